@@ -1,0 +1,103 @@
+"""Writing a file so that it is either whole or untouched."""
+
+import contextlib
+import errno
+import os
+import stat
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from tmframe._errors import InputError, RunError
+
+_STANDARD_STREAMS = {"/dev/stdout": 1, "/dev/stderr": 2}
+
+
+def check_writable(path: str | os.PathLike[str]) -> None:
+    """Raise InputError now if `write_atomically(path, ...)` could not work. Leaves nothing behind."""
+    name = os.fspath(path)
+    try:
+        if not os.path.basename(name) or os.path.isdir(name):
+            raise InputError(f"Cannot write to {name!r}, which names a folder; give a file name.")
+        if _descriptor(name) is not None:
+            return
+        if _is_replaceable(name):
+            with _scratch_beside(_target(name)):
+                pass
+        elif not os.access(name, os.W_OK):
+            raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+    except FileNotFoundError:
+        raise InputError(f"Cannot write to {name!r}: its folder does not exist; create it first.") from None
+    except OSError as error:
+        raise InputError(f"Cannot write to {name!r}: {error.strerror}; choose another path.") from None
+
+
+def write_atomically(path: str | os.PathLike[str], data: str | bytes) -> None:
+    """Replace the file at `path` durably, keeping its permissions, or raise RunError and leave it be.
+
+    Text is written as UTF-8. A symbolic link is followed. A device or pipe is simply written to.
+    """
+    name = os.fspath(path)
+    content = data.encode() if isinstance(data, str) else data
+    try:
+        if (descriptor := _descriptor(name)) is not None:
+            sys.stdout.flush()
+            with open(descriptor, "wb", closefd=False) as stream:
+                stream.write(content)
+        elif _is_replaceable(name):
+            _replace(_target(name), content)
+        else:
+            Path(name).write_bytes(content)
+    except OSError as error:
+        raise RunError(f"Could not write {name!r}: {error.strerror}; fix that or use another path.") from None
+
+
+def _descriptor(name: str) -> int | None:
+    """The open descriptor that `name` stands for. Reopening it would truncate a shell's `>> log`."""
+    absolute = os.path.abspath(name)
+    folder, last = os.path.split(absolute)
+    if folder in ("/dev/fd", "/proc/self/fd") and last.isdecimal():
+        os.fstat(int(last))
+        return int(last)
+    return _STANDARD_STREAMS.get(absolute)
+
+
+def _is_replaceable(name: str) -> bool:
+    try:
+        return stat.S_ISREG(os.stat(name).st_mode)
+    except FileNotFoundError:
+        return True
+
+
+def _target(name: str) -> Path:
+    target = Path(os.path.realpath(name))
+    if target.exists() and not os.access(target, os.W_OK):  # a rename would ignore the protection
+        raise PermissionError(errno.EACCES, "the file is read-only")
+    return target
+
+
+@contextlib.contextmanager
+def _scratch_beside(target: Path) -> Iterator[Path]:
+    scratch = target.with_name(f".tmframe-{os.urandom(8).hex()}.tmp")
+    scratch.touch(exist_ok=False)  # unlike tempfile's, its mode follows the umask
+    try:
+        yield scratch
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def _replace(target: Path, content: bytes) -> None:
+    with _scratch_beside(target) as scratch:
+        with scratch.open("wb") as stream:
+            with contextlib.suppress(OSError):  # a new file, or a file system without modes
+                scratch.chmod(stat.S_IMODE(target.stat().st_mode))
+            stream.write(content)
+            stream.flush()
+            os.fsync(stream.fileno())
+        os.replace(scratch, target)
+    with contextlib.suppress(OSError):  # Windows and some network file systems cannot sync a folder
+        folder = os.open(target.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)

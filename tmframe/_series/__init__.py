@@ -1,0 +1,6 @@
+"""The result type and its files. Importing this loads nothing outside the standard library."""
+
+from tmframe._series.formats import FORMATS, check_format, render
+from tmframe._series.series import Oeis, Series
+
+__all__ = ["FORMATS", "Oeis", "Series", "check_format", "render"]

@@ -1,0 +1,153 @@
+"""Writing a series. Whatever is written here must open in every later release."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import re
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+from tmframe._errors import InputError
+from tmframe._series.digits import to_text
+
+if TYPE_CHECKING:
+    from tmframe._series.series import Oeis, Series
+
+VERSION = 1
+JSON_KIND = "tmframe-series"
+ROWS_MARK = "# tmframe series, format "
+ROWS_KEYS = ("variables", "columns", "limit", "rows", "oeis")
+"""The header lines of `rows` that are not provenance."""
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+"""A CSV cell that starts so gets a leading apostrophe, so that a spreadsheet shows it as text."""
+
+_WIDEST_ALIGNED = 72
+
+
+def check_format(format: str, variables: Sequence[str], columns: Sequence[str]) -> None:
+    """Raise InputError unless `format` can hold a series with these variables and columns."""
+    if format not in FORMATS:
+        raise InputError(f"There is no format {format!r}; choose from {', '.join(FORMATS)}.")
+    if format == "bfile" and len(variables) != 1:
+        raise InputError(
+            f"A b-file has one variable, but {columns[-1]} here depends on {', '.join(variables)};"
+            " use the format rows, csv or json."
+        )
+
+
+def render(series: Series, format: str) -> str:
+    """The text of `series` in one of FORMATS, ending in a newline."""
+    check_format(format, series.variables, series.columns)
+    return _WRITERS[format](series)
+
+
+def one_line(text: str) -> str:
+    """`text` itself if that is safe on a line of a file or a terminal, or else as a JSON string."""
+    plain = text and text.isprintable() and text == text.strip() and not text.startswith('"')
+    return text if plain else json.dumps(text)
+
+
+def caption(series: Series) -> str:
+    """Provenance and limit, on one line."""
+    facts = [f"{one_line(key)}: {one_line(value)}" for key, value in series.provenance.items()]
+    return "; ".join([*facts, f"complete to {_word(series.variables[0])} = {series.limit}"])
+
+
+def _word(name: str) -> str:
+    return name if re.fullmatch(r"\w[\w.-]*", name) else json.dumps(name)
+
+
+def _words(names: Sequence[str]) -> str:
+    return " ".join(map(_word, names))
+
+
+def _cells(series: Series) -> list[list[str]]:
+    return [[to_text(cell) for cell in (*key, *values)] for key, values in series.rows.items()]
+
+
+def _oeis_fields(oeis: Oeis) -> dict[str, object]:
+    initial = [[index, to_text(value)] for index, value in oeis.initial]
+    return {"id": oeis.id, "index_divisor": oeis.index_divisor, "initial": initial}
+
+
+def _table(series: Series) -> str:
+    names = [_word(name) for name in (*series.variables, *series.columns)]
+    cells = _cells(series)
+    lengths = [max(map(len, column)) for column in zip(names, *cells, strict=True)]
+    # Aligning numbers longer than a line would only bury the short ones in spaces.
+    widths = [n if n <= _WIDEST_ALIGNED else len(name) for name, n in zip(names, lengths, strict=True)]
+    lines = [
+        "  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True))
+        for row in (names, ["-" * width for width in widths], *cells)
+    ]
+    return "\n".join([f"# {caption(series)}", *lines, ""])
+
+
+def _rows(series: Series) -> str:
+    lines = [f"{ROWS_MARK}{VERSION}"]
+    for key, value in series.provenance.items():
+        lines.append(f"# {json.dumps(key) if key in ROWS_KEYS else _word(key)}: {one_line(value)}")
+    if series.oeis:
+        lines.append(f"# oeis: {json.dumps(_oeis_fields(series.oeis))}")
+    lines += [
+        f"# limit: {series.limit}",
+        f"# rows: {len(series.rows)}",  # so that a file cut short does not read as zeros to the limit
+        f"# variables: {_words(series.variables)}",
+        f"# columns: {_words((*series.variables, *series.columns))}",
+    ]
+    return "\n".join([*lines, *map(" ".join, _cells(series)), ""])
+
+
+def _csv(series: Series) -> str:
+    text = io.StringIO()
+    names = [f"'{n}" if n.startswith(FORMULA_STARTS) else n for n in (*series.variables, *series.columns)]
+    quoting = csv.QUOTE_MINIMAL if all(name.isidentifier() for name in names) else csv.QUOTE_ALL
+    csv.writer(text, lineterminator="\n", quoting=quoting).writerow(names)
+    return text.getvalue() + "".join(",".join(row) + "\n" for row in _cells(series))
+
+
+def _json(series: Series) -> str:
+    head = {
+        "format": JSON_KIND,
+        "version": VERSION,
+        "variables": series.variables,
+        "columns": series.columns,
+        "limit": series.limit,
+        "provenance": dict(series.provenance),
+        "oeis": _oeis_fields(series.oeis) if series.oeis else None,
+    }
+    # Values are strings, because many readers turn every JSON number into a double.
+    rows = ",".join(f"\n    {json.dumps([*key, *map(to_text, row)])}" for key, row in series.rows.items())
+    fields = "".join(f'  "{key}": {json.dumps(value)},\n' for key, value in head.items())
+    return f'{{\n{fields}  "rows": [{rows}\n  ]\n}}\n'
+
+
+def bfile_terms(series: Series) -> dict[int, int]:
+    """The last column of a one-variable series under consecutive indices, as its OEIS record has them."""
+    divisor = series.oeis.index_divisor if series.oeis else 1
+    terms = dict(series.oeis.initial) if series.oeis else {}
+    for (n,), values in series.rows.items():
+        if n % divisor == 0:
+            terms[n // divisor] = values[-1]
+        elif values[-1]:
+            raise InputError(
+                f"The OEIS record indexes this series by n / {divisor}, but the term at n = {n} is not 0;"
+                " correct the record or use the format rows."
+            )
+    return {index: terms.get(index, 0) for index in range(min(terms, default=1), series.limit // divisor + 1)}
+
+
+def _bfile(series: Series) -> str:
+    return "".join(f"{index} {to_text(value)}\n" for index, value in bfile_terms(series).items())
+
+
+_WRITERS: dict[str, Callable[[Series], str]] = {
+    "table": _table,
+    "rows": _rows,
+    "csv": _csv,
+    "json": _json,
+    "bfile": _bfile,
+}
+FORMATS = tuple(_WRITERS)
