@@ -1,0 +1,91 @@
+"""The radius of gyration: the sum, over objects and over pairs of their sites, of the squared distance.
+
+For objects of V sites that is V^2 times their number times the mean of R^2.
+"""
+
+from dataclasses import replace
+from itertools import combinations
+
+from tmframe import Bond, Matrix, Move, Payload, Site, hookimpl
+
+
+def squared_distances(sites: frozenset[Site], bonds: frozenset[Bond]) -> int:
+    return sum((x - u) ** 2 + (y - v) ** 2 for (x, y), (u, v) in combinations(sites, 2))
+
+
+def add_site(move: Move) -> Matrix:
+    """Equation 4 of Jensen, J. Stat. Phys. 102 (2001) 865."""
+    if not move.occupied:
+        return {}
+    x, y = move.x, move.y
+    return {
+        "R2": {"R2": 1, "A": x * x + y * y},
+        "X": {"X": 1, "A": x},
+        "Y": {"Y": 1, "A": y},
+        "XY": {"XY": 1, "X": x, "Y": y},
+    }
+
+
+def translate(a: int, b: int, n: int) -> Matrix:
+    q = a * a + b * b
+    return {
+        "R2": {"R2": 1, "X": 2 * a, "Y": 2 * b, "A": n * q},
+        "X": {"X": 1, "A": n * a},
+        "Y": {"Y": 1, "A": n * b},
+        "XY": {"XY": 1, "X": (n - 1) * a, "Y": (n - 1) * b, "A": n * (n - 1) // 2 * q},
+    }
+
+
+BY_SITES = Payload(
+    "gyration",
+    description="The sum of squared distances between sites: n^2 a_n <R^2>_n",
+    series={"R2": 0, "X": 0, "Y": 0, "XY": 0},
+    update=add_site,
+    read=lambda n: {"gyration": {"R2": n - 1, "XY": -2}},
+    factor=lambda sites: sites**4,  # fewer than sites^2 pairs, each less than `sites` apart
+    translate=translate,
+    mirror=lambda n: {"Y": {"Y": -1}},
+    transpose=lambda n: {"X": {"Y": 1}, "Y": {"X": 1}},
+    definition={"gyration": squared_distances},
+)
+
+
+def add_vertex(move: Move) -> Matrix:
+    """Where n does not give the number of sites, V carries it, and D is the answer itself."""
+    if not move.occupied:
+        return {}
+    x, y = move.x, move.y
+    q = x * x + y * y
+    return {
+        "V": {"V": 1, "A": 1},
+        "R2": {"R2": 1, "A": q},
+        "X": {"X": 1, "A": x},
+        "Y": {"Y": 1, "A": y},
+        "D": {"D": 1, "R2": 1, "X": -2 * x, "Y": -2 * y, "V": q},
+    }
+
+
+def translate_vertices(a: int, b: int, n: int) -> Matrix:
+    return {
+        "R2": {"R2": 1, "X": 2 * a, "Y": 2 * b, "V": a * a + b * b},
+        "X": {"X": 1, "V": a},
+        "Y": {"Y": 1, "V": b},
+    }
+
+
+BY_ANY_SIZE = replace(
+    BY_SITES,
+    series={"V": 0, "R2": 0, "X": 0, "Y": 0, "D": 0},
+    update=add_vertex,
+    read=lambda n: {"gyration": {"D": 1}},
+    translate=translate_vertices,
+)
+
+GYRATION = replace(
+    BY_SITES, for_model=lambda model: BY_SITES if model.rule.size_counts_sites else BY_ANY_SIZE
+)
+
+
+@hookimpl
+def tmframe_payloads() -> list[Payload]:
+    return [GYRATION]

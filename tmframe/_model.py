@@ -1,0 +1,166 @@
+"""A model: a rule, and what is known about the objects that it counts."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any, NamedTuple
+
+from tmframe._errors import InputError, ModelError
+from tmframe._faults import blamed
+from tmframe._rules import Rule
+from tmframe._series import Oeis
+
+SWEEPS = ("diagonal", "columns")
+
+Site = tuple[int, int]
+Bond = tuple[Site, Site]  # the lesser site first
+
+
+@dataclass(frozen=True)
+class Symmetry:
+    """The reflections that leave a model's counts unchanged. A false claim gives wrong counts.
+
+    Each is False, True, or a map on tags for a reflection that changes them.
+
+    Attributes:
+        mirror: the axis mirror y -> -y.
+        transpose: the exchange of x and y.
+    """
+
+    _: KW_ONLY
+    mirror: bool | Mapping[int, int] = False
+    transpose: bool | Mapping[int, int] = False
+
+
+SQUARE = Symmetry(mirror=True, transpose=True)
+
+
+@dataclass(frozen=True)
+class Sites:
+    """A definition on connected sets of sites.
+
+    Attributes:
+        weight: how often a set counts, from a frozenset of (x, y). True and False are 1 and 0.
+        size: its n, which is never less than the number of sites. By default that number.
+        variables: the value of each of the rule's further variables.
+    """
+
+    weight: Callable[[frozenset[Site]], int]
+    _: KW_ONLY
+    size: Callable[[frozenset[Site]], int] = len
+    variables: Mapping[str, Callable[[frozenset[Site]], int]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Bonds:
+    """A definition on connected sets of bonds, each a pair of sites with the lesser first. See `Sites`."""
+
+    weight: Callable[[frozenset[Bond]], int]
+    _: KW_ONLY
+    size: Callable[[frozenset[Bond]], int] = len
+    variables: Mapping[str, Callable[[frozenset[Bond]], int]] = field(default_factory=dict)
+
+
+class Boundary(NamedTuple):
+    """What a model's own bound sees: a signature just after the site at `kink` was decided.
+
+    In columns, the sites from `kink` on are in the current column and the others in the one before.
+    On the diagonal, the sites up to `kink` are in the current row and the others in the one before.
+
+    Attributes:
+        roles, tags: of each boundary site; int8 arrays in compiled code.
+        kink: the index of the site just decided.
+        missing: how many more columns (or rows), past the current one, the object must reach. It may
+            be negative.
+        reach_first, reach_last: in columns, whether the object has yet to touch the side of the strip
+            at index 0, and the other side. False on the diagonal.
+    """
+
+    roles: Sequence[int]
+    tags: Sequence[int]
+    kink: int
+    missing: int
+    reach_first: bool
+    reach_last: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A family of objects on the square lattice, counted up to translation.
+
+    Attributes:
+        name: what users type.
+        rule: the moves that build the objects.
+        description: one line for `tmframe list`.
+        definition: `Sites` or `Bonds`, for `tmframe check`. A plain function stands for `Sites(function)`.
+        symmetry: the reflections that it respects. By default none.
+        oeis: its OEIS record, as "A000000" or as an `Oeis`.
+        least_size, size_step: results have the rows least_size, least_size + size_step, and so on.
+        span: the greatest w + l - 1 of the bounding box, in sites, at size n or less. By default the
+            engine derives one from the rule.
+        count_bound: a proven bound on every count up to size n. By default the engine derives one.
+        bounds: for a sweep, a function that numba can compile, from a `Boundary` to a lower bound on
+            the size still to be added.
+        sweep: the sweep that it prefers.
+        parameters: the current value of each parameter.
+        configure: builds the model from other values, passed by keyword.
+    """
+
+    name: str
+    rule: Rule
+    _: KW_ONLY
+    description: str = ""
+    definition: Sites | Bonds | Callable[[frozenset[Site]], int] | None = None
+    symmetry: Symmetry = Symmetry()
+    oeis: str | Oeis | None = None
+    least_size: int = 1
+    size_step: int = 1
+    span: Callable[[int], int] | None = None
+    count_bound: Callable[[int], int] | None = None
+    bounds: Mapping[str, Callable[[Boundary], int]] = field(default_factory=dict)
+    sweep: str | None = None
+    parameters: Mapping[str, int | str | bool] = field(default_factory=dict)
+    configure: Callable[..., "Model"] | None = None
+
+    def __post_init__(self) -> None:
+        check_name(self.name, "model")
+        if not isinstance(self.rule, Rule):
+            raise ModelError(f"The rule of {self.name} is not a Rule: wrap a function as Rule(function).")
+        if not isinstance(self.symmetry, Symmetry):
+            raise ModelError(f"The symmetry of {self.name} is not a Symmetry: use SQUARE or Symmetry(...).")
+        for sweep in [*self.bounds, *filter(None, [self.sweep])]:
+            if sweep not in SWEEPS:
+                raise ModelError(f"{self.name} names the sweep {sweep!r}: use diagonal or columns.")
+        if self.least_size < 0 or self.size_step < 1:
+            raise ModelError(f"{self.name} needs a least_size of 0 or more and a size_step of 1 or more.")
+        if self.parameters and self.configure is None:
+            raise ModelError(f"{self.name} has parameters: give it a `configure` that takes them.")
+
+    def with_parameters(self, **values: Any) -> "Model":
+        """This model with some parameters changed. Text is read as the parameter's own type."""
+        if not values:
+            return self
+        for name in values:
+            if name not in self.parameters:
+                known = f"it has {', '.join(self.parameters)}" if self.parameters else "it has none to set"
+                raise InputError(f"{self.name} has no parameter {name!r}: {known}.")
+        chosen = {name: _typed(name, values.get(name, old), old) for name, old in self.parameters.items()}
+        assert self.configure is not None
+        with blamed(f"Configuring {self.name}"):
+            return replace(self.configure(**chosen), parameters=chosen, configure=self.configure)
+
+
+def check_name(name: str, kind: str) -> None:
+    if not isinstance(name, str) or not re.fullmatch(r"\w[\w.+-]*", name):
+        raise ModelError(f"{name!r} cannot name a {kind}: use letters, digits and hyphens, with no spaces.")
+
+
+def _typed(name: str, value: Any, example: int | str | bool) -> Any:
+    if isinstance(value, str) and isinstance(example, bool):
+        value = {"true": True, "false": False}.get(value.lower(), value)
+    elif isinstance(value, str) and isinstance(example, int) and re.fullmatch(r"[+-]?[0-9]{1,18}", value):
+        value = int(value)
+    if type(value) is not type(example):
+        kind = {bool: "true or false", int: "a whole number"}.get(type(example), "text")
+        raise InputError(f"The parameter {name} cannot be {value!r}: give {kind}.")
+    return value

@@ -1,0 +1,76 @@
+"""A payload: what is summed for each signature, besides the count."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from typing import NamedTuple
+
+from tmframe._errors import ModelError
+from tmframe._model import Bond, Model, Site, check_name
+
+COUNT = "A"  # the series that every payload may read: the number of objects
+
+# {new series: {old series: coefficient}}. A series without a row keeps its value.
+Matrix = Mapping[str, Mapping[str, int]]
+
+
+class Move(NamedTuple):
+    """The decision on the site (x, y), whose neighbours are lower (x-1, y) and upper (x, y-1)."""
+
+    x: int
+    y: int
+    occupied: bool
+    lower_occupied: bool
+    upper_occupied: bool
+    join_lower: bool
+    join_upper: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Payload:
+    """Further series that a count carries, further variables that it counts by, or both.
+
+    Attributes:
+        name: what users type after --payload.
+        description: one line for `tmframe list`.
+        variables: for each further variable, what a `Move` adds to it. It may not read x and y.
+        series: each series, with its value before the first site. The count is the series "A".
+        update: the matrix of a `Move`.
+        read: for size n, each result column as a sum of series.
+        factor: for objects of at most so many sites, a bound on |column| / count.
+        translate: the matrix that moves objects of size n by (dx, dy), from (dx, dy, n). Without
+            one, a payload that has series runs in columns, where (0, 0) is the bounding box's corner.
+        mirror, transpose: the matrix of y -> -y and of x <-> y, from n. Giving one also claims that
+            the reflection leaves the columns and variables unchanged.
+        definition: for `tmframe check`, each column and variable from an object's sites and bonds.
+        for_model: returns the payload to use for a given model, if that depends on the model.
+
+    For `translate`, `mirror` and `transpose`, True stands for a matrix that changes nothing.
+    """
+
+    name: str
+    _: KW_ONLY
+    description: str = ""
+    variables: Mapping[str, Callable[[Move], int]] = field(default_factory=dict)
+    series: Mapping[str, int] = field(default_factory=dict)
+    update: Callable[[Move], Matrix] | None = None
+    read: Callable[[int], Matrix] | None = None
+    factor: Callable[[int], int] | None = None
+    translate: Callable[[int, int, int], Matrix] | bool = False
+    mirror: Callable[[int], Matrix] | bool = False
+    transpose: Callable[[int], Matrix] | bool = False
+    definition: Mapping[str, Callable[[frozenset[Site], frozenset[Bond]], int]] = field(default_factory=dict)
+    for_model: Callable[[Model], "Payload"] | None = None
+
+    def __post_init__(self) -> None:
+        check_name(self.name, "payload")
+        parts = [self.series, self.update, self.read, self.factor]
+        if any(parts) and not all(parts):
+            raise ModelError(
+                f"The payload {self.name} needs all of series, update, read and factor, or none."
+            )
+        if not (self.series or self.variables or self.for_model):
+            raise ModelError(f"The payload {self.name} carries nothing: give it series or variables.")
+        if COUNT in self.series:
+            raise ModelError(
+                f"The payload {self.name} lists the series {COUNT}, which is the count: leave it out."
+            )

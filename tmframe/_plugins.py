@@ -1,0 +1,135 @@
+"""Finding models and payloads: installed plugins through entry points, and plain files."""
+
+import difflib
+import hashlib
+import os
+import sys
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from importlib import metadata
+from pathlib import Path
+from types import ModuleType
+from typing import Any, TypeVar
+
+import pluggy
+
+from tmframe._errors import InputError
+from tmframe._faults import describe
+from tmframe._model import Model
+from tmframe._payload import Payload
+
+PROJECT = "tmframe"
+hookimpl = pluggy.HookimplMarker(PROJECT)
+_hookspec = pluggy.HookspecMarker(PROJECT)
+
+T = TypeVar("T")
+
+
+class _Hooks:
+    @_hookspec
+    def tmframe_models(self) -> Iterable[Model] | None:
+        """Return the plugin's models."""
+
+    @_hookspec
+    def tmframe_payloads(self) -> Iterable[Payload] | None:
+        """Return the plugin's payloads."""
+
+
+@dataclass
+class Registry:
+    """Everything that the plugins offer, and what went wrong in loading them."""
+
+    models: dict[str, Model] = field(default_factory=dict)
+    payloads: dict[str, Payload] = field(default_factory=dict)
+    origins: dict[Model | Payload, str] = field(default_factory=dict)  # the package or the file
+    problems: list[str] = field(default_factory=list)
+
+    def model(self, name: str) -> Model:
+        return self._find("model", self.models, name)
+
+    def payload(self, name: str) -> Payload:
+        return self._find("payload", self.payloads, name)
+
+    def _find(self, kind: str, known: Mapping[str, T], name: str) -> T:
+        if name in known:
+            return known[name]
+        close = difflib.get_close_matches(str(name), known, 1)
+        fix = f"did you mean {close[0]}?" if close else f"choose from {', '.join(sorted(known))}."
+        raise InputError(f"There is no {kind} called {name!r}: {fix}")
+
+    def _add(self, plugin: object, origin: str) -> None:
+        """Take all that one plugin offers, or nothing if it fails."""
+        manager = pluggy.PluginManager(PROJECT)
+        manager.add_hookspecs(_Hooks)
+        manager.register(plugin)
+        manager.check_pending()
+        models = _offered(manager.hook.tmframe_models(), Model)
+        payloads = _offered(manager.hook.tmframe_payloads(), Payload)
+        if not models and not payloads:
+            self.problems.append(
+                f"The plugin {origin} offers nothing: mark its tmframe_models() with @tmframe.hookimpl."
+            )
+        shelves: list[tuple[list[Any], dict[str, Any]]] = [(models, self.models), (payloads, self.payloads)]
+        for offered, known in shelves:
+            for item in offered:
+                if item.name in known:
+                    self.problems.append(
+                        f"The plugin {origin} takes the name {item.name!r}, which "
+                        f"{self.origins[known[item.name]]} has already: rename it there to use it."
+                    )
+                else:
+                    known[item.name], self.origins[item] = item, origin
+
+
+def load_registry(files: Iterable[str | os.PathLike[str]] = ()) -> Registry:
+    """Load the installed plugins, ours first, and then `files`.
+
+    A faulty installed plugin is only noted in `problems`. A faulty file raises InputError, since
+    whoever named it meant to use it, and a name that it failed to take would count something else.
+    """
+    registry = Registry()
+    points = [
+        (point.dist.name if point.dist else "", point) for point in metadata.entry_points(group=PROJECT)
+    ]
+    for package, point in sorted(points, key=lambda pair: (pair[0] != PROJECT, pair[0], pair[1].name)):
+        origin = f"{point.module} ({package})"
+        try:
+            registry._add(point.load(), origin)
+        except (Exception, SystemExit) as error:
+            registry.problems.append(f"The plugin {origin} failed to load: {describe(error)}")
+    for path in dict.fromkeys(Path(file).resolve() for file in files):
+        try:
+            source = path.read_bytes()
+        except OSError as error:
+            raise InputError(
+                f"Cannot read the plugin file {path} ({error.strerror}): check the path."
+            ) from None
+        noted = len(registry.problems)
+        try:
+            registry._add(_execute(source, path), str(path))
+        except (Exception, SystemExit) as error:
+            raise InputError(f"The plugin {path} failed to load: {describe(error)}") from error
+        if registry.problems[noted:]:
+            raise InputError(registry.problems[noted])
+    return registry
+
+
+def _offered(answers: list[Any], kind: type[T]) -> list[T]:
+    items = [item for answer in answers for item in ([answer] if isinstance(answer, kind) else answer)]
+    for item in items:
+        if not isinstance(item, kind):
+            raise TypeError(f"its hook returned {item!r} where a {kind.__name__} belongs")
+    return items
+
+
+def _execute(source: bytes, path: Path) -> ModuleType:
+    """Run a plugin file from its source, so that no stale bytecode is ever used."""
+    module = ModuleType(f"tmframe_file_{hashlib.sha256(os.fsencode(path)).hexdigest()[:12]}")
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module
+    sys.path.append(str(path.parent))  # for helpers that lie beside it
+    try:
+        exec(compile(source, str(path), "exec"), module.__dict__)
+    finally:
+        sys.path.remove(str(path.parent))
+    return module

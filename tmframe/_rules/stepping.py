@@ -1,0 +1,90 @@
+"""One move of the kink on a signature written out in letters: the plain twin of the kernel."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from tmframe._errors import InputError
+from tmframe._rules.entries import Entry, Relabel
+from tmframe._rules.letters import Letter, Outcome, has_earlier, has_later, role_of, spell
+
+
+@dataclass(frozen=True)
+class Target:
+    """Where one outcome leads: to a `signature`, to a `complete` object, or to a `refusal`."""
+
+    outcome: Outcome
+    signature: str | None = None
+    complete: bool = False
+    refusal: str | None = None
+
+
+@dataclass(frozen=True)
+class Step:
+    """The result of `Rule.step`: one target for each outcome in the cell."""
+
+    cell: str
+    targets: tuple[Target, ...]
+
+    @property
+    def empty(self) -> str | None:
+        """The target with the new site empty: a signature, "add" if complete, None if refused."""
+        return self._only(occupied=False)
+
+    @property
+    def occupied(self) -> str | None:
+        """The same with the new site occupied."""
+        return self._only(occupied=True)
+
+    def _only(self, occupied: bool) -> str | None:
+        found = [t for t in self.targets if bool(t.outcome.occupied) == occupied and t.refusal is None]
+        if len(found) > 1:
+            raise InputError(f"Cell {self.cell} has {len(found)} such targets: read them from `targets`.")
+        return (found[0].signature or "add") if found else None
+
+
+def target_of(letters: Sequence[Letter], lower: int, outcome: Outcome, entry: Entry) -> Target:
+    """Apply one entry to the sites `lower` and `lower + 1` of `letters`."""
+    after = moved(letters, lower, entry)
+    if not entry.closed:
+        return Target(outcome, signature=spell(after))
+    if entry.completes and not any(letter.live for letter in after):
+        return Target(outcome, complete=True)
+    return Target(outcome, refusal="it would cut a component off from the rest of the object")
+
+
+def moved(letters: Sequence[Letter], lower: int, entry: Entry) -> list[Letter]:
+    below = _relabelled([_mirrored(letter) for letter in reversed(letters[:lower])], entry.below)
+    above = _relabelled(letters[lower + 2 :], entry.above)
+    return [*(_mirrored(letter) for letter in reversed(below)), entry.new, entry.upper, *above]
+
+
+def _mirrored(letter: Letter) -> Letter:
+    if not letter.live:
+        return letter
+    return Letter(role_of(has_later(letter.role), has_earlier(letter.role)), letter.tag)
+
+
+def _relabelled(side: Sequence[Letter], change: Relabel) -> list[Letter]:
+    """Relabel the sites above the kink, or the mirror image of those below it."""
+    if not change:
+        return list(side)
+    # The sites of the components that reach the kink, nearest component first.
+    arriving: list[list[int]] = [[]]
+    depth = 0
+    for index, (role, _) in enumerate(side):
+        if depth == 0 and has_earlier(role):
+            arriving[-1].append(index)
+            if not has_later(role):
+                arriving.append([])
+        else:
+            depth += has_later(role) - has_earlier(role)
+
+    result = list(side)
+    if change & Relabel.MERGE:
+        role, tag = result[arriving[0][-1]]
+        result[arriving[0][-1]] = Letter(role_of(has_earlier(role), True), tag)
+    for cut, sites in zip((Relabel.CUT_NEAR, Relabel.CUT_FAR), arriving, strict=False):
+        if change & cut:
+            role, tag = result[sites[0]]
+            result[sites[0]] = Letter(role_of(False, has_later(role)), tag)
+    return result

@@ -1,0 +1,47 @@
+"""The options that name a model, its payloads and the plugins that hold them."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tmframe._errors import InputError
+from tmframe._model import Model
+from tmframe._plugins import Registry, load_registry
+
+ModelName = Annotated[str, typer.Argument(metavar="MODEL", help="A model from `tmframe list`.")]
+PluginFiles = Annotated[
+    list[Path] | None,
+    typer.Option("--plugin", metavar="FILE", help="A Python file with more models or payloads. Repeats."),
+]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="A parameter of the model. Repeats.")
+]
+PayloadNames = Annotated[
+    list[str] | None,
+    typer.Option("--payload", metavar="NAME", help="A payload from `tmframe list`. Repeats."),
+]
+
+
+def open_registry(files: list[Path] | None) -> Registry:
+    """Load the plugins, and report those that failed."""
+    registry = load_registry(files or ())
+    for problem in registry.problems:
+        print(f"warning: {problem}", file=sys.stderr)
+    return registry
+
+
+def read_settings(settings: list[str] | None) -> dict[str, str]:
+    values: dict[str, str] = {}
+    for setting in settings or ():
+        name, equals, value = setting.partition("=")
+        if not equals:
+            raise InputError(f"--set {setting} has no value: write --set NAME=VALUE.")
+        if values.setdefault(name, value) != value:
+            raise InputError(f"--set gives {name} two values: keep one.")
+    return values
+
+
+def choose_model(registry: Registry, name: str, settings: list[str] | None) -> Model:
+    return registry.model(name).with_parameters(**read_settings(settings))
