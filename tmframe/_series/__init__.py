@@ -1,6 +1,7 @@
 """The result type and its files. Importing this loads nothing outside the standard library."""
 
 from tmframe._series.formats import FORMATS, check_format, render
+from tmframe._series.reader import read_series
 from tmframe._series.series import Oeis, Series
 
-__all__ = ["FORMATS", "Oeis", "Series", "check_format", "render"]
+__all__ = ["FORMATS", "Oeis", "Series", "check_format", "read_series", "render"]

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import json
 import re
 from collections.abc import Callable, Sequence
@@ -50,9 +48,10 @@ def one_line(text: str) -> str:
 
 
 def caption(series: Series) -> str:
-    """Provenance and limit, on one line."""
+    """Provenance, variables and limit, on one line."""
     facts = [f"{one_line(key)}: {one_line(value)}" for key, value in series.provenance.items()]
-    return "; ".join([*facts, f"complete to {_word(series.variables[0])} = {series.limit}"])
+    variables = [_word(name) for name in series.variables]
+    return "; ".join([*facts, f"by {', '.join(variables)}, complete to {variables[0]} = {series.limit}"])
 
 
 def _word(name: str) -> str:
@@ -100,12 +99,16 @@ def _rows(series: Series) -> str:
     return "\n".join([*lines, *map(" ".join, _cells(series)), ""])
 
 
+def _csv_name(name: str, always_quoted: bool = False) -> str:
+    text = f"'{name}" if name.startswith(FORMULA_STARTS) else name
+    return name if name.isidentifier() and not always_quoted else '"' + text.replace('"', '""') + '"'
+
+
 def _csv(series: Series) -> str:
-    text = io.StringIO()
-    names = [f"'{n}" if n.startswith(FORMULA_STARTS) else n for n in (*series.variables, *series.columns)]
-    quoting = csv.QUOTE_MINIMAL if all(name.isidentifier() for name in names) else csv.QUOTE_ALL
-    csv.writer(text, lineterminator="\n", quoting=quoting).writerow(names)
-    return text.getvalue() + "".join(",".join(row) + "\n" for row in _cells(series))
+    # Bare variables before quoted columns is how the reader knows that several columns are ours.
+    names = [_csv_name(name) for name in series.variables]
+    names += [_csv_name(name, always_quoted=len(series.columns) > 1) for name in series.columns]
+    return "".join(",".join(row) + "\n" for row in (names, *_cells(series)))
 
 
 def _json(series: Series) -> str:
