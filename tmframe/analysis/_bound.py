@@ -1,0 +1,93 @@
+"""Rigorous lower bounds on the growth constant, from concatenation. Every step is exact."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from flint import fmpq, fmpz_poly
+
+from tmframe._errors import InputError
+from tmframe._series.digits import to_text
+from tmframe.analysis._terms import SeriesLike, one_variable
+
+MOST_DIGITS = 100
+_LARGEST_BOUND = 10**30
+
+# Each method writes the counts as B(u) = 1 / (1 - P(u)), with P counting the pieces that objects are
+# concatenated from. If P has no negative coefficient, B is singular before any truncation of P reaches 1.
+_ASSUMPTIONS = {
+    "rands-welsh": (
+        "a(1) = 1 and, for every n, p(n) >= 0 in a(n+1) = p(n+1) + p(n) a(2) + ... + p(2) a(n),"
+        " which implies a(m+n-1) >= a(m) a(n)"
+    ),
+    "whittington-soteros": (
+        "for every n, q(n) >= 0 in a(n) = q(n) + 2 q(n-1) a(1) + ... + 2 q(1) a(n-1),"
+        " which implies a(m+n) >= 2 a(m) a(n)"
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Bound:
+    """growth constant >= `value`, from the terms to n = `limit`, provided that `assumption` holds."""
+
+    value: Decimal
+    method: str
+    limit: int
+    assumption: str
+
+
+def bound(series: SeriesLike, method: str = "rands-welsh", *, digits: int = 6) -> Bound:
+    """A lower bound by `rands-welsh` or `whittington-soteros`, rounded down to `digits` decimals.
+
+    The series must start at n = 1; a term at n = 0 is ignored. Raises InputError if the terms violate
+    the method's assumption. That it holds for all later terms too is for the caller to prove.
+    """
+    if method not in _ASSUMPTIONS:
+        raise InputError(f"There is no method {method!r}; choose {' or '.join(_ASSUMPTIONS)}.")
+    if not 0 <= digits <= MOST_DIGITS:
+        raise InputError(f"Cannot give {digits} decimals; ask for 0 to {MOST_DIGITS}.")
+    series = one_variable(series)
+    if series.limit < 2 or series[1] < 1:
+        raise InputError("A bound needs a positive a(1) and the terms after it; give the series from n = 1.")
+    counts = [series[n] for n in range(1, series.limit + 1)]
+    violated = f"The series violates what {method} assumes: {_ASSUMPTIONS[method]}."
+    if method == "rands-welsh":
+        if counts[0] != 1:
+            raise InputError(
+                f"{violated} Here a(1) is not 1; check the first index, or try the other method."
+            )
+        pieces, name, offset = _pieces(counts), "p", 1
+    else:  # T = (1 - Q) / (1 - 2Q) with T(0) = 1 is 2T - 1 = 1 / (1 - 2Q)
+        pieces, name, offset = _pieces([1, *(2 * count for count in counts)]), "q", 0
+    for at, piece in enumerate(pieces.coeffs()):
+        if piece < 0:
+            raise InputError(
+                f"{violated} Here {name}({at + offset}) < 0; check the terms, or try the other method."
+            )
+    scaled = _largest_scaled_bound(pieces, 10**digits)
+    return Bound(Decimal(f"{to_text(scaled)}e-{digits}"), method, series.limit, _ASSUMPTIONS[method])
+
+
+def _pieces(counts: Sequence[int]) -> fmpz_poly:
+    """1 - 1/B by Newton's iteration, stopping early once a coefficient is negative."""
+    inverse, known = fmpz_poly([1]), 1
+    while known < len(counts) and all(c <= 0 for c in inverse.coeffs()[1:]):
+        known = min(2 * known, len(counts))
+        inverse = (inverse * (2 - (fmpz_poly(list(counts[:known])) * inverse).truncate(known))).truncate(
+            known
+        )
+    return 1 - inverse
+
+
+def _largest_scaled_bound(pieces: fmpz_poly, scale: int) -> int:
+    """The largest k with P(scale / k) >= 1, so that k / scale is at most the bound; 0 if there is none."""
+    low, high = 0, scale
+    while pieces(fmpq(scale, high)) >= 1:
+        low, high = high, 2 * high
+        if low > _LARGEST_BOUND * scale:
+            raise InputError("The bound is past the limit of 10^30; give a series that grows more slowly.")
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if pieces(fmpq(scale, middle)) >= 1 else (low, middle)
+    return low

@@ -1,0 +1,119 @@
+"""Equations sum of Q_k(x) (x d/dx)^k F = P(x) fitted to the coefficients of F, in exact arithmetic."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from flint import fmpz, fmpz_mat, fmpz_poly, nmod_mat
+
+from tmframe.analysis._algebra import solve
+
+PRIME = 2**61 - 1
+"""For screening only: whatever is found modulo this prime is then solved and checked over the integers."""
+
+DEGREES = (0, 2, 4, 6, 8, 10)
+"""The paper's degrees L of P."""
+MOST_UNUSED = 8
+_SPARE_TERMS = 5
+"""The terms, beyond those that determine it, that an equation must fit to count as exact."""
+
+_DEGREE_SPREAD = 2
+_HIGHEST_EXACT_ORDER = 4
+_EXACT_SEARCH_TERMS = 200
+
+
+@dataclass(frozen=True)
+class Equation:
+    """The polynomials Q_0 .. Q_K, and the degree of P. P itself affects only the first terms."""
+
+    q: tuple[fmpz_poly, ...]
+    degree: int
+
+    def continuation(self, known: Sequence[int], scale: int = 1) -> Iterator[int]:
+        """`scale` times the coefficients after `known`, by the equation's recurrence, each rounded.
+
+        Stops early at a coefficient that the recurrence leaves open.
+        """
+        reach = max(q.degree() for q in self.q)
+        factors = [fmpz_poly([q[j] for q in self.q]) for j in range(reach + 1)]
+        recent = [fmpz(value) * scale for value in reversed(known[max(0, len(known) - reach) :])]
+        for n in itertools.count(len(known)):
+            leading = factors[0](n)
+            if leading == 0:
+                return
+            total = -sum((factors[j](n - j) * value for j, value in enumerate(recent, 1)), fmpz(0))
+            value = (2 * total + leading) // (2 * leading)
+            recent = [value, *recent][:reach]
+            yield int(value)
+
+
+def _system(values: Sequence[int], degrees: Sequence[int], degree: int) -> list[list[int]]:
+    """A row for each power of x that P cannot absorb, and a column for each coefficient of each Q_k."""
+    weighted = [[n**k * value for n, value in enumerate(values)] for k in range(len(degrees))]
+    return [
+        [weighted[k][n - j] if j <= n else 0 for k, top in enumerate(degrees) for j in range(top + 1)]
+        for n in range(degree + 1, len(values))
+    ]
+
+
+def _equation(solution: Sequence[fmpz], degrees: Sequence[int], degree: int) -> Equation:
+    ends = itertools.accumulate((top + 1 for top in degrees), initial=0)
+    return Equation(tuple(fmpz_poly(list(solution[a:b])) for a, b in itertools.pairwise(ends)), degree)
+
+
+def approximants(values: Sequence[int], order: int, degree: int, unused: int = MOST_UNUSED) -> list[Equation]:
+    """Every approximant with near-equal degrees that leaves at most `unused` of `values` unused."""
+    found = []
+    for used in range(len(values) - unused, len(values) + 1):
+        for degrees in _near_equal(used - degree - order - 1, order + 1):
+            rows = _system(values[:used], degrees, degree)
+            fixed = len(rows[0]) - degrees[-1] - 1  # Q_K(0) = 1
+            right = [-row.pop(fixed) for row in rows]
+            if solved := solve(rows, right):
+                rest, constant = solved
+                found.append(_equation([*rest[:fixed], constant, *rest[fixed:]], degrees, degree))
+    return found
+
+
+def _near_equal(total: int, count: int) -> Iterator[tuple[int, ...]]:
+    """The tuples of `count` positive degrees that sum to `total` and differ by little."""
+    for least in range(max(1, total // count - _DEGREE_SPREAD), total // count + 1):
+        for extra in itertools.product(range(_DEGREE_SPREAD + 1), repeat=count):
+            if min(extra) == 0 and least * count + sum(extra) == total:
+                yield tuple(least + more for more in extra)
+
+
+def exact_equation(values: Sequence[int]) -> Equation | None:
+    """The equation of least order, then least degree, that fits all `values` with terms to spare."""
+    head = values[:_EXACT_SEARCH_TERMS]
+    residues = [value % PRIME for value in head]
+
+    def fits(order: int, top: int) -> bool:
+        matrix = nmod_mat(_system(residues, [top] * (order + 1), top), PRIME)
+        return matrix.rank() < matrix.ncols()
+
+    for order in range(1, _HIGHEST_EXACT_ORDER + 1):
+        highest = (len(head) + 1 - _SPARE_TERMS) // (order + 2) - 1
+        if highest < 1 or not fits(order, highest):
+            continue
+        top = next(top for top in range(1, highest + 1) if fits(order, top))
+        degrees = [top] * (order + 1)
+        basis, nullity = fmpz_mat(_system(head, degrees, top)).nullspace()
+        if nullity:
+            solution = fmpz_poly([basis[row, 0] for row in range(basis.nrows())])
+            content = solution.content()
+            equation = _equation([solution[row] // content for row in range(basis.nrows())], degrees, top)
+            if not equation.q[-1].is_zero() and _holds(equation, values):
+                return equation
+    return None
+
+
+def _holds(equation: Equation, values: Sequence[int]) -> bool:
+    """Whether `equation` fits every term, and has not made room for a wrong one near the end."""
+    derivative, left = fmpz_poly(list(values)), fmpz_poly([])
+    for q in equation.q:
+        left += q * derivative
+        derivative = derivative.derivative().left_shift(1)
+    leading = fmpz_poly([q[0] for q in equation.q])
+    determined = all(leading(n) for n in range(len(values) // 2, len(values)))
+    return determined and not any(left.coeffs()[equation.degree + 1 : len(values)])
