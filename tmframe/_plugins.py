@@ -127,9 +127,12 @@ def _execute(source: bytes, path: Path) -> ModuleType:
     module = ModuleType(f"tmframe_file_{hashlib.sha256(os.fsencode(path)).hexdigest()[:12]}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
-    sys.path.append(str(path.parent))  # for helpers that lie beside it
+    added = str(path.parent) not in sys.path
+    if added:
+        sys.path.append(str(path.parent))  # for helpers that lie beside it
     try:
         exec(compile(source, str(path), "exec"), module.__dict__)
     finally:
-        sys.path.remove(str(path.parent))
+        if added and str(path.parent) in sys.path:
+            sys.path.remove(str(path.parent))
     return module

@@ -32,11 +32,15 @@ class Rule:
         self,
         outcomes: Callable[[Kink], Iterable[Outcome]],
         *,
-        start: Iterable[Outcome] | None = None,
+        start: Iterable[Outcome] | Outcome | None = None,
         variables: Iterable[str] = (),
     ) -> None:
+        if not callable(outcomes):
+            raise ModelError("A Rule takes a function of the kink: for a table in text, use Rule.from_table.")
         self._function = outcomes
-        self._given_start = None if start is None else tuple(start)
+        self._given_start = (
+            None if start is None else (start,) if isinstance(start, Outcome) else tuple(start)
+        )
         self._seen: dict[Kink, tuple[Outcome, ...]] = {}
         self.variables = (variables,) if isinstance(variables, str) else tuple(variables)
 
@@ -62,7 +66,13 @@ class Rule:
         """The outcomes in one cell."""
         if kink not in self._seen:
             with blamed(f"Cell {kink} of the rule"):
-                found = tuple(self._function(kink))
+                given = self._function(kink)
+                if not isinstance(given, Iterable):
+                    raise ModelError(
+                        f"Cell {kink} is {given!r}: yield its outcomes, or return them in a list, which "
+                        "may be empty."
+                    )
+                found = tuple(given)
             self._seen[kink] = self._checked(kink, found)
         return self._seen[kink]
 

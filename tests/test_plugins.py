@@ -1,0 +1,88 @@
+"""Loading plugins: installed ones, plain files, and those that fail or clash."""
+
+import re
+import sys
+
+import pytest
+
+from tmframe import InputError
+from tmframe._plugins import load_registry
+
+GOOD = """
+from tmframe import Model, hookimpl
+from tmframe_animals import ANIMALS
+
+@hookimpl
+def tmframe_models():
+    return [Model({name!r}, ANIMALS)]
+"""
+FAULTS = [
+    ("import no_such_module_anywhere", r"ModuleNotFoundError at .*\.py, line 1"),
+    ("\ndef broken(:", r"SyntaxError at .*\.py, line 2"),
+    ("import sys\nsys.exit(3)", "SystemExit"),
+    (GOOD.format(name="two words"), "cannot name a model"),
+    (GOOD.format(name="mine").replace("@hookimpl", ""), "offers nothing"),
+    (GOOD.format(name="mine").replace("def tmframe_models", "def tmframe_model"), "tmframe_model"),
+    (GOOD.format(name="mine").replace("ANIMALS)]", "ANIMALS), 3]"), "returned 3 where a Model belongs"),
+    (GOOD.format(name="animals"), r"takes the name 'animals', which tmframe_animals \(tmframe\) has"),
+]
+
+
+@pytest.fixture
+def install(tmp_path, monkeypatch):
+    """Lay out a distribution as pip would, in a folder on the path."""
+    names = []
+
+    def install(name, source):
+        names.append(name)
+        (tmp_path / f"{name}.py").write_text(source)
+        record = tmp_path / f"{name}-1.dist-info"
+        record.mkdir()
+        (record / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {name}\nVersion: 1\n")
+        (record / "entry_points.txt").write_text(f"[tmframe]\n{name} = {name}\n")
+        monkeypatch.syspath_prepend(tmp_path)
+
+    yield install
+    for name in names:
+        sys.modules.pop(name, None)
+
+
+@pytest.mark.parametrize(("source", "message"), FAULTS)
+def test_a_faulty_package_is_named_and_leaves_the_others_working(install, source, message):
+    install("aaa_faulty", source)
+    install("zzz_sound", GOOD.format(name="sound"))
+    registry = load_registry()
+    [problem] = registry.problems
+    assert re.search(f"aaa_faulty.*{message}", problem)
+    assert "mine" not in registry.models
+    assert registry.origins[registry.model("animals")] == "tmframe_animals (tmframe)"
+    assert registry.origins[registry.model("sound")] == "zzz_sound (zzz_sound)"
+
+
+@pytest.mark.parametrize(("source", "message"), FAULTS)
+def test_a_faulty_file_is_refused_by_name(tmp_path, source, message):
+    (tmp_path / "faulty.py").write_text(source)
+    with pytest.raises(InputError, match=f"faulty.py.*{message}"):
+        load_registry([tmp_path / "faulty.py"])
+
+
+def test_a_file_is_read_afresh_and_leaves_no_trace(tmp_path):
+    path, before = tmp_path / "my model.py", list(sys.path)
+    for name in ("first", "other"):
+        path.write_text(GOOD.format(name=name))
+        assert set(load_registry([path, path]).models) - set(load_registry().models) == {name}
+    assert sys.path == before
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_a_missing_file_is_refused(tmp_path):
+    with pytest.raises(InputError, match="Cannot read the plugin file"):
+        load_registry([tmp_path / "absent.py"])
+
+
+def test_an_unknown_name_gets_a_suggestion():
+    registry = load_registry()
+    with pytest.raises(InputError, match="did you mean animals"):
+        registry.model("animal")
+    with pytest.raises(InputError, match="choose from contacts, gyration"):
+        registry.payload("xyz")
