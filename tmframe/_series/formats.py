@@ -120,6 +120,7 @@ def _json(series: Series) -> str:
         "limit": series.limit,
         "provenance": dict(series.provenance),
         "oeis": _oeis_fields(series.oeis) if series.oeis else None,
+        "row_count": len(series.rows),
     }
     # Values are strings, because many readers turn every JSON number into a double.
     rows = ",".join(f"\n    {json.dumps([*key, *map(to_text, row)])}" for key, row in series.rows.items())

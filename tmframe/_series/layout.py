@@ -65,7 +65,11 @@ def read_table(text: str, most: int | None) -> Table:
     if len(body) > MAX_TERMS:
         raise too_many_terms()
     width = len(_split(line, separator))
+    if separator == _SPACES and width > len(re.findall(r"[^ \t]+", line.text)):  # pasted from a web page
+        body = [Line(number, " ".join(text.split())) for number, text in body]
     names = _header(preamble, above, separator, width)
+    if len(body) > 1 and _split(line, separator)[0].lower() in INDEX_NAMES:
+        return _transposed(body, separator, width)
     if len(names) < 2 and _is_list(body, separator):
         _check_preamble(preamble, separator, 1)
         return Table([[cell] for cell in _items(body, separator, most)])
@@ -255,6 +259,19 @@ def _bracketed(lines: list[Line], opened: int, most: int | None) -> Table:
         at = match.end()
         if len(table.rows) > MAX_TERMS:
             raise too_many_terms()
+    return table
+
+
+def _transposed(body: Sequence[Line], separator: str, width: int) -> Table:
+    """A table that runs across the page, with the names down its left side."""
+    if width > MAX_TERMS + 1:
+        raise too_many_terms()
+    table = Table([], decimal_comma=separator == ";")
+    _fill(table, body, separator, width)
+    if table.fault:
+        raise table.fault
+    names, *table.rows = map(list, zip(*table.rows, strict=True))
+    table.names = [cell.text for cell in names]
     return table
 
 

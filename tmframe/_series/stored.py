@@ -86,12 +86,14 @@ def read_json(text: str, terms: int | None) -> Series:
         if not all(isinstance(row, list) for row in document["rows"]):
             raise TypeError
         body = [[Cell(0, _exact(cell)) for cell in row] for row in document["rows"]]
-        limit = _small(document["limit"])
+        limit, promised = _small(document["limit"]), _small(document["row_count"])
         oeis = _oeis(document["oeis"]) if document.get("oeis") else None
     except _DAMAGE:
         raise Unreadable(
             "a field of this JSON series is missing or of the wrong type; save it again"
         ) from None
+    if len(body) != promised:
+        raise Unreadable(f"it has {len(body)} rows but its row_count is {promised}; use the original file")
     rows, cut = _rows(body, len(variables), len(variables) + len(columns), terms)
     return _series(variables, columns, rows, limit if cut is None else cut, provenance, oeis)
 

@@ -1,6 +1,7 @@
 """From a table of cells to a series: which columns are indices, which is the series, and are there gaps."""
 
 import itertools
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -149,7 +150,13 @@ def _index(numeric: Sequence[int], names: Sequence[str], texts: Sequence[Sequenc
         distinct = list(dict.fromkeys(texts[at])) if at == numeric[0] and len(numeric) > 2 else texts[at]
         if counts_up(distinct) or counts_up(distinct[::-1]):
             return at
-    return numeric[0] if len(numeric) == 2 or len(texts[0]) < 3 else None
+    first = texts[numeric[0]]
+    if len(first) == 2 and not any(names):  # too few to show a step; more likely a list on two lines
+        steps = (
+            {int(first[1]) - int(first[0])} if all(re.fullmatch(r"[0-9]{1,7}", n) for n in first) else set()
+        )
+        return numeric[0] if steps & {1, 2} else None
+    return numeric[0] if len(numeric) == 2 or len(first) < 3 else None
 
 
 def check_indices(keys: Sequence[tuple[int, ...]], lines: Sequence[int]) -> None:

@@ -134,7 +134,7 @@ def _from_exact_equation(terms: Terms, order: int) -> Analysis | None:
     if singularity is None:
         raise InputError(
             f"The terms satisfy a {kind}, by which they do not grow like a power of n times an exponential"
-            " (n! is such a case), so there is no critical exponent; give a series that does."
+            " (as with n! or a polynomial), so there is no critical exponent; give a series that does."
         )
     return _exact_result(singularity, terms, order, f"A {kind} {unproved}")
 

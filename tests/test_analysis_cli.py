@@ -1,0 +1,126 @@
+"""The commands that read a series."""
+
+import io
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import typer
+from typer.testing import CliRunner
+
+from tmframe._errors import InputError
+from tmframe._series import Oeis, Series, read_series
+from tmframe.analysis import analyse, plot
+from tmframe.cli.analysis import register
+
+DATA = Path(__file__).parent / "data"
+TREES, GYRATION = DATA / "trees.txt", DATA / "trees-gyration.txt"
+
+
+def run(*arguments, stdin=None):
+    app = typer.Typer()
+    register(app)
+    return CliRunner().invoke(app, list(map(str, arguments)), input=stdin, catch_exceptions=False)
+
+
+@pytest.fixture(scope="module")
+def both():
+    """A stored result with two columns."""
+    trees, gyration = read_series(TREES), read_series(GYRATION)
+    rows = {(n,): (trees[n], gyration[n]) for n in range(1, 25)}
+    return Series(("n",), ("count", "gyration"), rows, 24).render("rows")
+
+
+def test_analyse_prints_the_table_and_the_caveat():
+    text = run("analyse", TREES, "--terms", 24).stdout
+    assert "n = 1..24" in text and "lambda = 3.79" in text and "not a rigorous error" in text
+    assert [line.split()[0] for line in text.splitlines()[4:10]] == ["0", "2", "4", "6", "8", "10"]
+
+
+def test_analyse_as_json_from_a_pipe_uses_the_last_column_and_says_so(both):
+    result = run("analyse", "-", "--size-exponent", "--format", "json", stdin=both)
+    document = json.loads(result.stdout)
+    expected = {"critical_point": 0.2635, "growth_constant": 3.795, "exponent": -3.282, "nu": 0.641}
+    assert {key: document[key]["value"] for key in expected} == pytest.approx(expected, rel=1e-2)
+    assert all(document[key]["error"] > 0 for key in expected) and "gyration" in result.stderr
+
+
+@pytest.mark.parametrize(("kind", "magic"), [("png", b"\x89PNG"), ("SVG", b"<?xml"), ("pdf", b"%PDF")])
+def test_plot_files(tmp_path, kind, magic):
+    run("analyse", "-", "--plot", tmp_path / f"a.{kind}", stdin="1 1 2 3 5 8 13 21 34 55\n")
+    assert (tmp_path / f"a.{kind}").read_bytes().startswith(magic)
+
+
+def test_a_plot_shows_the_estimates_and_keeps_its_title_as_text(tmp_path):
+    figure = plot(analyse(read_series(TREES, terms=22)), tmp_path / "a.svg", title=r"$\nonsense{$")
+    scatter, convergence, ratios = figure.axes
+    assert figure.get_suptitle().startswith(r"$\nonsense{$")
+    assert scatter.collections[0].get_offsets()[0][0] == pytest.approx(0.2635, abs=1e-3)
+    assert len(convergence.containers) > 5
+    assert ratios.lines[1].get_ydata()[-1] == pytest.approx(92185846608 / 25424079339)
+
+
+@pytest.mark.parametrize("format", ["text", "json"])
+def test_no_reader_takes_a_prediction_for_a_term(format):
+    for stdin in ("1 2 4 8 16 32 64 128\n", read_series(TREES, terms=20).render("bfile")):
+        predicted = run("predict", "-", "--next", 3, "--format", format, stdin=stdin).stdout
+        for column in (None, 2):
+            with pytest.raises(InputError):
+                read_series(io.StringIO(predicted), column=column)
+    with pytest.raises(InputError):
+        read_series(io.StringIO(stdin + predicted))
+
+
+def test_bound_states_its_assumption():
+    text = run("bound", TREES, "--method", "whittington-soteros").stdout
+    assert text.startswith("growth constant >= 3.613957\n") and "a(m+n) >= 2 a(m) a(n)" in text
+    document = json.loads(run("bound", DATA / "animals.txt", "--terms", 46, "--format", "json").stdout)
+    assert document["lower_bound"] == "3.903184"
+
+
+def test_compare_exits_1_on_a_difference_and_points_to_the_column(both):
+    result = run("compare", "-", TREES, stdin=both)
+    assert result.exit_code == 1 and "first difference at n = 1" in result.stdout
+    assert "count and value do agree" in result.stdout
+    result = run("compare", "-", TREES, "--column", "count", stdin=both)
+    assert (result.exit_code, result.stdout) == (0, "agree for n = 1..24\n")
+
+
+def test_convert_follows_the_stored_oeis_record(tmp_path):
+    stored = Series(("n",), ("count",), {(4,): (1,), (6,): (2,)}, 7, oeis=Oeis("A002931", 2, ((1, 0),)))
+    result = run("convert", "-", "--format", "bfile", "-o", tmp_path / "b.txt", stdin=stored.render("rows"))
+    assert (tmp_path / "b.txt").read_bytes() == b"1 0\n2 1\n3 2\n" and not result.output
+    result = run("convert", "-", "--format", "bfile", "--start", 0, stdin="1, 1, 2\n")
+    assert result.stdout == "0 1\n1 1\n2 2\n" and "no OEIS record" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["analyse", TREES, "--order", 9], "1 to 4"),
+        (["analyse", TREES, "--format", "csv"], "text or json"),
+        (["analyse", TREES, "--bias-exponent", "nan"], "cannot be nan"),
+        (["analyse", TREES, "--bias-exponent", 0, "--size-exponent"], "drop"),
+        (["analyse", TREES, "--plot", "a.gif"], ".png, .svg or .pdf"),
+        (["analyse", TREES, "--terms", 0], "1 or more"),
+        (["predict", TREES, "--next", 0], "1 to 200"),
+        (["compare", "-", "-"], "only one series"),
+        (["compare", TREES, DATA / "by-width.txt"], "variables"),
+        (["convert", DATA / "by-width.txt", "--format", "bfile"], "one variable"),
+    ],
+)
+def test_bad_options(arguments, message):
+    with pytest.raises(InputError, match=message):
+        run(*arguments)
+
+
+def test_heavy_libraries_load_only_when_needed():
+    code = (
+        "import sys, tmframe.cli.analysis\n"
+        "print(sorted({'flint', 'numpy', 'numba', 'matplotlib'} & set(sys.modules)))\n"
+        "import tmframe.analysis\n"
+        "print(sorted({'numba', 'matplotlib'} & set(sys.modules)))"
+    )
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "[]\n[]\n"

@@ -1,0 +1,144 @@
+"""The result type, and what each format writes."""
+
+import copy
+import csv
+import io
+import json
+import pickle
+import sys
+from pathlib import Path
+
+import pytest
+
+from tmframe._errors import InputError
+from tmframe._series import FORMATS, Oeis, Series, check_format, read_series, render
+
+POLYGONS = Series(
+    ("n",),
+    ("count",),
+    {(4,): (1,), (6,): (2,), (8,): (7,)},
+    9,
+    {"model": "polygons"},
+    Oeis("A002931", 2, ((1, 0),)),
+)
+TREES = Series(
+    ("n",),
+    ("count", "gyration"),
+    {(1,): (1, 0), (2,): (2, 2), (3,): (6, 28)},
+    3,
+    {"model": "trees", "note": "two\nlines"},
+    Oeis("A019441"),
+)
+BOXES = Series(("n", "w", "l"), ("count",), {(2, 2, 1): (1,), (1, 1, 1): (1,), (2, 1, 2): (1,)}, 2)
+
+
+def test_a_missing_row_is_zero_and_one_past_the_limit_raises():
+    assert [POLYGONS[n] for n in range(10)] == [0, 0, 0, 0, 1, 0, 2, 0, 7, 0]
+    assert (BOXES[2, 1, 2], BOXES[2, 2, 2]) == (1, 0)
+    for series, index in [(POLYGONS, 10), (POLYGONS, -1), (POLYGONS, (4, 1)), (BOXES, 2), (BOXES, (3, 1, 3))]:
+        with pytest.raises(IndexError):
+            series[index]
+
+
+def test_indexing_gives_the_last_column_and_only_that_keeps_the_oeis_record():
+    assert (TREES[3], TREES.column("count")[3]) == (28, 6)
+    assert (TREES.column("gyration").oeis, TREES.column("count").oeis) == (TREES.oeis, None)
+    with pytest.raises(InputError, match="'count', 'gyration'"):
+        TREES.column("radius")
+
+
+def test_a_series_does_not_iterate_from_zero():
+    with pytest.raises(TypeError, match="rows"):
+        list(POLYGONS)
+
+
+def test_equality_is_of_numbers_and_limit():
+    same = Series(("size",), ("value",), {**POLYGONS.rows, (5,): (0,)}, 9)
+    assert same == POLYGONS and hash(same) == hash(POLYGONS)
+    assert Series(("n",), ("count",), POLYGONS.rows, 8) != POLYGONS
+    assert Series(("n",), ("count",), {**POLYGONS.rows, (8,): (6,)}, 9) != POLYGONS
+
+
+def test_a_series_is_immutable_and_pickles():
+    rows = {(1,): (1,)}
+    series = Series(("n",), ("count",), rows, 1)
+    rows[1,] = (5,)
+    assert series[1] == 1
+    with pytest.raises(TypeError):
+        series.rows[1,] = (5,)
+    for clone in (pickle.loads(pickle.dumps(TREES)), copy.deepcopy(TREES)):
+        assert (clone, clone.provenance, clone.oeis) == (TREES, TREES.provenance, TREES.oeis)
+
+
+@pytest.mark.parametrize("rows", [{(1,): (1.0,)}, {(4,): (1,)}, {(1, 1): (1,)}, {(1,): (1, 2)}, {1: 1}])
+def test_rows_that_do_not_fit_are_refused(rows):
+    with pytest.raises(InputError):
+        Series(("n",), ("count",), rows, 3)
+
+
+def test_a_bfile_follows_the_oeis_record():
+    assert POLYGONS.render("bfile") == "1 0\n2 1\n3 2\n4 7\n"
+    animals = Series(("n",), ("count",), {(1,): (1,), (2,): (2,)}, 2, oeis=Oeis("A001168", initial=((0, 1),)))
+    assert animals.render("bfile") == "0 1\n1 1\n2 2\n"
+    assert Series(("n",), ("count",), POLYGONS.rows, 9).render("bfile") == "4 1\n5 0\n6 2\n7 0\n8 7\n9 0\n"
+
+
+def test_a_bfile_never_drops_a_term_or_a_variable():
+    with pytest.raises(InputError, match="n = 5"):
+        Series(("n",), ("count",), {(5,): (1,)}, 5, oeis=POLYGONS.oeis).render("bfile")
+    with pytest.raises(InputError, match="one variable"):
+        check_format("bfile", ("n", "w"), ("count",))
+    with pytest.raises(InputError, match="rows, csv"):
+        check_format("xlsx", ("n",), ("count",))
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_long_integers_need_no_change_to_the_digit_limit(format):
+    limit = sys.get_int_max_str_digits()
+    series = Series(("n",), ("count",), {(1,): (-(7**9000),), (2,): (3**20000,)}, 2)
+    assert read_series(io.StringIO(render(series, format))) == series
+    assert len(repr(series)) < 150 and len(series._repr_html_()) > 17000
+    assert sys.get_int_max_str_digits() == limit
+
+
+def test_json_survives_a_reader_that_makes_every_number_a_double():
+    series = Series(("n",), ("count",), {(1,): (3**60,)}, 1, oeis=Oeis("A000001", 1, ((0, 3**50),)))
+    loaded = read_series(io.StringIO(json.dumps(json.loads(series.render("json"), parse_int=float))))
+    assert (loaded, loaded.oeis) == (series, series.oeis)
+
+
+def test_names_and_provenance_stay_text():
+    series = Series(("n",), ("=1+1", "<b>"), {(1,): (1, -2)}, 1, {"note": "<script>\x1b[2J\n2 5"})
+    assert next(csv.reader(io.StringIO(series.render("csv")))) == ["n", "'=1+1", "<b>"]
+    assert read_series(io.StringIO(series.render("csv"))).columns == series.columns
+    assert "<script>" not in series._repr_html_() and "<b>" not in series._repr_html_()
+    for format in ("rows", "table"):
+        assert "\x1b" not in series.render(format) and "\n2 5" not in series.render(format)
+
+
+def test_a_long_series_is_abridged_in_a_notebook():
+    page = Series(("n",), ("count",), {(n,): (n,) for n in range(1, 501)}, 500)._repr_html_()
+    assert "400 more rows" in page and "<td>500</td>" in page and "<td>250</td>" not in page
+
+
+@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize("series", [TREES, POLYGONS])
+def test_files_from_the_first_release_still_open(format, series):
+    """Never edit these files: add new ones when a format changes."""
+    loaded = read_series(Path(__file__).parent / f"data/stored/{series.provenance['model']}-v1.{format}")
+    if format == "bfile":
+        assert [values[0] for values in loaded.rows.values()] == (
+            [0, 2, 28] if series is TREES else [0, 1, 2, 7]
+        )
+    else:
+        assert (loaded.variables, loaded.columns, loaded.rows) == (
+            series.variables,
+            series.columns,
+            series.rows,
+        )
+    if format in ("rows", "json"):
+        assert (loaded.limit, loaded.provenance, loaded.oeis) == (
+            series.limit,
+            series.provenance,
+            series.oeis,
+        )
