@@ -123,4 +123,5 @@ def _ratios(axes: Axes, analysis: Analysis) -> None:
     axes.plot(inverse_sizes, ratios, "o", markersize=3, label="terms")
     ratio = "$|a_n / a_{n-1}|$" if terms.step == 1 else f"$|a_n / a_{{n-{terms.step}}}|^{{1/{terms.step}}}$"
     axes.set(title="Ratios", xlabel="$1/n$", ylabel=ratio, xlim=(0, None))
+    axes.locator_params(axis="x", nbins=4)
     axes.legend(fontsize="x-small")
