@@ -109,7 +109,7 @@ def _roles(table: Table, names: Sequence[str], choices: Choices) -> tuple[list[i
     index = _index(numeric, names, texts)
     if index is None and len(numeric) > 1 and not (table.names and choices.column):
         raise Unreadable(
-            "no column counts up as n would; put n first, or put a comma after each term of a list", line
+            "no column counts up as n would; put n first, or put [ ] around it all if it is one list", line
         )
     variables = [] if index is None else [index]
     values = [at for at in numeric if at != index]
