@@ -1,0 +1,3 @@
+from tmframe.cli import main
+
+main()

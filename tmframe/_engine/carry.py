@@ -1,0 +1,187 @@
+"""The payloads of a count as one: their series side by side, and their matrices on all of them."""
+
+import operator
+from collections.abc import Callable, Iterable, Sequence
+from itertools import product
+from typing import Any, NamedTuple, NoReturn
+
+from tmframe._errors import InputError, ModelError
+from tmframe._faults import blamed
+from tmframe._payload import COUNT, Matrix, Move, Payload
+
+Sparse = dict[tuple[int, int], int]  # a matrix less the identity: {(row, column): coefficient}
+SAMPLE_SITES = ((0, 0), (1, 0), (0, 1), (1, 1), (2, 3), (5, 2), (7, 11), (12, 6))
+
+
+class Context(NamedTuple):
+    """A `Move` without its position."""
+
+    occupied: bool
+    lower_occupied: bool
+    upper_occupied: bool
+    join_lower: bool
+    join_upper: bool
+
+
+CONTEXTS = tuple(
+    context
+    for context in (Context(*values) for values in product((False, True), repeat=5))
+    if context.join_lower <= (context.occupied and context.lower_occupied)
+    and context.join_upper <= (context.occupied and context.upper_occupied)
+)
+
+
+class _Unknown:
+    """Stands for x and y where a payload may not read them."""
+
+    def __bool__(self, *other: object) -> NoReturn:
+        raise TypeError("a variable cannot depend on x or y")
+
+    __eq__ = __hash__ = __index__ = __bool__
+
+
+class Carry:
+    """Series 0 is the count. Contexts whose matrices agree are of one *kind*; kind 0 changes nothing."""
+
+    def __init__(self, payloads: Sequence[Payload]) -> None:
+        self.payloads = tuple(payloads)
+        self.variables = tuple(name for payload in payloads for name in payload.variables)
+        self.initial = [1]
+        self._places: dict[Payload, dict[str, int]] = {}
+        for payload in payloads:
+            if payload.series:
+                first = len(self.initial)
+                self._places[payload] = {COUNT: 0} | {
+                    name: first + i for i, name in enumerate(payload.series)
+                }
+                self.initial += [_whole(payload, value) for value in payload.series.values()]
+        self.columns = tuple(name for payload in self._places for name in self._read(payload, 1))
+        self.translates = all(payload.translate for payload in self._places)
+
+        samples: list[list[Sparse]] = [[{}] * len(SAMPLE_SITES)]
+        self.kind_of: dict[Context, int] = {}
+        for context in CONTEXTS:
+            found = [self._update(x, y, context) for x, y in SAMPLE_SITES]
+            samples += [found] * (found not in samples)
+            self.kind_of[context] = samples.index(found)
+        self.kinds = len(samples)
+        self.adds = {context: self._adds(context) for context in CONTEXTS}
+
+    def effect(self, context: Context) -> tuple[int, tuple[int, ...]]:
+        return self.kind_of[context], self.adds[context]
+
+    def is_idle(self, context: Context) -> bool:
+        return self.kind_of[context] == 0 and not any(self.adds[context])
+
+    def moves(self, x: int, y: int) -> list[Sparse]:
+        """The matrix of each kind at one site."""
+        matrices: dict[int, Sparse] = {0: {}}
+        for context, kind in self.kind_of.items():
+            found = self._update(x, y, context)
+            if matrices.setdefault(kind, found) != found:
+                names = ", ".join(payload.name for payload in self._places)
+                raise ModelError(
+                    f"The update of {names} tells moves apart at ({x}, {y}) that it treats alike near the "
+                    "origin: make it depend on the same fields of a move everywhere."
+                )
+        return [matrices[kind] for kind in range(self.kinds)]
+
+    def translation(self, dx: int, dy: int, n: int) -> Sparse:
+        return self._gather("translate", dx, dy, n)
+
+    def reflection(self, which: str, n: int) -> Sparse:
+        """`which` is "mirror" or "transpose"."""
+        return self._gather(which, n)
+
+    def read_out(self, n: int) -> list[dict[int, int]]:
+        """Each column as {series: coefficient}."""
+        rows = [(payload, *row) for payload in self._places for row in self._read(payload, n).items()]
+        if tuple(name for _, name, _ in rows) != self.columns:
+            raise ModelError(
+                f"A payload's `read` has other columns at n = {n} than at 1: keep them the same."
+            )
+        return [self._row(payload, row) for payload, _, row in rows]
+
+    def factors(self, sites: int) -> list[int]:
+        """The bound on each column, as a multiple of the count."""
+        found = []
+        for payload in self._places:
+            assert payload.factor is not None
+            with blamed(f"The factor of {payload.name}"):
+                found += [max(_whole(payload, payload.factor(sites)), 1)] * len(self._read(payload, 1))
+        return found
+
+    def _read(self, payload: Payload, n: int) -> Matrix:
+        assert payload.read is not None
+        with blamed(f"The read-out of {payload.name}"):
+            return dict(payload.read(n))
+
+    def _adds(self, context: Context) -> tuple[int, ...]:
+        unknown: Any = _Unknown()
+        amounts = []
+        for payload in self.payloads:
+            for name, function in payload.variables.items():
+                with blamed(f"The variable {name} of {payload.name}"):
+                    amounts.append(_whole(payload, function(Move(unknown, unknown, *context))))
+                if not 0 <= amounts[-1] <= 255:
+                    raise ModelError(
+                        f"A move adds {amounts[-1]} to the variable {name}: keep it from 0 to 255."
+                    )
+        return tuple(amounts)
+
+    def _update(self, x: int, y: int, context: Context) -> Sparse:
+        return self._gather("update", Move(x, y, *context))
+
+    def _gather(self, field: str, *arguments: object) -> Sparse:
+        matrix: Sparse = {}
+        for payload in self._places:
+            function: Callable[..., Matrix] | bool = getattr(payload, field)
+            if not callable(function):
+                continue
+            with blamed(f"The {field} of {payload.name}"):
+                for name, row in function(*arguments).items():
+                    if name == COUNT:
+                        raise ModelError(
+                            f"The {field} of {payload.name} changes the count: drop its row {COUNT}."
+                        )
+                    (place,) = self._row(payload, {name: 1})
+                    terms = self._row(payload, row)
+                    terms[place] = terms.get(place, 0) - 1
+                    matrix |= {(place, column): value for column, value in terms.items() if value}
+        return matrix
+
+    def _row(self, payload: Payload, row: Any) -> dict[int, int]:
+        places = self._places[payload]
+        for name in row:
+            if name not in places:
+                raise ModelError(
+                    f"{payload.name} uses the series {name!r}: list it in the payload's `series`."
+                )
+        return {places[name]: _whole(payload, value) for name, value in row.items()}
+
+
+def then(first: Sparse, second: Sparse) -> Sparse:
+    """The matrix that applies `first` and then `second`."""
+    terms = [*first.items(), *second.items()]
+    terms += [((i, k), a * b) for (i, j), a in second.items() for (m, k), b in first.items() if j == m]
+    total: Sparse = {}
+    for place, value in terms:
+        total[place] = total.get(place, 0) + value
+    return {place: value for place, value in total.items() if value}
+
+
+def check_distinct(names: Iterable[str]) -> None:
+    seen = set()
+    for name in names:
+        if name in seen:
+            raise InputError(
+                f"The result would have two columns called {name}: drop a payload, or rename one."
+            )
+        seen.add(name)
+
+
+def _whole(payload: Payload, value: Any) -> int:
+    try:
+        return int(operator.index(value))
+    except TypeError:
+        raise ModelError(f"The payload {payload.name} gives {value!r}: it must give integers.") from None

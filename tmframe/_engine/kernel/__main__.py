@@ -1,0 +1,36 @@
+"""Compile the kernel for keys of the given number of words, and print its object code in hexadecimal."""
+
+import sys
+from typing import Any
+
+from llvmlite import binding as llvm
+
+from tmframe._engine.kernel.entry import run
+from tmframe._engine.kernel.machine import JobType
+from tmframe._engine.native import ENTRY, target_machine
+
+
+def object_code(words: int) -> bytes:
+    dispatcher: Any = run
+    arguments = (JobType(words),)
+    dispatcher.compile(arguments)
+    module = llvm.parse_assembly(dispatcher.inspect_llvm(arguments))
+    entry = dispatcher.overloads[arguments].fndesc.mangled_name
+    for function in module.functions:
+        if function.name == entry:
+            function.name = ENTRY
+        elif not function.is_declaration:
+            function.linkage = "internal"
+
+    machine = target_machine()
+    options = llvm.create_pipeline_tuning_options(speed_level=3)
+    options.loop_vectorization, options.slp_vectorization = True, False
+    builder = llvm.create_pass_builder(machine, options)
+    builder.getModulePassManager().run(module, builder)
+    foreign = [f.name for f in module.functions if f.is_declaration and not f.name.startswith("llvm.")]
+    assert not foreign, f"the kernel must run without numba, but it calls {foreign}"
+    return bytes(machine.emit_object(module))
+
+
+if __name__ == "__main__":
+    print(object_code(int(sys.argv[1])).hex())

@@ -1,0 +1,172 @@
+"""Between blocks and stored records: loading a block, dealing it out, and sorting what was dealt."""
+
+from tmframe._engine.job import (
+    DESTINATIONS,
+    FULL_BLOCK,
+    FULL_STAGING,
+    FULL_VALUES,
+    HASH_BITS,
+    HASH_SHIFT,
+    NEEDS_RESIDUES,
+    RESIDUES,
+    Job,
+    Key,
+    Words,
+)
+from tmframe._engine.kernel.blocks import Block, hash_of, resized
+from tmframe._engine.kernel.machine import as_key, compiled, ints_at, key_bits, low_word, prefetch, words_at
+from tmframe._engine.kernel.windows import copy_words, unpack
+
+LOW_HALF = 0xFFFFFFFF
+
+
+@compiled
+def load(job: Job, low: int, high: int, out: Block) -> Block:
+    """Gather from every source piece the records whose hash is from `low` to `high` - 1."""
+    values, series, planes, modular = job.values, job.series, job.planes, job.modular
+    key_words = 1 if key_bits(job.live) == 64 else job.key_words[job.width]
+    used, end, capacity, size = job.values_start, job.values_end, job.capacity, 0
+    for piece in range(job.source_count):
+        source = job.sources + 3 * piece
+        if piece + 2 < job.source_count:
+            prefetch(words_at(source[7]) + ints_at(source[6])[low >> source[8]])
+        index, data, shift = ints_at(source[0]), words_at(source[1]), source[2]
+        at, stop = index[low >> shift], index[((high - 1) >> shift) + 1]
+        while at < stop:
+            record = data + at
+            header = record[0]
+            _, lo, hi = unpack(header)
+            stored = (hi - lo) * series
+            if header & RESIDUES:
+                stored *= job.lanes
+            at += 1 + key_words + stored
+            if not low <= header >> HASH_SHIFT < high:
+                continue
+            if size == capacity or used + (hi - lo) * planes > end:
+                job.status = FULL_BLOCK if size == capacity else FULL_VALUES
+                return resized(out, 0)
+            key = as_key(job.live, record[1])
+            for word in range(1, key_words):
+                key |= as_key(key, record[1 + word]) << 64 * word
+            terms = record + (1 + key_words)
+            if (header & RESIDUES != 0) == (modular != 0):
+                copy_words(values + used, terms, stored)
+            elif modular:
+                _to_residues(job, values + used, terms, hi - lo)
+            else:
+                job.status = NEEDS_RESIDUES
+                return resized(out, 0)
+            out.keys[size], out.windows[size] = key, used << 32 | header & LOW_HALF
+            size += 1
+            used += (hi - lo) * planes
+    job.values_used = used
+    return resized(out, size)
+
+
+@compiled
+def _to_residues(job: Job, to: Words, source: Words, terms: int) -> None:
+    series, lanes, primes = job.series, job.lanes, job.primes
+    for _ in range(terms):
+        for lane in range(lanes):
+            for k in range(series):
+                to[k] = source[k] + (source[k] >> 63 & primes[lane])
+            to += series
+        source += series
+
+
+@compiled
+def _to_exact(job: Job, to: Words, source: Words, terms: int) -> bool:
+    """Write residues as one small number each, if every prime agrees on it. That saves space."""
+    series, lanes, primes, planes = job.series, job.lanes, job.primes, job.planes
+    small = 1 << job.exact_bits
+    for term in range(terms - 1, -1, -1):  # the last term is the likeliest to be large
+        for k in range(series):
+            value = source[term * planes + k]
+            if value >= small:
+                value -= primes[0]
+            for lane in range(1, lanes):
+                if source[term * planes + lane * series + k] != value + (value >> 63 & primes[lane]):
+                    return False
+            to[term * series + k] = value
+    return True
+
+
+@compiled
+def deal(job: Job, block: Block, destination: int, key_words: int, outside: Key) -> None:
+    """Append a block to the staged records, each with the hash of its `outside` bits."""
+    if job.status:
+        return
+    if key_bits(outside) == 64:
+        key_words = 1
+    values, staging, series, planes, modular = job.values, job.staging, job.series, job.planes, job.modular
+    used, end, staged = job.staging_used, job.staging_end, job.staged + job.staged_count
+    for i in range(block.size):
+        key, window = block.keys[i], block.windows[i]
+        at, lo, hi = unpack(window)
+        length = (hi - lo) * planes
+        if used + 1 + key_words + length > end:
+            job.status = FULL_STAGING
+            return
+        record, code = staging + used, hash_of(key & outside, HASH_BITS)
+        header = code << HASH_SHIFT | window & LOW_HALF
+        for word in range(key_words):
+            record[1 + word] = low_word(key >> 64 * word)
+        terms = record + (1 + key_words)
+        if modular and _to_exact(job, terms, values + at, hi - lo):
+            length = (hi - lo) * series
+        else:
+            copy_words(terms, values + at, length)
+            header |= modular * RESIDUES
+        record[0] = header
+        length += 1 + key_words
+        staged[i] = length << 32 | destination << HASH_BITS | code
+        used += length
+    job.totals[DESTINATIONS + destination] += block.size << 32 | used - job.staging_used
+    job.staging_used = used
+    job.staged_count += block.size
+
+
+@compiled
+def sort(job: Job) -> None:
+    """Copy the staged records into the piece of their destination, in order of hash, and index it.
+
+    A counting sort finds the order, and the pieces are then written from front to back, so that
+    each record can be copied in whole vectors.
+    """
+    staged, staging, pieces, buckets, order = job.staged, job.staging, job.pieces, job.buckets, job.order
+    for i in range(job.staged_count):
+        buckets[_bucket(pieces, staged[i])] += 1 << 32 | staged[i] >> 32
+
+    records = 0
+    for destination in range(DESTINATIONS):
+        if job.totals[destination]:
+            piece = pieces + 4 * destination
+            index, own, words = ints_at(piece[0]), buckets + piece[3], 0
+            for bucket in range(1 << piece[2]):
+                found = own[bucket]
+                index[bucket], own[bucket] = words, records
+                words += found & LOW_HALF
+                records += found >> 32
+            index[1 << piece[2]] = words
+
+    at = 0
+    for i in range(job.staged_count):
+        bucket, length = _bucket(pieces, staged[i]), staged[i] >> 32
+        order[buckets[bucket]] = at << 32 | length
+        buckets[bucket] += 1
+        at += length
+
+    for destination in range(DESTINATIONS):
+        to, count = words_at(pieces[4 * destination + 1]), job.totals[destination] >> 32
+        for i in range(count):
+            prefetch(staging + (order[i + 8] >> 32))
+            length = order[i] & LOW_HALF
+            copy_words(to, staging + (order[i] >> 32), length)
+            to += length
+        order += count
+
+
+@compiled
+def _bucket(pieces: Words, staged: int) -> int:
+    piece = pieces + 4 * ((staged & LOW_HALF) >> HASH_BITS)
+    return piece[3] + ((staged & ((1 << HASH_BITS) - 1)) >> (HASH_BITS - piece[2]))

@@ -1,0 +1,143 @@
+"""A model's own bound, compiled for the kernel to call on a chunk of signatures at a time.
+
+It is compiled afresh in each process, so that no edit to a plugin or its helpers can go unseen.
+"""
+
+import re
+import types
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numba
+import numpy as np
+from numba.core.errors import NumbaError
+from numba.extending import intrinsic, is_jitted
+from numpy.typing import NDArray
+
+from tmframe._engine.job import FIRST_SIDE, LAST_SIDE, JobStructure
+from tmframe._errors import ModelError
+from tmframe._faults import describe
+from tmframe._model import Boundary
+
+_LIMIT, _SLOTS, _KINK, _MISSING, _CULPRIT, _LETTERS, _LIMITS = (
+    getattr(JobStructure, name).offset // 8
+    for name in ("limit", "slots", "kink", "missing", "culprit", "letters", "limits")
+)
+
+
+class OwnBound:
+    def __init__(self, model: str, function: Callable[[Boundary], int]) -> None:
+        self._model = model
+        self._function = getattr(function, "py_func", function)
+        if not isinstance(self._function, types.FunctionType):
+            raise ModelError(f"The bound of {model} is {function!r}: it must be a plain function.")
+        try:
+            self._compiled = _compile(self._function, _constants(self._function, set()))
+        except NumbaError as error:
+            raise ModelError(f"numba cannot compile the bound of {model}{self._explain(error)}") from error
+        self.address: int = self._compiled.address
+
+    def failure(self, job: JobStructure, letters: NDArray[np.int8]) -> ModelError:
+        """Why it failed on the signature that the job names. Plain Python tells the line."""
+        row = letters[job.culprit * (1 + 2 * job.slots) :].tolist()
+        roles, tags = row[1 : 1 + job.slots], row[1 + job.slots : 1 + 2 * job.slots]
+        boundary = Boundary(
+            roles, tags, job.kink, job.missing, not row[0] & FIRST_SIDE, not row[0] & LAST_SIDE
+        )
+        try:
+            self._function(boundary)
+            cause = "an exception"
+        except Exception as error:
+            cause = describe(error)
+        return ModelError(f"On {boundary} the bound of {self._model} raised {cause}")
+
+    def _explain(self, error: NumbaError) -> str:
+        text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
+        code = self._function.__code__
+        places = [
+            place for place in re.findall(r'File "(.+)", line (\d+)', text) if "own_bound" not in place[0]
+        ]
+        file, line = places[0] if places else (code.co_filename, code.co_firstlineno)
+        lines = [
+            line.strip() for line in text.splitlines() if line.strip() and not line.startswith("Failed in")
+        ]
+        cause = " ".join(lines[:2] if lines[0].endswith(":") else lines[:1])
+        return f", at {file}, line {line}: {cause} (use only integers, loops and the boundary's fields)."
+
+
+def _constants(function: types.FunctionType, seen: set[Any]) -> tuple[Any, ...]:
+    """What numba would freeze into the code, so that changing any of it in a notebook compiles again."""
+    seen.add(function)
+    values = [function.__globals__.get(name) for name in function.__code__.co_names]
+    values += [cell.cell_contents for cell in function.__closure__ or ()]
+    found: list[Any] = []
+    for value in (getattr(value, "py_func", value) for value in values):
+        if isinstance(value, types.FunctionType) and value not in seen:
+            found.append((value, _constants(value, seen)))
+        elif value is None or isinstance(value, int | float | str):
+            found.append(value)
+        elif not isinstance(value, types.FunctionType):
+            found.append(object())  # mutable for all we know: equal to nothing
+    return tuple(found)
+
+
+def _jitted(function: types.FunctionType, done: dict[Any, Any]) -> Any:
+    """Compile a function and the plain helpers that it calls, all with checks on every index."""
+    if function not in done:
+        names = dict(function.__globals__)
+        copy = types.FunctionType(function.__code__, names, None, function.__defaults__, function.__closure__)
+        done[function] = numba.njit(copy, boundscheck=True)
+        for name in function.__code__.co_names:
+            value = names[name].py_func if is_jitted(names.get(name)) else names.get(name)
+            if isinstance(value, types.FunctionType) and not str(value.__module__).startswith(
+                ("numpy", "numba")
+            ):
+                names[name] = _jitted(value, done)
+    return done[function]
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _pointer(context: Any, word: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.inttoptr(values[0], context.get_value_type(numba.types.voidptr))
+
+    return numba.types.voidptr(word), emit
+
+
+@cache
+def _compile(function: types.FunctionType, constants: tuple[Any, ...]) -> Any:
+    """A C function of the job. It returns 1 only after the last signature, so no exception is lost."""
+    bound = _jitted(function, {})
+    sites = np.zeros(1, np.int8)
+    example = numba.typeof(Boundary(sites, sites, 0, 0, False, False))  # type: ignore[arg-type]
+    bound.compile((example,))
+    if not isinstance(bound.nopython_signatures[0].return_type, numba.types.Integer):
+        code = function.__code__
+        raise ModelError(
+            f"The bound at {code.co_filename}, line {code.co_firstlineno} returns "
+            f"{bound.nopython_signatures[0].return_type}: it must always return an integer."
+        )
+
+    def on_chunk(job: Any) -> int:
+        count, slots = job[_CULPRIT], job[_SLOTS]
+        letters = numba.carray(_pointer(job[_LETTERS]), (count, 1 + 2 * slots), np.int8)
+        limits = numba.carray(_pointer(job[_LIMITS]), count, np.int16)
+        for i in range(count):
+            job[_CULPRIT] = i
+            sides, roles, tags = letters[i, 0], letters[i, 1 : 1 + slots], letters[i, 1 + slots :]
+            boundary = Boundary(
+                roles, tags, job[_KINK], job[_MISSING], not sides & FIRST_SIDE, not sides & LAST_SIDE
+            )
+            limits[i] = max(job[_LIMIT] + 1 - max(np.int64(bound(boundary)), 0), 0)
+        return 1
+
+    inner = numba.njit(on_chunk)
+
+    def guarded(job: Any) -> int:
+        try:
+            return inner(job)  # type: ignore[no-any-return]
+        except Exception:
+            return 0
+
+    return numba.cfunc(numba.int64(numba.types.CPointer(numba.int64)))(guarded)

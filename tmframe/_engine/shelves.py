@@ -1,0 +1,139 @@
+"""Shelves: the signatures that wait at one place of one strip, and how they split into tasks."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tmframe._engine.job import HASH_BITS
+from tmframe._engine.pieces import ALL_HASHES, Piece, StoredPiece
+from tmframe._engine.program import Array, Part
+from tmframe._engine.worker import Task
+
+# In signatures, or in what weighs as much: see `Shelf.weight`.
+BLOCK = 2_000  # patterns are gathered into blocks of about this size
+PATTERN = 6_000  # parts are so short that a pattern has no more than this, on average
+LARGEST_BLOCK = 400_000  # and are shortened again if one has more than this
+MOST_TASKS = 512  # of a shelf, unless they would outgrow LARGEST_TASK; each reads from every piece
+LARGEST_TASK = 1 << 25  # words
+
+
+class Phase(IntEnum):
+    SEED = 0  # nothing is placed yet
+    UNGROUPED = 1  # to be regrouped for a shorter part
+    READY = 2
+    ENDED = 3  # the row is over; `first` is that of the next row
+
+
+class Place(NamedTuple):
+    """Where a shelf is. Within a row, shelves are taken in this order."""
+
+    row: int
+    width: int
+    start: int  # the steps of the row that are taken already; END at its end
+    phase: Phase
+    first: int
+
+
+END = 255
+
+
+class TaskSizes(NamedTuple):
+    """A shelf is split into `share` tasks, unless they would have under `least` or over `most` words."""
+
+    least: int = 1 << 15
+    most: int = 1 << 18  # what is dealt then stays in the cache until it is sorted
+    share: int = 24
+
+
+@dataclass(eq=False)
+class Shelf:
+    """Attributes:
+    stop: the step where its next part ends. Hashes are of what that part leaves alone.
+    merged: whether mirror images have been merged since the last row ended.
+    done: the hashes below this have been advanced, and their targets are on other shelves.
+    """
+
+    stop: int
+    merged: bool = True
+    done: int = 0
+    pieces: list[Piece | StoredPiece] = field(default_factory=list)
+    records: int = 0
+    words: int = 0
+    held: int = 0  # bytes of the pieces in memory
+    _indexes: dict[int, Array] = field(default_factory=dict)  # the sum of the pieces' indexes, by bits
+
+    def add(self, piece: Piece | StoredPiece, index: NDArray[np.int32]) -> None:
+        self.pieces.append(piece)
+        self.records += piece.records
+        self.words += piece.words
+        self.held += piece.array.nbytes if isinstance(piece, Piece) else 0
+        if piece.bits in self._indexes:
+            self._indexes[piece.bits] += index
+        else:
+            self._indexes[piece.bits] = index.astype(np.int64)
+
+    @property
+    def weight(self) -> int:
+        """Its signatures, with those that hold very many terms counted as several."""
+        return max(self.records, self.words // 16)
+
+    def blocks(self, whole: bool) -> tuple[Array, Array]:
+        """The edges of the blocks still to do, and about how many words lie below each edge."""
+        if whole or self.weight <= BLOCK:
+            return np.array([self.done, ALL_HASHES]), np.array([0, self.words])
+        # Edges fall between the buckets of the pieces that hold most, so that these are read but once.
+        total = 0
+        for bits in sorted(self._indexes, reverse=True):
+            total += int(self._indexes[bits][-1])
+            if 2 * total >= self.words:
+                break
+        below = np.zeros((1 << bits) + 1, np.int64)
+        for own, index in self._indexes.items():
+            if own >= bits:
+                below += index[:: 1 << own - bits]
+            else:
+                below += np.interp(
+                    np.arange(len(below)) / (1 << bits - own), np.arange(len(index)), index
+                ).astype(int)
+        first = self.done >> HASH_BITS - bits
+        marks = np.arange(below[first], below[-1], max(self.words * BLOCK // self.weight, 1))
+        cuts = np.searchsorted(below, marks, "right")
+        cuts = np.unique(np.concatenate([[first], (cuts - 1).clip(first), cuts, [1 << bits]]))
+        # A bucket that is a block in itself is cut out on both sides; small ones are left together.
+        sizes = np.diff(below[cuts])
+        keep = np.ones(len(cuts), bool)
+        keep[1:-1] = sizes[:-1] * self.weight > self.words * BLOCK // 2
+        keep[1:-1] |= sizes[1:] * self.weight > self.words * BLOCK
+        keep[1:-1] |= np.diff(below[cuts[:-1]] * self.weight // (self.words * BLOCK)) > 0
+        edges = cuts[keep] << HASH_BITS - bits
+        edges[0] = self.done
+        return edges, below[cuts[keep]]
+
+    def tasks(self, part: Part, edges: Array, below: Array, sizes: TaskSizes) -> list[Task]:
+        size = min(max(self.words // sizes.share, sizes.least), sizes.most)
+        size = max(size, min(self.words // MOST_TASKS, LARGEST_TASK))
+        cuts = [0, len(edges) - 1]
+        if below[-1] - below[0] > size:
+            cuts = sorted({*cuts, *np.searchsorted(below, np.arange(below[0], below[-1], size)[1:]).tolist()})
+        held = [piece for piece in self.pieces if isinstance(piece, Piece)]
+        stored = [piece for piece in self.pieces if not isinstance(piece, Piece)]
+        sources = np.array([piece.source for piece in held], np.int64).reshape(-1, 3)
+        bits = min(max(12, (self.weight // 500).bit_length()), HASH_BITS)
+        return [
+            Task(part, edges[a : b + 1], held, sources, stored, int(below[b] - below[a]), bits)
+            for a, b in pairwise(cuts)
+        ]
+
+
+def choose_stop(start: int, steps: int, weight: int) -> int:
+    """Where to end the part from `start`: the fewest equal parts whose patterns are small enough."""
+    if weight <= 2 * BLOCK:
+        return steps
+    outside = 1 + (weight // PATTERN).bit_length()
+    longest = max(steps - outside, (steps + 5) // 6)
+    parts = -(-(steps - start) // longest)
+    return start + -(-(steps - start) // max(parts, 1))

@@ -1,0 +1,195 @@
+"""A worker: the space of one thread, and the calls of the kernel that do a task in it."""
+
+import ctypes
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tmframe._engine import job as fields
+from tmframe._engine import native
+from tmframe._engine.job import CHUNK, DESTINATIONS, FINISHED, HASHES_PER_SLOT, KEY_WORDS, MAX_SLOTS, SPARE
+from tmframe._engine.pieces import ALL_HASHES, Piece, StoredPiece, terms_of
+from tmframe._engine.program import Array, Part, Program, address
+from tmframe._errors import RunError
+
+MOST_WORDS = (1 << 31) - 1  # offsets within a block and within a task have 31 bits
+MERGE_FINISHED = 8  # more finished records than this are merged by the kernel before Python reads them
+
+
+class Cancelled(Exception):
+    """The run was told to stop while this task was under way."""
+
+
+@dataclass(eq=False)
+class Task:
+    """Some blocks of one shelf.
+
+    Attributes:
+        edges: block i has the hashes from edges[i] to edges[i + 1] - 1.
+        held, sources: the shelf's pieces in memory, and their rows for the kernel.
+        stored: its other pieces.
+        words: about how much it will read.
+        bits: the most hash bits by which to index what it writes.
+    """
+
+    part: Part
+    edges: Array
+    held: Sequence[Piece]
+    sources: Array
+    stored: Sequence[StoredPiece]
+    words: int
+    bits: int
+
+
+@dataclass(eq=False)
+class Result:
+    """`outputs` has, for each destination that got any, the piece and its index."""
+
+    outputs: list[tuple[int, Piece | StoredPiece, NDArray[np.int32]]] = field(default_factory=list)
+    finished: list[tuple[int, int, Array]] = field(default_factory=list)
+    steps: int = 0
+    loaded: int = 0
+
+
+class Worker:
+    def __init__(self, program: Program, stopping: Callable[[], bool] = lambda: False) -> None:
+        self._program, self._stopping = program, stopping
+        self._primes = np.array(program.plan.primes)
+        self._job = program.new_job()
+        self._arrays: dict[str, NDArray[Any]] = {}
+        most = max(KEY_WORDS)
+        for name, size, dtype in [
+            ("chunk_keys", 3 * CHUNK * most, np.int64),
+            ("chunk_windows", 3 * CHUNK, np.int64),
+            ("limits", CHUNK, np.int16),
+            ("notes", 3 * CHUNK, np.int32),
+            ("pairs", 2 * CHUNK, np.int64),
+            ("bit_planes", 32 * 8 * most, np.int8),
+            ("stack", 3 * 32 * (MAX_SLOTS // 2 + 2), np.int8),
+            ("letters", CHUNK * (1 + 2 * MAX_SLOTS), np.int8),
+            ("totals", 2 * DESTINATIONS, np.int64),
+            ("pieces", 4 * DESTINATIONS, np.int64),
+        ]:
+            self._allocate(name, size, dtype)
+        self._size_blocks(1 << 14)
+        self._size_values(1 << 18)
+        self._size_staging(1 << 17)
+
+    def run(self, task: Task) -> Result:
+        low, high = int(task.edges[0]), int(task.edges[-1])
+        fetched = [found for piece in task.stored if (found := piece.fetch(low, high))]
+        sources = task.sources
+        if fetched:
+            sources = np.concatenate([sources, [source for source, _ in fetched]])
+        self._advance(task.part, task.edges, sources)
+        del fetched
+        result = Result(steps=self._job.steps, loaded=self._job.loaded)
+        pieces = self._sort(task.bits)
+        if finished := pieces.pop(FINISHED, None):
+            if finished.records > MERGE_FINISHED:
+                part = Part(
+                    row=0, width=0, first=0, start=0, stop=0, merges=True
+                )  # width 0 has one-word keys
+                self._advance(part, np.array([0, ALL_HASHES]), np.array([finished.source]))
+                (finished,) = self._sort(0).values()
+            result.finished = list(terms_of(finished, self._program.series, self._primes))
+        result.outputs = [(destination, piece, piece.index) for destination, piece in pieces.items()]
+        return result
+
+    def limits(self, keys: Sequence[int], width: int, slots: int, kink: int, missing: int) -> list[int]:
+        """The size that the sweep's bound keeps each key below: a way in for tests and benchmarks."""
+        job, words = self._job, self._program.plan.kernel_words(width)
+        raw = b"".join(key.to_bytes(8 * words, "little") for key in keys)
+        self._arrays["chunk_keys"][: len(keys) * words] = np.frombuffer(raw, np.int64)
+        job.action, job.loaded, job.slots, job.kink, job.missing = (
+            fields.MEASURE,
+            len(keys),
+            slots,
+            kink,
+            missing,
+        )
+        self._call(words)
+        return self._arrays["limits"][: len(keys)].tolist()  # type: ignore[no-any-return]
+
+    def _call(self, words: int) -> int:
+        native.kernel(words)(ctypes.addressof(self._job))
+        return int(self._job.status)
+
+    def _advance(self, part: Part, edges: Array, sources: Array) -> None:
+        """Take every block through the part, making room whenever the kernel asks for it."""
+        job, blocks = self._job, len(edges) - 1
+        self._program.aim(job, part)
+        self._arrays["totals"][:] = 0
+        job.sources, job.source_count, job.edges = address(sources), len(sources), address(edges)
+        job.action, job.block, job.block_count = fields.ADVANCE, 0, blocks
+        job.steps = job.loaded = job.staging_used = job.staged_count = 0
+        words = narrow = self._program.plan.kernel_words(part.width)
+        widened = 0
+        while job.block < blocks:
+            if self._stopping():
+                raise Cancelled
+            match self._call(words):
+                case fields.DONE:
+                    job.block_count, words = blocks, narrow
+                case fields.NEEDS_WIDER_KEYS:
+                    # Only for the one block, unless that happens so often that trying is a waste.
+                    widened += words == narrow
+                    words = KEY_WORDS[KEY_WORDS.index(words) + 1]
+                    if widened < 2 + job.block // 4:
+                        job.block_count = job.block + 1
+                case fields.FULL_BLOCK:
+                    self._size_blocks(2 * job.capacity)
+                case fields.FULL_VALUES:
+                    self._size_values(2 * (job.values_end - job.values_start))
+                case fields.FULL_STAGING:
+                    self._size_staging(2 * job.staging_end)
+                case fields.BOUND_FAILED:
+                    assert self._program.own_bound is not None
+                    raise self._program.own_bound.failure(job, self._arrays["letters"])
+
+    def _sort(self, most_bits: int) -> dict[int, Piece]:
+        totals, rows = self._arrays["totals"][:DESTINATIONS], self._arrays["pieces"].reshape(-1, 4)
+        pieces, buckets = {}, 0
+        for destination in totals.nonzero()[0].tolist():
+            records, words = divmod(int(totals[destination]), 1 << 32)
+            piece = pieces[destination] = Piece.empty(min(records.bit_length(), most_bits), records, words)
+            rows[destination] = *piece.source[:2], piece.bits, buckets
+            buckets += 1 << piece.bits
+        if pieces:
+            counters = np.zeros(buckets, np.int64)
+            self._job.action, self._job.buckets = fields.SORT, address(counters)
+            self._call(1)
+        return pieces
+
+    def _allocate(self, name: str, size: int, dtype: Any = np.int64, keep: int = 0) -> None:
+        if size > MOST_WORDS:
+            raise RunError("One block of signatures has outgrown 16 GB: lower n, or drop a payload.")
+        array = np.empty(size + 32 * SPARE, dtype)
+        if keep:
+            array[:keep] = self._arrays[name][:keep]
+        self._arrays[name] = array
+        setattr(self._job, name, address(array))
+
+    def _size_blocks(self, capacity: int) -> None:
+        self._job.capacity = capacity
+        self._allocate(
+            "keys",
+            4 * (capacity + 2) * self._program.plan.kernel_words(max(self._program.plan.widths, default=0)),
+        )
+        self._allocate("windows", 4 * (capacity + 2))
+        self._allocate("hashes", HASHES_PER_SLOT * capacity, np.int32)
+
+    def _size_values(self, size: int) -> None:
+        margin = self._program.longest  # a vector may be read this far from its window
+        self._job.values_start, self._job.values_end = margin, margin + size
+        self._allocate("values", size + 2 * margin)
+
+    def _size_staging(self, size: int) -> None:
+        job = self._job
+        job.staging_end = size
+        self._allocate("staging", size, keep=job.staging_used)
+        self._allocate("staged", size // 3, keep=job.staged_count)  # a record has three words or more
+        self._allocate("order", size // 3)

@@ -1,0 +1,218 @@
+"""A run directory: its manifest, lock, checkpoints and status. docs/run-directory.md has the format.
+
+Apart from the manifest and the lock, all that a run makes lies in a folder named by its random id,
+and it removes only files there whose names have the forms that it gives them.
+"""
+
+import contextlib
+import os
+import re
+import secrets
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from tmframe._engine.arithmetic import suffice
+from tmframe._engine.plan import Plan
+from tmframe._engine.schedule import Schedule
+from tmframe._errors import InputError
+from tmframe._runs import identity, snapshot
+from tmframe._runs.documents import read_document, write_document
+from tmframe._runs.parcels import Damaged, Parcel
+from tmframe._runs.store import Store
+from tmframe._version import VERSION
+
+MANIFEST, LOCK, STATUS = "tmframe-run.json", "tmframe-run.lock", "status.json"
+_FOLDER = re.compile(r"run-[0-9a-f]{12}")
+_CHECKPOINT = re.compile(r"checkpoint-(\d{6,})\.json")
+_PARCEL = re.compile(r"[0-9a-f]{20}\.parcel")
+_SCRATCH = re.compile(r"\.tmframe-[0-9a-f]{16}\.tmp")
+
+
+def read_manifest(path: Path) -> dict[str, Any] | None:
+    """The manifest, or its copy in a checkpoint if it is damaged. None if there is no run here."""
+    try:
+        return read_document(path / MANIFEST)
+    except NotADirectoryError:
+        raise InputError(f"{path} is not a folder: name a run directory.") from None
+    except Damaged as damage:
+        folders = [folder for folder in path.glob("run-*") if _FOLDER.fullmatch(folder.name)]
+        for checkpoint in checkpoints_in(folders[0]) if len(folders) == 1 else ():
+            with contextlib.suppress(Damaged):
+                return dict(read_document(checkpoint)["run"])
+        if (path / MANIFEST).exists():
+            raise InputError(
+                f"{damage}, and no checkpoint can replace it: start again in a new folder."
+            ) from None
+        return None
+
+
+def existing_manifest(path: Path) -> dict[str, Any]:
+    manifest = read_manifest(path)
+    if manifest is None:
+        raise InputError(f"There is no run in {path}: start one with `tmframe count ... --run-dir`.")
+    return manifest
+
+
+def folder_of(path: Path, manifest: dict[str, Any]) -> Path:
+    if not _FOLDER.fullmatch(name := f"run-{manifest['id']}"):
+        raise InputError(f"The manifest in {path} has a malformed id: start again in a new folder.")
+    return path / name
+
+
+def checkpoints_in(folder: Path) -> list[Path]:
+    """Newest first."""
+    found = [path for path in folder.glob("checkpoint-*.json") if _CHECKPOINT.fullmatch(path.name)]
+    return sorted(found, key=_number, reverse=True)
+
+
+def _number(checkpoint: Path) -> int:
+    return int(checkpoint.stem.partition("-")[2])
+
+
+@contextlib.contextmanager
+def locked(path: Path, patience: float) -> Iterator[None]:
+    """Raises Timeout if another process has the directory."""
+    with FileLock(path / LOCK, timeout=patience, thread_local=False):
+        yield
+
+
+@dataclass
+class _Checkpoint:
+    path: Path
+    parcels: list[Parcel]  # which stay on disk as long as this is kept
+    good: bool
+
+
+class RunDirectory:
+    """The directory of one count, held by this process until `close`."""
+
+    def __init__(self, path: Path, plan: Plan, mark: str, plugins: Sequence[Path]) -> None:
+        self.path, self._plan = path.absolute(), plan
+        self._kept: list[_Checkpoint] = []
+        self._exit = contextlib.ExitStack()
+        wanted = {
+            "request": identity.describe(plan),
+            "fingerprint": mark,
+            "encoding": snapshot.encoding(plan),
+        }
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+            if (found := read_manifest(path)) is not None:  # refuse before touching anything
+                self._check(found, wanted)
+            self._exit.enter_context(locked(self.path, patience=1))
+        except Timeout:
+            raise InputError(
+                f"Another process is running in {path}: wait for it, or stop it first."
+            ) from None
+        except OSError as error:
+            raise InputError(
+                f"Cannot use {path} as a run directory ({error.strerror}): choose another."
+            ) from None
+        with self._exit:
+            new = {"id": secrets.token_hex(6), "version": VERSION, "primes": [str(p) for p in plan.primes]}
+            self.manifest = read_manifest(path) or wanted | new
+            self._check(self.manifest, wanted)
+            if plugins or "plugins" not in self.manifest:
+                self.manifest["plugins"] = [str(plugin.resolve()) for plugin in plugins]
+            self.folder = folder_of(self.path, self.manifest)
+            self.folder.mkdir(exist_ok=True)
+            write_document(self.path / MANIFEST, self.manifest)
+            self._exit = self._exit.pop_all()
+
+    def close(self) -> None:
+        self._exit.close()
+
+    def restore(self, store: Store, room: float, say: Callable[[str], None]) -> tuple[Schedule, float]:
+        """The newest checkpoint that verifies, or else the start, and the seconds spent up to it."""
+        states: dict[Path, dict[str, Any]] = {}
+        damages = []
+        for path in checkpoints_in(self.folder):
+            try:
+                states[path] = read_document(path)
+                if states[path]["run"]["id"] != self.manifest["id"]:
+                    del states[path]
+                    raise Damaged(path, "belongs to another run")
+            except Damaged as damage:
+                damages.append(damage)
+        names = {path: snapshot.parcel_names(state) for path, state in states.items()}
+        parcels = {
+            name: Parcel(self.folder / name)
+            for name in set().union(*names.values())
+            if _PARCEL.fullmatch(name)
+        }
+        self._kept = [
+            _Checkpoint(path, [parcels[name] for name in names.get(path, ())], good=False)
+            for path in checkpoints_in(self.folder)
+        ]
+        for parcel in parcels.values():
+            store.adopt(parcel)
+        self.sweep()
+
+        restored = Schedule(self._plan), 0.0
+        for checkpoint in (kept for kept in self._kept if kept.path in states):
+            try:
+                state = states[checkpoint.path]
+                restored = snapshot.restore(self._plan, state, parcels, room), state["seconds"]
+                checkpoint.good = True
+                break
+            except Damaged as damage:
+                damages.append(damage)
+        if damages:
+            where = "the newest checkpoint that is whole" if restored[0].opened else "the start"
+            say(f"Damage: {damages[0]}. Going on from {where}.")
+        return restored
+
+    def checkpoint(self, schedule: Schedule, store: Store, seconds: float) -> None:
+        """Write, sync and read back a checkpoint. Only then let go of all but the one before it."""
+        state, pieces = snapshot.take(schedule, store)
+        for parcel in {piece.parcel for piece in pieces if not piece.verified}:
+            try:
+                with open(parcel.path, "rb+") as file:
+                    os.fsync(file.fileno())
+            except FileNotFoundError:
+                raise Damaged(parcel.path, "is missing") from None
+        for piece in pieces:
+            if not piece.verified:
+                piece.verify()
+        number = max((_number(kept.path) for kept in self._kept), default=0) + 1
+        path = self.folder / f"checkpoint-{number:06}.json"
+        write_document(path, state | {"seconds": round(seconds, 3), "run": self.manifest})
+        read_document(path)
+
+        earlier = [kept for kept in self._kept if kept.good][: 0 if schedule.finished else 1]
+        for kept in self._kept:
+            if kept not in earlier:
+                kept.path.unlink(missing_ok=True)
+        self._kept = [_Checkpoint(path, list({piece.parcel for piece in pieces}), good=True), *earlier]
+
+    def sweep(self) -> None:
+        """Remove what a stopped process left half done: every parcel that no checkpoint names."""
+        needed = {parcel.path for kept in self._kept for parcel in kept.parcels}
+        for path in self.folder.iterdir():
+            if (_PARCEL.fullmatch(path.name) or _SCRATCH.fullmatch(path.name)) and path not in needed:
+                path.unlink(missing_ok=True)
+
+    def report(self, status: dict[str, Any]) -> None:
+        write_document(self.folder / STATUS, status | {"time": time.time()})
+
+    def _check(self, found: dict[str, Any], wanted: dict[str, Any]) -> None:
+        """Refuse another count's directory. A run keeps the primes that it started with."""
+        for name, value in wanted["request"].items():
+            if (old := found["request"].get(name)) != value:
+                raise InputError(
+                    f"{self.path} holds another count, with {name} = {old} and not {value}: "
+                    "finish it with `tmframe resume`, or choose a new folder."
+                )
+        primes = tuple(map(int, found["primes"]))
+        enough = suffice(primes, max(self._plan.bounds))
+        if not enough or any(found[name] != wanted[name] for name in ("fingerprint", "encoding")):
+            raise InputError(
+                f"{wanted['request']['model']} or its payloads have changed since the run in {self.path} "
+                "began: restore them as they were, or start again in a new folder."
+            )
+        self._plan.primes = primes

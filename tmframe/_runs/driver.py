@@ -1,0 +1,256 @@
+"""One count from start to finish: tasks out, results in, and the chores in between."""
+
+import contextlib
+import shlex
+import signal
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from tmframe._engine import native
+from tmframe._engine.plan import Plan, check_whole
+from tmframe._engine.program import Program
+from tmframe._engine.schedule import Schedule
+from tmframe._engine.worker import Task
+from tmframe._errors import InputError, RunError
+from tmframe._runs import identity, machine
+from tmframe._runs.parcels import Damaged
+from tmframe._runs.progress import Forecast, Progress
+from tmframe._runs.runners import Runner, Threads
+from tmframe._runs.store import OutOfMemory, Store, out_of_memory
+from tmframe._series import Oeis, Series
+
+if TYPE_CHECKING:
+    from tmframe._runs.directory import RunDirectory
+
+CHECKPOINT_EVERY = 600.0
+MOST_THREADS = 1024
+REPORT_EVERY, STATUS_EVERY = 0.25, 3.0
+ATTEMPTS = 3  # at a count whose files keep getting damaged
+
+
+@dataclass(frozen=True)
+class Resources:
+    """Where and how to count. None of it changes a digit."""
+
+    threads: int | None = None
+    memory: int | str | None = None
+    run_dir: Path | None = None
+    checkpoint_every: float | None = None
+    client: Any = None  # a distributed.Client, or a scheduler's address
+    plugins: tuple[Path, ...] = ()  # the files that the model came from
+    say: Callable[[str], None] = lambda message: None
+    watch: Callable[[Progress], None] | None = None
+
+    def __post_init__(self) -> None:
+        if self.threads is not None:
+            check_whole("--threads", self.threads, 1, MOST_THREADS)
+        if self.memory is not None:
+            machine.parse_size(self.memory)
+        if self.checkpoint_every is not None and not self.checkpoint_every >= 0:
+            raise InputError(f"--checkpoint-every cannot be {self.checkpoint_every}: give 0 or more seconds.")
+        for option, value in (("--checkpoint-every", self.checkpoint_every), ("--scheduler", self.client)):
+            if value is not None and self.run_dir is None:
+                raise InputError(f"{option} works through a run directory: add --run-dir DIR.")
+        if self.client is not None and (self.threads or self.memory):
+            raise InputError(
+                "With --scheduler the workers have their own limits: drop --threads and --memory."
+            )
+
+
+class Finished(NamedTuple):
+    series: Series
+    steps: int
+    peak: int  # signatures
+    peak_bytes: int
+
+
+class Stopped(KeyboardInterrupt):
+    """A signal ended the count. `args` are the signal's number and what to tell the user."""
+
+
+def execute(plan: Plan, resources: Resources) -> Finished:
+    for note in plan.notes:
+        resources.say(note)
+    native.prepare(plan.kernels, resources.say)
+    mark = identity.fingerprint(plan)
+    try:
+        with contextlib.ExitStack() as stack:
+            directory = None
+            if resources.run_dir is not None:
+                from tmframe._runs.directory import RunDirectory
+
+                directory = RunDirectory(resources.run_dir, plan, mark, resources.plugins)
+                stack.callback(directory.close)
+            schedule, peak_bytes = _despite_damage(plan, resources, directory, mark)
+    except MemoryError:
+        raise OutOfMemory(out_of_memory(machine.resident())) from None
+    except OSError as error:
+        then = (
+            "then resume; the last checkpoint is safe"
+            if resources.run_dir
+            else "or set TMPDIR to another disk"
+        )
+        place = error.filename or resources.run_dir or "the spill folder"
+        raise RunError(f"Cannot use {place} ({error.strerror or error}): put that right, {then}.") from None
+    return Finished(_series(plan, schedule, mark), schedule.steps, schedule.peak, peak_bytes)
+
+
+def _despite_damage(
+    plan: Plan, resources: Resources, directory: "RunDirectory | None", mark: str
+) -> tuple[Schedule, int]:
+    for attempt in range(1, ATTEMPTS + 1):
+        try:
+            return _Run(plan, resources, directory, mark).finish()
+        except Damaged as damage:
+            if directory is None or attempt == ATTEMPTS:
+                raise RunError(f"{damage}: check the disk, then run the count again.") from None
+            resources.say(f"Damage: {damage}. Going back to a checkpoint.")
+    raise AssertionError
+
+
+def _series(plan: Plan, schedule: Schedule, mark: str) -> Series:
+    request, record = plan.request, plan.model.oeis
+    plain = len(plan.all_variables) == len(plan.columns) == 1 and not (request.box or request.width)
+    return Series(
+        plan.all_variables,
+        plan.columns,
+        schedule.totals.rows(),
+        plan.limit,
+        identity.provenance(plan, mark),
+        (Oeis(record) if isinstance(record, str) else record) if plain else None,
+    )
+
+
+class _Run:
+    def __init__(self, plan: Plan, resources: Resources, directory: "RunDirectory | None", mark: str) -> None:
+        self._plan, self._resources, self._directory, self._mark = plan, resources, directory, mark
+        self._program = Program(plan)
+        self._threads = resources.threads or machine.usable_cores()
+        cap = None if resources.memory is None else machine.parse_size(resources.memory)
+        self._store = Store(directory.folder if directory else None, cap, self._threads)
+        self._schedule = Schedule(plan)
+        self._forecast: Forecast | None = None
+        self._signal = 0
+        self._began = self._checkpointed = self._reported = self._told = time.monotonic()
+        self._earlier = 0.0  # seconds spent by earlier processes
+
+    def finish(self) -> tuple[Schedule, int]:
+        with contextlib.ExitStack() as stack:
+            if self._directory:
+                stack.callback(self._directory.sweep)
+            stack.callback(self._store.close)
+            if self._directory:
+                self._resume(self._directory)
+                if self._schedule.finished:
+                    return self._schedule, 0
+            runner = self._runner()
+            stack.enter_context(self._noting_signals())
+            try:
+                with contextlib.closing(runner):
+                    self._advance(runner)
+            except OutOfMemory:
+                self._checkpoint()
+                raise
+            self._checkpoint()
+            if not self._schedule.finished:
+                raise Stopped(self._signal, self._how_to_resume())
+        return self._schedule, self._store.peak
+
+    def _resume(self, directory: "RunDirectory") -> None:
+        room = 0 if self._store.cap or self._resources.client else machine.free_memory()[0] / 2
+        self._schedule, self._earlier = directory.restore(self._store, room, self._resources.say)
+        if self._schedule.opened and not self._schedule.finished:
+            self._resources.say(f"Resuming after {self._schedule.steps:,} state steps.")
+
+    def _runner(self) -> Runner:
+        if self._resources.client is None:
+            return Threads(self._program, self._threads, self._store.sizes)
+        from tmframe._runs.cluster import Cluster
+
+        return Cluster(self._resources.client, self._program, self._mark, self._store, self._resources)
+
+    def _advance(self, runner: Runner) -> None:
+        schedule, pending = self._schedule, 0
+        ready: deque[Task] = deque()
+        while not self._signal:
+            while pending < runner.depth:
+                if len(ready) < min(2, runner.depth):
+                    ready.extend(schedule.more_tasks(runner.sizes))
+                if not ready:
+                    break
+                pending += 1
+                runner.submit(ready.popleft(), alone=pending == 1 and not ready)
+            if not pending:
+                assert schedule.finished
+                return
+            if done := runner.next_result(REPORT_EVERY):
+                schedule.commit(*done)
+                pending -= 1
+            del done
+            self._chores()
+
+    def _chores(self) -> None:
+        self._store.keep_within_memory(self._schedule)
+        now, resources = time.monotonic(), self._resources
+        every = CHECKPOINT_EVERY if resources.checkpoint_every is None else resources.checkpoint_every
+        if now - self._checkpointed >= every:
+            self._checkpoint()
+        if (
+            now - self._began > 1
+            and now - self._reported > REPORT_EVERY
+            and (resources.watch or self._directory)
+        ):
+            self._forecast = self._forecast or Forecast(self._plan)
+            self._reported = now
+            progress = self._progress()
+            if resources.watch:
+                resources.watch(progress)
+            if self._directory and now - self._told > STATUS_EVERY:
+                self._told = now
+                self._directory.report(progress._asdict())
+
+    def _progress(self) -> Progress:
+        seconds = self._earlier + time.monotonic() - self._began
+        if self._forecast and not self._schedule.finished:
+            return self._forecast.now(self._schedule, seconds)
+        return Progress(
+            1 if self._schedule.finished else self._schedule.position, None, self._schedule.steps, seconds
+        )
+
+    def _checkpoint(self) -> None:
+        if self._directory:
+            progress = self._progress()
+            self._directory.checkpoint(self._schedule, self._store, progress.seconds)
+            self._directory.report(progress._asdict())
+        self._checkpointed = time.monotonic()
+
+    def _how_to_resume(self) -> str:
+        if self._resources.run_dir is None:
+            return "Stopped. With --run-dir, a count can be resumed."
+        return (
+            f"Stopped at a checkpoint. To go on: tmframe resume {shlex.quote(str(self._resources.run_dir))}"
+        )
+
+    @contextlib.contextmanager
+    def _noting_signals(self) -> Iterator[None]:
+        """With files to keep or to clear away, stop between two commits. A second Ctrl-C stops at once."""
+
+        def note(number: int, frame: object) -> None:
+            if self._signal and number == signal.SIGINT:
+                raise KeyboardInterrupt
+            self._signal = number
+
+        wanted = (
+            self._directory or self._store.cap
+        ) and threading.current_thread() is threading.main_thread()
+        before = {number: signal.signal(number, note) for number in (signal.SIGINT, signal.SIGTERM) if wanted}
+        try:
+            yield
+        finally:
+            for number, handler in before.items():
+                signal.signal(number, handler)

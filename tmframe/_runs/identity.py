@@ -1,0 +1,110 @@
+"""What a count is, in words that outlast any version of the code: its request and its fingerprint."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from tmframe._engine.carry import CONTEXTS, SAMPLE_SITES
+from tmframe._engine.plan import Plan, Request
+from tmframe._errors import InputError
+from tmframe._plugins import Registry
+from tmframe._runs.runners import run_small
+from tmframe._version import VERSION
+
+LATTICE = "square"
+
+
+def describe(plan: Plan) -> dict[str, Any]:
+    """The request as JSON. Two counts with the same description and fingerprint are the same count."""
+    request = plan.request
+    return {
+        "lattice": LATTICE,
+        "model": plan.model.name,
+        "parameters": dict(plan.model.parameters),
+        "payloads": [payload.name for payload in request.payloads],
+        "n": plan.limit,
+        "by_box": request.by_box,
+        "box": [int(side) for side in request.box] if request.box else None,
+        "width": request.width and int(request.width),
+        "sweep": plan.sweep,
+        "prune": request.prune,
+        "prime_bits": int(request.prime_bits),
+    }
+
+
+def recreate(described: Mapping[str, Any], registry: Registry) -> Request:
+    return Request(
+        registry.model(described["model"]).with_parameters(**described["parameters"]),
+        described["n"],
+        tuple(map(registry.payload, described["payloads"])),
+        box=tuple(described["box"]) if described["box"] else None,
+        **{name: described[name] for name in ("by_box", "width", "sweep", "prune", "prime_bits")},
+    )
+
+
+def fingerprint(plan: Plan) -> str:
+    """A hash of what the model and its payloads mean: table, symmetries, matrices and small counts.
+
+    Stored runs hold it, so what goes into it is part of their format.
+    """
+    model, carry = plan.model, plan.carry
+    outcomes = [(str(kink), entries) for kink, entries in model.rule._table().items()]
+    table = {
+        name: sorted(
+            [e.occupied, e.join_lower, e.join_upper, e.size, e.adds, e.new, e.upper]
+            for e in entries
+            if not e.closed or e.completes
+        )
+        for name, entries in [*outcomes, ("start", model.rule._start_entries())]
+    }
+    symmetries = [
+        [sorted(declared.items()) if isinstance(declared, Mapping) else bool(declared)]
+        + [bool(getattr(payload, reflection)) for payload in carry.payloads]
+        for reflection in ("mirror", "transpose")
+        for declared in [getattr(model.symmetry, reflection)]
+    ]
+    matrices = [carry.moves(x, y)[carry.kind_of[context]] for x, y in SAMPLE_SITES for context in CONTEXTS]
+    for n in (2, 3, 11):
+        matrices += [
+            carry.translation(2, -5, n),
+            carry.reflection("mirror", n),
+            carry.reflection("transpose", n),
+        ]
+    meaning = {
+        "table": table,
+        "symmetries": symmetries,
+        "names": [plan.variables, carry.columns],
+        "adds": [carry.adds[context] for context in CONTEXTS],
+        "initial": carry.initial,
+        "matrices": [sorted(matrix.items()) for matrix in matrices],
+        "counts": _small_counts(plan),
+    }
+    return hashlib.sha256(json.dumps(meaning, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def _small_counts(plan: Plan) -> list[Any]:
+    small = replace(plan.request, limit=min(plan.model.least_size, 6) + 5, by_box=False, box=None, width=None)
+    try:
+        small_plan = Plan(replace(small, sweep=plan.sweep, prime_bits=62))
+    except InputError:  # a model that can be counted only within a box
+        return []
+    return sorted(run_small(small_plan)[0].totals.rows().items())
+
+
+def provenance(plan: Plan, mark: str) -> dict[str, str]:
+    request = plan.request
+    facts = {
+        "model": plan.model.name,
+        "parameters": " ".join(f"{name}={value}" for name, value in plan.model.parameters.items()),
+        "payload": " ".join(payload.name for payload in request.payloads) or "none",
+        "lattice": LATTICE,
+        "box": "x".join(map(str, request.box or ())),
+        "width": str(request.width or ""),
+        "sweep": plan.sweep + ("" if request.prune else ", unpruned"),
+        "primes": " ".join(map(str, plan.primes)),
+        "version": f"tmframe {VERSION}",
+        "fingerprint": mark,
+    }
+    return {name: value for name, value in facts.items() if value}

@@ -1,0 +1,82 @@
+"""What this process may use: cores and memory, with a container's limits taken into account."""
+
+import contextlib
+import ctypes
+import math
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from tmframe._errors import InputError
+
+_CGROUPS = Path("/sys/fs/cgroup")
+
+
+def usable_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    for folder in _control_groups("cpu"):
+        quota = _numbers(folder / "cpu.max") or _numbers(
+            folder / "cpu.cfs_quota_us", folder / "cpu.cfs_period_us"
+        )
+        if quota and quota[0] > 0:
+            cores = min(cores, math.ceil(quota[0] / quota[1]))
+    return cores
+
+
+def resident() -> int:
+    import psutil
+
+    return int(psutil.Process().memory_info().rss)
+
+
+def free_memory() -> tuple[int, int]:
+    """The bytes that can still be had, and those that there are in all."""
+    import psutil
+
+    system = psutil.virtual_memory()
+    found = [(int(system.available), int(system.total))]
+    for folder in _control_groups("memory"):
+        sizes = _numbers(folder / "memory.max", folder / "memory.current")
+        if sizes := sizes or _numbers(folder / "memory.limit_in_bytes", folder / "memory.usage_in_bytes"):
+            with contextlib.suppress(OSError):
+                cached = re.findall(r"^(?:in)?active_file (\d+)", (folder / "memory.stat").read_text(), re.M)
+                found.append((sizes[0] - sizes[1] + sum(map(int, cached)), sizes[0]))
+    return min(found)
+
+
+def return_free_memory() -> None:
+    """Ask glibc, if that is the allocator, to give unused pages back to the system."""
+    with contextlib.suppress(AttributeError, OSError, TypeError):
+        ctypes.CDLL(None).malloc_trim(0)
+
+
+def parse_size(size: int | str) -> int:
+    """Bytes, from a number or from text such as 400M or 1.5G. The units are powers of 1024."""
+    found = re.fullmatch(r"([0-9]+(?:\.[0-9]+)?) ?(?:([KMGT])I?)?B?", str(size).strip().upper())
+    if not found:
+        raise InputError(f"{size!r} is not an amount of memory: write it like 400M or 2G.")
+    return int(float(found[1]) * 1024 ** " KMGT".index(found[2] or " "))
+
+
+def size_in_words(size: float) -> str:
+    power = min(max(int(math.log(max(size, 1), 1024)), 2), 5)
+    amount = size / 1024**power
+    return f"{amount:,.{0 if amount >= 10 else 1}f} {' KMGTP'[power]}B"
+
+
+def _control_groups(controller: str) -> Iterator[Path]:
+    """The folders of this process's Linux control groups, and those above them."""
+    with contextlib.suppress(OSError):
+        for line in Path("/proc/self/cgroup").read_text().splitlines():
+            _, controllers, path = line.split(":", 2)
+            if not controllers or controller in controllers.split(","):
+                relative = Path(path.lstrip("/"))
+                yield from (_CGROUPS / controllers / part for part in (relative, *relative.parents))
+
+
+def _numbers(*paths: Path) -> list[int]:
+    try:
+        return [int(word) for path in paths for word in path.read_text().split()]
+    except (OSError, ValueError):  # no such controller, or "max" for no limit
+        return []

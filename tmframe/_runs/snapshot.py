@@ -1,0 +1,75 @@
+"""The state of a count as JSON, with its pieces in parcels, and back."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from tmframe._engine.plan import Plan
+from tmframe._engine.schedule import Schedule
+from tmframe._engine.shelves import Phase, Place, Shelf
+from tmframe._runs.parcels import FilePiece, Parcel
+from tmframe._runs.store import Store
+
+_COUNTERS = ("opened", "steps", "stored", "peak")
+_PIECE_FIELDS = ("offset", "bits", "records", "words", "seed")
+
+
+def encoding(plan: Plan) -> dict[str, Any]:
+    """How the signatures and terms in the parcels are to be read."""
+    return {
+        "variables": [list(pair) for pair in zip(plan.variables, plan.variable_bits, strict=True)],
+        "site_bits": plan.table.stride,
+        "sites": {str(bits): f"{slot.letter}{'*' * slot.retired}" for slot, bits in plan.table.slots.items()},
+        "margin": plan.table.margin,
+        "folds": plan.folds,
+        "doubles": plan.doubles,
+        "widths": [plan.widths.start, plan.widths.stop - 1],
+        "series": len(plan.carry.initial),
+    }
+
+
+def take(schedule: Schedule, store: Store) -> tuple[dict[str, Any], list[FilePiece]]:
+    stored = store.on_disk(piece for shelf in schedule.shelves.values() for piece in shelf.pieces)
+    entries = (
+        {"parcel": p.parcel.path.name} | {name: getattr(p, name) for name in _PIECE_FIELDS} for p in stored
+    )
+    state = {name: getattr(schedule, name) for name in _COUNTERS}
+    state["totals"] = [
+        {"variables": variables, "lo": lo, "residues": residues.tolist()}
+        for variables, (lo, residues) in schedule.totals.sums.items()
+    ]
+    state["shelves"] = [
+        place._asdict()
+        | {"phase": place.phase.name.lower(), "stop": shelf.stop, "merged": shelf.merged, "done": shelf.done}
+        | {"pieces": [next(entries) for _ in shelf.pieces]}
+        for place, shelf in schedule.shelves.items()
+    ]
+    return state, stored
+
+
+def parcel_names(state: Mapping[str, Any]) -> set[str]:
+    return {piece["parcel"] for shelf in state["shelves"] for piece in shelf["pieces"]}
+
+
+def restore(plan: Plan, state: Mapping[str, Any], parcels: Mapping[str, Parcel], room: float) -> Schedule:
+    """Check every piece, and load up to `room` bytes of them. Raises Damaged."""
+    schedule = Schedule(plan)
+    for name in _COUNTERS:
+        setattr(schedule, name, state[name])
+    for total in state["totals"]:
+        schedule.totals.sums[tuple(total["variables"])] = total["lo"], np.array(total["residues"], np.int64)
+    for entry in state["shelves"]:
+        place = Place(
+            entry["row"], entry["width"], entry["start"], Phase[entry["phase"].upper()], entry["first"]
+        )
+        shelf = schedule.shelves[place] = Shelf(entry["stop"], entry["merged"], entry["done"])
+        for fields in entry["pieces"]:
+            stored = FilePiece(parcels[fields["parcel"]], *(fields[name] for name in _PIECE_FIELDS))
+            room -= 8 * stored.length
+            if room > 0:
+                piece = stored.load()
+                shelf.add(piece, piece.index)
+            else:
+                shelf.add(stored, stored.verify())
+    return schedule

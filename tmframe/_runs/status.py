@@ -1,0 +1,56 @@
+"""How far the run in a directory is, read from outside while it runs or after."""
+
+import contextlib
+import time
+from pathlib import Path
+
+from filelock import Timeout
+
+from tmframe._runs.directory import STATUS, checkpoints_in, existing_manifest, folder_of, locked
+from tmframe._runs.documents import read_document
+from tmframe._runs.machine import size_in_words
+from tmframe._runs.parcels import Damaged
+from tmframe._runs.progress import duration_in_words
+
+
+def status_of(path: Path) -> dict[str, str]:
+    """Facts to show a person."""
+    manifest = existing_manifest(path)
+    folder, request = folder_of(path, manifest), manifest["request"]
+    report, checkpoint, age = {}, None, 0.0
+    with contextlib.suppress(Damaged):
+        report = read_document(folder / STATUS)
+    for file in checkpoints_in(folder):
+        with contextlib.suppress(Damaged, FileNotFoundError):
+            checkpoint, age = read_document(file), time.time() - file.stat().st_mtime
+            break
+    try:
+        with locked(path, patience=0):
+            running = False
+    except Timeout:
+        running = True
+    except OSError:  # someone else's directory: go by the age of its last report
+        running = time.time() - report.get("time", 0) < 60
+
+    finished = checkpoint is not None and not checkpoint["shelves"] and report.get("fraction") == 1
+    words = [request["model"], *(f"{name}={value}" for name, value in request["parameters"].items())]
+    words += [f"with {name}" for name in request["payloads"]]
+    facts = {"count": f"{' '.join(words)} to n = {request['n']}, {request['sweep']} sweep"}
+    if running or finished:
+        facts["state"] = "running" if running else "finished; `tmframe resume` prints the series"
+    else:
+        facts["state"] = "stopped; `tmframe resume` goes on from the checkpoint"
+    if report:
+        facts["progress"] = f"{report['fraction']:.0%}, {report['steps']:,} state steps"
+        facts["time spent"] = duration_in_words(report["seconds"])
+        if not finished and report["seconds_left"] is not None:
+            facts["time left"] = f"about {duration_in_words(report['seconds_left'])}"
+    if not finished:
+        facts["checkpoint"] = "none yet"
+        if checkpoint:
+            facts["checkpoint"] = f"{duration_in_words(age)} ago, at {checkpoint['steps']:,} state steps"
+    size = 0
+    for file in folder.glob("*"):
+        with contextlib.suppress(OSError):
+            size += file.stat().st_size
+    return facts | {"disk": size_in_words(size)}

@@ -1,0 +1,139 @@
+"""Where pieces are kept: in memory while it lasts, and in the parcels of a folder beyond that."""
+
+import contextlib
+import os
+import shutil
+import tempfile
+import time
+import weakref
+from collections.abc import Iterable
+from pathlib import Path
+
+import platformdirs
+
+from tmframe._engine.pieces import Piece, StoredPiece
+from tmframe._engine.schedule import Schedule
+from tmframe._engine.shelves import TaskSizes
+from tmframe._errors import InputError, RunError
+from tmframe._runs import machine
+from tmframe._runs.parcels import FilePiece, Parcel, new_name, write_parcel
+
+PARCEL_BYTES = 1 << 28
+SMALL = 1 << 17  # bytes of a piece that is spilled last, since every task that reads it pays a file's price
+LEAST_ROOM = 24 << 20  # bytes that a cap must leave, for each thread
+LOOK_EVERY = 0.02  # seconds between looks at the memory in use
+
+
+class OutOfMemory(RunError):
+    pass
+
+
+class Store:
+    """Attributes:
+    cap: the resident size to stay under, if any.
+    peak: the most bytes that the shelves have had, wherever they were.
+    """
+
+    def __init__(self, folder: Path | None, cap: int | None, threads: int) -> None:
+        self._folder, self._temporary = folder, folder is None
+        self._removals: dict[Path, weakref.finalize[..., Parcel]] = {}
+        self._looked = 0.0
+        self._threads = threads
+        self.cap, self.peak = cap, 0
+        self.sizes = TaskSizes()
+        self._budget = 0.0
+        if cap is not None:
+            room = cap - machine.resident()
+            if room < LEAST_ROOM * (threads + 1):
+                least = machine.size_in_words(cap - room + LEAST_ROOM * (threads + 1) + (1 << 20))
+                raise InputError(f"--memory is too small for {threads} threads: give at least {least}.")
+            # Larger tasks read from disk more cheaply, but each takes about eight times its size.
+            words = min(room // (8 * 24 * threads), 1 << 21)
+            self.sizes = TaskSizes(min(self.sizes.least, words), words, 4 * threads)
+            self._budget = room / 2
+
+    @property
+    def folder(self) -> Path:
+        if self._folder is None:
+            # Not the system's temporary folder, unless asked: that is often memory itself.
+            parent = Path(os.environ.get("TMPDIR") or platformdirs.user_cache_dir("tmframe", appauthor=False))
+            parent.mkdir(parents=True, exist_ok=True)
+            self._folder = Path(tempfile.mkdtemp(prefix="tmframe-spill-", dir=parent))
+        return self._folder
+
+    def adopt(self, parcel: Parcel) -> Parcel:
+        """Remove the file as soon as nothing refers to it."""
+        self._removals[parcel.path] = weakref.finalize(parcel, self._remove, parcel.path)
+        self._removals[parcel.path].atexit = False
+        return parcel
+
+    def on_disk(self, pieces: Iterable[Piece | StoredPiece]) -> list[FilePiece]:
+        """These pieces as files. Those in memory stay there too, and are written at most once."""
+        pieces = list(pieces)
+        batch: list[Piece] = []
+        size = 0
+        for piece in pieces:
+            if isinstance(piece, Piece) and piece.copy is None:
+                batch.append(piece)
+                size += piece.array.nbytes
+            if batch and (size > PARCEL_BYTES or piece is pieces[-1]):
+                for original, copy in zip(batch, write_parcel(self.folder / new_name(), batch), strict=True):
+                    original.copy = copy
+                self.adopt(copy.parcel)
+                batch, size = [], 0
+        stored = [piece.copy if isinstance(piece, Piece) else piece for piece in pieces]
+        assert all(isinstance(piece, FilePiece) for piece in stored)
+        return stored  # type: ignore[return-value]
+
+    def keep_within_memory(self, schedule: Schedule) -> None:
+        """Spill what is over the cap. Raises OutOfMemory before the system would step in."""
+        now = time.monotonic()
+        if now - self._looked < LOOK_EVERY:
+            return
+        self._looked = now
+        self.peak = max(self.peak, 8 * sum(shelf.words for shelf in schedule.shelves.values()))
+        held = sum(shelf.held for shelf in schedule.shelves.values())
+        if self.cap is not None:
+            self._adjust_budget(self.cap, held)
+            self._spill(schedule, held - self._budget)
+        if held > 1 << 24:
+            free, total = machine.free_memory()
+            if free < min((256 + 32 * self._threads) << 20, total // 6):
+                raise OutOfMemory(out_of_memory(machine.resident()))
+
+    def close(self) -> None:
+        for removal in list(self._removals.values()):
+            removal.detach()
+        if self._temporary and self._folder:
+            shutil.rmtree(self._folder, ignore_errors=True)
+
+    def _remove(self, path: Path) -> None:
+        self._removals.pop(path, None)
+        with contextlib.suppress(OSError):
+            path.unlink()
+
+    def _adjust_budget(self, cap: int, held: int) -> None:
+        """Leave room for what the workers and the allocator hold besides, and for the tasks under way."""
+        ceiling = 0.97 * cap - 4 * 8 * self.sizes.most * self._threads
+        if machine.resident() > ceiling:
+            machine.return_free_memory()
+            self._budget = min(self._budget, max(0.95 * ceiling - (machine.resident() - held), 0))
+
+    def _spill(self, schedule: Schedule, excess: float) -> None:
+        for least in (SMALL, 0):
+            for shelf in schedule.waiting() if excess > 0 else ():
+                chosen = []
+                for number, piece in enumerate(shelf.pieces):
+                    if excess > 0 and isinstance(piece, Piece) and piece.array.nbytes >= least:
+                        chosen.append(number)
+                        excess -= piece.array.nbytes
+                        shelf.held -= piece.array.nbytes
+                for number, stored in zip(chosen, self.on_disk(shelf.pieces[i] for i in chosen), strict=True):
+                    shelf.pieces[number] = stored
+
+
+def out_of_memory(resident: int) -> str:
+    return (
+        f"Memory is running out, with {machine.size_in_words(resident)} in use: "
+        "give --memory a smaller size, so that the rest goes to disk."
+    )

@@ -1,0 +1,234 @@
+"""The commands list, count, resume, status and estimate."""
+
+import re
+import shutil
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from tmframe._api import make_request
+from tmframe._errors import InputError, RunError
+from tmframe._files import check_writable, write_atomically
+from tmframe._series import check_format
+from tmframe.cli.options import ModelName, PayloadNames, PluginFiles, Settings, open_registry, read_settings
+
+if TYPE_CHECKING:
+    from tmframe._engine.plan import Request
+
+
+def _option(*names: str, metavar: str | None = None, help: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help, show_default=False)
+
+
+Limit = Annotated[int | None, _option("-n", metavar="N", help="The largest size.")]
+By = Annotated[
+    str | None, _option("--by", metavar="box", help="Split the counts by bounding box: n w l count.")
+]
+Box = Annotated[str | None, _option("--box", metavar="WxL", help="Only objects that span exactly this box.")]
+Width = Annotated[int | None, _option("--width", metavar="W", help="Only objects exactly this wide.")]
+Sweep = Annotated[str | None, _option("--sweep", metavar="diagonal|columns", help="By default the faster.")]
+NoPrune = Annotated[bool, _option("--no-prune", help="Use no bound, as a check on the bounds. Slow.")]
+PrimeBits = Annotated[int, _option("--prime-bits", metavar="15..62", help="The primes' size; 62 by default.")]
+Threads = Annotated[
+    int | None, _option("--threads", metavar="N", help="By default one for each usable core.")
+]
+Memory = Annotated[
+    str | None, _option("--memory", metavar="SIZE", help="Spill to disk to stay under, say, 2G.")
+]
+Every = Annotated[float | None, _option("--checkpoint-every", metavar="SECONDS", help="600 by default.")]
+Scheduler = Annotated[str | None, _option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")]
+Format = Annotated[
+    str | None,
+    _option(
+        "--format", metavar="table|rows|csv|json|bfile", help="By default a table on a terminal, else rows."
+    ),
+]
+Output = Annotated[
+    str | None, _option("-o", "--output", metavar="FILE", help="Write the result to this file.")
+]
+Quiet = Annotated[bool, _option("--quiet", "-q", help="No progress bar and no notes.")]
+Stats = Annotated[bool, _option("--stats", help="Print state_steps and peak_states to stderr.")]
+Directory = Annotated[Path, typer.Argument(metavar="DIR", help="The folder given to count --run-dir.")]
+
+
+def register(app: typer.Typer) -> None:
+    app.command("list")(list_plugins)
+    for command in (count, estimate, status, resume):
+        app.command()(command)
+
+
+def list_plugins(plugin: PluginFiles = None) -> None:
+    """List the models and payloads, with the package of each."""
+    registry = open_registry(plugin)
+    rows = [("model", model) for _, model in sorted(registry.models.items())]
+    table = [("KIND", "NAME", "PACKAGE", "DESCRIPTION")]
+    for kind, item in [*rows, *(("payload", payload) for _, payload in sorted(registry.payloads.items()))]:
+        defaults = "".join(f" [{name}={value}]" for name, value in getattr(item, "parameters", {}).items())
+        table.append((kind, item.name, registry.origins[item], item.description + defaults))
+    widths = [max(len(row[column]) for row in table) for column in range(3)]
+    for row in table:
+        line = "  ".join(word.ljust(width) for word, width in zip(row, [*widths, 0], strict=True))
+        print("".join(sign if sign.isprintable() else " " for sign in line).rstrip())
+
+
+def count(
+    model: ModelName,
+    n: Limit = None,
+    payload: PayloadNames = None,
+    settings: Settings = None,
+    by: By = None,
+    box: Box = None,
+    width: Width = None,
+    sweep: Sweep = None,
+    no_prune: NoPrune = False,
+    prime_bits: PrimeBits = 62,
+    plugin: PluginFiles = None,
+    threads: Threads = None,
+    memory: Memory = None,
+    run_dir: Annotated[
+        Path | None, _option("--run-dir", metavar="DIR", help="Keep checkpoints here, and resume from them.")
+    ] = None,
+    checkpoint_every: Every = None,
+    scheduler: Scheduler = None,
+    format: Format = None,
+    output: Output = None,
+    quiet: Quiet = False,
+    stats: Stats = False,
+) -> None:
+    """Count a model's objects of every size up to n."""
+    chosen = read_settings(settings), by, _read_box(box), width, sweep, not no_prune, prime_bits
+    request = make_request(open_registry(plugin), model, n, payload or (), *chosen)
+    _run(
+        request,
+        (threads, memory, run_dir, checkpoint_every, scheduler, tuple(plugin or ())),
+        format,
+        output,
+        quiet,
+        stats,
+    )
+
+
+def resume(
+    directory: Directory,
+    plugin: PluginFiles = None,
+    threads: Threads = None,
+    memory: Memory = None,
+    checkpoint_every: Every = None,
+    scheduler: Scheduler = None,
+    format: Format = None,
+    output: Output = None,
+    quiet: Quiet = False,
+    stats: Stats = False,
+) -> None:
+    """Finish the count in a run directory, and print its series."""
+    from tmframe._runs.directory import existing_manifest
+    from tmframe._runs.identity import recreate
+
+    manifest = existing_manifest(directory)
+    files = plugin or [Path(file) for file in manifest["plugins"]]
+    request = recreate(manifest["request"], open_registry(files))
+    _run(
+        request,
+        (threads, memory, directory, checkpoint_every, scheduler, tuple(files)),
+        format,
+        output,
+        quiet,
+        stats,
+    )
+
+
+def status(directory: Directory, plugin: PluginFiles = None) -> None:
+    """Say how far the count in a run directory is. It may be running."""
+    from tmframe._runs.status import status_of
+
+    _print_facts(status_of(directory))
+
+
+def estimate(
+    model: ModelName,
+    n: Limit = None,
+    payload: PayloadNames = None,
+    settings: Settings = None,
+    by: By = None,
+    box: Box = None,
+    width: Width = None,
+    sweep: Sweep = None,
+    no_prune: NoPrune = False,
+    prime_bits: PrimeBits = 62,
+    plugin: PluginFiles = None,
+    threads: Threads = None,
+) -> None:
+    """Estimate the time, memory and disk that a count would take here. This takes up to a minute."""
+    from tmframe._engine.plan import Plan
+    from tmframe._runs import estimate as estimating
+    from tmframe._runs.machine import free_memory, size_in_words, usable_cores
+    from tmframe._runs.progress import duration_in_words
+
+    chosen = read_settings(settings), by, _read_box(box), width, sweep, not no_prune, prime_bits
+    plan = Plan(make_request(open_registry(plugin), model, n, payload or (), *chosen))
+    found = estimating.estimate(plan, threads, lambda message: print(message, file=sys.stderr))
+    free, cores = free_memory()[0], threads or usable_cores()
+    advice = "" if found.memory < free else ", so give --memory and allow twice the time"
+    _print_facts(
+        {
+            "time": f"{duration_in_words(found.seconds)} on {cores} thread{'s' * (cores > 1)}",
+            "memory": f"{size_in_words(found.memory)} ({size_in_words(free)} is free{advice})",
+            "disk": f"up to {size_in_words(found.disk)} with --run-dir "
+            f"({size_in_words(shutil.disk_usage('.').free)} is free here)",
+            "state steps": f"{found.steps:.2g}",
+            "basis": f"runs up to n = {found.measured}, where a term costs {found.growth:.2f} times the work",
+        }
+    )
+
+
+def _run(
+    request: "Request",
+    where: tuple[Any, ...],
+    format: str | None,
+    output: str | None,
+    quiet: bool,
+    stats: bool,
+) -> None:
+    """Count, and deliver the result. `where` is the first fields of `Resources`."""
+    from tmframe._engine.plan import Plan
+    from tmframe._runs.display import shown
+    from tmframe._runs.driver import Resources, Stopped, execute
+
+    plan = Plan(request)
+    format = format or ("table" if output is None and sys.stdout.isatty() else "rows")
+    check_format(format, plan.all_variables, plan.columns)
+    if output is not None:
+        check_writable(output)
+    try:
+        with shown(quiet) as (say, watch):
+            finished = execute(plan, Resources(*where, say=say, watch=watch))  # type: ignore[misc]
+    except Stopped as stop:
+        print(stop.args[1], file=sys.stderr)
+        raise typer.Exit(128 + stop.args[0]) from None
+    if stats:
+        print(f"state_steps={finished.steps} peak_states={finished.peak}", file=sys.stderr)
+    text = finished.series.render(format)
+    if output is None:
+        sys.stdout.write(text)
+        return
+    try:
+        write_atomically(output, text)
+    except RunError:
+        sys.stdout.write(text)  # rather than lose it
+        raise
+
+
+def _read_box(text: str | None) -> tuple[int, int] | None:
+    if text is None:
+        return None
+    if not (found := re.fullmatch(r"([0-9]{1,9})[xX]([0-9]{1,9})", text)):
+        raise InputError(f"--box cannot be {text!r}: write the width and the length, as in 9x9.")
+    return int(found[1]), int(found[2])
+
+
+def _print_facts(facts: Mapping[str, str]) -> None:
+    for name, fact in facts.items():
+        print(f"{name + ':':<13}{fact}")
