@@ -35,6 +35,21 @@ class _Hooks:
         """Return the plugin's payloads."""
 
 
+class _UnknownHookError(Exception):
+    """A function is marked as a hook, and there is none of its name."""
+
+
+class _Manager(pluggy.PluginManager):
+    def parse_hookimpl_opts(self, plugin: object, name: str) -> Any:
+        """Refuse a misspelt hook, but pass over another plugin's that was imported under a new name."""
+        options = super().parse_hookimpl_opts(plugin, name)
+        if options is None or (options.get("specname") or name) in vars(_Hooks):
+            return options
+        if getattr(plugin, name).__name__ in vars(_Hooks):
+            return None
+        raise _UnknownHookError(f"{name} is not a hook: call it tmframe_models or tmframe_payloads.")
+
+
 @dataclass
 class Registry:
     """Everything that the plugins offer, and what went wrong in loading them."""
@@ -59,10 +74,9 @@ class Registry:
 
     def _add(self, plugin: object, origin: str) -> None:
         """Take all that one plugin offers, or nothing if it fails."""
-        manager = pluggy.PluginManager(PROJECT)
+        manager = _Manager(PROJECT)
         manager.add_hookspecs(_Hooks)
         manager.register(plugin)
-        manager.check_pending()
         models = _offered(manager.hook.tmframe_models(), Model)
         payloads = _offered(manager.hook.tmframe_payloads(), Payload)
         if not models and not payloads:
@@ -96,7 +110,7 @@ def load_registry(files: Iterable[str | os.PathLike[str]] = ()) -> Registry:
         try:
             registry._add(point.load(), origin)
         except (Exception, SystemExit) as error:
-            registry.problems.append(f"The plugin {origin} failed to load: {describe(error)}")
+            registry.problems.append(f"The plugin {origin} failed to load: {_reason(error)}")
     for path in dict.fromkeys(Path(file).resolve() for file in files):
         try:
             source = path.read_bytes()
@@ -108,10 +122,14 @@ def load_registry(files: Iterable[str | os.PathLike[str]] = ()) -> Registry:
         try:
             registry._add(_execute(source, path), str(path))
         except (Exception, SystemExit) as error:
-            raise InputError(f"The plugin {path} failed to load: {describe(error)}") from error
+            raise InputError(f"The plugin {path} failed to load: {_reason(error)}") from error
         if registry.problems[noted:]:
             raise InputError(registry.problems[noted])
     return registry
+
+
+def _reason(error: BaseException) -> str:
+    return str(error) if isinstance(error, _UnknownHookError) else describe(error)
 
 
 def _offered(answers: list[Any], kind: type[T]) -> list[T]:

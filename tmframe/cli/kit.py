@@ -1,0 +1,157 @@
+"""The commands for writing a model: rules, step, check, draw and new-plugin."""
+
+import shutil
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tmframe._errors import InputError, ModelError
+from tmframe._files import check_writable, write_atomically
+from tmframe._rules import Kink, Rule, Target
+from tmframe._rules.letters import parse_signature
+from tmframe.cli.options import ModelName, PayloadNames, PluginFiles, Settings, choose_model, open_registry
+
+
+def register(app: typer.Typer) -> None:
+    for command in (rules, step, check, draw, new_plugin):
+        app.command()(command)
+
+
+def rules(model: ModelName, plugin: PluginFiles = None, settings: Settings = None) -> None:
+    """Print a model's table, in the paper's notation."""
+    rule = choose_model(open_registry(plugin), model, settings).rule
+    print(rule, end="\n\n")
+    print("# Each cell: the targets with the new site empty, then occupied.")
+    print("# ~ overline, ^ hat, add completes an object, -- forbidden.")
+    if any(letter.tag for letter in rule.letters):
+        print("# A letter after a digit is that site's tag: a is 1, b is 2.")
+    if rule.variables or not rule.size_counts_sites:
+        print("# In brackets: what a move adds, where that is not just 1 to n for an occupied site.")
+
+
+def step(
+    model: ModelName,
+    signature: Annotated[str, typer.Argument(help="The boundary, such as 102023404.")],
+    at: Annotated[int, typer.Option("--at", metavar="SITE", help="The lower site of the kink, from 0.")],
+    plugin: PluginFiles = None,
+    settings: Settings = None,
+) -> None:
+    """Move the kink once: print the targets, and why a move is refused."""
+    rule = choose_model(open_registry(plugin), model, settings).rule
+    result = rule.step(signature, at)
+    kink = Kink(*parse_signature(signature)[at : at + 2])
+    print(f"source    {signature}  (cell {result.cell}: lower is site {at}, upper is site {at + 1})")
+    for state, occupied in (("empty", False), ("occupied", True)):
+        targets = [target for target in result.targets if bool(target.outcome.occupied) == occupied]
+        lines = [_target_in_words(target, kink, rule) for target in targets]
+        for line in lines or [_absence_in_words(kink, state)]:
+            print(f"{state:<10}{line}")
+
+
+def _target_in_words(target: Target, kink: Kink, rule: Rule) -> str:
+    outcome, notes = target.outcome, []
+    for name, joined, letter in zip(
+        kink._fields, (outcome.join_lower, outcome.join_upper), kink, strict=True
+    ):
+        if outcome.occupied and letter.live and joined is not None and not joined:
+            notes.append(f"not joined to {name}")
+    notes += ["retires"] * bool(outcome.retire) + ["upper retires"] * bool(outcome.retire_upper)
+    if not rule.size_counts_sites:
+        notes.append(f"n+{int(outcome.occupied if outcome.size is None else outcome.size)}")
+    notes += [f"{name}+{int(amount)}" for name, amount in outcome.adds.items() if amount]
+    words = target.signature or (
+        "add: the object is complete" if target.complete else f"refused: {target.refusal}"
+    )
+    return f"{words}  ({', '.join(notes)})" if notes else words
+
+
+def _absence_in_words(kink: Kink, state: str) -> str:
+    reason = f"refused: cell {kink} has no {state} outcome"
+    if state == "occupied" and kink.connected:
+        return f"{reason}; lower and upper are connected already, so joining them would close a cycle"
+    if state == "empty" and kink.lower.role == 1 and kink.upper.live:
+        return f"{reason}; lower is isolated, so it would be cut off from the rest of the object"
+    return reason
+
+
+def check(
+    model: ModelName,
+    n: Annotated[
+        int | None, typer.Option("-n", help="How far brute force goes. By default 8 sites or 7 bonds.")
+    ] = None,
+    payload: PayloadNames = None,
+    plugin: PluginFiles = None,
+    settings: Settings = None,
+) -> None:
+    """Test a model against its definition. Exits 1, with the smallest case, if anything is wrong."""
+    from tmframe import testing
+
+    try:
+        registry = open_registry(plugin)
+        payloads = [registry.payload(name) for name in payload or ()]
+        report = testing.check(choose_model(registry, model, settings), n, payloads=payloads)
+    except (testing.CheckError, ModelError) as error:
+        print(f"{model} fails the check: {str(error).rstrip()}", file=sys.stderr)
+        raise typer.Exit(1) from None
+    print(report)
+
+
+def draw(
+    model: ModelName,
+    n: Annotated[int, typer.Option("-n", help="The size of the objects.")],
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="FILE.svg", help="Write a picture, not text.")
+    ] = None,
+    plugin: PluginFiles = None,
+    settings: Settings = None,
+) -> None:
+    """Draw the objects of one size, from the model's definition."""
+    from tmframe.testing import CheckError, _pictures
+    from tmframe.testing._definition import Definition
+
+    chosen = choose_model(open_registry(plugin), model, settings)
+    if chosen.definition is None:
+        raise InputError(f"{model} has no definition to draw from: give its Model a `definition`.")
+    if output is not None:
+        _check_picture_path(output, _pictures.SVG_OPENING.encode())
+    try:
+        objects = Definition(chosen).objects(n)
+    except CheckError as error:
+        raise ModelError(error.args[1]) from None
+    total = sum(weight for _, weight in objects)
+    caption = f"{model}, n = {n}: {total} object{'s' * (total != 1)}"
+    if output is not None:
+        write_atomically(output, _pictures.as_svg(objects, caption))
+        print(f"{caption}, drawn in {output}")
+    else:
+        drawn = _pictures.as_text(objects, shutil.get_terminal_size().columns)
+        print(f"{caption}\n\n{drawn}".rstrip())
+
+
+def _check_picture_path(path: Path, opening: bytes) -> None:
+    if path.suffix.lower() != ".svg":
+        raise InputError(
+            f"-o writes SVG, and {path} is not named so: end it in .svg, or leave -o out for text."
+        )
+    check_writable(path)
+    try:
+        foreign = path.is_file() and not opening.startswith(path.read_bytes()[: len(opening)])
+    except OSError:
+        foreign = True
+    if foreign:
+        raise InputError(
+            f"{path} exists and is not a drawing of tmframe's: remove it or choose another name."
+        )
+
+
+def new_plugin(
+    name: Annotated[str, typer.Argument(help="The name of the model, and of the folder to make.")],
+) -> None:
+    """Start a plugin package: a rule, its definition and passing tests."""
+    from tmframe._scaffold import write_package
+
+    for path in write_package(name, open_registry(None)):
+        print(f"wrote {path}")
+    print(f"\nNext:\n  pip install -e './{name}[test]'\n  pytest {name}\n  tmframe count {name} -n 20")

@@ -1,0 +1,6 @@
+"""Checks for a plugin's own tests. They count by brute force, with no code of the engine's."""
+
+from tmframe.testing._check import check, step
+from tmframe.testing._report import CheckError, Report
+
+__all__ = ["CheckError", "Report", "check", "step"]

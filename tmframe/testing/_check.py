@@ -1,0 +1,216 @@
+"""The whole check, from the table to the engine. Each stage may rely on those before it."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from itertools import product
+
+from tmframe._errors import InputError
+from tmframe._model import SWEEPS, Model
+from tmframe._payload import Payload
+from tmframe._plugins import load_registry
+from tmframe._rules import Kink, Rule, Step
+from tmframe.testing import _claims, _counts
+from tmframe.testing._cells import check_cells
+from tmframe.testing._definition import MOST_SITES, Definition
+from tmframe.testing._payloads import Carried
+from tmframe.testing._reading import joins
+from tmframe.testing._report import Report, running
+from tmframe.testing._survey import Survey
+
+_DEFAULT_SITES, _DEFAULT_BONDS = 8, 7
+_FURTHER_TERMS = 4  # past the brute force, where the engine is compared with itself
+
+Files = Iterable[str | os.PathLike[str]]
+Parameters = Mapping[str, int | str | bool]
+
+
+def check(
+    model: Model | str,
+    n: int | None = None,
+    *,
+    payloads: Iterable[Payload | str] = (),
+    parameters: Parameters | None = None,
+    plugins: Files = (),
+    engine: bool = True,
+) -> Report:
+    """Test a model, and any payloads on it, as `tmframe check` does. Raises CheckError on a fault.
+
+    Args:
+        model, payloads, parameters, plugins: as for `tmframe.count`.
+        n: the size to which brute force goes. By default 8 sites or 7 bonds, which takes seconds.
+        engine: False leaves out the comparison with `tmframe.count`, so that nothing is compiled.
+    """
+    if n is not None and (not isinstance(n, int) or n < 1):
+        raise InputError(f"Cannot check to n = {n!r}: give a whole number, 1 or more.")
+    model, chosen = _resolved(model, payloads, parameters, plugins)
+    with running("table", "The rule"):
+        cells = check_cells(model.rule)
+    definition = None if model.definition is None else Definition(model)
+    n = _default_size(model, definition) if n is None else n
+    if n < model.least_size <= (definition.reach if definition else 0):
+        raise InputError(f"{model.name} has no object below size {model.least_size}: check to that or more.")
+    survey = Survey(model, definition, min(n, definition.reach if definition else _reach_alone(model.rule)))
+
+    passed = [f"All {cells} cells agree with a union-find reading.", _survey_summary(survey)]
+    passed += _check_claims(survey)
+    carried = [Carried(_for_model(payload, model), survey) for payload in chosen]
+    for each in carried:
+        each.check()
+        passed.append(f"The payload {each.payload.name} holds on each object, with all that it claims.")
+    limit = _complete_to(survey)
+    if model.count_bound:
+        _claims.check_count_bound(model.count_bound, _counts.surveyed_rows(survey, carried, limit))
+    if engine:
+        further = max(n, max(limit, model.least_size) + _FURTHER_TERMS * model.size_step)
+        passed += _check_engine(survey, carried, tuple(chosen), limit, further)
+
+    settings = [f"{name}={value}" for name, value in model.parameters.items()]
+    subject = model.name + (f" ({', '.join(settings)})" if settings else "")
+    subject += f" with {' and '.join(payload.name for payload in chosen)}" if chosen else ""
+    unchecked = _unchecked(survey, carried, n, engine)
+    return Report(
+        subject, limit if definition else None, tuple(passed), unchecked, survey.unexercised, survey.unreached
+    )
+
+
+def step(
+    model: Model | str,
+    signature: str,
+    lower: int,
+    *,
+    parameters: Parameters | None = None,
+    plugins: Files = (),
+) -> Step:
+    """Move the kink once through a model's table, as `tmframe step` does. Nothing is compiled."""
+    return _resolved(model, (), parameters, plugins)[0].rule.step(signature, lower)
+
+
+def _resolved(
+    model: Model | str, payloads: Iterable[Payload | str], parameters: Parameters | None, plugins: Files
+) -> tuple[Model, list[Payload]]:
+    given: list[Payload | str] = [payloads] if isinstance(payloads, str | Payload) else list(payloads)
+    files = [plugins] if isinstance(plugins, str | os.PathLike) else list(plugins)
+    if files or not (isinstance(model, Model) and all(isinstance(each, Payload) for each in given)):
+        registry = load_registry(files)
+        model = model if isinstance(model, Model) else registry.model(model)
+        given = [each if isinstance(each, Payload) else registry.payload(each) for each in given]
+    assert isinstance(model, Model)
+    return model.with_parameters(**(parameters or {})), [each for each in given if isinstance(each, Payload)]
+
+
+def _for_model(payload: Payload, model: Model) -> Payload:
+    with running("payload.for_model", f"The for_model of the payload {payload.name}"):
+        return payload.for_model(model) if payload.for_model else payload
+
+
+def _default_size(model: Model, definition: Definition | None) -> int:
+    n = (
+        _DEFAULT_BONDS
+        if (definition.of_bonds if definition else _picks_bonds(model.rule))
+        else _DEFAULT_SITES
+    )
+    if model.least_size > n:
+        return model.least_size if definition and model.least_size <= definition.reach else n
+    return n + (model.least_size - n) % model.size_step if model.size_step <= 2 else n
+
+
+def _occupied_outcomes(rule: Rule) -> list[tuple[int, int, int]]:
+    """The size, the joins and the live neighbours of each occupied outcome."""
+    found = [(1 if outcome.size is None else outcome.size, 0, 0) for outcome in rule.start]
+    for kink in map(Kink._make, product(rule.letters, repeat=2)):
+        for outcome in rule.outcomes(kink):
+            if outcome.occupied:
+                size = 1 if outcome.size is None else outcome.size
+                found.append((size, sum(joins(kink, 0, outcome)), kink.lower.live + kink.upper.live))
+    return found
+
+
+def _picks_bonds(rule: Rule) -> bool:
+    return any(joined < live for _, joined, live in _occupied_outcomes(rule))
+
+
+def _reach_alone(rule: Rule) -> int:
+    """The most sites of a survey with no definition, which keeps every choice of bonds on them."""
+    return MOST_SITES - 2 * _picks_bonds(rule)
+
+
+def _complete_to(survey: Survey) -> int:
+    """The size up to which the survey holds every object."""
+    outcomes = _occupied_outcomes(survey.model.rule)
+    if survey.definition or all(size >= 1 for size, _, _ in outcomes):
+        return survey.elements
+    return survey.elements - 1 if all(size >= joined for size, joined, _ in outcomes) else 0
+
+
+def _survey_summary(survey: Survey) -> str:
+    unit = survey.definition.unit if survey.definition else "sites"
+    claim = (
+        "On both sweeps the table builds what the definition counts"
+        if survey.definition
+        else ("Both sweeps build the same objects")
+    )
+    sentence = f"{claim}, for every connected set of up to {survey.elements} {unit}"
+    if survey.larger:
+        sentence += f" and {len(survey.larger)} larger sets of up to {survey.larger[-1].elements}"
+    return sentence + "."
+
+
+def _check_claims(survey: Survey) -> list[str]:
+    model, passed = survey.model, []
+    _claims.check_size_step(survey)
+    for reflection in _claims.declared(model):
+        _claims.check_symmetry(survey, reflection)
+        passed.append(f"The {reflection} symmetry holds on each object.")
+    if model.span:
+        _claims.check_span(survey, model.span)
+        passed.append("No object exceeds the span.")
+    for sweep in model.bounds:
+        boundaries = _claims.check_bound(survey, sweep)
+        passed.append(f"The {sweep} bound never overestimates, on {boundaries} boundaries.")
+    return passed
+
+
+def _check_engine(
+    survey: Survey, carried: Sequence[Carried], payloads: tuple[Payload, ...], limit: int, further: int
+) -> list[str]:
+    model, passed = survey.model, []
+    sweeps = [sweep for sweep in reversed(SWEEPS) if all(sweep in each.sweeps for each in carried)]
+    where = "on both sweeps" if sweeps[1:] else "in columns"
+    if limit >= max(model.least_size, 1):
+        run = _counts.Run(model, payloads, limit)
+        _counts.compare(run, 0, sweeps, _counts.surveyed_rows(survey, carried, limit), "brute force", True)
+        boxes = _counts.surveyed_rows(survey, carried, limit, by_box=True)
+        _counts.compare(replace(run, by="box"), limit - 1, ["columns"], boxes, "brute force", False)
+        unpruned = "" if limit <= _counts.MOST_UNPRUNED else f" (to {_counts.MOST_UNPRUNED})"
+        passed.append(
+            f"The engine matches brute force at every limit to n = {limit}, {where}, pruned and "
+            f"unpruned{unpruned}, and by box."
+        )
+    rows = _counts.Run(_counts.bare(model), payloads, further).count().rows
+    if model.count_bound:
+        _claims.check_count_bound(model.count_bound, rows)
+    source = "a count in columns that uses none of the model's claims"
+    _counts.compare(_counts.Run(model, payloads, further), limit, sweeps, rows, source, False)
+    return [*passed, f"At every limit to n = {further}, {where}, the model's claims change no count."]
+
+
+def _unchecked(survey: Survey, carried: Sequence[Carried], n: int, engine: bool) -> tuple[str, ...]:
+    model, definition, notes = survey.model, survey.definition, []
+    if definition is None:
+        notes.append("whether the table counts what you mean, since the model has no definition.")
+    else:
+        missing = [name for name in model.rule.variables if name not in definition.variables]
+        notes += [f"the variable {name}, which the definition leaves out." for name in missing]
+        if not any(model.least_size <= built.size <= survey.elements for built in survey.objects):
+            notes.append(f"any count but 0, since no object has a size of {survey.elements} or less.")
+    if n > survey.elements:
+        notes.append(f"brute force past n = {survey.elements}, which would take too long.")
+    for each in carried:
+        missing = [
+            name for name in (*each.payload.variables, *each.columns) if name not in each.payload.definition
+        ]
+        notes += [f"the meaning of {name}, which its payload does not define." for name in missing]
+    if not engine:
+        notes.append("the engine's counts, and with them any map on tags.")
+    return tuple(notes)

@@ -1,0 +1,129 @@
+"""The engine's counts against the surveyed objects, and the search for the cause of a difference."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any
+
+import tmframe
+from tmframe._errors import ModelError, RunError
+from tmframe._model import Model, Symmetry
+from tmframe._payload import Payload
+from tmframe.testing._claims import declared
+from tmframe.testing._payloads import Carried
+from tmframe.testing._report import CheckError
+from tmframe.testing._survey import ON, Survey
+
+Rows = Mapping[tuple[int, ...], tuple[int, ...]]
+MOST_UNPRUNED = 10
+
+
+@dataclass(frozen=True)
+class Run:
+    """One call of `tmframe.count`."""
+
+    model: Model
+    payloads: tuple[Payload, ...]
+    n: int
+    sweep: str = "columns"
+    prune: bool = True
+    by: str | None = None
+
+    def count(self) -> "tmframe.Series":
+        options: dict[str, Any] = {"sweep": self.sweep, "prune": self.prune, "by": self.by}
+        try:
+            return tmframe.count(self.model, self.n, payloads=self.payloads, threads=1, **options)
+        except ModelError as error:
+            if not self.model.bounds:
+                raise CheckError("model", str(error)) from error
+            replace(self, model=replace(self.model, bounds={})).count()  # raises if the fault is elsewhere
+            raise CheckError("bound", str(error)) from error
+
+    def difference(self, expected: Rows) -> str:
+        """How the result differs from the expected rows, in words, or nothing."""
+        try:
+            series = self.count()
+        except RunError as error:
+            return f"stops ({error})"
+        zeros = (0,) * len(series.columns)
+        for key in sorted({*series.rows, *(key for key in expected if key[0] <= self.n)}):
+            found, right = series.rows.get(key, zeros), expected.get(key, zeros)
+            for name, value, other in zip(series.columns, found, right, strict=True):
+                if value != other:
+                    place = ", ".join(f"{v} = {at}" for v, at in zip(series.variables, key, strict=True))
+                    return f"gives {name} = {value} instead of {other} at {place}"
+        return ""
+
+
+def surveyed_rows(survey: Survey, carried: Sequence[Carried], limit: int, by_box: bool = False) -> Rows:
+    """The rows that a count to `limit` must give."""
+    rows: dict[tuple[int, ...], tuple[int, ...]] = {}
+    for built in survey.objects:
+        if survey.model.least_size <= built.size <= limit:
+            variables = [each.values[built][name] for each in carried for name in each.payload.variables]
+            columns = [1, *(each.values[built][name] for each in carried for name in each.columns)]
+            key = (built.size, *(built.shape.box if by_box else ()), *built.adds, *variables)
+            sums = zip(rows.get(key, [0] * len(columns)), columns, strict=True)
+            rows[key] = tuple(old + built.ways * new for old, new in sums)
+    return rows
+
+
+def bare(model: Model) -> Model:
+    """The model without the claims that save the engine work. It keeps a span that it cannot do without."""
+    plain = replace(model, symmetry=Symmetry(), bounds={}, span=None, count_bound=None)
+    try:
+        Run(plain, (), 1).count()
+    except CheckError:
+        return replace(plain, span=model.span)
+    return plain
+
+
+def compare(
+    longest: Run, after: int, sweeps: Sequence[str], expected: Rows, source: str, unpruned: bool
+) -> None:
+    """Count to each limit past `after`, since a bound that is too high may lose only the last term."""
+    limits = range(max(after + 1, longest.model.least_size), longest.n + 1)
+    for n, sweep, prune in product(limits, sweeps, (True, False)):
+        if prune or (unpruned and n <= MOST_UNPRUNED):
+            run = replace(longest, n=n, sweep=sweep, prune=prune)
+            if difference := run.difference(expected):
+                cause, advice = _cause(run, expected)
+                kind = "" if prune else "unpruned "
+                raise CheckError(
+                    cause,
+                    f"{ON[sweep]}, the {kind}count to n = {n} {difference}, compared with {source}. {advice}",
+                )
+
+
+def _cause(run: Run, expected: Rows) -> tuple[str, str]:
+    """Take the model's claims away, and give them back one at a time."""
+    model, plain = run.model, bare(run.model)
+
+    def fails(**claims: Any) -> bool:
+        return bool(replace(run, model=replace(plain, **claims)).difference(expected))
+
+    if fails():
+        return "engine", (
+            "It differs without any of the model's claims too. Either the table or a payload goes wrong on "
+            "objects that brute force did not try, which a check to a larger n would show, or that is a "
+            "fault in tmframe: please report it."
+        )
+    for reflection in declared(model):
+        if fails(symmetry=Symmetry(**{reflection: getattr(model.symmetry, reflection)})):
+            return "symmetry", (
+                f"It is right without the {reflection} symmetry. Either larger objects lack that, or the "
+                "reflection changes what a tag means and needs a map on tags, or a payload's matrix for it "
+                "is wrong."
+            )
+    if model.bounds and fails(bounds=model.bounds):
+        return "bound", f"It is right without the model's {run.sweep} bound, so that overestimates."
+    if model.span and fails(span=model.span):
+        return "span", "It is right without the model's span, so that is too small."
+    if model.count_bound and fails(count_bound=model.count_bound):
+        return "count_bound", "It is right without the model's count_bound, so that is too small."
+    if model.bounds and not fails(symmetry=model.symmetry, span=model.span):
+        return "bound", f"It is right without the model's {run.sweep} bound: look at its use of `missing`."
+    return (
+        "engine",
+        "No claim of the model is wrong alone, so that may be a fault in tmframe: please report it.",
+    )

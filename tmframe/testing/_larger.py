@@ -1,0 +1,133 @@
+"""Objects beyond the reach of brute force, found by following a table through a small box.
+
+Each is the smallest object that makes some move from some signature. So they reach cells that small
+objects cannot, and they leave a bound no slack.
+"""
+
+import random
+from collections.abc import Iterator
+from functools import cache
+from itertools import product
+from typing import NamedTuple
+
+from tmframe._model import SWEEPS, Site
+from tmframe._rules import Kink, Outcome, Rule
+from tmframe.testing._reading import Signature
+from tmframe.testing._replay import Table, Transition, Use, blank, bonds_made, site_order
+from tmframe.testing._shapes import REFLECTIONS, Shape
+
+_LEAST_SIDE, _MOST_SIDE = 3, 7  # of the box, which grows with the brute force
+_MOST_MOVES = 20_000  # in one box
+_SAMPLE = 100  # moves taken at random on each sweep, besides one for each outcome
+_MOST_SITES = 24
+
+
+class _Move(NamedTuple):
+    site: Site
+    source: Signature
+    transition: Transition
+
+
+class _Route(NamedTuple):
+    """A linked list of moves."""
+
+    cost: int = 0
+    move: _Move | None = None
+    rest: "_Route | None" = None
+
+    def plus(self, move: _Move) -> "_Route":
+        return _Route(self.cost + 100 * move.transition.size + move.transition.use.occupied, move, self)
+
+    def moves(self) -> list[_Move]:
+        return [self.move, *self.rest.moves()] if self.move and self.rest else []
+
+
+def larger_shapes(table: Table, of_bonds: bool, beyond: int) -> list[Shape]:
+    """Shapes of more than `beyond` elements and their reflections, smallest first, the same each time."""
+    side = max(_LEAST_SIDE, min(beyond - 1, _MOST_SIDE))
+    found: dict[Shape, None] = {}
+    for shape in _built(table, of_bonds, side, _SAMPLE) + _unrestricted(of_bonds, side):
+        if shape.elements > beyond and len(shape.sites) <= _MOST_SITES:
+            found |= dict.fromkeys([shape, *map(shape.reflected, REFLECTIONS)])
+    return sorted(found, key=lambda shape: shape.elements)
+
+
+@cache
+def _unrestricted(of_bonds: bool, side: int) -> list[Shape]:
+    """A table cannot lead to the objects that it wrongly forbids, but one that forbids nothing can."""
+
+    def outcomes(kink: Kink) -> Iterator[Outcome]:
+        yield Outcome(occupied=False)
+        for lower, upper in product(*({site.live, site.live and not of_bonds} for site in kink)):
+            yield Outcome(occupied=True, join_lower=lower, join_upper=upper)
+
+    return _built(Table(Rule(outcomes)), of_bonds, side, sample=0)
+
+
+def _built(table: Table, of_bonds: bool, most_side: int, sample: int) -> list[Shape]:
+    found = []
+    for sweep in SWEEPS:
+        layers: list[list[tuple[_Route, _Move]]] = []
+        for side in range(_LEAST_SIDE, most_side + 1):
+            if (larger := _forward(table, side, sweep)) is None:
+                break
+            layers = larger
+        for before, after in _chosen(_through(layers), sample):
+            found.append(_shape(before.moves() + after.moves(), of_bonds))
+    return found
+
+
+def _forward(table: Table, side: int, sweep: str) -> list[list[tuple[_Route, _Move]]] | None:
+    """For each site, its moves, each with the cheapest route to its source. None if they are too many."""
+    layers, total = [], 0
+    routes = {blank(side): _Route()}
+    for site in site_order(side, side, sweep):
+        x, y = site
+        layer = [
+            (route, _Move(site, source, transition))
+            for source, route in routes.items()
+            for occupied in ((False, True) if x < side and 0 <= y < side else (False,))
+            for transition in table.transitions(source, side - y, occupied)
+        ]
+        if (total := total + len(layer)) > _MOST_MOVES:
+            return None
+        layers.append(layer)
+        routes = {}
+        for route, move in layer:
+            if move.transition.target:
+                _keep_cheaper(routes, move.transition.target, route.plus(move))
+    return layers
+
+
+def _through(layers: list[list[tuple[_Route, _Move]]]) -> list[tuple[_Route, _Route]]:
+    """For each move that can lead to an object, the cheapest route to it, and from it to the end."""
+    found = []
+    onward: dict[Signature, _Route] = {(): _Route()}
+    for layer in reversed(layers):
+        earlier: dict[Signature, _Route] = {(): _Route()}
+        for before, move in layer:
+            if move.transition.target in onward:
+                after = onward[move.transition.target].plus(move)
+                _keep_cheaper(earlier, move.source, after)
+                found.append((before, after))
+        onward = earlier
+    return found
+
+
+def _keep_cheaper(routes: dict[Signature, _Route], signature: Signature, route: _Route) -> None:
+    if signature not in routes or route.cost < routes[signature].cost:
+        routes[signature] = route
+
+
+def _chosen(routes: list[tuple[_Route, _Route]], sample: int) -> list[tuple[_Route, _Route]]:
+    cheapest: dict[Use, tuple[_Route, _Route]] = {}
+    for before, after in sorted(routes, key=lambda halves: halves[0].cost + halves[1].cost):
+        assert after.move is not None
+        cheapest.setdefault(after.move.transition.use, (before, after))
+    return [*cheapest.values(), *random.Random(0).sample(routes, min(sample, len(routes)))]
+
+
+def _shape(moves: list[_Move], of_bonds: bool) -> Shape:
+    sites = frozenset(move.site for move in moves if move.transition.use.occupied)
+    bonds = frozenset(bond for move in moves for bond in bonds_made(move.site, move.transition.joins))
+    return Shape(sites, bonds if of_bonds else None).cornered()

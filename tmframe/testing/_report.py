@@ -1,0 +1,84 @@
+"""The two results of a check: a report, or a failure with its cause."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from textwrap import fill
+
+from tmframe._errors import ModelError, TmframeError
+from tmframe._faults import blamed
+
+_MOST_CELLS_SHOWN = 20
+
+
+class CheckError(TmframeError, AssertionError):
+    """A check found a fault. `cause` names the part at fault, and the message shows the smallest case."""
+
+    def __init__(self, cause: str, message: str) -> None:
+        super().__init__(cause, message)
+        self.cause = cause
+
+    def __str__(self) -> str:
+        return f"[{self.cause}] {self.args[1]}"
+
+
+@contextmanager
+def running(cause: str, what: str) -> Iterator[None]:
+    """Run a plugin's code, and fail the check with `cause` if it raises."""
+    try:
+        with blamed(what):
+            yield
+    except ModelError as error:
+        raise CheckError(cause, str(error)) from error
+
+
+@dataclass(frozen=True)
+class Report:
+    """What a successful check covered. `str(report)` is the text that `tmframe check` prints.
+
+    Attributes:
+        subject: the model, with its parameters and payloads.
+        n: the size to which the model agrees with its definition, or None if it has none.
+        passed: a sentence for each test.
+        unchecked: a sentence for each thing that could not be tested.
+        unexercised: for each sweep, the outcomes, such as "22 occupied", that no object of the brute
+            force uses.
+        unreached: those of them that the larger sets do not use either. Some cannot occur at all.
+    """
+
+    subject: str
+    n: int | None
+    passed: tuple[str, ...]
+    unchecked: tuple[str, ...]
+    unexercised: Mapping[str, tuple[str, ...]]
+    unreached: Mapping[str, tuple[str, ...]]
+
+    def __str__(self) -> str:
+        lines = [f"ok    {sentence}" for sentence in self.passed]
+        for sweep, outcomes in self.unexercised.items():
+            reached = tuple(outcome for outcome in outcomes if outcome not in self.unreached[sweep])
+            lines += [f"note  Cells that the counts never exercised, {sweep} sweep:"] * bool(outcomes)
+            for label, some in (
+                ("tested on the larger sets", reached),
+                ("not reached, or impossible", self.unreached[sweep]),
+            ):
+                lines += [f"      - {label}: {_listed(some)}"] * bool(some)
+        lines += [f"note  Not checked: {sentence}" for sentence in self.unchecked]
+        lines = [fill(line, 100, subsequent_indent=" " * 6, break_on_hyphens=False) for line in lines]
+        verdict = (
+            "is consistent with itself, but has no definition to compare with"
+            if self.n is None
+            else f"agrees to n = {self.n}"
+        )
+        return "\n".join([*lines, f"{self.subject} {verdict}."])
+
+
+def _listed(outcomes: tuple[str, ...]) -> str:
+    groups = []
+    for kind in ("occupied", "empty"):
+        cells = [outcome.split()[0] for outcome in outcomes if outcome.endswith(kind)]
+        hidden = len(cells) - _MOST_CELLS_SHOWN
+        if cells:
+            more = f" and {hidden} more" if hidden > 0 else ""
+            groups.append(f"{kind} {' '.join(cells[:_MOST_CELLS_SHOWN])}{more}")
+    return "; ".join(groups)

@@ -1,0 +1,189 @@
+"""Comparing the table with the definition, one shape at a time and on both sweeps."""
+
+import time
+from collections import Counter
+from collections.abc import Iterable
+from itertools import product
+from typing import NamedTuple
+
+from tmframe._model import SWEEPS, Bond, Model
+from tmframe._rules import Kink, Letter
+from tmframe._rules.letters import spell
+from tmframe.testing._definition import Definition
+from tmframe.testing._larger import larger_shapes
+from tmframe.testing._pictures import exhibit, picture
+from tmframe.testing._reading import Signature
+from tmframe.testing._replay import Prefix, Table, Use, replay
+from tmframe.testing._report import CheckError
+from tmframe.testing._shapes import Shape, shapes
+
+Tally = Counter[tuple[int, ...]]  # how often one shape counts, by its size and variables
+ON = {"columns": "In columns", "diagonal": "On the diagonal"}
+_SECONDS_FOR_LARGER = 20  # a definition may take a time exponential in the size
+
+
+class Built(NamedTuple):
+    """An object that the table builds, in so many `ways`."""
+
+    shape: Shape
+    bonds: frozenset[Bond]
+    size: int
+    adds: tuple[int, ...]
+    ways: int
+
+
+class Survey:
+    """What a table builds of all shapes of up to `elements` sites or bonds, and of some larger ones.
+
+    Making one raises CheckError unless the two sweeps, and the definition if any, agree on each shape.
+    """
+
+    def __init__(self, model: Model, definition: Definition | None, elements: int) -> None:
+        self.model, self.definition, self.elements = model, definition, elements
+        self.table = Table(model.rule)
+        self.objects: list[Built] = []  # smallest first
+        self.tallies: dict[Shape, Tally] = {}  # less the small shapes that are never built
+        self.larger: list[Shape] = []
+        self._used: dict[str, set[Use]] = {sweep: set() for sweep in SWEEPS}
+        self._compared = (
+            [model.rule.variables.index(name) for name in definition.variables] if definition else []
+        )
+
+        of_bonds = definition is not None and definition.of_bonds
+        for count in range(1, elements + 1):
+            # Finish the size, so that the cells which right objects use are not suspected.
+            wrong = [shape for shape in shapes(count, of_bonds) if not self._admit(shape)]
+            if wrong:
+                raise self._disagreement(wrong[0], smallest=True)
+        self.unexercised = {sweep: self._unused(sweep) for sweep in SWEEPS}
+
+        candidates = larger_shapes(self.table, of_bonds, elements)
+        deadline = time.monotonic() + _SECONDS_FOR_LARGER
+        for shape in candidates:
+            if time.monotonic() > deadline:
+                break
+            if not self._admit(shape):
+                raise self._disagreement(shape, smallest=False)
+            self.tallies.setdefault(shape, Counter())
+            self.larger.append(shape)
+        self.unreached = {sweep: self._unused(sweep) for sweep in SWEEPS}
+        self.objects.sort(key=lambda built: built.size)
+
+    def describe(self, tally: Tally, names: Iterable[str] | None = None) -> str:
+        """As in "counts it once at n = 4"."""
+        names = ["n", *(self.model.rule.variables if names is None else names)]
+        parts = [
+            {1: "once", 2: "twice"}.get(ways, f"{ways} times")
+            + " at "
+            + ", ".join(f"{name} = {value}" for name, value in zip(names, key, strict=True))
+            for key, ways in sorted(tally.items())
+        ]
+        return f"counts it {' and '.join(parts)}" if parts else "does not count it"
+
+    def _admit(self, shape: Shape) -> bool:
+        """Record a shape, unless there is a disagreement about it."""
+        ends = {sweep: self._ends(shape, sweep) for sweep in SWEEPS}
+        tally = _tally(ends["columns"])
+        if tally != _tally(ends["diagonal"]):
+            return False
+        if self.definition and self._projected(tally) != self._defined(shape):
+            return False
+        if tally:
+            self.tallies[shape] = tally
+            self.objects += [Built(shape, end.bonds, end.size, end.adds, end.ways) for end in ends["columns"]]
+            for sweep in SWEEPS:
+                self._used[sweep] |= _uses(ends[sweep])
+        return True
+
+    def _ends(self, shape: Shape, sweep: str) -> list[Prefix]:
+        return replay(self.table, shape, sweep).complete
+
+    def _defined(self, shape: Shape) -> Tally:
+        assert self.definition is not None
+        verdict = self.definition.verdict(shape)
+        if verdict is None:
+            return Counter()
+        if verdict.size < self.model.least_size:
+            raise CheckError(
+                "least_size",
+                f"least_size is {self.model.least_size}, but the definition has this object of size "
+                f"{verdict.size}, which a result would leave out." + exhibit(picture(shape)),
+            )
+        return Counter({(verdict.size, *verdict.variables): verdict.weight})
+
+    def _projected(self, tally: Tally) -> Tally:
+        """A tally of the table as the definition sees it. Results have no row below the least size."""
+        projected: Tally = Counter()
+        for (size, *adds), ways in tally.items():
+            if size >= self.model.least_size:
+                projected[size, *(adds[index] for index in self._compared)] += ways
+        return projected
+
+    def _disagreement(self, shape: Shape, smallest: bool) -> CheckError:
+        tallies = {sweep: _tally(self._ends(shape, sweep)) for sweep in SWEEPS}
+        which = "this object, the smallest such" if smallest else "this object"
+        if self.definition:
+            defined = self._defined(shape)
+            for sweep in ("columns", "diagonal"):
+                if (found := self._projected(tallies[sweep])) != defined:
+                    names = self.definition.variables
+                    return CheckError(
+                        "table",
+                        f"The table and the definition disagree on {which}. The definition "
+                        f"{self.describe(defined, names)}. {ON[sweep]}, the table "
+                        f"{self.describe(found, names)}.{self._clue(shape, sweep)}",
+                    )
+        sweep = min(SWEEPS, key=lambda sweep: len(tallies[sweep]))
+        return CheckError(
+            "table",
+            f"The two sweeps disagree on {which}. In columns, the table {self.describe(tallies['columns'])}. "
+            f"On the diagonal, it {self.describe(tallies['diagonal'])}.{self._clue(shape, sweep)}",
+        )
+
+    def _clue(self, shape: Shape, sweep: str) -> str:
+        """The picture of a shape, and the cells to look at."""
+        ends, site, source = replay(self.table, shape, sweep)
+        if not ends:
+            lower = shape.box[0] - site[1]
+            cell = Kink(source[lower], source[lower + 1])
+            where = f"cell {cell}" if any(letter.live for letter in source) else "the rule's start"
+            state = "occupied" if site in shape.sites else "empty"
+            return (
+                f"{exhibit(picture(shape, {site: '@'}))}\nIt stops at the {state} site @, where {where} has "
+                f"no {state} outcome that leads to it (signature {spell(source)}, lower at site {lower})."
+            )
+        uses = _uses(ends)
+        suspects = uses - self._used[sweep]
+        lead = "It is the first to use" if suspects else "It uses"
+        named = sorted({f"cell {use}" if use.kink else str(use) for use in suspects or uses})
+        return f"{exhibit(picture(shape))}\n{lead} {', '.join(named)}."
+
+    def _unused(self, sweep: str) -> tuple[str, ...]:
+        unused = []
+        for lower, upper in product(self.model.rule.letters, repeat=2):
+            # The least signature around this kink tells which outcomes can lead anywhere.
+            source, at = _surrounded(Kink(lower, upper))
+            for occupied in (True, False) if lower.live or upper.live else (True,):
+                for transition in self.table.transitions(source, at, occupied):
+                    if transition.use not in self._used[sweep]:
+                        unused.append(str(transition.use))
+        return tuple(dict.fromkeys(unused))
+
+
+def _surrounded(kink: Kink) -> tuple[Signature, int]:
+    lower, upper = (letter.role for letter in kink)
+    down = (lower > 2) + (upper > 2) - kink.connected
+    up = (lower in (2, 3)) + (upper in (2, 3)) - kink.connected
+    below = [Letter(2)] * down if lower or upper else [Letter(1)]
+    return (*below, *kink, *[Letter(4)] * up), len(below)
+
+
+def _tally(ends: list[Prefix]) -> Tally:
+    tally: Tally = Counter()
+    for end in ends:
+        tally[end.size, *end.adds] += end.ways
+    return tally
+
+
+def _uses(ends: list[Prefix]) -> set[Use]:
+    return {use for end in ends for prefix in end.history() for _, use in prefix.sources}
