@@ -128,7 +128,7 @@ class _Plain(np.ndarray[Any, Any]):
         return found.item() if np.ndim(found) == 0 else found
 
     def __iter__(self) -> Iterator[Any]:
-        return iter(self.tolist())
+        yield from self.tolist()
 
 
 def _ask_bound(model: Model, sweep: str, view: _View) -> int:

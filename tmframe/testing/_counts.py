@@ -108,12 +108,13 @@ def _cause(run: Run, expected: Rows) -> tuple[str, str]:
             "objects that brute force did not try, which a check to a larger n would show, or that is a "
             "fault in tmframe: please report it."
         )
-    for reflection in declared(model):
-        if fails(symmetry=Symmetry(**{reflection: getattr(model.symmetry, reflection)})):
+    singly = {name: Symmetry(**{name: getattr(model.symmetry, name)}) for name in declared(model)}
+    for name, symmetry in (singly | {" and ".join(singly): model.symmetry}).items():
+        if singly and fails(symmetry=symmetry):
             return "symmetry", (
-                f"It is right without the {reflection} symmetry. Either larger objects lack that, or the "
-                "reflection changes what a tag means and needs a map on tags, or a payload's matrix for it "
-                "is wrong."
+                f"It is right with no symmetry, and wrong with the {name}. Either larger objects lack that, "
+                "or a reflection changes what a tag means and needs a map on tags, or a payload's matrix "
+                "for one is wrong. If none of these can be, please report it as a fault in tmframe."
             )
     if model.bounds and fails(bounds=model.bounds):
         return "bound", f"It is right without the model's {run.sweep} bound, so that overestimates."
