@@ -1,0 +1,33 @@
+from tmframe import Payload, hookimpl
+
+
+def new_contacts(move):
+    return int(move.occupied and move.lower_occupied)
+
+
+def contacts(sites, bonds):
+    return sum((x + 1, y) in sites for x, y in sites)
+
+
+BY_CONTACTS = Payload(
+    "horizontal",
+    variables={"h": new_contacts},
+    mirror=True,
+    definition={"h": contacts},
+)
+
+TOTAL = Payload(
+    "horizontal-total",
+    series={"H": 0},
+    update=lambda move: {"H": {"H": 1, "A": new_contacts(move)}},
+    read=lambda n: {"total": {"H": 1}},
+    factor=lambda sites: sites,
+    translate=True,
+    mirror=True,
+    definition={"total": contacts},
+)
+
+
+@hookimpl
+def tmframe_payloads():
+    return [BY_CONTACTS, TOTAL]
