@@ -32,10 +32,9 @@ HASHES_PER_SLOT = 8  # `Job.hashes` has this many entries for each of `Job.capac
 # Where a record goes: FINISHED, OWN + the columns gained on the right, or LEFT + the slots gained there.
 FINISHED, OWN, LEFT, DESTINATIONS = 0, 1, 128, 192
 
-# The words of a row of `Job.columns`, and of an entry of the table that it points to.
-COLUMN_TABLE, COLUMN_OCCUPIED, COLUMN_KIND, COLUMN_WORDS = range(4)
-ENTRY_FLIP, ENTRY_ADDS, ENTRY_SIZE, ENTRY_FLAGS, ENTRY_WORDS = range(5)
-ALLOWED, RELABELS = 1, 2  # in ENTRY_FLAGS, with the relabelling below at bit 2 and above at bit 5
+# The words of a row of `Job.columns`. The first four point to arrays with a word for each cell.
+FLIPS, SIZES, CHANGES, ADDS, IS_OCCUPIED, KIND, COLUMN_WORDS = range(7)
+VOID = 0x3FFF  # the size of an outcome that a cell lacks; in SIZES it is doubled, plus 1 if CHANGES has any
 
 ADVANCE, SORT, MEASURE = range(3)  # what a call does
 DONE, PAUSED, NEEDS_RESIDUES, NEEDS_WIDER_KEYS, BOUND_FAILED = range(5)  # how it ended, or:
@@ -90,10 +89,12 @@ class Job:
     own_bound: "int"  # the address of the model's bound, or 0
     tag_of_slot: "Bytes"
     series: "int"
+    has_variables: "int"
     kinds: "int"  # of moves, as far as the payload's matrices tell them apart
     lanes: "int"
     primes: "Words"  # each, and after them the inverse of each modulo 2^64
     moduli: "Words"  # the prime of each word of a window of residues
+    masks: "Words"  # 9 by 9 vectors: vector (a, b) has ones in words a to b - 1
     exact_bits: "int"  # exact values lie within +-2^exact_bits, which is less than any prime
 
     # The part of a row.
@@ -141,8 +142,10 @@ class Job:
     chunk_keys: "Keys"  # three chunks
     chunk_windows: "Words"
     limits: "Shorts"
+    sizes: "Shorts"  # of a chunk's moves, as in SIZES; then a chunk of zeros
     notes: "Ints"
-    pairs: "Words"
+    pairs: "Ints"  # a target's place + 1, and that of a window of the chunk to add to it
+    clipped: "Words"
     bit_planes: "Bytes"
     stack: "Bytes"
     letters: "Bytes"

@@ -1,7 +1,6 @@
 """Pieces: records for one shelf, in order of hash, behind an index. `job` describes a record."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
@@ -19,44 +18,40 @@ def index_words(bits: int) -> int:
     return (1 << bits) // 2 + 1
 
 
-@dataclass(eq=False, slots=True)
 class Piece:
-    """A piece in memory. `array` is the index, then `words` words of records, then SPARE more.
+    """A piece in memory.
 
-    `copy` is where a runner has stored it too, if anywhere.
+    Attributes:
+        array: the index, then `words` words of records, then SPARE more.
+        copy: where a runner has stored it too, if anywhere.
     """
 
-    array: Array
-    bits: int
-    records: int
-    words: int
-    copy: "StoredPiece | None" = None
+    __slots__ = ("array", "bits", "copy", "records", "source", "words")
 
-    @classmethod
-    def empty(cls, bits: int, records: int, words: int) -> "Piece":
-        array = np.empty(index_words(bits) + words + SPARE, np.int64)
-        array[index_words(bits) - 1] = 0
-        return cls(array, bits, records, words)
+    def __init__(self, bits: int, records: int, words: int, array: Array | None = None) -> None:
+        head = index_words(bits)
+        if array is None:
+            array = np.empty(head + words + SPARE, np.int64)
+            array[head - 1] = 0
+        self.array, self.bits, self.records, self.words = array, bits, records, words
+        start = address(array)
+        self.source: Source = start, start + 8 * head, HASH_BITS - bits
+        self.copy: StoredPiece | None = None
 
     @classmethod
     def of_record(cls, record: Sequence[int]) -> "Piece":
-        piece = cls.empty(0, 1, len(record))
+        piece = cls(0, 1, len(record))
         piece.index[:] = 0, len(record)
         piece.data[:] = record
         return piece
 
     @property
     def index(self) -> NDArray[np.int32]:
-        return self.array.view(np.int32)[: (1 << self.bits) + 1]
+        return np.frombuffer(self.array, np.int32, (1 << self.bits) + 1)
 
     @property
     def data(self) -> Array:
         return self.array[index_words(self.bits) : -SPARE]
-
-    @property
-    def source(self) -> Source:
-        start = address(self.array)
-        return start, start + 8 * index_words(self.bits), HASH_BITS - self.bits
 
 
 class StoredPiece(Protocol):

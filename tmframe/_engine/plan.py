@@ -14,7 +14,7 @@ from tmframe._faults import blamed
 from tmframe._model import SWEEPS, Model
 from tmframe._payload import Payload
 
-MAX_SIZE = 30_000  # sizes are held in 15 bits
+MAX_SIZE = 16_000  # below VOID
 
 
 @dataclass(frozen=True)

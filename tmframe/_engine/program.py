@@ -1,16 +1,17 @@
 """A plan in the form that the kernel reads: arrays, and the fields of a job that point to them."""
 
+import ctypes
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import accumulate
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tmframe._engine import job as fields
 from tmframe._engine.carry import Sparse, then
-from tmframe._engine.job import KEY_WORDS, LIVE, MAX_SLOTS, SPARE, JobStructure
+from tmframe._engine.job import ADDS, KEY_WORDS, LIVE, MAX_SLOTS, SIZES, SPARE, VOID, JobStructure
 from tmframe._engine.plan import Plan
 from tmframe._engine.table import Cell
 from tmframe._errors import ModelError
@@ -20,7 +21,7 @@ KEY_MASK = (1 << 64 * max(KEY_WORDS)) - 1
 
 
 def address(array: NDArray[Any]) -> int:
-    return int(array.__array_interface__["data"][0])
+    return ctypes.addressof(ctypes.c_char.from_buffer(array)) if array.size else 0  # the quickest way
 
 
 def key_bytes(key: int) -> bytes:
@@ -62,6 +63,7 @@ class Program:
         self.series, self.lanes = len(plan.carry.initial), len(plan.primes)
         self.longest = (plan.limit + 2) * self.series * self.lanes + SPARE  # words of any window
         self._kept: dict[Hashable, NDArray[Any]] = {}
+        self.outside = cache(self._outside)
         self._widest = max(plan.widths, default=0)
         self._moving, self._starting = self._columns(plan.table.cells), self._columns(plan.table.starts)
         self.own_bound = None
@@ -85,6 +87,7 @@ class Program:
             max_width=self._widest,
             own_bound=self.own_bound.address if self.own_bound else 0,
             series=self.series,
+            has_variables=bool(plan.variables),
             kinds=plan.carry.kinds,
             lanes=self.lanes,
             exact_bits=min(plan.primes).bit_length() - 1,
@@ -98,6 +101,9 @@ class Program:
         job.primes = self._keep("primes", lambda: [*plan.primes, *inverses], np.uint64)
         job.moduli = self._keep(
             "moduli", lambda: np.resize(np.repeat(plan.primes, self.series), self.longest)
+        )
+        job.masks = self._keep(
+            "masks", lambda: [[[-(a <= k < b) for k in range(8)] for b in range(9)] for a in range(9)]
         )
         job.tag_of_slot = self._by_slot("tags", {bits: slot.letter.tag for slot, bits in table.slots.items()})
         images = table.mirrored(plan.tag_map)
@@ -126,7 +132,7 @@ class Program:
         if self.series > 1 and (part.stop > part.start or part.ends):
             self._aim_matrices(job, part)
 
-    def outside(self, width: int, first: int, start: int, stop: int) -> int:
+    def _outside(self, width: int, first: int, start: int, stop: int) -> int:
         """The bits of a key that the steps from `start` to `stop` leave alone; none for a whole row."""
         plan, table = self.plan, self.plan.table
         steps = plan.steps(width, first)
@@ -170,22 +176,19 @@ class Program:
                 bits[lower] | bits[upper] << stride for lower, upper in (cell.source, cell.target)
             )
             key = bool(entry.closed), entry.occupied, cell.kind, 0
-            while key in tables and tables[key][source, fields.ENTRY_FLAGS]:
+            while key in tables and tables[key][SIZES, source] != 2 * VOID:
                 key = *key[:3], key[3] + 1
             if key not in tables:
-                tables[key] = np.zeros((1 << 2 * stride, fields.ENTRY_WORDS), np.int64)
-            relabels = entry.below << 2 | entry.above << 5
-            tables[key][source] = (
-                source ^ target,
-                sum(amount << shift for amount, shift in zip(cell.adds, shifts, strict=False)),
-                entry.size * 0x10001,
-                fields.ALLOWED | (fields.RELABELS | relabels if relabels else 0),
-            )
-        rows = [
-            (self._keep((id(cells), key), table.copy), key[1], key[2])
-            for key, table in sorted(tables.items())
-        ]
-        return self._keep(id(cells), lambda: rows), sum(not key[0] for key in tables), len(tables)
+                tables[key] = np.zeros((ADDS + 1, 1 << 2 * stride), np.int64)
+                tables[key][SIZES] = 2 * VOID
+            changes = entry.below | entry.above << 3
+            adds = sum(amount << shift for amount, shift in zip(cell.adds, shifts, strict=False))
+            tables[key][:, source] = source ^ target, 2 * entry.size + bool(changes), changes, adds
+        rows = []
+        for key, table in sorted(tables.items()):
+            start = self._keep((id(cells), key), table.copy)
+            rows.append([*range(start, start + table.nbytes, table[0].nbytes), key[1], key[2]])
+        return self._keep(id(cells), rows.copy), sum(not key[0] for key in tables), len(tables)
 
     # Payloads. On the diagonal the site in row u and column v is x = (u + v - p) / 2, y = (u - v + p) / 2,
     # where p is the parity of u + v in its strip. In columns x is the row and y counts the steps.

@@ -11,7 +11,7 @@ from tmframe._engine.job import LEFT, OWN, RESIDUES
 from tmframe._engine.pieces import ALL_HASHES, Piece
 from tmframe._engine.plan import Plan
 from tmframe._engine.program import Part
-from tmframe._engine.shelves import BLOCK, END, LARGEST_BLOCK, Phase, Place, Shelf, TaskSizes, choose_stop
+from tmframe._engine.shelves import END, LARGEST_BLOCK, SMALL, Phase, Place, Shelf, TaskSizes, choose_stop
 from tmframe._engine.totals import Totals
 from tmframe._engine.worker import Result, Task
 
@@ -132,7 +132,7 @@ class Schedule:
         if not shelf.pieces or (phase == Phase.ENDED and row >= (plan.length or plan.span)):
             self.stored -= self.shelves.pop(place).records
             return []
-        if phase == Phase.ENDED and shelf.weight <= 2 * BLOCK:  # too small to be worth a pass of its own
+        if phase == Phase.ENDED and shelf.weight <= SMALL:  # too small to be worth a pass of its own
             shelf.stop, shelf.merged = steps, False
             self.shelves[Place(row + 1, width, 0, Phase.READY, first)] = self.shelves.pop(place)
             return []
@@ -159,7 +159,7 @@ class Schedule:
         if shelf.stop - place.start <= 1:
             return False
         whole = shelf.stop - place.start >= steps
-        return largest * shelf.weight // shelf.words > (8 * BLOCK if whole else LARGEST_BLOCK)
+        return largest * shelf.weight // shelf.words > (4 * SMALL if whole else LARGEST_BLOCK)
 
     def _regrouping(self, place: Place) -> tuple[Part, Place]:
         shelf, ended = self.shelves[place], place.phase == Phase.ENDED

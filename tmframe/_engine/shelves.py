@@ -15,7 +15,8 @@ from tmframe._engine.worker import Task
 
 # In signatures, or in what weighs as much: see `Shelf.weight`.
 BLOCK = 2_000  # patterns are gathered into blocks of about this size
-PATTERN = 6_000  # parts are so short that a pattern has no more than this, on average
+SMALL = 12_000  # a shelf of no more is one block, and goes through a row in one part
+PATTERN = 20_000  # parts are so short that a pattern has no more than this, on average
 LARGEST_BLOCK = 400_000  # and are shortened again if one has more than this
 MOST_TASKS = 512  # of a shelf, unless they would outgrow LARGEST_TASK; each reads from every piece
 LARGEST_TASK = 1 << 25  # words
@@ -44,9 +45,9 @@ END = 255
 class TaskSizes(NamedTuple):
     """A shelf is split into `share` tasks, unless they would have under `least` or over `most` words."""
 
-    least: int = 1 << 15
-    most: int = 1 << 18  # what is dealt then stays in the cache until it is sorted
-    share: int = 24
+    least: int = 1 << 17
+    most: int = 1 << 19  # what is dealt then stays in the cache until it is sorted
+    share: int = 16
 
 
 @dataclass(eq=False)
@@ -85,33 +86,21 @@ class Shelf:
         """The edges of the blocks still to do, and about how many words lie below each edge."""
         if whole or self.weight <= BLOCK:
             return np.array([self.done, ALL_HASHES]), np.array([0, self.words])
-        # Edges fall between the buckets of the pieces that hold most, so that these are read but once.
-        total = 0
+        # Go by the pieces that hold most. Edges then fall between their buckets, which are read but once.
+        known = 0
         for bits in sorted(self._indexes, reverse=True):
-            total += int(self._indexes[bits][-1])
-            if 2 * total >= self.words:
+            known += int(self._indexes[bits][-1])
+            if 2 * known >= self.words:
                 break
-        below = np.zeros((1 << bits) + 1, np.int64)
-        for own, index in self._indexes.items():
-            if own >= bits:
-                below += index[:: 1 << own - bits]
-            else:
-                below += np.interp(
-                    np.arange(len(below)) / (1 << bits - own), np.arange(len(index)), index
-                ).astype(int)
+        below = np.sum(
+            [index[:: 1 << own - bits] for own, index in self._indexes.items() if own >= bits], axis=0
+        )
         first = self.done >> HASH_BITS - bits
-        marks = np.arange(below[first], below[-1], max(self.words * BLOCK // self.weight, 1))
-        cuts = np.searchsorted(below, marks, "right")
-        cuts = np.unique(np.concatenate([[first], (cuts - 1).clip(first), cuts, [1 << bits]]))
-        # A bucket that is a block in itself is cut out on both sides; small ones are left together.
-        sizes = np.diff(below[cuts])
-        keep = np.ones(len(cuts), bool)
-        keep[1:-1] = sizes[:-1] * self.weight > self.words * BLOCK // 2
-        keep[1:-1] |= sizes[1:] * self.weight > self.words * BLOCK
-        keep[1:-1] |= np.diff(below[cuts[:-1]] * self.weight // (self.words * BLOCK)) > 0
-        edges = cuts[keep] << HASH_BITS - bits
+        marks = np.arange(below[first], known, max(known * BLOCK // self.weight, 1))[1:]
+        cuts = np.array(sorted({first, *below.searchsorted(marks).tolist(), 1 << bits}))
+        edges = cuts << HASH_BITS - bits
         edges[0] = self.done
-        return edges, below[cuts[keep]]
+        return edges, (below[cuts] * (self.words / known)).astype(np.int64)
 
     def tasks(self, part: Part, edges: Array, below: Array, sizes: TaskSizes) -> list[Task]:
         size = min(max(self.words // sizes.share, sizes.least), sizes.most)
@@ -131,7 +120,7 @@ class Shelf:
 
 def choose_stop(start: int, steps: int, weight: int) -> int:
     """Where to end the part from `start`: the fewest equal parts whose patterns are small enough."""
-    if weight <= 2 * BLOCK:
+    if weight <= SMALL:
         return steps
     outside = 1 + (weight // PATTERN).bit_length()
     longest = max(steps - outside, (steps + 5) // 6)

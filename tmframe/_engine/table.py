@@ -141,15 +141,15 @@ class Table:
         return len(seen[False]) == len(seen[True]) == 1
 
     def _costs(self) -> tuple[int, int]:
-        """The best (a, b) for which every occupied outcome has size >= a - b * components gained.
+        """The best a >= b for which every occupied outcome has size >= a - b * components gained.
 
         Summed over the moves to come, S more sites that join C components into one then add at
         least a S + b (C - 1) to the size. A site model has (1, 0) and a bond model (1, 1).
         """
         occupied = [cell.entry for cell in self.cells + self.starts if cell.entry.occupied]
         moves = {(entry.size, entry.gained) for entry in occupied}
-        a, b = max((min(size + b * gained for size, gained in moves), b) for b in range(101))
-        return (min(a, 100), b) if a > 0 else (0, 0)
+        pairs = [(min(100, *(size + b * gained for size, gained in moves)), b) for b in range(101)]
+        return max((a, b) for a, b in pairs if b <= a)
 
 
 def _as_if_empty(context: Context) -> Context:

@@ -66,7 +66,9 @@ class Worker:
             ("chunk_windows", 3 * CHUNK, np.int64),
             ("limits", CHUNK, np.int16),
             ("notes", 3 * CHUNK, np.int32),
-            ("pairs", 2 * CHUNK, np.int64),
+            ("sizes", 2 * CHUNK, np.int16),
+            ("pairs", 2 * CHUNK, np.int32),
+            ("clipped", 2 * CHUNK, np.int64),
             ("bit_planes", 32 * 8 * most, np.int8),
             ("stack", 3 * 32 * (MAX_SLOTS // 2 + 2), np.int8),
             ("letters", CHUNK * (1 + 2 * MAX_SLOTS), np.int8),
@@ -74,6 +76,7 @@ class Worker:
             ("pieces", 4 * DESTINATIONS, np.int64),
         ]:
             self._allocate(name, size, dtype)
+        self._arrays["sizes"][:] = 0
         self._size_blocks(1 << 14)
         self._size_values(1 << 18)
         self._size_staging(1 << 17)
@@ -155,7 +158,7 @@ class Worker:
         pieces, buckets = {}, 0
         for destination in totals.nonzero()[0].tolist():
             records, words = divmod(int(totals[destination]), 1 << 32)
-            piece = pieces[destination] = Piece.empty(min(records.bit_length(), most_bits), records, words)
+            piece = pieces[destination] = Piece(min(records.bit_length(), most_bits), records, words)
             rows[destination] = *piece.source[:2], piece.bits, buckets
             buckets += 1 << piece.bits
         if pieces:

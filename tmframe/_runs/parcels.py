@@ -70,7 +70,9 @@ class FilePiece:
 
     def load(self) -> Piece:
         with self._open() as file:
-            return Piece(self._read(file, 0, self.length)[0], self.bits, self.records, self.words, copy=self)
+            piece = Piece(self.bits, self.records, self.words, self._read(file, 0, self.length)[0])
+        piece.copy = self
+        return piece
 
     def verify(self) -> NDArray[np.int32]:
         """Check every page, and return the index."""

@@ -10,6 +10,8 @@ from tmframe._engine.schedule import Schedule
 from tmframe._engine.shelves import TaskSizes
 from tmframe._engine.worker import Result, Task, Worker
 
+SMALL_TASK = 1 << 15  # words
+
 
 class Runner(Protocol):
     sizes: TaskSizes
@@ -38,7 +40,7 @@ class Threads:
         self._closed = threading.Event()
 
     def submit(self, task: Task, alone: bool) -> None:
-        if self._count == 1 or (task.words <= TaskSizes().least and (alone or not self._threads)):
+        if self._count == 1 or (task.words <= SMALL_TASK and (alone or not self._threads)):
             self._results.put((task, self._own.run(task)))
             return
         if len(self._threads) < self._count:

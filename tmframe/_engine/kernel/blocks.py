@@ -2,11 +2,23 @@
 
 from typing import NamedTuple
 
-from tmframe._engine.job import CHUNK, FULL_BLOCK, HASHES_PER_SLOT, Job, Key, Keys, Words
-from tmframe._engine.kernel.machine import compiled, key_bits, low_word, select, top_bits
-from tmframe._engine.kernel.windows import add_pairs, unpack
+from tmframe._engine.job import CHUNK, FULL_BLOCK, HASHES_PER_SLOT, Job, Key, Keys, Shorts, Words
+from tmframe._engine.kernel.machine import (
+    all_terms,
+    compiled,
+    key_bits,
+    least_shorts,
+    load_shorts,
+    load_terms,
+    low_word,
+    select,
+    store,
+    top_bits,
+)
+from tmframe._engine.kernel.windows import add_pairs
 
-GOLDEN = 0x9E3779B97F4A7C15 - (1 << 64)
+# The keys of a block share their hash for dealing, so the hash table must use another.
+FOR_DEALING, FOR_PROBING = 0x5851F42D4C957F2D, 0x9E3779B97F4A7C15 - (1 << 64)
 
 
 class Block(NamedTuple):
@@ -32,10 +44,10 @@ def scratch(job: Job, which: int) -> Block:
 
 
 @compiled
-def hash_of(key: Key, bits: int) -> int:
-    mixed = low_word(key) * GOLDEN
+def hash_of(key: Key, multiplier: int, bits: int) -> int:
+    mixed = low_word(key) * multiplier
     for shift in range(64, key_bits(key), 64):
-        mixed = (mixed + low_word(key >> shift) * 0x2545F4914F6CDD1D) * GOLDEN
+        mixed = (mixed + low_word(key >> shift) * 0x2545F4914F6CDD1D) * multiplier
     return top_bits(mixed, bits)  # type: ignore[no-any-return]
 
 
@@ -52,13 +64,25 @@ def without_bits(block: Block, bits: Key, out: Block) -> Block:
 
 @compiled
 def within_limits(job: Job, block: Block, less: int, out: Block) -> Block:
-    """Append to `out` the signatures with a term below `job.limits` - `less`, cut off there."""
-    limits, size = job.limits, out.size
+    """Append to `out` those of a chunk that have a term below `job.limits` - `less`, cut off there."""
+    return grown_within_limits(job, block, job.sizes + CHUNK, less, out)
+
+
+@compiled
+def grown_within_limits(job: Job, block: Block, sizes: Shorts, less: int, out: Block) -> Block:
+    """The same, after each window has moved up by half of its entry in `sizes`."""
+    limits, clipped, kept = job.limits, job.clipped, job.clipped + CHUNK
+    for at in range(0, block.size, 8):
+        added = load_shorts(sizes + at) >> 1
+        windows = load_terms(block.windows + at) + (added << 16 | added)
+        ceiling = least_shorts(load_shorts(limits + at), all_terms(less))
+        windows = least_shorts(windows, (load_shorts(limits + at) - ceiling) << 16 | ~0xFFFF0000)
+        store(clipped + at, windows)
+        store(kept + at, ((windows & 0xFFFF) - (windows >> 16 & 0xFFFF)) >> 63)
+    size = out.size
     for i in range(block.size):
-        window, limit = block.windows[i], limits[i] - less
-        _, lo, hi = unpack(window)
-        out.keys[size], out.windows[size] = block.keys[i], window - (max(hi - limit, 0) << 16)
-        size += lo < limit
+        out.keys[size], out.windows[size] = block.keys[i], clipped[i]
+        size += kept[i]
     return resized(out, size)
 
 
@@ -84,22 +108,21 @@ def collect(job: Job, chunk: Block, out: Block, bits: int) -> Block:
         job.status = FULL_BLOCK
     if job.status:
         return resized(out, 0)
-    hashes, pairs, keys, windows = job.hashes, job.pairs, out.keys, out.windows
-    size, paired, wrap = out.size, 0, (1 << bits) - 1
+    hashes, keys, windows, size, wrap = job.hashes, out.keys, out.windows, out.size, (1 << bits) - 1
+    pairs = job.pairs + 2 * size  # of the first i, all but those that are new have made a pair
     for i in range(chunk.size):
-        key, window = chunk.keys[i], chunk.windows[i]
+        key = chunk.keys[i]
         keys[-1] = key  # what an empty entry points to, so that one test ends the probe
-        place = hash_of(key, bits)
+        place = hash_of(key, FOR_PROBING, bits)
         found = hashes[place]
         while keys[found - 1] != key:
             place = (place + 1) & wrap
             found = hashes[place]
-        keys[size], windows[size] = key, window
-        pairs[2 * paired], pairs[2 * paired + 1] = found - 1, window
+        keys[size], windows[size] = key, chunk.windows[i]
+        pairs[2 * (i - size)], pairs[2 * (i - size) + 1] = found, i
         size += found == 0
-        paired += found != 0
         hashes[place] = select(found == 0, size, found)
-    add_pairs(job, windows, paired)
+    add_pairs(job, windows + -1, chunk.windows, chunk.size - (size - out.size))
     return resized(out, size)
 
 

@@ -324,6 +324,20 @@ def _pairwise(name: str) -> Any:
     return _primitive(0, lambda b, left, right: _call(b, name, left, _as(b, right, left.type)))
 
 
+def _least_shorts(builder: Any, left: Any, right: Any) -> Any:
+    shorts = ir.VectorType(ir.IntType(16), 32)
+    return builder.bitcast(
+        _call(builder, "umin", *(builder.bitcast(x, shorts) for x in (left, right))), left.type
+    )
+
+
+def _load_shorts(builder: Any, pointer: Any) -> Any:
+    eight = builder.bitcast(pointer, ir.VectorType(ir.IntType(16), 8).as_pointer())
+    return builder.zext(builder.load(eight, align=1), TERMS.llvm)
+
+
+least_shorts = _primitive(0, _least_shorts)  # the minimum of each 16-bit field
+load_shorts = _primitive(TERMS, _load_shorts)  # eight of them, each widened to a word
 load_bytes, load_terms = _load(BYTES), _load(TERMS)
 store = _primitive(
     types.none, lambda b, at, value: b.store(value, b.bitcast(at, value.type.as_pointer()), align=1)

@@ -13,7 +13,7 @@ from tmframe._engine.job import (
     Key,
     Words,
 )
-from tmframe._engine.kernel.blocks import Block, hash_of, resized
+from tmframe._engine.kernel.blocks import FOR_DEALING, Block, hash_of, resized
 from tmframe._engine.kernel.machine import as_key, compiled, ints_at, key_bits, low_word, prefetch, words_at
 from tmframe._engine.kernel.windows import copy_words, unpack
 
@@ -107,7 +107,7 @@ def deal(job: Job, block: Block, destination: int, key_words: int, outside: Key)
         if used + 1 + key_words + length > end:
             job.status = FULL_STAGING
             return
-        record, code = staging + used, hash_of(key & outside, HASH_BITS)
+        record, code = staging + used, hash_of(key & outside, FOR_DEALING, HASH_BITS)
         header = code << HASH_SHIFT | window & LOW_HALF
         for word in range(key_words):
             record[1 + word] = low_word(key >> 64 * word)

@@ -3,25 +3,23 @@
 from typing import NamedTuple
 
 from tmframe._engine.job import (
-    ALLOWED,
+    ADDS,
     BOUND_FAILED,
+    CHANGES,
     CHUNK,
-    COLUMN_KIND,
-    COLUMN_OCCUPIED,
-    COLUMN_TABLE,
     COLUMN_WORDS,
-    ENTRY_ADDS,
-    ENTRY_FLAGS,
-    ENTRY_FLIP,
-    ENTRY_SIZE,
-    ENTRY_WORDS,
     FINISHED,
     FIRST_SIDE,
+    FLIPS,
+    IS_OCCUPIED,
+    KIND,
     LAST_SIDE,
     LATER,
     ROW,
+    SIZES,
     Job,
     Key,
+    Keys,
     Words,
 )
 from tmframe._engine.kernel.blocks import (
@@ -29,6 +27,7 @@ from tmframe._engine.kernel.blocks import (
     chunk_of,
     clear_hashes,
     collect,
+    grown_within_limits,
     resized,
     scratch,
     within_limits,
@@ -73,16 +72,16 @@ def advance(job: Job, block: Block, site: Site, out: Block) -> Block:
     for at in range(0, block.size, CHUNK):
         for index in range(job.moving_columns):
             column = job.columns + index * COLUMN_WORDS
-            if job.status or not site.allowed >> column[COLUMN_OCCUPIED] & 1:
+            if job.status or not site.allowed >> column[IS_OCCUPIED] & 1:
                 continue
             sources = chunk_of(block, at)
-            if site.step == 0 and not column[COLUMN_OCCUPIED]:
+            if site.step == 0 and not column[IS_OCCUPIED]:
                 sources = without_bits(sources, as_key(job.live, ROW), scratch(job, 1))
             targets = _expand(job, sources, column, site)
             if job.fills:
                 _fill(job, targets, site.slot)
             find_limits(job, targets.keys, targets.size, site.slots, site.kink, site.missing)
-            targets = within_limits(job, targets, 0, resized(targets, 0))
+            targets = grown_within_limits(job, targets, job.sizes, 0, scratch(job, 0))
             if job.own_bound:
                 _ask_model(job, targets, site)
                 targets = within_limits(job, targets, 0, resized(targets, 0))
@@ -94,46 +93,53 @@ def advance(job: Job, block: Block, site: Site, out: Block) -> Block:
 @compiled
 def _carry(job: Job, targets: Block, column: Words, site: Site) -> None:
     if job.series > 1:
-        matrix = job.move_matrices[site.step * job.kinds + column[COLUMN_KIND]]
+        matrix = job.move_matrices[site.step * job.kinds + column[KIND]]
         transform(job, targets.windows, targets.size, matrix)
 
 
 @compiled
 def _expand(job: Job, sources: Block, column: Words, site: Site) -> Block:
-    """The targets of one column of the table. The few that need relabelling are noted on the way."""
-    out, notes, table = scratch(job, 0), job.notes, words_at(column[COLUMN_TABLE])
+    """Each source's target by one column of the table, still with the source's window.
+
+    The size that each move adds goes to `job.sizes`. The few that need relabelling are noted.
+    """
+    keys, notes, moves = scratch(job, 0).keys, job.notes, job.sizes
+    flips, sizes = words_at(column[FLIPS]), words_at(column[SIZES])
     shift, cells = job.base + site.slot * job.stride, (1 << 2 * job.stride) - 1
-    flags = site.flags * column[COLUMN_OCCUPIED]
-    size = noted = 0
+    flags = site.flags * column[IS_OCCUPIED]
+    noted = 0
     for i in range(sources.size):
         key = sources.keys[i]
-        entry = table + (low_word(key >> shift) & cells) * ENTRY_WORDS
-        entry_flags = entry[ENTRY_FLAGS]
-        out.keys[size] = ((key ^ as_key(key, entry[ENTRY_FLIP]) << shift) | flags) + entry[ENTRY_ADDS]
-        out.windows[size] = sources.windows[i] + entry[ENTRY_SIZE]
-        notes[noted] = size << 8 | entry_flags
-        size += entry_flags & ALLOWED
-        noted += entry_flags >> 1 & 1
-    _relabel(job, out, noted, shift)
-    return resized(out, size)
+        cell = low_word(key >> shift) & cells
+        size = sizes[cell]
+        keys[i] = key ^ as_key(key, flips[cell]) << shift | flags
+        moves[i], notes[noted] = size, i
+        noted += size & 1
+    if job.has_variables:
+        adds = words_at(column[ADDS])
+        for i in range(sources.size):
+            keys[i] += adds[low_word(sources.keys[i] >> shift) & cells]
+
+    # Sort the notes by side, so that the branches of the relabelling repeat.
+    changes, below, above = words_at(column[CHANGES]), notes + CHUNK, notes + 2 * CHUNK
+    below_count = above_count = 0
+    for i in range(noted):
+        change = changes[low_word(sources.keys[notes[i]] >> shift) & cells]
+        below[below_count], above[above_count] = notes[i] << 8 | change & 7, notes[i] << 8 | change >> 3
+        below_count += change & 7 != 0
+        above_count += change >> 3 != 0
+    _relabel(job, keys, below_count, above_count, shift)
+    return Block(keys, sources.windows, sources.size)
 
 
 @compiled
-def _relabel(job: Job, targets: Block, noted: int, shift: int) -> None:
-    """Make the changes away from the kink: first sort the notes by side, so that branches repeat."""
-    notes, keys = job.notes, targets.keys
-    below, above = notes + CHUNK, notes + 2 * CHUNK
-    below_count = above_count = 0
-    for i in range(noted):
-        note = notes[i]
-        below[below_count] = above[above_count] = note
-        below_count += note >> 2 & 7 != 0
-        above_count += note >> 5 & 7 != 0
-
+def _relabel(job: Job, keys: Keys, below_count: int, above_count: int, shift: int) -> None:
+    """Make the changes away from the kink. A note is a key's place << 8 | a `Relabel`."""
+    below, above = job.notes + CHUNK, job.notes + 2 * CHUNK
     one = as_key(job.live, 1)
     live = job.live & ((one << shift) - 1)
     for i in range(below_count):
-        key, change = keys[below[i] >> 8], below[i] >> 2 & 7
+        key, change = keys[below[i] >> 8], below[i] & 7
         earlier, later, flip = key & live >> 1, key & live << 1, as_key(key, 0)
         if change & MERGE:
             flip = _match_down(later & ~(earlier << 2), earlier & ~(later >> 2)) >> 2
@@ -146,7 +152,7 @@ def _relabel(job: Job, targets: Block, noted: int, shift: int) -> None:
 
     live = job.live & ~(((one << shift) << 2 * job.stride) - 1)
     for i in range(above_count):
-        key, change = keys[above[i] >> 8], above[i] >> 5 & 7
+        key, change = keys[above[i] >> 8], above[i] & 7
         earlier, later, flip = key & live >> 1, key & live << 1, as_key(key, 0)
         if change & MERGE:
             flip = _match_up(earlier & ~(later >> 2), later & ~(earlier << 2)) << 2
@@ -228,13 +234,13 @@ def _finish(job: Job, block: Block, site: Site) -> None:
     for at in range(0, block.size, CHUNK):
         for index in range(job.moving_columns, job.all_columns):
             column = job.columns + index * COLUMN_WORDS
-            if job.status or not site.allowed >> column[COLUMN_OCCUPIED] & 1:
+            if job.status or not site.allowed >> column[IS_OCCUPIED] & 1:
                 continue
-            barred = away | (ROW if site.step == 0 and not column[COLUMN_OCCUPIED] else 0)
+            barred = away | (ROW if site.step == 0 and not column[IS_OCCUPIED] else 0)
             objects = _expand(job, without_bits(chunk_of(block, at), barred, scratch(job, 1)), column, site)
             for i in range(objects.size):
                 objects.keys[i] &= (one << job.base) - 1
                 job.limits[i] = job.limit + 1
-            objects = within_limits(job, objects, 0, resized(objects, 0))
+            objects = grown_within_limits(job, objects, job.sizes, 0, scratch(job, 0))
             _carry(job, objects, column, site)
             deal(job, objects, FINISHED, 1, ~as_key(one, 0))

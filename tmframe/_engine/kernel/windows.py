@@ -5,8 +5,6 @@ A block is first tried exactly, with one word a value. If a value grows past `jo
 block is done again in residues.
 """
 
-from typing import Any
-
 from tmframe._engine.job import FULL_VALUES, NEEDS_RESIDUES, SPARE, Job, Words
 from tmframe._engine.kernel.machine import (
     all_terms,
@@ -40,15 +38,45 @@ def copy_words(to: Words, source: Words, count: int) -> None:
 
 
 @compiled
-def _within(values: Words, at: int, offset: int, length: int) -> Any:
-    """Words offset to offset + 7 of the window at `at`, with zeros for those outside it."""
-    places = counting_from(offset)
-    return select(negative(~places & (places - length)), load_terms(values + (at + offset)), 0)
+def add_pairs(job: Job, windows: Words, others: Words, count: int) -> None:
+    """For each (i, j) in `job.pairs`, make windows[i] a new window: its sum with others[j]."""
+    if job.planes == 1 and not job.modular:
+        count = _add_short(job, windows, others, count)
+    if count and job.status == 0:
+        _add_long(job, windows, others, count)
 
 
 @compiled
-def add_pairs(job: Job, windows: Words, count: int) -> None:
-    """For each (target, window) in `job.pairs`, give the target a new window: the sum of both."""
+def _add_short(job: Job, windows: Words, others: Words, count: int) -> int:
+    """The usual case: plain counts, whose sum fits one vector. Returns how many other pairs are left."""
+    values, pairs, masks, used = job.values, job.pairs, job.masks, job.values_used
+    if used + 8 * count > job.values_end:
+        job.status = FULL_VALUES
+        return 0
+    seen, left = all_terms(0), 0
+    for i in range(count):
+        target, other = pairs[2 * i], pairs[2 * i + 1]
+        at_a, lo_a, hi_a = unpack(windows[target])
+        at_b, lo_b, hi_b = unpack(others[other])
+        lo, hi = min(lo_a, lo_b), max(hi_a, hi_b)
+        if hi - lo > 8:
+            pairs[2 * left], pairs[2 * left + 1] = target, other
+            left += 1
+            continue
+        a = load_terms(values + (at_a + lo - lo_a)) & load_terms(masks + 8 * (9 * lo_a + hi_a - 10 * lo))
+        b = load_terms(values + (at_b + lo - lo_b)) & load_terms(masks + 8 * (9 * lo_b + hi_b - 10 * lo))
+        seen = seen | (a + b)
+        store(values + used, a + b)
+        windows[target] = used << 32 | hi << 16 | lo
+        used += hi - lo
+    job.values_used = used
+    if any_bits(seen) >> job.exact_bits:  # counts are never negative
+        job.status = NEEDS_RESIDUES
+    return left
+
+
+@compiled
+def _add_long(job: Job, windows: Words, others: Words, count: int) -> None:
     values, pairs, moduli, planes, modular = job.values, job.pairs, job.moduli, job.planes, job.modular
     used, end = job.values_used, job.values_end
     bias = 1 << job.exact_bits
@@ -56,24 +84,25 @@ def add_pairs(job: Job, windows: Words, count: int) -> None:
     for i in range(count):
         target = pairs[2 * i]
         at_a, lo_a, hi_a = unpack(windows[target])
-        at_b, lo_b, hi_b = unpack(pairs[2 * i + 1])
+        at_b, lo_b, hi_b = unpack(others[pairs[2 * i + 1]])
         lo, hi = min(lo_a, lo_b), max(hi_a, hi_b)
         length = (hi - lo) * planes
         if used + length > end:
             job.status = FULL_VALUES
             return
-        k = 0
-        while True:
-            total = _within(values, at_a, k + (lo - lo_a) * planes, (hi_a - lo_a) * planes)
-            total = total + _within(values, at_b, k + (lo - lo_b) * planes, (hi_b - lo_b) * planes)
+        # Read both windows as if they began at `lo`, and blank the words that lie outside each.
+        place_a, place_b = counting_from((lo - lo_a) * planes), counting_from((lo - lo_b) * planes)
+        length_a, length_b = all_terms((hi_a - lo_a) * planes), all_terms((hi_b - lo_b) * planes)
+        a, b = values + (at_a + (lo - lo_a) * planes), values + (at_b + (lo - lo_b) * planes)
+        for k in range(0, length, 8):
+            total = select(negative(~place_a & (place_a - length_a)), load_terms(a + k), 0)
+            total = total + select(negative(~place_b & (place_b - length_b)), load_terms(b + k), 0)
+            place_a, place_b = place_a + 8, place_b + 8
             if modular:
                 reduced = total - load_terms(moduli + k)
                 total = select(negative(reduced), total, reduced)
             seen = seen | (total + bias)
             store(values + (used + k), total)
-            k += 8
-            if k >= length:
-                break
         windows[target] = used << 32 | hi << 16 | lo
         used += length
     job.values_used = used
