@@ -22,7 +22,10 @@ FAULTS = [
     ("import sys\nsys.exit(3)", "SystemExit"),
     (GOOD.format(name="two words"), "cannot name a model"),
     (GOOD.format(name="mine").replace("@hookimpl", ""), "offers nothing"),
-    (GOOD.format(name="mine").replace("def tmframe_models", "def tmframe_model"), "tmframe_model is not a hook"),
+    (
+        GOOD.format(name="mine").replace("def tmframe_models", "def tmframe_model"),
+        "tmframe_model is not a hook",
+    ),
     (GOOD.format(name="mine").replace("ANIMALS)]", "ANIMALS), 3]"), "returned 3 where a Model belongs"),
     (GOOD.format(name="animals"), r"takes the name 'animals', which tmframe_animals \(tmframe\) has"),
 ]

@@ -44,9 +44,7 @@ def prepare(sizes: Iterable[int], say: Callable[[str], None] = lambda message: N
             for words, code in zip(missing, _compile(missing), strict=True):
                 codes[words] = code
                 if not _store(words, code):
-                    say(
-                        f"Cannot keep it in {cache_folder()}: set TMFRAME_CACHE_DIR to a folder you can write."
-                    )
+                    say(f"Cannot keep it in {cache_folder()}: point TMFRAME_CACHE_DIR elsewhere.")
         _loaded.update({words: _link(code) for words, code in codes.items() if code})
 
 

@@ -1,7 +1,7 @@
 """From a request to a plan: the sweep, the symmetries in use, the limits, the keys and the primes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Integral
 
@@ -211,7 +211,7 @@ class Plan:
 
 def _adapted(payload: Payload, model: Model) -> Payload:
     with blamed(f"Fitting {payload.name} to {model.name}"):
-        return payload.for_model(model) if payload.for_model else payload
+        return replace(payload.for_model(model) if payload.for_model else payload, name=payload.name)
 
 
 def check_whole(name: str, value: object, least: int, most: int) -> None:

@@ -16,7 +16,7 @@ from tmframe._engine.worker import Task
 # In signatures, or in what weighs as much: see `Shelf.weight`.
 BLOCK = 2_000  # patterns are gathered into blocks of about this size
 SMALL = 12_000  # a shelf of no more is one block, and goes through a row in one part
-PATTERN = 20_000  # parts are so short that a pattern has no more than this, on average
+PATTERN = 10_000  # parts are so short that a pattern has no more than this, on average
 LARGEST_BLOCK = 400_000  # and are shortened again if one has more than this
 MOST_TASKS = 512  # of a shelf, unless they would outgrow LARGEST_TASK; each reads from every piece
 LARGEST_TASK = 1 << 25  # words

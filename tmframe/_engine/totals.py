@@ -26,6 +26,7 @@ class Totals:
     def add(self, row: int, width: int, key: int, lo: int, residues: Array) -> None:
         """Count the objects that became complete in a row of a strip, as often as their shape says."""
         plan, length = self._plan, row + (key & ROW)
+        width += key >> plan.base
         spans = plan.diagonal or key & (FIRST_SIDE | LAST_SIDE) == FIRST_SIDE | LAST_SIDE
         if not spans or plan.length not in (None, length) or (plan.doubles and length < width):
             return

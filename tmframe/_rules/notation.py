@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 from tmframe._errors import ModelError
 from tmframe._rules.entries import Entry, Relabel, derive
@@ -22,6 +23,7 @@ def written(entry: Entry) -> str:
     return f"{entry.new}{entry.upper}{overline}{'^' if change & Relabel.MERGE else ''}"
 
 
+@lru_cache(maxsize=8)
 def read_table(text: str) -> dict[Kink, tuple[Outcome, ...]]:
     """Read five lines `lower | empty occupied | ...` and check each entry against its cell."""
     cells = {}

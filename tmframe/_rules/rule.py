@@ -1,7 +1,7 @@
 """A rule: a table from the two letters at the kink to the outcomes that they allow."""
 
 from collections.abc import Callable, Iterable
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import product
 from numbers import Integral
 
@@ -47,8 +47,10 @@ class Rule:
     @classmethod
     def from_table(cls, text: str, *, start: Iterable[Outcome] | None = None) -> "Rule":
         """A site model from a table in the paper's notation, as `str(rule)` prints it."""
-        cells = cache(lambda: notation.read_table(text))
-        return cls(lambda kink: cells()[Kink(Letter(kink.lower.role), Letter(kink.upper.role))], start=start)
+        return cls(
+            lambda kink: notation.read_table(text)[Kink(Letter(kink.lower.role), Letter(kink.upper.role))],
+            start=start,
+        )
 
     def without_occupied(self, *cells: str) -> "Rule":
         """This rule less the occupied outcomes of the cells named by their roles, such as "23"."""

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from tmframe import SQUARE, InputError, Kink, Model, Outcome, Rule, Site, hookimpl
 from tmframe_animals import ANIMALS
+
+from tmframe import SQUARE, InputError, Kink, Model, Outcome, Rule, Site, hookimpl
 
 TREES = ANIMALS.without_occupied("23", "24", "33", "34")
 FULL = 1  # the tag of a retired site, beside which no site may be occupied

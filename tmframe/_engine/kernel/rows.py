@@ -34,12 +34,13 @@ def site_at(job: Job, step: int, width: int, allowed: int) -> Site:
     if job.diagonal:
         slots = (width + 1 - job.first) // 2 + 1
         inside = job.first + 2 * step >= 0
-        return Site(step, step, allowed if inside else EMPTY, ROW, slots, step, _missing(job, width))
+        allowed, widens = allowed if inside else EMPTY, min(width - job.width, 1)
+        return Site(step, step, allowed, ROW, slots, step, _missing(job, width), widens)
     index = width + job.margin - 1 - step
     flags = ROW | FIRST_SIDE * (index == 0) | LAST_SIDE * (index == width - 1)
     allowed = allowed if 0 <= index < width else EMPTY
     kink = min(max(index, 0), width)
-    return Site(step, index + job.margin, allowed, flags, width, kink, job.least_rows - 1 - job.row)
+    return Site(step, index + job.margin, allowed, flags, width, kink, job.least_rows - 1 - job.row, 0)
 
 
 @compiled

@@ -61,6 +61,7 @@ class Site(NamedTuple):
     slots: int  # that the bound reads
     kink: int  # its place among those
     missing: int
+    widens: int  # 1 if the strip is wider once it is decided
 
 
 @compiled
@@ -223,7 +224,10 @@ def _ask_model(job: Job, targets: Block, site: Site) -> None:
 
 @compiled
 def _finish(job: Job, block: Block, site: Site) -> None:
-    """Deal out the objects that are complete with this site, keeping only their flags and variables."""
+    """Deal out the objects that are complete with this site.
+
+    Their keys keep the flags and the variables, and above those say if the site lies right of the strip.
+    """
     one = as_key(job.live, 1)
     away = job.live & ~(((one << 2 * job.stride) - 1) << job.base + site.slot * job.stride)
     lonely = 0
@@ -239,7 +243,7 @@ def _finish(job: Job, block: Block, site: Site) -> None:
             barred = away | (ROW if site.step == 0 and not column[IS_OCCUPIED] else 0)
             objects = _expand(job, without_bits(chunk_of(block, at), barred, scratch(job, 1)), column, site)
             for i in range(objects.size):
-                objects.keys[i] &= (one << job.base) - 1
+                objects.keys[i] = objects.keys[i] & (one << job.base) - 1 | site.widens << job.base
                 job.limits[i] = job.limit + 1
             objects = grown_within_limits(job, objects, job.sizes, 0, scratch(job, 0))
             _carry(job, objects, column, site)

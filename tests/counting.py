@@ -1,0 +1,48 @@
+"""What the tests of counting share: published values, and the command line as a user runs it."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+DATA = Path(__file__).parent / "data"
+COMMAND = [sys.executable, "-m", "tmframe"]
+
+
+def published(name, limit=None):
+    """{(n, further variables): value}"""
+    lines = [line.split() for line in (DATA / f"{name}.txt").read_text().splitlines() if line[0] != "#"]
+    rows = {tuple(map(int, words[:-1])): int(words[-1]) for words in lines}
+    return {key: value for key, value in rows.items() if limit is None or key[0] <= limit}
+
+
+def last_column(series, limit=None):
+    return {key: values[-1] for key, values in series.rows.items() if limit is None or key[0] <= limit}
+
+
+def printed(text):
+    lines = [line.split() for line in text.splitlines() if not line.startswith("#")]
+    return {tuple(map(int, words[:-1])): int(words[-1]) for words in lines}
+
+
+def summed(series, *variables):
+    """The counts, summed over all but these variables."""
+    places = [series.variables.index(name) for name in variables]
+    totals = {}
+    for key, values in series.rows.items():
+        kept = tuple(key[place] for place in places)
+        totals[kept] = totals.get(kept, 0) + values[0]
+    return totals
+
+
+def tmframe_command(*arguments, env=None, **options):
+    command = [*COMMAND, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, env=os.environ | (env or {}), **options)
+
+
+def refusal(*arguments, status=2):
+    """The one line with which the command refuses."""
+    done = tmframe_command(*arguments)
+    assert (done.returncode, done.stdout) == (status, ""), done.stderr
+    assert "Traceback" not in done.stderr
+    return done.stderr.strip().splitlines()[-1]

@@ -1,0 +1,97 @@
+"""Rules that nobody would write, on which the sweeps, the bounds and the symmetries must still agree."""
+
+import random
+from dataclasses import replace
+from itertools import product
+
+import pytest
+
+from tmframe import SQUARE, Model, Outcome, Rule, count
+
+
+def random_rule(seed):
+    """Tags, margins, retiring, sizes and a variable, each present or not."""
+    choose = random.Random(seed)
+    tags, margins, retiring, joins = (choose.random() < 0.6 for _ in range(4))
+    least = choose.choice([0, 1, 1])
+
+    def outcomes(kink):
+        rng = random.Random(f"{seed} {kink.lower.live} {kink.lower.tag} {kink.upper.live} {kink.upper.tag}")
+        lower, upper = kink.lower.live, kink.upper.live
+
+        def chance(allowed, odds=0.3):
+            return bool(allowed) and rng.random() < odds
+
+        if not (lower or upper):
+            yield Outcome(occupied=False)
+        elif chance(True, 0.9):
+            yield Outcome(
+                occupied=False,
+                tag=chance(margins and tags),
+                upper_tag=chance(tags) if upper else None,
+                retire_upper=chance(retiring and upper, 0.15),
+                size=chance(margins, 0.15),
+                adds={"v": chance(margins)},
+            )
+        for _ in range(rng.choice([1, 1, 2])):
+            join_lower, join_upper = lower and not chance(joins), upper and not chance(joins)
+            yield Outcome(
+                occupied=True,
+                join_lower=join_lower,
+                join_upper=join_upper,
+                tag=chance(tags),
+                upper_tag=chance(tags) if upper or margins else None,
+                retire=chance(retiring and (lower or upper)),
+                retire_upper=chance(retiring and upper),
+                size=(1 if least else join_lower + join_upper) + chance(True, 0.15),
+                adds={"v": rng.randrange(3)},
+            )
+
+    return Rule(outcomes, variables=["v"])
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_sweeps_agree_pruned_and_unpruned(seed):
+    model = Model("random", random_rule(seed))
+    payloads = ["gyration", "contacts"][: seed % 3]
+    expected = count(model, 6, payloads=payloads, sweep="columns", prune=False)
+    for n, sweep in product([5, 6], ["diagonal", "columns"]):
+        rows = count(model, n, payloads=payloads, sweep=sweep).rows
+        assert rows == {key: values for key, values in expected.rows.items() if key[0] <= n}
+
+
+def bonds_with_degrees(allowed):
+    """A live site's tag is its degree, and it retires as soon as that is the greatest allowed."""
+    most = max(allowed)
+
+    def outcomes(kink):
+        lower, upper = kink
+        if not lower.live or lower.tag in allowed:
+            yield Outcome(occupied=False)
+        for left, down in product({False, lower.live}, {False, upper.live}):
+            degree, upper_degree = left + down, upper.tag + down
+            if degree <= most and (not lower.live or lower.tag + left in allowed):
+                yield Outcome(
+                    occupied=True,
+                    join_lower=left,
+                    join_upper=down,
+                    tag=degree % most,
+                    upper_tag=upper_degree % most,
+                    retire=degree == most,
+                    retire_upper=upper_degree == most,
+                    size=degree,
+                )
+
+    return Rule(outcomes)
+
+
+@pytest.mark.parametrize(
+    "allowed", [{1}, {2}, {1, 2}, {1, 3}, {2, 3}, {1, 4}, {1, 2, 3}, {1, 2, 3, 4}], ids=str
+)
+def test_symmetries_change_nothing_where_sites_retire(allowed):
+    """An object may be complete with the very site that widens its strip."""
+    plain = Model("degrees", bonds_with_degrees(allowed))
+    expected = count(plain, 9, payloads=["gyration"], sweep="columns")
+    assert any(values[0] for values in expected.rows.values())
+    for sweep in ["diagonal", "columns"]:
+        assert count(replace(plain, symmetry=SQUARE), 9, payloads=["gyration"], sweep=sweep) == expected
