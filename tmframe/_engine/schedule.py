@@ -132,7 +132,7 @@ class Schedule:
         if not shelf.pieces or (phase == Phase.ENDED and row >= (plan.length or plan.span)):
             self.stored -= self.shelves.pop(place).records
             return []
-        if phase == Phase.ENDED and shelf.weight <= SMALL:  # too small to be worth a pass of its own
+        if phase == Phase.ENDED and not self._prepare_next_row(place):  # too small for a pass of its own
             shelf.stop, shelf.merged = steps, False
             self.shelves[Place(row + 1, width, 0, Phase.READY, first)] = self.shelves.pop(place)
             return []
@@ -154,22 +154,36 @@ class Schedule:
         self._owner |= dict.fromkeys(tasks, underway)
         return tasks
 
+    def _prepare_next_row(self, place: Place) -> bool:
+        """If a strip is large, set up its shelves for the next row, and say whether this one has any.
+
+        Merging about halves a shelf. The strip whose rows start in column 0 will also be handed
+        about as many signatures as its twin has, as narrower strips grow left.
+        """
+        twins = [other for other in self.shelves if other[:4] == place[:4]]
+        weight = max(self.shelves[twin].weight for twin in twins)
+        onward = place._replace(row=place.row + 1, start=0, phase=Phase.READY)
+        for first in {0, *(twin.first for twin in twins)} if weight > SMALL else ():
+            stop = choose_stop(0, self.plan.steps(place.width, first), weight // 2)
+            self.shelves.setdefault(onward._replace(first=first), Shelf(stop))
+        return onward in self.shelves
+
     def _is_too_coarse(self, place: Place, largest: int) -> bool:
         shelf, steps = self.shelves[place], self.plan.steps(place.width, place.first)
         if shelf.stop - place.start <= 1:
             return False
         whole = shelf.stop - place.start >= steps
-        return largest * shelf.weight // shelf.words > (4 * SMALL if whole else LARGEST_BLOCK)
+        return largest * shelf.weight // shelf.words > (2 * SMALL if whole else LARGEST_BLOCK)
 
     def _regrouping(self, place: Place) -> tuple[Part, Place]:
-        shelf, ended = self.shelves[place], place.phase == Phase.ENDED
-        onward = place._replace(phase=Phase.READY, **({"row": place.row + 1, "start": 0} if ended else {}))
-        stop = choose_stop(onward.start, self.plan.steps(place.width, place.first), shelf.weight)
-        stop = self.shelves.setdefault(onward, Shelf(stop if ended else min(stop, shelf.stop - 1))).stop
-        part = Part(
-            onward.row, place.width, place.first, onward.start, onward.start, stop, merges=not shelf.merged
-        )
-        return part, onward
+        shelf, onward = self.shelves[place], place._replace(phase=Phase.READY)
+        if place.phase == Phase.ENDED:
+            onward = onward._replace(row=place.row + 1, start=0)
+        elif onward not in self.shelves:
+            stop = choose_stop(place.start, self.plan.steps(place.width, place.first), shelf.weight)
+            self.shelves[onward] = Shelf(min(stop, (place.start + shelf.stop + 1) // 2))
+        row, width, start, _, first = onward
+        return Part(row, width, first, start, start, self.shelves[onward].stop, not shelf.merged), onward
 
     def _advancing(self, place: Place) -> tuple[Part, Place | None]:
         plan, shelf = self.plan, self.shelves[place]

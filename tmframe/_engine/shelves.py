@@ -17,7 +17,7 @@ from tmframe._engine.worker import Task
 BLOCK = 2_000  # patterns are gathered into blocks of about this size
 SMALL = 12_000  # a shelf of no more is one block, and goes through a row in one part
 PATTERN = 10_000  # parts are so short that a pattern has no more than this, on average
-LARGEST_BLOCK = 400_000  # and are shortened again if one has more than this
+LARGEST_BLOCK = 200_000  # and are shortened again if one has more than this
 MOST_TASKS = 512  # of a shelf, unless they would outgrow LARGEST_TASK; each reads from every piece
 LARGEST_TASK = 1 << 25  # words
 
@@ -80,7 +80,7 @@ class Shelf:
     @property
     def weight(self) -> int:
         """Its signatures, with those that hold very many terms counted as several."""
-        return max(self.records, self.words // 16)
+        return max(self.records, self.words // 6)
 
     def blocks(self, whole: bool) -> tuple[Array, Array]:
         """The edges of the blocks still to do, and about how many words lie below each edge."""

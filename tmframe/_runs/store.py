@@ -21,6 +21,7 @@ from tmframe._runs.parcels import FilePiece, Parcel, new_name, write_parcel
 PARCEL_BYTES = 1 << 28
 SMALL = 1 << 17  # bytes of a piece that is spilled last, since every task that reads it pays a file's price
 LEAST_ROOM = 24 << 20  # bytes that a cap must leave, for each thread
+SLACK = 0.15  # the share by which the heap may outgrow the pieces in it
 LOOK_EVERY = 0.02  # seconds between looks at the memory in use
 
 
@@ -42,6 +43,7 @@ class Store:
         self.cap, self.peak = cap, 0
         self.sizes = TaskSizes()
         self._budget = 0.0
+        self._most_held = self._trim_above = 0
         if cap is not None:
             room = cap - machine.resident()
             if room < LEAST_ROOM * (threads + 1):
@@ -97,6 +99,7 @@ class Store:
             self._adjust_budget(self.cap, held)
             self._spill(schedule, held - self._budget)
         if held > 1 << 24:
+            self._limit_slack(held)
             free, total = machine.free_memory()
             if free < min((256 + 32 * self._threads) << 20, total // 6):
                 raise OutOfMemory(out_of_memory(machine.resident()))
@@ -111,6 +114,13 @@ class Store:
         self._removals.pop(path, None)
         with contextlib.suppress(OSError):
             path.unlink()
+
+    def _limit_slack(self, held: int) -> None:
+        """Pieces of many sizes leave holes in the heap. Return those whenever they would raise the peak."""
+        self._most_held = max(self._most_held, held)
+        if machine.resident() > self._trim_above + self._most_held * (1 + SLACK):
+            machine.return_free_memory()
+            self._trim_above = max(machine.resident() - held, self._trim_above) + (2 << 20)
 
     def _adjust_budget(self, cap: int, held: int) -> None:
         """Leave room for what the workers and the allocator hold besides, and for the tasks under way."""
