@@ -140,17 +140,23 @@ def _offered(answers: list[Any], kind: type[T]) -> list[T]:
     return items
 
 
+_helpers: dict[Path, set[str]] = {}  # the modules that each plugin file imported from beside it
+
+
 def _execute(source: bytes, path: Path) -> ModuleType:
-    """Run a plugin file from its source, so that no stale bytecode is ever used."""
+    """Run a plugin file, and the helpers beside it, from their source, so that no edit goes unseen."""
     module = ModuleType(f"tmframe_file_{hashlib.sha256(os.fsencode(path)).hexdigest()[:12]}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
-    added = str(path.parent) not in sys.path
-    if added:
-        sys.path.append(str(path.parent))  # for helpers that lie beside it
+    for name in _helpers.pop(path, ()):
+        sys.modules.pop(name, None)
+    known, search_path, no_bytecode = set(sys.modules), sys.path.copy(), sys.dont_write_bytecode
+    sys.path.append(str(path.parent))
+    sys.dont_write_bytecode = True  # Python would trust it after an edit within the same second
     try:
         exec(compile(source, str(path), "exec"), module.__dict__)
     finally:
-        if added and str(path.parent) in sys.path:
-            sys.path.remove(str(path.parent))
+        sys.path[:], sys.dont_write_bytecode = search_path, no_bytecode
+        files = {name: getattr(sys.modules[name], "__file__", None) for name in sys.modules.keys() - known}
+        _helpers[path] = {name for name, file in files.items() if file and Path(file).parent == path.parent}
     return module

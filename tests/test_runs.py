@@ -1,0 +1,335 @@
+"""Runs that are killed, damaged, short of memory or disk, or met by another process."""
+
+import errno
+import json
+import random
+import re
+import shutil
+import signal
+import subprocess
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import psutil
+import pytest
+from counting import COMMAND, DATA, last_column, printed, published, refusal, tmframe_command
+
+import tmframe
+from tmframe import InputError, RunError, Symmetry, count
+from tmframe._engine.plan import Plan, Request
+from tmframe._plugins import load_registry
+from tmframe._runs import directory, driver, machine, store
+from tmframe._runs.documents import read_document
+from tmframe._runs.estimate import estimate
+from tmframe._runs.progress import Forecast
+from tmframe._runs.runners import run_small
+
+MODELS = load_registry().models
+
+
+class Crash(BaseException):
+    pass
+
+
+def stop_after(checkpoints, monkeypatch, folder, *arguments, **options):
+    """Leave in `folder` a run that died just after its so-manieth checkpoint."""
+    written, original = [], directory.RunDirectory.checkpoint
+
+    def checkpoint(self, schedule, *rest):
+        if schedule.steps > 20_000 * (len(written) + 1):
+            original(self, schedule, *rest)
+            written.append(schedule.steps)
+        if len(written) == checkpoints:
+            raise Crash
+
+    with monkeypatch.context() as patch, pytest.raises(Crash):
+        patch.setattr(directory.RunDirectory, "checkpoint", checkpoint)
+        count(*arguments, run_dir=folder, checkpoint_every=0, **options)
+
+
+@pytest.fixture
+def halfway(tmp_path, monkeypatch):
+    stop_after(4, monkeypatch, tmp_path / "run", "trees", 21, payloads=["gyration"], prime_bits=20)
+    return tmp_path / "run"
+
+
+def finish(folder, **options):
+    series = count("trees", 21, payloads=["gyration"], prime_bits=20, run_dir=folder, **options)
+    assert last_column(series) == published("trees-gyration", 21)
+
+
+def start(*arguments):
+    command = [*COMMAND, *map(str, arguments)]
+    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+
+
+def wait_for(condition, process):
+    while not condition():
+        assert process.poll() is None, process.communicate()
+        time.sleep(0.01)
+
+
+def newest_checkpoint(folder):
+    return max(folder.glob("run-*/checkpoint-*.json"), default=None)
+
+
+def test_killed_at_random_moments(tmp_path):
+    rng = random.Random(5)
+    arguments = ["count", "animals", "-n", 36, "--run-dir", tmp_path, "--checkpoint-every", 0.1]
+    for attempt in range(6):
+        before = newest_checkpoint(tmp_path)
+        with start(*arguments, "--threads", 1 + attempt % 2) as process:
+            wait_for(lambda before=before: newest_checkpoint(tmp_path) != before, process)
+            time.sleep(rng.uniform(0, 0.2))
+            process.kill()
+    done = tmframe_command("resume", tmp_path)
+    assert "Resuming" in done.stderr
+    assert printed(done.stdout) == published("animals", 36)
+    assert [path.suffix for path in tmp_path.glob("run-*/*")] == [".json", ".json"]
+    assert tmframe_command(*arguments).stdout == done.stdout
+    assert "finished" in tmframe_command("status", tmp_path).stdout
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_checkpoints_and_a_second_process_is_refused(tmp_path, number):
+    with start("count", "animals", "-n", 40, "--run-dir", tmp_path, "--threads", 1) as process:
+        wait_for(lambda: any(tmp_path.glob("run-*/status.json")), process)
+        process.send_signal(signal.SIGSTOP)
+        status, second = tmframe_command("status", tmp_path).stdout, refusal("resume", tmp_path)
+        process.send_signal(number)
+        process.send_signal(signal.SIGCONT)
+        _, errors = process.communicate()
+    assert re.search(r"state: +running\nprogress: +\d+%", status)
+    assert "Another process" in second
+    assert process.returncode == 128 + number
+    assert f"tmframe resume {tmp_path}" in errors
+    assert read_document(newest_checkpoint(tmp_path))["steps"] > 0
+    assert "stopped" in tmframe_command("status", tmp_path).stdout
+
+
+def test_an_interrupt_without_a_run_directory_ends_quietly():
+    with start("count", "animals", "-n", 40) as process:
+        wait_for(lambda: psutil.Process(process.pid).cpu_times().user > 2, process)
+        process.send_signal(signal.SIGINT)
+        output, errors = process.communicate()
+    assert (process.returncode, output) == (130, "")
+    assert "Traceback" not in errors
+
+
+@pytest.mark.parametrize("model", ["animals", "site-perimeter"])
+@pytest.mark.parametrize("sweep", ["diagonal", "columns"])
+def test_a_run_resumes_with_other_resources_and_the_same_work(tmp_path, monkeypatch, model, sweep):
+    n = 26 if model == "animals" else 17
+    stop_after(9, monkeypatch, tmp_path, model, n, sweep=sweep, threads=2)
+    memory = machine.resident() + (60 << 20)
+    assert count(model, n, sweep=sweep, run_dir=tmp_path, threads=1, memory=memory) == count(model, n)
+
+
+def test_checkpoints_fall_inside_a_shelf(tmp_path, monkeypatch):
+    original = directory.RunDirectory.checkpoint
+
+    def checkpoint(self, schedule, *rest):
+        if any(shelf.done for shelf in schedule.shelves.values()):
+            original(self, schedule, *rest)
+            raise Crash
+
+    with monkeypatch.context() as patch:
+        patch.setattr(directory.RunDirectory, "checkpoint", checkpoint)
+        for _ in range(5):
+            with pytest.raises(Crash):
+                count("trees", 32, run_dir=tmp_path, checkpoint_every=0)
+    assert last_column(count("trees", 32, run_dir=tmp_path)) == published("trees", 32)
+
+
+def flip(path, rng):
+    data = bytearray(path.read_bytes())
+    data[rng.randrange(len(data) - 1)] ^= 1 << rng.randrange(8)
+    path.write_bytes(data)
+
+
+def cut(path, rng):
+    path.write_bytes(path.read_bytes()[: rng.randrange(path.stat().st_size - 1)])
+
+
+@pytest.mark.parametrize("damage", [flip, cut, lambda path, rng: path.unlink()], ids=["flip", "cut", "gone"])
+def test_damage_to_any_file_changes_no_digit(halfway, tmp_path, damage):
+    files = sorted(path.relative_to(halfway) for path in halfway.rglob("*.*") if path.suffix != ".lock")
+    assert {file.suffix for file in files} == {".json", ".parcel"}
+    for seed, file in enumerate(files):
+        copy = shutil.copytree(halfway, tmp_path / f"copy{seed}")
+        damage(copy / file, random.Random(seed))
+        finish(copy)
+
+
+def test_damage_is_reported_and_recomputed_from_the_checkpoint_before(halfway, capsys):
+    newest = read_document(newest_checkpoint(halfway))
+    flip(newest_checkpoint(halfway), random.Random(1))
+    finish(halfway, verbose=True)
+    said = capsys.readouterr().err
+    assert "Damage: " in said
+    assert 0 < int(re.search(r"Resuming after ([\d,]+)", said)[1].replace(",", "")) < newest["steps"]
+
+
+def test_damage_to_everything_starts_again(halfway, capsys):
+    for path in halfway.glob("run-*/*.parcel"):
+        path.write_bytes(bytes(path.stat().st_size))
+    finish(halfway, verbose=True)
+    assert "from the start" in capsys.readouterr().err
+
+
+def spill_everything(monkeypatch):
+    monkeypatch.setattr(store, "LOOK_EVERY", 0)
+    monkeypatch.setattr(store.Store, "_adjust_budget", lambda self, *_: setattr(self, "_budget", 0))
+
+
+def test_damage_during_a_run_is_recomputed(tmp_path, monkeypatch, capsys):
+    spill_everything(monkeypatch)
+    original, calls = store.write_parcel, []
+
+    def write_parcel(path, pieces):
+        stored = original(path, pieces)
+        calls.append(path)
+        if len(calls) == 200:
+            flip(path, random.Random(0))
+        return stored
+
+    monkeypatch.setattr(store, "write_parcel", write_parcel)
+    finish(tmp_path, memory="64G", verbose=True)
+    assert "fails its checksum" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_everything_spilled(tmp_path, monkeypatch, threads):
+    spill_everything(monkeypatch)
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    assert last_column(count("trees", 31, memory="64G", threads=threads)) == published("trees", 31)
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_full_disk_is_reported_and_loses_nothing(halfway, monkeypatch):
+    def full(path, pieces):
+        raise OSError(errno.ENOSPC, "No space left on device", str(path))
+
+    before = newest_checkpoint(halfway)
+    with monkeypatch.context() as patch, pytest.raises(RunError, match=r"No space left.*resume"):
+        patch.setattr(store, "write_parcel", full)
+        finish(halfway, checkpoint_every=0.05)
+    assert before.exists()
+    finish(halfway)
+
+
+def test_running_out_of_memory_stops_at_a_checkpoint(tmp_path, monkeypatch):
+    with monkeypatch.context() as patch, pytest.raises(RunError, match="--memory"):
+        patch.setattr(machine, "free_memory", lambda: (1 << 20, 1 << 30))
+        count("trees", 40, run_dir=tmp_path)
+    assert read_document(newest_checkpoint(tmp_path))["steps"] > 0
+
+
+def test_a_cap_that_is_too_small_is_refused():
+    assert "at least" in refusal("count", "trees", "-n", 9, "--memory", "10M")
+
+
+@pytest.mark.parametrize(("text", "size"), [("400M", 400 << 20), ("1.5g", 3 << 29), ("2 GiB", 2 << 30), (77, 77)])
+def test_sizes(text, size):
+    assert machine.parse_size(text) == size
+
+
+def test_another_request_or_a_changed_model_is_refused(halfway):
+    before = {path: path.read_bytes() for path in halfway.rglob("*.*")}
+    options = {"payloads": ["gyration"], "prime_bits": 20, "run_dir": halfway}
+    with pytest.raises(InputError, match="n = 21 and not 22"):
+        count("trees", 22, **options)
+    for changes in [{"rule": MODELS["animals"].rule}, {"symmetry": Symmetry(mirror=True)}]:
+        with pytest.raises(InputError, match="changed"):
+            count(replace(MODELS["trees"], **changes), 21, **options)
+    doubled = replace(load_registry().payloads["gyration"], for_model=None, read=lambda n: {"gyration": {"X": 2}})
+    with pytest.raises(InputError, match="changed"):
+        count("trees", 21, **options | {"payloads": [doubled]})
+    assert {path: path.read_bytes() for path in halfway.rglob("*.*")} == before
+
+
+def test_the_same_meaning_in_other_words_resumes(halfway):
+    def outcomes(kink):
+        return [tmframe.Outcome(occupied=True)] * (not kink.connected) + [tmframe.Outcome(occupied=False)]
+
+    model = tmframe.Model("trees", tmframe.Rule(outcomes), symmetry=tmframe.SQUARE)
+    model = replace(model, parameters={"max_degree": 4}, configure=lambda max_degree: model)
+    series = count(model, 21, payloads=["gyration"], prime_bits=20, run_dir=halfway)
+    assert last_column(series) == published("trees-gyration", 21)
+
+
+def test_other_peoples_files_are_left_alone(halfway):
+    (inner,) = halfway.glob("run-*")
+    names = ["notes.txt", "checkpoint-final.json", "mine.parcel"]
+    files = [folder / name for folder in (halfway, inner) for name in names]
+    for file in files:
+        file.write_text("mine")
+    finish(halfway)
+    assert [file.read_text() for file in files] == ["mine"] * 6
+
+
+def test_folders_that_hold_no_run(tmp_path):
+    assert "no run" in refusal("resume", tmp_path)
+    assert "no run" in refusal("status", tmp_path / "nowhere")
+    (tmp_path / directory.MANIFEST).write_text("mine")
+    assert "new folder" in refusal("count", "trees", "-n", 5, "--run-dir", tmp_path)
+    assert (tmp_path / directory.MANIFEST).read_text() == "mine"
+    assert "run directory" in refusal("count", "trees", "-n", 5, "--run-dir", tmp_path / directory.MANIFEST)
+
+
+def test_a_run_from_a_plugin_file_resumes_by_itself(tmp_path):
+    plugin = Path(__file__).parent.parent / "docs" / "examples" / "directed.py"
+    first = tmframe_command("count", "directed", "-n", 9, "--plugin", plugin, "--run-dir", tmp_path)
+    assert printed(first.stdout)[7,] == 267
+    assert tmframe_command("resume", tmp_path).stdout == first.stdout
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"), [("trees-gyration", ("trees-gyration", 14)), ("perimeter", ("site-perimeter", 7))]
+)
+def test_the_stored_runs_of_format_1_resume(tmp_path, name, expected):
+    folder = shutil.copytree(DATA / "run-format-1" / name, tmp_path / name)
+    done = tmframe_command("resume", folder)
+    assert done.stderr.startswith("Resuming")
+    terms = {key[: len(next(iter(published(*expected))))]: value for key, value in printed(done.stdout).items()}
+    assert terms == published(*expected)
+
+
+def test_the_stored_signatures_read_as_documented():
+    """By docs/run-directory.md alone."""
+    from xxhash import xxh3_64_intdigest
+
+    checkpoint = newest_checkpoint(DATA / "run-format-1" / "perimeter")
+    state = json.loads(checkpoint.read_text())["content"]
+    encoding, signatures = state["run"]["encoding"], []
+    base = 3 + sum(bits for _, bits in encoding["variables"])
+    for shelf in state["shelves"]:
+        for piece in shelf["pieces"]:
+            raw = (checkpoint.parent / piece["parcel"]).read_bytes()[8 * piece["offset"] :]
+            head = 2 ** piece["bits"] // 2 + 1
+            length = 8 * (head + piece["words"])
+            assert xxh3_64_intdigest(raw[:length], piece["seed"]).to_bytes(8, "little") == raw[length:][:8]
+            words = [int.from_bytes(raw[at : at + 8], "little") for at in range(8 * head, length, 8)]
+            while words:
+                lo, hi, key = words[0] & 0xFFFF, words[0] >> 16 & 0xFFFF, words[1] >> base
+                digits = [key >> i * encoding["site_bits"] & 2 ** encoding["site_bits"] - 1 for i in range(8)]
+                signatures.append("".join(encoding["sites"][str(digit)] for digit in digits))
+                words = words[2 + hi - lo :]
+    assert len(signatures) == state["stored"] > 3
+    assert all(MODELS["site-perimeter"].rule.step(signature, 0).cell for signature in signatures)
+
+
+def test_the_forecast_follows_the_work():
+    plan = Plan(Request(MODELS["animals"], 32))
+    forecast, (whole, profile) = Forecast(plan), run_small(plan)
+    for position, steps in profile[:: len(profile) // 20]:
+        partial = type("Partial", (), {"position": position, "steps": steps})
+        assert forecast.now(partial, 0).fraction == pytest.approx(steps / whole.steps, abs=0.1)
+
+
+def test_estimate_extrapolates_the_work():
+    plan = Plan(Request(MODELS["trees"], 32))
+    found = estimate(plan, 1, print, budget=0)
+    assert found.measured < 24
+    assert 1 / 4 < found.steps / driver.execute(plan, driver.Resources()).steps < 4
