@@ -48,7 +48,11 @@ def test_a_terminal_gets_a_table():
 
 @pytest.mark.parametrize(
     ("model", "n", "text"),
-    [("animals", 3, "0 1\n1 1\n2 2\n3 6\n"), ("polygons", 9, "1 0\n2 1\n3 2\n4 7\n"), ("trees", 2, "1 1\n2 2\n")],
+    [
+        ("animals", 3, "0 1\n1 1\n2 2\n3 6\n"),
+        ("polygons", 9, "1 0\n2 1\n3 2\n4 7\n"),
+        ("trees", 2, "1 1\n2 2\n"),
+    ],
 )
 def test_bfiles_follow_the_oeis_record(model, n, text):
     lines = tmframe_command("count", model, "-n", n, "--format", "bfile").stdout.splitlines(keepends=True)
@@ -58,7 +62,9 @@ def test_bfiles_follow_the_oeis_record(model, n, text):
 def test_an_output_file_loads_back(tmp_path):
     done = tmframe_command("count", "animals", "--box", "3x3", "--format", "json", "-o", tmp_path / "a.json")
     assert (done.returncode, done.stdout) == (0, "")
-    assert sum(last_column(tmframe.read_series(tmp_path / "a.json")).values()) == published("square-boxes")[3,]
+    assert (
+        sum(last_column(tmframe.read_series(tmp_path / "a.json")).values()) == published("square-boxes")[3,]
+    )
 
 
 def test_quiet_drops_the_notes():
@@ -93,7 +99,9 @@ def test_bad_input_exits_2_before_any_count(arguments, cause):
     assert cause in refusal("count", *arguments.split())
 
 
-@pytest.mark.parametrize("arguments", [["--help"], ["list"], ["rules", "trees"], ["count", "trees", "-n", "5"]])
+@pytest.mark.parametrize(
+    "arguments", [["--help"], ["list"], ["rules", "trees"], ["count", "trees", "-n", "5"]]
+)
 def test_numba_is_not_imported_once_the_kernel_is_compiled(arguments):
     tmframe.count("trees", 3)
     done = subprocess.run([sys.executable, "-X", "importtime", *COMMAND[1:], *arguments], capture_output=True)
@@ -109,10 +117,14 @@ def test_estimate_prints_time_memory_and_disk():
 def test_the_generic_processor_without_a_cache_gives_the_same_digits(tmp_path):
     (tmp_path / "file").touch()
     settings = {"NUMBA_CPU_NAME": "generic", "TMFRAME_CACHE_DIR": str(tmp_path / "file" / "unwritable")}
-    done = tmframe_command("count", "animals", "-n", 26, "--payload", "gyration", "--prime-bits", 40, env=settings)
+    done = tmframe_command(
+        "count", "animals", "-n", 26, "--payload", "gyration", "--prime-bits", 40, env=settings
+    )
     assert "Compiling" in done.stderr
     assert "TMFRAME_CACHE_DIR" in done.stderr
-    assert {key[:1]: value for key, value in printed(done.stdout).items()} == published("animals-gyration", 26)
+    assert {key[:1]: value for key, value in printed(done.stdout).items()} == published(
+        "animals-gyration", 26
+    )
 
 
 def test_every_file_that_the_kernel_imports_is_in_its_hash(tmp_path, monkeypatch):
@@ -162,5 +174,7 @@ def test_a_wheel_counts_from_elsewhere(tmp_path):
         assert all(name.startswith("tmframe") for name in wheel.namelist())
         wheel.extractall(tmp_path / "site")
     script = "import tmframe, tmframe_trees as t; print(t.__file__, tmframe.count('trees', 4, payloads='gyration')[4])"
-    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path / "site", capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-c", script], cwd=tmp_path / "site", capture_output=True, text=True
+    )
     assert done.stdout == f"{tmp_path / 'site' / 'tmframe_trees' / '__init__.py'} 244\n", done.stderr

@@ -230,7 +230,9 @@ def test_a_cap_that_is_too_small_is_refused():
     assert "at least" in refusal("count", "trees", "-n", 9, "--memory", "10M")
 
 
-@pytest.mark.parametrize(("text", "size"), [("400M", 400 << 20), ("1.5g", 3 << 29), ("2 GiB", 2 << 30), (77, 77)])
+@pytest.mark.parametrize(
+    ("text", "size"), [("400M", 400 << 20), ("1.5g", 3 << 29), ("2 GiB", 2 << 30), (77, 77)]
+)
 def test_sizes(text, size):
     assert machine.parse_size(text) == size
 
@@ -243,7 +245,9 @@ def test_another_request_or_a_changed_model_is_refused(halfway):
     for changes in [{"rule": MODELS["animals"].rule}, {"symmetry": Symmetry(mirror=True)}]:
         with pytest.raises(InputError, match="changed"):
             count(replace(MODELS["trees"], **changes), 21, **options)
-    doubled = replace(load_registry().payloads["gyration"], for_model=None, read=lambda n: {"gyration": {"X": 2}})
+    doubled = replace(
+        load_registry().payloads["gyration"], for_model=None, read=lambda n: {"gyration": {"X": 2}}
+    )
     with pytest.raises(InputError, match="changed"):
         count("trees", 21, **options | {"payloads": [doubled]})
     assert {path: path.read_bytes() for path in halfway.rglob("*.*")} == before
@@ -292,7 +296,9 @@ def test_the_stored_runs_of_format_1_resume(tmp_path, name, expected):
     folder = shutil.copytree(DATA / "run-format-1" / name, tmp_path / name)
     done = tmframe_command("resume", folder)
     assert done.stderr.startswith("Resuming")
-    terms = {key[: len(next(iter(published(*expected))))]: value for key, value in printed(done.stdout).items()}
+    terms = {
+        key[: len(next(iter(published(*expected))))]: value for key, value in printed(done.stdout).items()
+    }
     assert terms == published(*expected)
 
 

@@ -60,7 +60,8 @@ class Plan:
         self.sweep = self._choose_sweep()
         self.diagonal = self.sweep == "diagonal"
         self.fold_by, double_by = ("transpose", "mirror") if self.diagonal else ("mirror", "transpose")
-        width, self.length = request.box or (request.width, None)
+        width = request.box[0] if request.box else request.width
+        self.length = request.box[1] if request.box else None
         self.folds = self._respects(self.fold_by, "folding") and self.carry.translates
         self.doubles = width is None and self._respects(
             double_by, "doubling, which may cost many times the work"

@@ -21,7 +21,7 @@ KEY_MASK = (1 << 64 * max(KEY_WORDS)) - 1
 
 
 def address(array: NDArray[Any]) -> int:
-    return ctypes.addressof(ctypes.c_char.from_buffer(array)) if array.size else 0  # the quickest way
+    return ctypes.addressof(ctypes.c_char.from_buffer(array.data)) if array.size else 0  # the quickest way
 
 
 def key_bytes(key: int) -> bytes:

@@ -29,7 +29,8 @@ class Forecast:
         self._positions, self._shares = [0.0, 1.0], [0.0, 1.0]
         self._extrapolated = 0.0
         self._recent: deque[tuple[float, int]] = deque()
-        request, sizes, steps = plan.request, [], []
+        request, sizes = plan.request, []
+        steps: list[int] = []
         if request.box or request.width:  # its rows are all alike
             return
         n, began = plan.model.least_size + 5, time.monotonic()

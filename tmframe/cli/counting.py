@@ -63,11 +63,12 @@ def register(app: typer.Typer) -> None:
 def list_plugins(plugin: PluginFiles = None) -> None:
     """List the models and payloads, with the package of each."""
     registry = open_registry(plugin)
-    rows = [("model", model) for _, model in sorted(registry.models.items())]
     table = [("KIND", "NAME", "PACKAGE", "DESCRIPTION")]
-    for kind, item in [*rows, *(("payload", payload) for _, payload in sorted(registry.payloads.items()))]:
-        defaults = "".join(f" [{name}={value}]" for name, value in getattr(item, "parameters", {}).items())
-        table.append((kind, item.name, registry.origins[item], item.description + defaults))
+    for name, model in sorted(registry.models.items()):
+        defaults = "".join(f" [{parameter}={value}]" for parameter, value in model.parameters.items())
+        table.append(("model", name, registry.origins[model], model.description + defaults))
+    for name, payload in sorted(registry.payloads.items()):
+        table.append(("payload", name, registry.origins[payload], payload.description))
     widths = [max(len(row[column]) for row in table) for column in range(3)]
     for row in table:
         line = "  ".join(word.ljust(width) for word, width in zip(row, [*widths, 0], strict=True))
