@@ -112,9 +112,7 @@ def bound_speed_up(rounds: int = 2000) -> float:
     visit = numba.njit(_visit_sites)
     scalar = _best_of_five(lambda: visit(np.array(keys), rounds))
     each = 1e9 / (rounds * CHUNK)
-    print(
-        f"\nThe bound takes {vector * each:.1f} ns a key of {slots} sites; a scalar visit takes {scalar * each:.1f}."
-    )
+    print(f"\nns a key of {slots} sites: the bound {vector * each:.1f}, a scalar visit {scalar * each:.1f}")
     return scalar / vector
 
 

@@ -173,7 +173,8 @@ def test_a_wheel_counts_from_elsewhere(tmp_path):
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         assert all(name.startswith("tmframe") for name in wheel.namelist())
         wheel.extractall(tmp_path / "site")
-    script = "import tmframe, tmframe_trees as t; print(t.__file__, tmframe.count('trees', 4, payloads='gyration')[4])"
+    script = "import tmframe, tmframe_trees; print(tmframe_trees.__file__, "
+    script += "tmframe.count('trees', 4, payloads='gyration')[4])"
     done = subprocess.run(
         [sys.executable, "-c", script], cwd=tmp_path / "site", capture_output=True, text=True
     )

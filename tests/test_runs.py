@@ -296,10 +296,8 @@ def test_the_stored_runs_of_format_1_resume(tmp_path, name, expected):
     folder = shutil.copytree(DATA / "run-format-1" / name, tmp_path / name)
     done = tmframe_command("resume", folder)
     assert done.stderr.startswith("Resuming")
-    terms = {
-        key[: len(next(iter(published(*expected))))]: value for key, value in printed(done.stdout).items()
-    }
-    assert terms == published(*expected)
+    (tmp_path / "result.txt").write_text(done.stdout)
+    assert last_column(tmframe.read_series(tmp_path / "result.txt")) == published(*expected)
 
 
 def test_the_stored_signatures_read_as_documented():
