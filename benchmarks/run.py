@@ -1,4 +1,4 @@
-"""Measure tmframe on this machine: python benchmarks/run.py [-n 40] [--plot FILE]
+"""Measure tmframe on this machine: python benchmarks/run.py [-n 40] [--plot FILE | --scaling]
 
 Run it with nothing else running. It exits 1 if the bound has stopped vectorising.
 """
@@ -24,6 +24,8 @@ from tmframe._engine.plan import Plan, Request
 from tmframe._engine.program import Program
 from tmframe._engine.worker import Worker
 from tmframe._plugins import load_registry
+from tmframe._runs.driver import Resources, execute
+from tmframe._runs.machine import size_in_words
 
 LEAST_SPEED_UP = 4  # of the vector bound over a loop that merely visits each site of each key
 
@@ -74,6 +76,25 @@ def print_table(n: int) -> None:
             f"| {(run.steps / smaller.steps) ** 0.25:.2f} |",
             flush=True,
         )
+
+
+def print_scaling(n: int) -> None:
+    """What animals take at n - 4 and n, and what they would take at record sizes if that growth held."""
+    rows = {}
+    for size in (n - 4, n):
+        began = time.process_time()
+        done = execute(Plan(Request(load_registry().model("animals"), size)), Resources())
+        hours = (time.process_time() - began) / 3600
+        rows[size] = np.array([hours, done.steps, done.peak_bytes, done.most_blocks, 8 * done.largest_block])
+    growth = (rows[n] / rows[n - 4]) ** 0.25
+    growth[0] = growth[1]  # time is too noisy to extrapolate by itself
+    rows |= {size: rows[n] * growth ** (size - n) for size in (56, 60, 71)}
+    print("| n | Core-hours | State steps | Stored | Blocks of a shelf | Largest block |")
+    print("|---|---|---|---|---|---|")
+    for size, (hours, steps, stored, blocks, largest) in rows.items():
+        sizes = size_in_words(stored), f"{blocks:,.0f}", size_in_words(largest)
+        print(f"| {size} | {hours:.3g} | {steps:.1e} | {' | '.join(sizes)} |")
+    print("| growth a term |", " | ".join(f"{factor:.2f}" for factor in growth), "|")
 
 
 def _visit_sites(keys: NDArray[np.int64], rounds: int) -> int:
@@ -136,7 +157,11 @@ def plot_peaks(path: Path, n: int) -> None:
 def main(
     n: Annotated[int, typer.Option("-n", min=20, help="The size to measure at.")] = 40,
     plot: Annotated[Path | None, typer.Option(help="Only plot peak signatures against size.")] = None,
+    scaling: Annotated[bool, typer.Option(help="Only extrapolate to record sizes.")] = False,
 ) -> None:
+    if scaling:
+        print_scaling(n)
+        return
     if plot:
         plot_peaks(plot, n)
         return

@@ -34,6 +34,7 @@ def client(tmp_path_factory):
 
 
 def test_a_killed_worker_changes_no_digit(client, tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "LOCAL_WORDS", 100_000)
     victim, submit, sent = min(client.run(os.getpid).values()), client.submit, []
 
     def submit_and_kill(*arguments, **options):
@@ -67,8 +68,8 @@ def test_a_plugin_file_and_its_helper_reach_the_workers(client, tmp_path):
     (tmp_path / "mine.py").write_text(PLUGIN)
     (tmp_path / "beside.py").write_text("CYCLES = ['23', '24', '33', '34']")
     where = ["--plugin", tmp_path / "mine.py", "--run-dir", tmp_path / "run"]
-    done = tmframe_command("count", "mine", "-n", 33, *where, "--scheduler", client.scheduler.address)
-    assert printed(done.stdout) == published("trees", 33), done.stderr
+    done = tmframe_command("count", "mine", "-n", 36, *where, "--scheduler", client.scheduler.address)
+    assert printed(done.stdout) == published("trees", 36), done.stderr
     assert any(client.run(lambda: cluster._program.cache_info().misses).values())
 
 

@@ -71,7 +71,7 @@ def test_tiny_blocks_and_short_parts_change_no_digit(model, sweep, monkeypatch):
     for name, value in [("BLOCK", 5), ("SMALL", 6), ("PATTERN", 8), ("LARGEST_BLOCK", 12)]:
         monkeypatch.setattr(shelves, name, value)
         monkeypatch.setattr(schedule, name, value, raising=False)
-    monkeypatch.setattr(shelves.TaskSizes.__new__, "__defaults__", (200, 400, 4))
+    monkeypatch.setattr(shelves.TaskSizes.__new__, "__defaults__", (200, 400, 4, 1))
     assert count(model, n, payloads=["gyration"], sweep=sweep, threads=2) == expected
 
 

@@ -63,10 +63,18 @@ def test_a_faulty_package_is_named_and_leaves_the_others_working(install, source
 
 
 @pytest.mark.parametrize(("source", "message"), FAULTS)
-def test_a_faulty_file_is_refused_by_name(tmp_path, source, message):
+def test_a_faulty_file_is_reported_by_name_and_leaves_the_others_working(tmp_path, source, message):
     (tmp_path / "faulty.py").write_text(source)
-    with pytest.raises(InputError, match=f"faulty.py.*{message}"):
-        load_registry([tmp_path / "faulty.py"])
+    registry = load_registry([tmp_path / "faulty.py"])
+    (problem,) = registry.problems
+    assert re.search(f"faulty.py.*{message}", problem)
+    assert registry.model("trees").name == "trees"
+
+
+def test_a_name_that_a_file_failed_to_take_counts_neither_model(tmp_path):
+    (tmp_path / "clash.py").write_text(GOOD.format(name="animals"))
+    with pytest.raises(InputError, match="takes the name 'animals'"):
+        load_registry([tmp_path / "clash.py"]).model("animals")
 
 
 def test_a_file_is_read_afresh_and_leaves_no_trace(tmp_path):

@@ -290,7 +290,7 @@ def test_a_run_from_a_plugin_file_resumes_by_itself(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "expected"), [("trees-gyration", ("trees-gyration", 14)), ("perimeter", ("site-perimeter", 7))]
+    ("name", "expected"), [("trees-gyration", ("trees-gyration", 12)), ("perimeter", ("site-perimeter", 7))]
 )
 def test_the_stored_runs_of_format_1_resume(tmp_path, name, expected):
     folder = shutil.copytree(DATA / "run-format-1" / name, tmp_path / name)

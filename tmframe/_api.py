@@ -1,21 +1,14 @@
 """Counting from Python. The engine is imported only when a count starts, since that takes a moment."""
 
 import os
-import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
-from tmframe._errors import InputError
 from tmframe._model import Model
 from tmframe._payload import Payload
-from tmframe._plugins import Registry, load_registry
+from tmframe._plugins import Files, Parameters, paths, resolve
 from tmframe._series import Series
-
-PathLike = str | os.PathLike[str]
-
-if TYPE_CHECKING:
-    from tmframe._engine.plan import Request
 
 
 def count(
@@ -23,17 +16,17 @@ def count(
     n: int | None = None,
     *,
     payloads: Iterable[str | Payload] = (),
-    parameters: Mapping[str, int | str | bool] | None = None,
+    parameters: Parameters | None = None,
     by: Literal["box"] | None = None,
     box: tuple[int, int] | None = None,
     width: int | None = None,
     sweep: str | None = None,
     prune: bool = True,
     prime_bits: int = 62,
-    plugins: Iterable[PathLike] = (),
+    plugins: Files = (),
     threads: int | None = None,
     memory: int | str | None = None,
-    run_dir: PathLike | None = None,
+    run_dir: str | os.PathLike[str] | None = None,
     checkpoint_every: float | None = None,
     client: Any = None,
     verbose: bool = False,
@@ -62,52 +55,15 @@ def count(
         InputError: the request cannot be met; `ModelError` if a plugin is at fault.
         RunError: the count could not go on, for want of memory or disk or through an overflow.
     """
-    from tmframe._engine.plan import Plan
+    from tmframe._engine.plan import Plan, Request
     from tmframe._runs.display import shown
     from tmframe._runs.driver import Resources, execute
 
-    files = tuple(map(Path, [plugins] if isinstance(plugins, str | os.PathLike) else plugins))
-    carried = [payloads] if isinstance(payloads, str | Payload) else list(payloads)
-    named = files or any(isinstance(item, str) for item in (model, *carried))
-    registry = load_registry(files) if named else Registry()
-    for problem in registry.problems:
-        warnings.warn(problem, stacklevel=2)
-    request = make_request(
-        registry, model, n, carried, parameters or {}, by, box, width, sweep, prune, prime_bits
-    )
+    files = paths(plugins)
+    chosen, carried = resolve(model, payloads, parameters, files)
+    sides = tuple(box) if isinstance(box, list) else box
+    plan = Plan(Request(chosen, n, tuple(carried), by, sides, width, sweep, bool(prune), prime_bits))
     with shown(quiet=not verbose) as (say, watch):
         folder = None if run_dir is None else Path(run_dir)
         resources = Resources(threads, memory, folder, checkpoint_every, client, files, say, watch)
-        return execute(Plan(request), resources).series
-
-
-def make_request(
-    registry: Registry,
-    model: str | Model,
-    n: int | None,
-    payloads: Iterable[str | Payload],
-    parameters: Mapping[str, int | str | bool],
-    by: str | None,
-    box: tuple[int, int] | None,
-    width: int | None,
-    sweep: str | None,
-    prune: bool,
-    prime_bits: int,
-) -> "Request":
-    from tmframe._engine.plan import Request
-
-    if by not in (None, "box"):
-        raise InputError(f"Counts cannot be split by {by!r}: the one choice is --by box.")
-    if not isinstance(model, str | Model):
-        raise InputError(f"A {type(model).__name__} is not a model: give a name, or Model(name, rule).")
-    return Request(
-        (registry.model(model) if isinstance(model, str) else model).with_parameters(**parameters),
-        n,
-        tuple(payload if isinstance(payload, Payload) else registry.payload(payload) for payload in payloads),
-        by == "box",
-        tuple(box) if isinstance(box, list) else box,
-        width,
-        sweep,
-        bool(prune),
-        prime_bits,
-    )
+        return execute(plan, resources).series

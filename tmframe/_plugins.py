@@ -4,8 +4,10 @@ import difflib
 import hashlib
 import os
 import sys
-from collections.abc import Iterable, Mapping
+import warnings
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from importlib import metadata
 from pathlib import Path
 from types import ModuleType
@@ -22,7 +24,9 @@ PROJECT = "tmframe"
 hookimpl = pluggy.HookimplMarker(PROJECT)
 _hookspec = pluggy.HookspecMarker(PROJECT)
 
-T = TypeVar("T")
+Files = Iterable[str | os.PathLike[str]]
+Parameters = Mapping[str, int | str | bool]
+T = TypeVar("T", Model, Payload)
 
 
 class _Hooks:
@@ -58,6 +62,8 @@ class Registry:
     payloads: dict[str, Payload] = field(default_factory=dict)
     origins: dict[Model | Payload, str] = field(default_factory=dict)  # the package or the file
     problems: list[str] = field(default_factory=list)
+    # Whoever names a file means its model, so a name that the file failed to take stands for nothing.
+    _contested: dict[Model | Payload, str] = field(default_factory=dict)
 
     def model(self, name: str) -> Model:
         return self._find("model", self.models, name)
@@ -67,13 +73,21 @@ class Registry:
 
     def _find(self, kind: str, known: Mapping[str, T], name: str) -> T:
         if name in known:
+            if clash := self._contested.get(known[name]):
+                raise InputError(clash)
             return known[name]
         close = difflib.get_close_matches(str(name), known, 1)
         fix = f"did you mean {close[0]}?" if close else f"choose from {', '.join(sorted(known))}."
         raise InputError(f"There is no {kind} called {name!r}: {fix}")
 
-    def _add(self, plugin: object, origin: str) -> None:
+    def _load(self, plugin: Callable[[], object], origin: str, named: bool) -> None:
         """Take all that one plugin offers, or nothing if it fails."""
+        try:
+            self._add(plugin(), origin, named)
+        except (Exception, SystemExit) as error:
+            self.problems.append(f"The plugin {origin} failed to load: {_reason(error)}")
+
+    def _add(self, plugin: object, origin: str, named: bool) -> None:
         manager = _Manager(PROJECT)
         manager.add_hookspecs(_Hooks)
         manager.register(plugin)
@@ -91,26 +105,19 @@ class Registry:
                         f"The plugin {origin} takes the name {item.name!r}, which "
                         f"{self.origins[known[item.name]]} has already: rename it there to use it."
                     )
+                    self._contested |= {known[item.name]: self.problems[-1]} if named else {}
                 else:
                     known[item.name], self.origins[item] = item, origin
 
 
-def load_registry(files: Iterable[str | os.PathLike[str]] = ()) -> Registry:
-    """Load the installed plugins, ours first, and then `files`.
-
-    A faulty installed plugin is only noted in `problems`. A faulty file raises InputError, since
-    whoever named it meant to use it, and a name that it failed to take would count something else.
-    """
+def load_registry(files: Files = ()) -> Registry:
+    """Load the installed plugins, ours first, and then `files`. A faulty one is noted in `problems`."""
     registry = Registry()
     points = [
         (point.dist.name if point.dist else "", point) for point in metadata.entry_points(group=PROJECT)
     ]
     for package, point in sorted(points, key=lambda pair: (pair[0] != PROJECT, pair[0], pair[1].name)):
-        origin = f"{point.module} ({package})"
-        try:
-            registry._add(point.load(), origin)
-        except (Exception, SystemExit) as error:
-            registry.problems.append(f"The plugin {origin} failed to load: {_reason(error)}")
+        registry._load(point.load, f"{point.module} ({package})", named=False)
     for path in dict.fromkeys(Path(file).resolve() for file in files):
         try:
             source = path.read_bytes()
@@ -118,14 +125,28 @@ def load_registry(files: Iterable[str | os.PathLike[str]] = ()) -> Registry:
             raise InputError(
                 f"Cannot read the plugin file {path} ({error.strerror}): check the path."
             ) from None
-        noted = len(registry.problems)
-        try:
-            registry._add(_execute(source, path), str(path))
-        except (Exception, SystemExit) as error:
-            raise InputError(f"The plugin {path} failed to load: {_reason(error)}") from error
-        if registry.problems[noted:]:
-            raise InputError(registry.problems[noted])
+        registry._load(partial(_execute, source, path), str(path), named=True)
     return registry
+
+
+def paths(files: Files) -> tuple[Path, ...]:
+    return tuple(map(Path, [files] if isinstance(files, str | os.PathLike) else files))
+
+
+def resolve(
+    model: Model | str, payloads: Iterable[Payload | str], parameters: Parameters | None, files: Files
+) -> tuple[Model, list[Payload]]:
+    """The model and payloads that a Python caller means. Plugins are loaded only if a name needs them."""
+    given: list[Payload | str] = [payloads] if isinstance(payloads, str | Payload) else list(payloads)
+    if not isinstance(model, str | Model):
+        raise InputError(f"A {type(model).__name__} is not a model: give a name, or Model(name, rule).")
+    named = isinstance(model, str) or not all(isinstance(each, Payload) for each in given)
+    registry = load_registry(found) if (found := paths(files)) or named else Registry()
+    for problem in registry.problems:
+        warnings.warn(problem, stacklevel=3)
+    chosen = registry.model(model) if isinstance(model, str) else model
+    carried = [each if isinstance(each, Payload) else registry.payload(each) for each in given]
+    return chosen.with_parameters(**(parameters or {})), carried
 
 
 def _reason(error: BaseException) -> str:

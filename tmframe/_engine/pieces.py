@@ -1,6 +1,6 @@
 """Pieces: records for one shelf, in order of hash, behind an index. `job` describes a record."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Protocol
 
 import numpy as np
@@ -10,12 +10,35 @@ from tmframe._engine.job import HASH_BITS, RESIDUES, SPARE
 from tmframe._engine.program import Array, address
 
 ALL_HASHES = 1 << HASH_BITS
+Allocate = Callable[[int], Array]
 Source = tuple[int, int, int]  # a row of `Job.sources`
 
 
 def index_words(bits: int) -> int:
     """The index is 2^bits + 1 offsets of 32 bits: where the records of each bucket start, and their end."""
     return (1 << bits) // 2 + 1
+
+
+def fresh(words: int) -> Array:
+    return np.empty(words, np.int64)
+
+
+class Arena:
+    """Space for arrays that live for one task only. Using the same pages again saves faulting them in."""
+
+    def __init__(self) -> None:
+        self._space, self._used = fresh(0), 0
+
+    def take(self, words: int) -> Array:
+        self._used += words
+        return (
+            self._space[self._used - words : self._used] if self._used <= len(self._space) else fresh(words)
+        )
+
+    def clear(self) -> None:
+        if self._used > len(self._space):
+            self._space = fresh(self._used + self._used // 8)
+        self._used = 0
 
 
 class Piece:
@@ -28,11 +51,10 @@ class Piece:
 
     __slots__ = ("array", "bits", "copy", "records", "source", "words")
 
-    def __init__(self, bits: int, records: int, words: int, array: Array | None = None) -> None:
+    def __init__(self, bits: int, records: int, words: int, allocate: Allocate = fresh) -> None:
         head = index_words(bits)
-        if array is None:
-            array = np.empty(head + words + SPARE, np.int64)
-            array[head - 1] = 0
+        array = allocate(head + words + SPARE)
+        array[head - 1] = 0
         self.array, self.bits, self.records, self.words = array, bits, records, words
         start = address(array)
         self.source: Source = start, start + 8 * head, HASH_BITS - bits
@@ -66,7 +88,7 @@ class StoredPiece(Protocol):
     @property
     def words(self) -> int: ...
 
-    def fetch(self, low: int, high: int) -> tuple[Source, object] | None:
+    def fetch(self, low: int, high: int, allocate: Allocate) -> tuple[Source, object] | None:
         """Bring in the hashes from `low` to `high` - 1: a source and what keeps it alive, if any."""
 
 

@@ -24,12 +24,16 @@ class Request:
     model: Model
     limit: int | None  # None for all that a box holds
     payloads: tuple[Payload, ...] = ()
-    by_box: bool = False
+    by: str | None = None
     box: tuple[int, int] | None = None
     width: int | None = None
     sweep: str | None = None
     prune: bool = True
     prime_bits: int = 62
+
+    @property
+    def by_box(self) -> bool:
+        return self.by == "box"
 
 
 class Plan:
@@ -234,6 +238,8 @@ def _check(request: Request) -> None:
     check_whole("--prime-bits", request.prime_bits, PRIME_BITS[0], PRIME_BITS[-1])
     if request.box is not None and request.width is not None:
         raise InputError("--box fixes the width already: drop --width.")
+    if request.by not in (None, "box"):
+        raise InputError(f"Counts cannot be split by {request.by!r}: the one choice is --by box.")
     if request.sweep not in (None, *SWEEPS):
         raise InputError(f"There is no sweep called {request.sweep!r}: use diagonal or columns.")
     names = [payload.name for payload in request.payloads]

@@ -30,6 +30,7 @@ class Schedule:
     """Attributes:
     opened: how many strips have been seeded. The diagonal sweep seeds one, and columns each in turn.
     steps, stored, peak: signatures summed over all steps, on the shelves now, and there at most.
+    most_blocks, largest_block: of any shelf that was advanced, the latter in words.
     """
 
     def __init__(self, plan: Plan) -> None:
@@ -37,6 +38,8 @@ class Schedule:
         self.shelves: dict[Place, Shelf] = {}
         self.totals = Totals(plan)
         self.opened = self.steps = self.stored = self.peak = 0
+        self.most_blocks = self.largest_block = 0
+        self._coarseness = 1
         self._underway: dict[Place, _Underway] = {}
         self._owner: dict[Task, _Underway] = {}
 
@@ -65,6 +68,7 @@ class Schedule:
 
     def more_tasks(self, sizes: TaskSizes) -> list[Task]:
         """The tasks of the next shelf that can move now. None can while all wait for tasks under way."""
+        self._coarseness = sizes.coarseness
         while not self.finished:
             if not self.shelves:
                 self._seed(self._seeded_widths[self.opened])
@@ -138,17 +142,16 @@ class Schedule:
             return []
 
         edges, below = shelf.blocks(whole=phase == Phase.READY and shelf.stop - start >= steps)
-        if (
-            phase == Phase.READY
-            and not shelf.done
-            and self._is_too_coarse(place, int(max(below[1:] - below[:-1])))
-        ):
+        largest = int((below[1:] - below[:-1]).max())
+        if phase == Phase.READY and not shelf.done and self._is_too_coarse(place, largest):
             self.shelves[place._replace(phase=Phase.UNGROUPED)] = self.shelves.pop(place)
             return []
 
         part, onward = (
             self._regrouping(place) if phase in (Phase.UNGROUPED, Phase.ENDED) else self._advancing(place)
         )
+        self.most_blocks = max(self.most_blocks, len(edges) - 1)
+        self.largest_block = max(self.largest_block, largest)
         tasks = shelf.tasks(part, edges, below, sizes)
         underway = self._underway[place] = _Underway(place, onward, deque(tasks))
         self._owner |= dict.fromkeys(tasks, underway)
@@ -164,7 +167,7 @@ class Schedule:
         weight = max(self.shelves[twin].weight for twin in twins)
         onward = place._replace(row=place.row + 1, start=0, phase=Phase.READY)
         for first in {0, *(twin.first for twin in twins)} if weight > SMALL else ():
-            stop = choose_stop(0, self.plan.steps(place.width, first), weight // 2)
+            stop = choose_stop(0, self.plan.steps(place.width, first), weight // 2, self._coarseness)
             self.shelves.setdefault(onward._replace(first=first), Shelf(stop))
         return onward in self.shelves
 
@@ -173,14 +176,18 @@ class Schedule:
         if shelf.stop - place.start <= 1:
             return False
         whole = shelf.stop - place.start >= steps
-        return largest * shelf.weight // shelf.words > (2 * SMALL if whole else LARGEST_BLOCK)
+        return largest * shelf.weight // shelf.words > (
+            2 * SMALL if whole else LARGEST_BLOCK * self._coarseness
+        )
 
     def _regrouping(self, place: Place) -> tuple[Part, Place]:
         shelf, onward = self.shelves[place], place._replace(phase=Phase.READY)
         if place.phase == Phase.ENDED:
             onward = onward._replace(row=place.row + 1, start=0)
         elif onward not in self.shelves:
-            stop = choose_stop(place.start, self.plan.steps(place.width, place.first), shelf.weight)
+            stop = choose_stop(
+                place.start, self.plan.steps(place.width, place.first), shelf.weight, self._coarseness
+            )
             self.shelves[onward] = Shelf(min(stop, (place.start + shelf.stop + 1) // 2))
         row, width, start, _, first = onward
         return Part(row, width, first, start, start, self.shelves[onward].stop, not shelf.merged), onward
@@ -191,7 +198,11 @@ class Schedule:
         steps, onward, next_stop = plan.steps(width, first), None, 0
         if shelf.stop < steps or phase == Phase.SEED:  # a seed's table serves for its one step only
             # Seeds join at every step of a first row.
-            next_stop = choose_stop(shelf.stop, steps, shelf.weight) if row else min(shelf.stop + 1, steps)
+            next_stop = (
+                choose_stop(shelf.stop, steps, shelf.weight, self._coarseness)
+                if row
+                else min(shelf.stop + 1, steps)
+            )
             onward = Place(row, width, shelf.stop, Phase.READY, first)
             next_stop = self.shelves.setdefault(onward, Shelf(next_stop)).stop
         grows = plan.diagonal and start == 0 and phase == Phase.READY

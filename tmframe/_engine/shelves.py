@@ -48,6 +48,7 @@ class TaskSizes(NamedTuple):
     least: int = 1 << 17
     most: int = 1 << 18  # what is dealt then stays in the cache until it is sorted
     share: int = 16
+    coarseness: int = 1  # larger blocks mean fewer parts, which pays when every part goes through files
 
 
 @dataclass(eq=False)
@@ -118,11 +119,11 @@ class Shelf:
         ]
 
 
-def choose_stop(start: int, steps: int, weight: int) -> int:
+def choose_stop(start: int, steps: int, weight: int, coarseness: int) -> int:
     """Where to end the part from `start`: the fewest equal parts whose patterns are small enough."""
     if weight <= SMALL:
         return steps
-    outside = 1 + (weight // PATTERN).bit_length()
+    outside = 1 + (weight // (PATTERN * coarseness)).bit_length()
     longest = max(steps - outside, (steps + 5) // 6)
     parts = -(-(steps - start) // longest)
     return start + -(-(steps - start) // max(parts, 1))

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from tmframe._engine import job as fields
 from tmframe._engine import native
 from tmframe._engine.job import CHUNK, DESTINATIONS, FINISHED, HASHES_PER_SLOT, KEY_WORDS, MAX_SLOTS, SPARE
-from tmframe._engine.pieces import ALL_HASHES, Piece, StoredPiece, terms_of
+from tmframe._engine.pieces import ALL_HASHES, Arena, Piece, StoredPiece, fresh, terms_of
 from tmframe._engine.program import Array, Part, Program, address
 from tmframe._errors import RunError
 
@@ -55,7 +55,11 @@ class Result:
 
 
 class Worker:
-    def __init__(self, program: Program, stopping: Callable[[], bool] = lambda: False) -> None:
+    def __init__(
+        self, program: Program, stopping: Callable[[], bool] = lambda: False, lends: bool = False
+    ) -> None:
+        """With `lends`, the pieces of a result are valid only until the next task."""
+        self._fetched, self._lent = Arena(), Arena() if lends else None
         self._program, self._stopping = program, stopping
         self._primes = np.array(program.plan.primes)
         self._job = program.new_job()
@@ -83,7 +87,10 @@ class Worker:
 
     def run(self, task: Task) -> Result:
         low, high = int(task.edges[0]), int(task.edges[-1])
-        fetched = [found for piece in task.stored if (found := piece.fetch(low, high))]
+        self._fetched.clear()
+        if self._lent:
+            self._lent.clear()
+        fetched = [found for piece in task.stored if (found := piece.fetch(low, high, self._fetched.take))]
         sources = task.sources
         if fetched:
             sources = np.concatenate([sources, [source for source, _ in fetched]])
@@ -158,7 +165,9 @@ class Worker:
         pieces, buckets = {}, 0
         for destination in totals.nonzero()[0].tolist():
             records, words = divmod(int(totals[destination]), 1 << 32)
-            piece = pieces[destination] = Piece(min(records.bit_length(), most_bits), records, words)
+            piece = pieces[destination] = Piece(
+                min(records.bit_length(), most_bits), records, words, self._lent.take if self._lent else fresh
+            )
             rows[destination] = *piece.source[:2], piece.bits, buckets
             buckets += 1 << piece.bits
         if pieces:

@@ -21,7 +21,7 @@ from tmframe._engine.plan import Plan
 from tmframe._engine.schedule import Schedule
 from tmframe._errors import InputError
 from tmframe._runs import identity, snapshot
-from tmframe._runs.documents import read_document, write_document
+from tmframe._runs.documents import document, read_document, write_document
 from tmframe._runs.parcels import Damaged, Parcel
 from tmframe._runs.store import Store
 from tmframe._version import VERSION
@@ -198,7 +198,10 @@ class RunDirectory:
                 path.unlink(missing_ok=True)
 
     def report(self, status: dict[str, Any]) -> None:
-        write_document(self.folder / STATUS, status | {"time": time.time()})
+        """Not synced: that would hold the count up, and a lost report costs nothing."""
+        scratch = self.folder / f".tmframe-{secrets.token_hex(8)}.tmp"
+        scratch.write_text(document(status | {"time": time.time()}))
+        scratch.replace(self.folder / STATUS)
 
     def _check(self, found: dict[str, Any], wanted: dict[str, Any]) -> None:
         """Refuse another count's directory. A run keeps the primes that it started with."""

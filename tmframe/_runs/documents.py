@@ -12,9 +12,13 @@ from tmframe._runs.parcels import Damaged
 FORMAT, FORMAT_VERSION = "tmframe run", 1
 
 
-def write_document(path: Path, content: dict[str, Any]) -> None:
+def document(content: dict[str, Any]) -> str:
     body = {"format": FORMAT, "format_version": FORMAT_VERSION, "content": content}
-    write_atomically(path, json.dumps(body | {"sha256": _digest(body)}) + "\n")
+    return json.dumps(body | {"sha256": _digest(body)}) + "\n"
+
+
+def write_document(path: Path, content: dict[str, Any]) -> None:
+    write_atomically(path, document(content))
 
 
 def read_document(path: Path) -> dict[str, Any]:

@@ -67,6 +67,8 @@ class Finished(NamedTuple):
     steps: int
     peak: int  # signatures
     peak_bytes: int
+    most_blocks: int
+    largest_block: int  # words
 
 
 class Stopped(KeyboardInterrupt):
@@ -97,7 +99,8 @@ def execute(plan: Plan, resources: Resources) -> Finished:
         )
         place = error.filename or resources.run_dir or "the spill folder"
         raise RunError(f"Cannot use {place} ({error.strerror or error}): put that right, {then}.") from None
-    return Finished(_series(plan, schedule, mark), schedule.steps, schedule.peak, peak_bytes)
+    sizes = schedule.steps, schedule.peak, peak_bytes, schedule.most_blocks, schedule.largest_block
+    return Finished(_series(plan, schedule, mark), *sizes)
 
 
 def _despite_damage(

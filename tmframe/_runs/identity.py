@@ -25,7 +25,7 @@ def describe(plan: Plan) -> dict[str, Any]:
         "parameters": dict(plan.model.parameters),
         "payloads": [payload.name for payload in request.payloads],
         "n": plan.limit,
-        "by_box": request.by_box,
+        "by": request.by,
         "box": [int(side) for side in request.box] if request.box else None,
         "width": request.width and int(request.width),
         "sweep": plan.sweep,
@@ -40,7 +40,7 @@ def recreate(described: Mapping[str, Any], registry: Registry) -> Request:
         described["n"],
         tuple(map(registry.payload, described["payloads"])),
         box=tuple(described["box"]) if described["box"] else None,
-        **{name: described[name] for name in ("by_box", "width", "sweep", "prune", "prime_bits")},
+        **{name: described[name] for name in ("by", "width", "sweep", "prune", "prime_bits")},
     )
 
 
@@ -85,7 +85,7 @@ def fingerprint(plan: Plan) -> str:
 
 
 def _small_counts(plan: Plan) -> list[Any]:
-    small = replace(plan.request, limit=min(plan.model.least_size, 6) + 5, by_box=False, box=None, width=None)
+    small = replace(plan.request, limit=min(plan.model.least_size, 6) + 5, by=None, box=None, width=None)
     try:
         small_plan = Plan(replace(small, sweep=plan.sweep, prime_bits=62))
     except InputError:  # a model that can be counted only within a box

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from xxhash import xxh3_64_intdigest
 
 from tmframe._engine.job import HASH_BITS, SPARE
-from tmframe._engine.pieces import Piece, Source, index_words
+from tmframe._engine.pieces import Allocate, Piece, Source, fresh, index_words
 from tmframe._engine.program import Array, address
 from tmframe._errors import RunError
 
@@ -53,7 +53,7 @@ class FilePiece:
     def length(self) -> int:
         return index_words(self.bits) + self.words
 
-    def fetch(self, low: int, high: int) -> tuple[Source, object] | None:
+    def fetch(self, low: int, high: int, allocate: Allocate) -> tuple[Source, object] | None:
         shift, head = HASH_BITS - self.bits, index_words(self.bits)
         first, last = low >> shift, ((high - 1) >> shift) + 1
         with self._open() as file:
@@ -64,13 +64,14 @@ class FilePiece:
             if start == stop:
                 return None
             if head + stop > skipped + len(pages) - SPARE:
-                pages, skipped = self._read(file, head + start, head + stop)
+                pages, skipped = self._read(file, head + start, head + stop, allocate)
         # The kernel is given where the whole index and all the records would begin.
         return (address(index) - 4 * first, address(pages) + 8 * (head - skipped), shift), (index, pages)
 
     def load(self) -> Piece:
+        piece = Piece(self.bits, self.records, self.words)
         with self._open() as file:
-            piece = Piece(self.bits, self.records, self.words, self._read(file, 0, self.length)[0])
+            self._read(file, 0, self.length, lambda words: piece.array)
         piece.copy = self
         return piece
 
@@ -88,11 +89,11 @@ class FilePiece:
         except FileNotFoundError:
             raise Damaged(self.parcel.path, "is missing") from None
 
-    def _read(self, file: BinaryIO, start: int, stop: int) -> tuple[Array, int]:
+    def _read(self, file: BinaryIO, start: int, stop: int, allocate: Allocate = fresh) -> tuple[Array, int]:
         """The checked pages that hold the words from `start` to `stop`, and the first word's number."""
         first, last = start // PAGE, -(-stop // PAGE)
         size = min(last * PAGE, self.length) - first * PAGE
-        words, sums = np.empty(size + SPARE, np.int64), np.empty(last - first, np.uint64)
+        words, sums = allocate(size + SPARE), np.empty(last - first, np.uint64)
         for at, array in ((first * PAGE, words[:size]), (self.length + first, sums)):
             file.seek(8 * (self.offset + at))
             view = array.data.cast("B")

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tmframe._engine.plan import Plan
 from tmframe._engine.schedule import Schedule
@@ -13,6 +14,7 @@ from tmframe._runs.runners import run_small
 
 PILOT_STEPS = 1_000_000
 PILOT_SECONDS = 0.5
+SHARES = np.linspace(0, 1, 201)
 
 
 class Progress(NamedTuple):
@@ -22,34 +24,30 @@ class Progress(NamedTuple):
     seconds: float  # spent so far, in earlier processes too
 
 
+class _Pilot(NamedTuple):
+    n: int
+    steps: int
+    positions: NDArray[np.float64]  # where the sweep was when each of SHARES of its steps was done
+
+
 class Forecast:
-    """Rows differ greatly in work, but the shape of the work over the sweep changes slowly with n."""
+    """Rows differ greatly in work, but how the work lies along the sweep changes slowly, as 1 / n."""
 
     def __init__(self, plan: Plan) -> None:
-        self._positions, self._shares = [0.0, 1.0], [0.0, 1.0]
-        self._extrapolated = 0.0
+        self._positions, self._extrapolated = SHARES, 0.0
         self._recent: deque[tuple[float, int]] = deque()
-        request, sizes = plan.request, []
-        steps: list[int] = []
-        if request.box or request.width:  # its rows are all alike
-            return
-        n, began = plan.model.least_size + 5, time.monotonic()
-        while n < plan.limit - 1 and time.monotonic() - began < PILOT_SECONDS and sum(steps) < PILOT_STEPS:
-            schedule, profile = run_small(Plan(replace(request, limit=n)))
-            if schedule.steps:
-                self._positions = [*np.maximum.accumulate([position for position, _ in profile])]
-                self._shares = [done / schedule.steps for _, done in profile]
-                sizes.append(n)
-                steps.append(schedule.steps)
-            n += 4 * plan.model.size_step
-        if len(steps) > 1:
-            self._extrapolated = steps[-1] * (steps[-1] / steps[-2]) ** (
-                (plan.limit - sizes[-1]) / (sizes[-1] - sizes[-2])
-            )
+        pilots = [] if plan.request.box or plan.request.width else _pilots(plan)  # else all rows are alike
+        if len(pilots) > 2:
+            small, large = pilots[-3], pilots[-1]
+            onward = (1 / large.n - 1 / plan.limit) / (1 / small.n - 1 / large.n)
+            positions = large.positions + onward * (large.positions - small.positions)
+            self._positions = np.maximum.accumulate(positions.clip(0, 1))
+            growth = (large.steps / pilots[-2].steps) ** (1 / (large.n - pilots[-2].n))
+            self._extrapolated = large.steps * growth ** (plan.limit - large.n)
 
     def now(self, schedule: Schedule, seconds: float) -> Progress:
         steps = schedule.steps
-        share = float(np.interp(schedule.position, self._positions, self._shares))
+        share = float(np.interp(schedule.position, self._positions, SHARES))
         # Early on, the steps so far say little; trust them more as their share grows.
         total = steps / share if share and steps else self._extrapolated
         if self._extrapolated and total:
@@ -62,6 +60,19 @@ class Forecast:
         spent, made = seconds - self._recent[0][0], steps - self._recent[0][1]
         seconds_left = left * spent / made if made and total and spent >= 1 else None
         return Progress(min(steps / max(steps + left, 1), 0.999), seconds_left, steps, seconds)
+
+
+def _pilots(plan: Plan) -> list[_Pilot]:
+    pilots: list[_Pilot] = []
+    began, stride = time.monotonic(), 4 * plan.model.size_step
+    for n in range(plan.model.least_size + 5, plan.limit - 1, stride):
+        schedule, profile = run_small(Plan(replace(plan.request, limit=n)))
+        if schedule.steps:
+            positions, steps = np.maximum.accumulate(profile).T
+            pilots.append(_Pilot(n, schedule.steps, np.interp(SHARES * schedule.steps, steps, positions)))
+        if schedule.steps > PILOT_STEPS or time.monotonic() - began > PILOT_SECONDS:
+            break
+    return pilots
 
 
 def duration_in_words(seconds: float) -> str:

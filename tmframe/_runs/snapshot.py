@@ -34,7 +34,7 @@ def take(schedule: Schedule, store: Store) -> tuple[dict[str, Any], list[FilePie
     entries = (
         {"parcel": p.parcel.path.name} | {name: getattr(p, name) for name in _PIECE_FIELDS} for p in stored
     )
-    state = {name: getattr(schedule, name) for name in _COUNTERS}
+    state = {name: getattr(schedule, name) for name in (*_COUNTERS, "finished")}
     state["totals"] = [
         {"variables": variables, "lo": lo, "residues": residues.tolist()}
         for variables, (lo, residues) in schedule.totals.sums.items()

@@ -32,7 +32,7 @@ def status_of(path: Path) -> dict[str, str]:
     except OSError:  # someone else's directory: go by the age of its last report
         running = time.time() - report.get("time", 0) < 60
 
-    finished = checkpoint is not None and not checkpoint["shelves"] and report.get("fraction") == 1
+    finished = checkpoint is not None and checkpoint["finished"]
     words = [request["model"], *(f"{name}={value}" for name, value in request["parameters"].items())]
     words += [f"with {name}" for name in request["payloads"]]
     facts = {"count": f"{' '.join(words)} to n = {request['n']}, {request['sweep']} sweep"}

@@ -22,6 +22,7 @@ PARCEL_BYTES = 1 << 28
 SMALL = 1 << 17  # bytes of a piece that is spilled last, since every task that reads it pays a file's price
 LEAST_ROOM = 24 << 20  # bytes that a cap must leave, for each thread
 SLACK = 0.15  # the share by which the heap may outgrow the pieces in it
+ASK_EVERY = 0.1  # seconds between asking the system what it has left
 LOOK_EVERY = 0.02  # seconds between looks at the memory in use
 
 
@@ -38,7 +39,7 @@ class Store:
     def __init__(self, folder: Path | None, cap: int | None, threads: int) -> None:
         self._folder, self._temporary = folder, folder is None
         self._removals: dict[Path, weakref.finalize[..., Parcel]] = {}
-        self._looked = 0.0
+        self._looked = self._asked = 0.0
         self._threads = threads
         self.cap, self.peak = cap, 0
         self.sizes = TaskSizes()
@@ -100,6 +101,8 @@ class Store:
             self._spill(schedule, held - self._budget)
         if held > 1 << 24:
             self._limit_slack(held)
+        if held > 1 << 24 and now - self._asked > ASK_EVERY:
+            self._asked = now
             free, total = machine.free_memory()
             if free < min((256 + 32 * self._threads) << 20, total // 6):
                 raise OutOfMemory(out_of_memory(machine.resident()))

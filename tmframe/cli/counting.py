@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from tmframe._api import make_request
 from tmframe._errors import InputError, RunError
 from tmframe._files import check_writable, write_atomically
 from tmframe._series import check_format
-from tmframe.cli.options import ModelName, PayloadNames, PluginFiles, Settings, open_registry, read_settings
+from tmframe.cli.options import ModelName, PayloadNames, PluginFiles, Settings, choose_model, open_registry
 
 if TYPE_CHECKING:
     from tmframe._engine.plan import Request
@@ -100,8 +99,7 @@ def count(
     stats: Stats = False,
 ) -> None:
     """Count a model's objects of every size up to n."""
-    chosen = read_settings(settings), by, _read_box(box), width, sweep, not no_prune, prime_bits
-    request = make_request(open_registry(plugin), model, n, payload or (), *chosen)
+    request = _request(model, n, payload, settings, by, box, width, sweep, no_prune, prime_bits, plugin)
     _run(
         request,
         (threads, memory, run_dir, checkpoint_every, scheduler, tuple(plugin or ())),
@@ -168,8 +166,7 @@ def estimate(
     from tmframe._runs.machine import free_memory, size_in_words, usable_cores
     from tmframe._runs.progress import duration_in_words
 
-    chosen = read_settings(settings), by, _read_box(box), width, sweep, not no_prune, prime_bits
-    plan = Plan(make_request(open_registry(plugin), model, n, payload or (), *chosen))
+    plan = Plan(_request(model, n, payload, settings, by, box, width, sweep, no_prune, prime_bits, plugin))
     found = estimating.estimate(plan, threads, lambda message: print(message, file=sys.stderr))
     free, cores = free_memory()[0], threads or usable_cores()
     advice = "" if found.memory < free else ", so give --memory and allow twice the time"
@@ -183,6 +180,26 @@ def estimate(
             "basis": f"runs up to n = {found.measured}, where a term costs {found.growth:.2f} times the work",
         }
     )
+
+
+def _request(
+    model: str,
+    n: int | None,
+    payloads: list[str] | None,
+    settings: list[str] | None,
+    by: str | None,
+    box: str | None,
+    width: int | None,
+    sweep: str | None,
+    no_prune: bool,
+    prime_bits: int,
+    plugins: list[Path] | None,
+) -> "Request":
+    from tmframe._engine.plan import Request
+
+    registry = open_registry(plugins)
+    chosen, carried = choose_model(registry, model, settings), tuple(map(registry.payload, payloads or ()))
+    return Request(chosen, n, carried, by, _read_box(box), width, sweep, not no_prune, prime_bits)
 
 
 def _run(

@@ -1,14 +1,13 @@
 """The whole check, from the table to the engine. Each stage may rely on those before it."""
 
-import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import product
 
 from tmframe._errors import InputError
 from tmframe._model import SWEEPS, Model
 from tmframe._payload import Payload
-from tmframe._plugins import load_registry
+from tmframe._plugins import Files, Parameters, resolve
 from tmframe._rules import Kink, Rule, Step
 from tmframe.testing import _claims, _counts
 from tmframe.testing._cells import check_cells
@@ -20,9 +19,6 @@ from tmframe.testing._survey import Survey
 
 _DEFAULT_SITES, _DEFAULT_BONDS = 8, 7
 _FURTHER_TERMS = 4  # past the brute force, where the engine is compared with itself
-
-Files = Iterable[str | os.PathLike[str]]
-Parameters = Mapping[str, int | str | bool]
 
 
 def check(
@@ -43,7 +39,7 @@ def check(
     """
     if n is not None and (not isinstance(n, int) or n < 1):
         raise InputError(f"Cannot check to n = {n!r}: give a whole number, 1 or more.")
-    model, chosen = _resolved(model, payloads, parameters, plugins)
+    model, chosen = resolve(model, payloads, parameters, plugins)
     with running("table", "The rule"):
         cells = check_cells(model.rule)
     definition = None if model.definition is None else Definition(model)
@@ -83,20 +79,7 @@ def step(
     plugins: Files = (),
 ) -> Step:
     """Move the kink once through a model's table, as `tmframe step` does. Nothing is compiled."""
-    return _resolved(model, (), parameters, plugins)[0].rule.step(signature, lower)
-
-
-def _resolved(
-    model: Model | str, payloads: Iterable[Payload | str], parameters: Parameters | None, plugins: Files
-) -> tuple[Model, list[Payload]]:
-    given: list[Payload | str] = [payloads] if isinstance(payloads, str | Payload) else list(payloads)
-    files = [plugins] if isinstance(plugins, str | os.PathLike) else list(plugins)
-    if files or not (isinstance(model, Model) and all(isinstance(each, Payload) for each in given)):
-        registry = load_registry(files)
-        model = model if isinstance(model, Model) else registry.model(model)
-        given = [each if isinstance(each, Payload) else registry.payload(each) for each in given]
-    assert isinstance(model, Model)
-    return model.with_parameters(**(parameters or {})), [each for each in given if isinstance(each, Payload)]
+    return resolve(model, (), parameters, plugins)[0].rule.step(signature, lower)
 
 
 def _for_model(payload: Payload, model: Model) -> Payload:
