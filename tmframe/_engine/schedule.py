@@ -53,8 +53,11 @@ class Schedule:
         if not self.shelves:
             return self.opened / max(len(self._seeded_widths), 1)
         place, rows = min(self.shelves), (self.plan.length or self.plan.span) + 1
-        within = place.width / (self.plan.widths.stop if self.plan.diagonal else 2 * place.width)
-        return (self.opened - 1 + (place.row + within) / rows) / len(self._seeded_widths)
+        if self.plan.diagonal:
+            return (place.row + place.width / self.plan.widths.stop) / rows
+        if self.plan.doubles:  # little is left to do once the objects are as long as wide
+            rows = place.width + 2
+        return (self.opened - 1 + min((place.row + 0.5) / rows, 1)) / len(self._seeded_widths)
 
     def waiting(self) -> list[Shelf]:
         """The shelves that no task reads from yet, the last to be needed first."""
