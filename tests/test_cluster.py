@@ -40,14 +40,14 @@ def test_a_killed_worker_changes_no_digit(client, tmp_path, monkeypatch):
     def submit_and_kill(*arguments, **options):
         sent.append(None)
         future = submit(*arguments, **options)
-        if len(sent) == 40:
+        if len(sent) == 20:
             os.kill(victim, signal.SIGKILL)
         return future
 
     monkeypatch.setattr(client, "submit", submit_and_kill)
     series = count("trees", 31, payloads=["gyration"], run_dir=tmp_path, client=client, checkpoint_every=1)
     assert last_column(series) == published("trees-gyration", 31)
-    assert len(sent) > 40
+    assert len(sent) > 20
     assert list(tmp_path.rglob("*.parcel")) == []
     client.wait_for_workers(2)
 
@@ -67,10 +67,11 @@ def test_a_task_that_runs_twice_counts_once(client, tmp_path, monkeypatch):
 def test_a_plugin_file_and_its_helper_reach_the_workers(client, tmp_path):
     (tmp_path / "mine.py").write_text(PLUGIN)
     (tmp_path / "beside.py").write_text("CYCLES = ['23', '24', '33', '34']")
+    before = sum(client.run(lambda: cluster._program.cache_info().misses).values())
     where = ["--plugin", tmp_path / "mine.py", "--run-dir", tmp_path / "run"]
-    done = tmframe_command("count", "mine", "-n", 36, *where, "--scheduler", client.scheduler.address)
-    assert printed(done.stdout) == published("trees", 36), done.stderr
-    assert any(client.run(lambda: cluster._program.cache_info().misses).values())
+    done = tmframe_command("count", "mine", "-n", 37, *where, "--scheduler", client.scheduler.address)
+    assert printed(done.stdout) == published("trees", 37), done.stderr
+    assert sum(client.run(lambda: cluster._program.cache_info().misses).values()) > before
 
 
 @pytest.mark.parametrize("part", ["_package_hash", "_bound_hash"])

@@ -37,7 +37,7 @@ except ImportError:
 if TYPE_CHECKING:
     from tmframe._runs.driver import Resources
 
-LOCAL_WORDS = 400_000  # a smaller task is done sooner than it is sent
+LOCAL_WORDS = 1_000_000  # a smaller task is done sooner than it is sent
 RECOUNT_EVERY = 5.0  # seconds between looks at how many workers there are
 _local = threading.local()
 
@@ -116,7 +116,7 @@ class Cluster:
             self._say("The scheduler has no workers; waiting for some.")
         self._counted, self._threads = time.monotonic(), threads
         self.depth = 3 * max(threads, 1)
-        self.sizes = TaskSizes(least=1 << 20, most=1 << 21, share=2 * max(threads, 1), coarseness=6)
+        self.sizes = TaskSizes(least=1 << 21, most=1 << 22, share=max(threads, 1), coarseness=12)
 
 
 def _explained(error: BaseException) -> BaseException:
