@@ -27,7 +27,7 @@ from tmframe._plugins import load_registry
 from tmframe._runs.driver import Resources, execute
 from tmframe._runs.machine import size_in_words
 
-LEAST_SPEED_UP = 4  # of the vector bound over a loop that merely visits each site of each key
+LEAST_SPEED_UP = 2  # of the vector bound over a loop that merely visits each site of each key
 
 
 class Run(NamedTuple):

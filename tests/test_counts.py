@@ -182,6 +182,11 @@ def test_a_false_count_bound_is_an_error_and_no_wrong_number(bits):
         count(replace(MODELS["animals"], count_bound=lambda n: 2**n), 200, width=3, prime_bits=bits)
 
 
+def test_a_straight_line_meets_the_gyration_factor():
+    series = count("animals", 30, width=1, payloads=["gyration"])
+    assert last_column(series) == {(n,): GYRATION.factor(n) for n in range(1, 31)}
+
+
 def test_a_false_size_step_is_an_error():
     with pytest.raises(tmframe.ModelError, match="size 2"):
         count(replace(MODELS["animals"], size_step=2), 5)

@@ -195,7 +195,7 @@ class Plan:
         """Proven bounds on the count and on each payload column.
 
         There are fewer than 4.65^V connected sets of V sites (Klarner and Rivest, 1973), and so
-        fewer than twice that with at most V. Each arises once for each choice of outcomes at its
+        fewer than 4.65 / 3.65 times that with at most V. Each arises once for each choice of outcomes at its
         sites and at the 2 V or fewer empty ones that follow one of them.
         """
         sites = self.sites
@@ -203,7 +203,7 @@ class Plan:
             with blamed(f"The count_bound of {self.model.name}"):
                 count = int(self.model.count_bound(self.limit))
         else:
-            sets = 2 * 93**sites // 20**sites + 1
+            sets = 93 ** (sites + 1) // (73 * 20**sites) + 1
             if self.request.box:
                 sets = min(sets, 2 ** (self.request.box[0] * self.request.box[1]))
             count = (
