@@ -71,6 +71,11 @@ def test_a_faulty_file_is_reported_by_name_and_leaves_the_others_working(tmp_pat
     assert registry.model("trees").name == "trees"
 
 
+def test_a_fault_in_a_constructor_names_the_plugins_line(tmp_path):
+    (tmp_path / "bare.py").write_text("import tmframe\ntmframe.Model('bare', print)\n")
+    assert "bare.py, line 2" in load_registry([tmp_path / "bare.py"]).problems[0]
+
+
 def test_a_name_that_a_file_failed_to_take_counts_neither_model(tmp_path):
     (tmp_path / "clash.py").write_text(GOOD.format(name="animals"))
     with pytest.raises(InputError, match="takes the name 'animals'"):

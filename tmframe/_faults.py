@@ -20,7 +20,7 @@ def describe(error: BaseException) -> str:
 
 def _foreign(filename: str) -> bool:
     path = Path(filename)
-    if filename.startswith("<frozen") or path.is_relative_to(Path(__file__).parent):
+    if filename.startswith(("<frozen", "<string>")) or path.is_relative_to(Path(__file__).parent):
         return False
     return "site-packages" in path.parts or not path.is_relative_to(sysconfig.get_path("stdlib"))
 

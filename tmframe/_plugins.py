@@ -77,7 +77,11 @@ class Registry:
                 raise InputError(clash)
             return known[name]
         close = difflib.get_close_matches(str(name), known, 1)
-        fix = f"did you mean {close[0]}?" if close else f"choose from {', '.join(sorted(known))}."
+        fix = (
+            f"did you mean {close[0]}?"
+            if close
+            else f"choose from {', '.join(sorted(known))}, or add --plugin."
+        )
         raise InputError(f"There is no {kind} called {name!r}: {fix}")
 
     def _load(self, plugin: Callable[[], object], origin: str, named: bool) -> None:
@@ -95,7 +99,8 @@ class Registry:
         payloads = _offered(manager.hook.tmframe_payloads(), Payload)
         if not models and not payloads:
             self.problems.append(
-                f"The plugin {origin} offers nothing: mark its tmframe_models() with @tmframe.hookimpl."
+                f"The plugin {origin} offers nothing: its tmframe_models() must be marked "
+                "@tmframe.hookimpl, and must return a list."
             )
         shelves: list[tuple[list[Any], dict[str, Any]]] = [(models, self.models), (payloads, self.payloads)]
         for offered, known in shelves:

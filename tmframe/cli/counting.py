@@ -4,6 +4,7 @@ import re
 import shutil
 import sys
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -16,6 +17,7 @@ from tmframe.cli.options import ModelName, PayloadNames, PluginFiles, Settings, 
 
 if TYPE_CHECKING:
     from tmframe._engine.plan import Request
+    from tmframe._runs.driver import Resources
 
 
 def _option(*names: str, metavar: str | None = None, help: str) -> Any:
@@ -99,15 +101,11 @@ def count(
     stats: Stats = False,
 ) -> None:
     """Count a model's objects of every size up to n."""
+    from tmframe._runs.driver import Resources
+
     request = _request(model, n, payload, settings, by, box, width, sweep, no_prune, prime_bits, plugin)
-    _run(
-        request,
-        (threads, memory, run_dir, checkpoint_every, scheduler, tuple(plugin or ())),
-        format,
-        output,
-        quiet,
-        stats,
-    )
+    resources = Resources(threads, memory, run_dir, checkpoint_every, scheduler, tuple(plugin or ()))
+    _run(request, resources, format, output, quiet, stats)
 
 
 def resume(
@@ -124,19 +122,14 @@ def resume(
 ) -> None:
     """Finish the count in a run directory, and print its series."""
     from tmframe._runs.directory import existing_manifest
+    from tmframe._runs.driver import Resources
     from tmframe._runs.identity import recreate
 
     manifest = existing_manifest(directory)
     files = plugin or [Path(file) for file in manifest["plugins"]]
     request = recreate(manifest["request"], open_registry(files))
-    _run(
-        request,
-        (threads, memory, directory, checkpoint_every, scheduler, tuple(files)),
-        format,
-        output,
-        quiet,
-        stats,
-    )
+    resources = Resources(threads, memory, directory, checkpoint_every, scheduler, tuple(files))
+    _run(request, resources, format, output, quiet, stats)
 
 
 def status(directory: Directory, plugin: PluginFiles = None) -> None:
@@ -204,16 +197,16 @@ def _request(
 
 def _run(
     request: "Request",
-    where: tuple[Any, ...],
+    resources: "Resources",
     format: str | None,
     output: str | None,
     quiet: bool,
     stats: bool,
 ) -> None:
-    """Count, and deliver the result. `where` is the first fields of `Resources`."""
+    """Count, and deliver the result."""
     from tmframe._engine.plan import Plan
     from tmframe._runs.display import shown
-    from tmframe._runs.driver import Resources, Stopped, execute
+    from tmframe._runs.driver import Stopped, execute
 
     plan = Plan(request)
     format = format or ("table" if output is None and sys.stdout.isatty() else "rows")
@@ -222,7 +215,7 @@ def _run(
         check_writable(output)
     try:
         with shown(quiet) as (say, watch):
-            finished = execute(plan, Resources(*where, say=say, watch=watch))  # type: ignore[misc]
+            finished = execute(plan, replace(resources, say=say, watch=watch))
     except Stopped as stop:
         print(stop.args[1], file=sys.stderr)
         raise typer.Exit(128 + stop.args[0]) from None

@@ -13,6 +13,8 @@ from tmframe._rules import Kink, Rule, Target
 from tmframe._rules.letters import parse_signature
 from tmframe.cli.options import ModelName, PayloadNames, PluginFiles, Settings, choose_model, open_registry
 
+QUICK_CHECK = 9
+
 
 def register(app: typer.Typer) -> None:
     for command in (rules, step, check, draw, new_plugin):
@@ -88,6 +90,11 @@ def check(
     """Test a model against its definition. Exits 1, with the smallest case, if anything is wrong."""
     from tmframe import testing
 
+    if n is not None and n > QUICK_CHECK:
+        print(
+            f"Each size past {QUICK_CHECK} takes about four times as long; this may take minutes.",
+            file=sys.stderr,
+        )
     try:
         registry = open_registry(plugin)
         payloads = [registry.payload(name) for name in payload or ()]
