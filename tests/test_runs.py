@@ -76,7 +76,7 @@ def newest_checkpoint(folder):
 
 def test_killed_at_random_moments(tmp_path):
     rng = random.Random(5)
-    arguments = ["count", "animals", "-n", 36, "--run-dir", tmp_path, "--checkpoint-every", 0.1]
+    arguments = ["count", "animals", "-n", 38, "--run-dir", tmp_path, "--checkpoint-every", 0.1]
     for attempt in range(6):
         before = newest_checkpoint(tmp_path)
         with start(*arguments, "--threads", 1 + attempt % 2) as process:
@@ -85,7 +85,7 @@ def test_killed_at_random_moments(tmp_path):
             process.kill()
     done = tmframe_command("resume", tmp_path)
     assert "Resuming" in done.stderr
-    assert printed(done.stdout) == published("animals", 36)
+    assert printed(done.stdout) == published("animals", 38)
     assert [path.suffix for path in tmp_path.glob("run-*/*")] == [".json", ".json"]
     assert tmframe_command(*arguments).stdout == done.stdout
     assert "finished" in tmframe_command("status", tmp_path).stdout
@@ -93,7 +93,7 @@ def test_killed_at_random_moments(tmp_path):
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_checkpoints_and_a_second_process_is_refused(tmp_path, number):
-    with start("count", "animals", "-n", 40, "--run-dir", tmp_path, "--threads", 1) as process:
+    with start("count", "animals", "-n", 44, "--run-dir", tmp_path, "--threads", 1) as process:
         wait_for(lambda: any(tmp_path.glob("run-*/status.json")), process)
         process.send_signal(signal.SIGSTOP)
         status, second = tmframe_command("status", tmp_path).stdout, refusal("resume", tmp_path)
@@ -109,7 +109,7 @@ def test_a_signal_checkpoints_and_a_second_process_is_refused(tmp_path, number):
 
 
 def test_an_interrupt_without_a_run_directory_ends_quietly():
-    with start("count", "animals", "-n", 40) as process:
+    with start("count", "animals", "-n", 44) as process:
         wait_for(lambda: psutil.Process(process.pid).cpu_times().user > 2, process)
         process.send_signal(signal.SIGINT)
         output, errors = process.communicate()
