@@ -6,8 +6,8 @@ EARLIER, LIVE and LATER, then the tag. So the links read as brackets, and a mirr
 tags is a bit reversal.
 
 A *window* is the run of terms that a signature holds: sizes `lo` to `hi - 1`, in one word as
-`at << 32 | hi << 16 | lo`, where `at` is the place of its first term in `Job.values`. A term is
-`planes` words: the payload's series, once if the block is exact and once for each prime if not.
+`at << 33 | RESIDUES | hi << 16 | lo`, where `at` is the place of its first term in `Job.values`. A term
+is a word for each of the payload's series: once if it is exact, and with RESIDUES once for each prime.
 
 A *record* is a stored signature: the word `hash << 40 | RESIDUES | hi << 16 | lo`, the key, the terms.
 """
@@ -25,6 +25,7 @@ MAX_SLOTS = 62  # so that the bounds fit in bytes
 HASH_BITS = 20
 HASH_SHIFT = 40
 RESIDUES = 1 << 32
+AT_SHIFT = 33
 CHUNK = 512  # sources that go through all passes of a step together
 SPARE = 8  # words that a vector may read or write past the end of anything
 HASHES_PER_SLOT = 8  # `Job.hashes` has this many entries for each of `Job.capacity`
@@ -36,9 +37,13 @@ FINISHED, OWN, LEFT, DESTINATIONS = 0, 1, 128, 192
 FLIPS, SIZES, CHANGES, ADDS, IS_OCCUPIED, KIND, COLUMN_WORDS = range(7)
 VOID = 0x3FFF  # the size of an outcome that a cell lacks; in SIZES it is doubled, plus 1 if CHANGES has any
 
+# The head of a payload's matrix: how many sizes it is given for, its diagonals and entries, and where
+# the layout by entries starts. That by diagonals follows at once.
+SIZE_COUNT, DIAGONALS, ENTRIES, BY_ENTRIES, BY_DIAGONALS = range(5)
+
 ADVANCE, SORT, MEASURE = range(3)  # what a call does
-DONE, PAUSED, NEEDS_RESIDUES, NEEDS_WIDER_KEYS, BOUND_FAILED = range(5)  # how it ended, or:
-FULL_BLOCK, FULL_VALUES, FULL_STAGING = range(5, 8)
+DONE, PAUSED, NEEDS_WIDER_KEYS, BOUND_FAILED = range(4)  # how it ended, or:
+FULL_BLOCK, FULL_VALUES, FULL_STAGING = range(4, 7)
 
 T = TypeVar("T")
 
@@ -129,8 +134,6 @@ class Job:
     slots: "int"
 
     # The worker's space.
-    planes: "int"
-    modular: "int"
     capacity: "int"  # of each of the four blocks
     keys: "Keys"
     windows: "Words"
@@ -144,7 +147,7 @@ class Job:
     limits: "Shorts"
     sizes: "Shorts"  # of a chunk's moves, as in SIZES; then a chunk of zeros
     notes: "Ints"
-    pairs: "Ints"  # a target's place + 1, and that of a window of the chunk to add to it
+    pairs: "Ints"  # a target's place + 1, and that of a window of the chunk to add to it; also scratch
     clipped: "Words"
     bit_planes: "Bytes"
     stack: "Bytes"

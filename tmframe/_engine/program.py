@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from tmframe._engine.carry import Sparse, then
 from tmframe._engine.job import ADDS, KEY_WORDS, LIVE, MAX_SLOTS, SIZES, SPARE, VOID, JobStructure
+from tmframe._engine.matrices import lay_out
 from tmframe._engine.plan import Plan
 from tmframe._engine.table import Cell
-from tmframe._errors import ModelError
 
 Array = NDArray[np.int64]
 KEY_MASK = (1 << 64 * max(KEY_WORDS)) - 1
@@ -238,24 +238,5 @@ class Program:
         )
 
     def _matrix(self, name: Hashable, by_size: Callable[[], list[Sparse]]) -> int:
-        """The address of a matrix, laid out as `kernel.windows.transform` says, or 0 for the identity."""
-
-        def words() -> list[int]:
-            matrices = by_size()
-            if all(matrix == matrices[0] for matrix in matrices):
-                matrices = matrices[:1]
-            places = sorted({place for matrix in matrices for place in matrix})
-            laid_out = [len(places), len(matrices)]
-            for place in places:
-                values = [matrix.get(place, 0) for matrix in matrices]
-                if max(map(abs, values)) >> 62:
-                    raise ModelError("A payload's matrix has an entry of more than 62 bits: scale it down.")
-                laid_out += [
-                    *place,
-                    *values,
-                    *((v << 64) % prime for prime in self.plan.primes for v in values),
-                ]
-            return laid_out
-
-        found = self._keep(("matrix", name), words)
-        return found if self._kept["matrix", name][0] else 0
+        """The address of a matrix, or 0 for the identity."""
+        return self._keep(("matrix", name), lambda: lay_out(by_size(), self.series, self.plan.primes))

@@ -1,14 +1,6 @@
 """The kernel's one entry point."""
 
-from tmframe._engine.job import (
-    DESTINATIONS,
-    MEASURE,
-    NEEDS_RESIDUES,
-    OWN,
-    PAUSED,
-    SORT,
-    Job,
-)
+from tmframe._engine.job import DESTINATIONS, MEASURE, OWN, PAUSED, SORT, Job
 from tmframe._engine.kernel.blocks import Block, merged
 from tmframe._engine.kernel.bounds import find_limits
 from tmframe._engine.kernel.machine import compiled
@@ -34,12 +26,10 @@ def run(job: Job) -> None:
 def _run_blocks(job: Job) -> None:
     """Advance blocks until all are done or `job.status` says why not. A failed block leaves no trace."""
     work = 0
-    job.modular = 0
     while job.block < job.block_count:
         if work > WORK_PER_CALL:
             job.status = PAUSED
             return
-        job.planes = job.series * (job.lanes if job.modular else 1)
         before = job.staging_used, job.staged_count, job.steps, job.loaded
         block_totals = job.totals + DESTINATIONS
         for destination in range(DESTINATIONS):
@@ -47,15 +37,11 @@ def _run_blocks(job: Job) -> None:
         _run_block(job)
         if job.status:
             job.staging_used, job.staged_count, job.steps, job.loaded = before
-            if job.status != NEEDS_RESIDUES:
-                return
-            job.status, job.modular = 0, 1
-            continue
+            return
         for destination in range(DESTINATIONS):
             job.totals[destination] += block_totals[destination]
         work += job.steps - before[2] + job.values_used - job.values_start
         job.block += 1
-        job.modular = 0
 
 
 @compiled

@@ -274,15 +274,7 @@ def _product_high(builder: Any, a: Any, b: Any) -> Any:
     )
 
 
-def _multiply_add(builder: Any, a: Any, b: Any, c: Any) -> Any:
-    product = builder.smul_with_overflow(a, b)
-    total = builder.sadd_with_overflow(builder.extract_value(product, 0), c)
-    wrapped = builder.or_(builder.extract_value(product, 1), builder.extract_value(total, 1))
-    return builder.select(wrapped, WORD(1 << 62), builder.extract_value(total, 0))
-
-
 product_high = _primitive(types.int64, _product_high)  # the upper word of an unsigned product
-multiply_add = _primitive(types.int64, _multiply_add)  # a b + c, or 2^62 if that overflows
 top_bits = _primitive(types.int64, lambda b, word, bits: b.lshr(word, b.sub(WORD(64), bits)))
 
 

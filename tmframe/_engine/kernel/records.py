@@ -7,15 +7,23 @@ from tmframe._engine.job import (
     FULL_VALUES,
     HASH_BITS,
     HASH_SHIFT,
-    NEEDS_RESIDUES,
     RESIDUES,
     Job,
     Key,
     Words,
 )
 from tmframe._engine.kernel.blocks import FOR_DEALING, Block, hash_of, resized
-from tmframe._engine.kernel.machine import as_key, compiled, ints_at, key_bits, low_word, prefetch, words_at
-from tmframe._engine.kernel.windows import copy_words, unpack
+from tmframe._engine.kernel.machine import (
+    as_key,
+    compiled,
+    ints_at,
+    key_bits,
+    low_word,
+    prefetch,
+    select,
+    words_at,
+)
+from tmframe._engine.kernel.windows import copy_words, moved, unpack, write_exactly
 
 LOW_HALF = 0xFFFFFFFF
 
@@ -23,7 +31,7 @@ LOW_HALF = 0xFFFFFFFF
 @compiled
 def load(job: Job, low: int, high: int, out: Block) -> Block:
     """Gather from every source piece the records whose hash is from `low` to `high` - 1."""
-    values, series, planes, modular = job.values, job.series, job.planes, job.modular
+    values, series, planes = job.values, job.series, job.series * job.lanes
     key_words = 1 if key_bits(job.live) == 64 else job.key_words[job.width]
     used, end, capacity, size = job.values_start, job.values_end, job.capacity, 0
     for piece in range(job.source_count):
@@ -36,59 +44,22 @@ def load(job: Job, low: int, high: int, out: Block) -> Block:
             record = data + at
             header = record[0]
             _, lo, hi = unpack(header)
-            stored = (hi - lo) * series
-            if header & RESIDUES:
-                stored *= job.lanes
-            at += 1 + key_words + stored
+            length = (hi - lo) * select(header & RESIDUES != 0, planes, series)
+            at += 1 + key_words + length
             if not low <= header >> HASH_SHIFT < high:
                 continue
-            if size == capacity or used + (hi - lo) * planes > end:
+            if size == capacity or used + length > end:
                 job.status = FULL_BLOCK if size == capacity else FULL_VALUES
                 return resized(out, 0)
             key = as_key(job.live, record[1])
             for word in range(1, key_words):
                 key |= as_key(key, record[1 + word]) << 64 * word
-            terms = record + (1 + key_words)
-            if (header & RESIDUES != 0) == (modular != 0):
-                copy_words(values + used, terms, stored)
-            elif modular:
-                _to_residues(job, values + used, terms, hi - lo)
-            else:
-                job.status = NEEDS_RESIDUES
-                return resized(out, 0)
-            out.keys[size], out.windows[size] = key, used << 32 | header & LOW_HALF
+            copy_words(values + used, record + (1 + key_words), length)
+            out.keys[size], out.windows[size] = key, moved(header, used)
             size += 1
-            used += (hi - lo) * planes
+            used += length
     job.values_used = used
     return resized(out, size)
-
-
-@compiled
-def _to_residues(job: Job, to: Words, source: Words, terms: int) -> None:
-    series, lanes, primes = job.series, job.lanes, job.primes
-    for _ in range(terms):
-        for lane in range(lanes):
-            for k in range(series):
-                to[k] = source[k] + (source[k] >> 63 & primes[lane])
-            to += series
-        source += series
-
-
-@compiled
-def _to_exact(job: Job, to: Words, source: Words, terms: int) -> bool:
-    """Write residues as one small number each, if every prime agrees on it. That saves space."""
-    series, lanes, primes, planes = job.series, job.lanes, job.primes, job.planes
-    small = 1 << job.exact_bits
-    for term in range(terms - 1, -1, -1):  # the last term is the likeliest to be large
-        for k in range(series):
-            value = source[term * planes + k]
-            if value >= small:
-                value -= primes[0]
-            for lane in range(1, lanes):
-                if source[term * planes + lane * series + k] != value + (value >> 63 & primes[lane]):
-                    return False
-            to[term * series + k] = value
-    return True
 
 
 @compiled
@@ -98,12 +69,12 @@ def deal(job: Job, block: Block, destination: int, key_words: int, outside: Key)
         return
     if key_bits(outside) == 64:
         key_words = 1
-    values, staging, series, planes, modular = job.values, job.staging, job.series, job.planes, job.modular
+    values, staging, series, planes = job.values, job.staging, job.series, job.series * job.lanes
     used, end, staged = job.staging_used, job.staging_end, job.staged + job.staged_count
     for i in range(block.size):
         key, window = block.keys[i], block.windows[i]
         at, lo, hi = unpack(window)
-        length = (hi - lo) * planes
+        length = (hi - lo) * select(window & RESIDUES != 0, planes, series)
         if used + 1 + key_words + length > end:
             job.status = FULL_STAGING
             return
@@ -112,11 +83,11 @@ def deal(job: Job, block: Block, destination: int, key_words: int, outside: Key)
         for word in range(key_words):
             record[1 + word] = low_word(key >> 64 * word)
         terms = record + (1 + key_words)
-        if modular and _to_exact(job, terms, values + at, hi - lo):
+        if window & RESIDUES and write_exactly(job, terms, values + at, hi - lo):  # to save space
             length = (hi - lo) * series
         else:
             copy_words(terms, values + at, length)
-            header |= modular * RESIDUES
+            header |= window & RESIDUES
         record[0] = header
         length += 1 + key_words
         staged[i] = length << 32 | destination << HASH_BITS | code

@@ -23,9 +23,9 @@ from tmframe._engine.job import (
 from tmframe._engine.kernel.blocks import Block, chunk_of, resized, scratch, within_limits, without_bits
 from tmframe._engine.kernel.bounds import find_limits
 from tmframe._engine.kernel.machine import as_key, compiled, key_bits, low_word, reversed_bits, select
+from tmframe._engine.kernel.matrices import transform
 from tmframe._engine.kernel.records import deal
 from tmframe._engine.kernel.stepping import EMPTY, OCCUPIED, Site, advance
-from tmframe._engine.kernel.windows import transform
 
 
 @compiled

@@ -43,8 +43,8 @@ from tmframe._engine.kernel.machine import (
     select,
     words_at,
 )
+from tmframe._engine.kernel.matrices import transform
 from tmframe._engine.kernel.records import deal
-from tmframe._engine.kernel.windows import transform
 from tmframe._rules.entries import Relabel
 
 EMPTY, OCCUPIED, EITHER = 1, 2, 3

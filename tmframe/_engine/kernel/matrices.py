@@ -1,0 +1,133 @@
+"""A payload's matrices applied to windows. `tmframe._engine.matrices` says how one is laid out."""
+
+from tmframe._engine.job import (
+    BY_DIAGONALS,
+    BY_ENTRIES,
+    DIAGONALS,
+    ENTRIES,
+    FULL_VALUES,
+    RESIDUES,
+    SIZE_COUNT,
+    SPARE,
+    Job,
+    Words,
+)
+from tmframe._engine.kernel.machine import (
+    all_terms,
+    any_bits,
+    compiled,
+    counting_from,
+    load_terms,
+    negative,
+    product_high,
+    select,
+    store,
+    times,
+    words_at,
+)
+from tmframe._engine.kernel.windows import copy_words, moved, unpack, write_residues
+
+
+@compiled
+def transform(job: Job, windows: Words, count: int, address: int) -> None:
+    """Give each of a chunk's windows new terms: its old ones times the matrix at `address`, if any."""
+    if address == 0:
+        return
+    count = _transform_exactly(job, windows, count, words_at(address))
+    if count:
+        _transform_residues(job, windows, count, words_at(address))
+
+
+@compiled
+def _transform_exactly(job: Job, windows: Words, count: int, matrix: Words) -> int:
+    """Take a window as one run of words: each diagonal adds a multiple of that run, shifted.
+
+    The places of the windows that need residues go to `job.pairs`. Returns their number.
+    """
+    values, pairs, series, diagonals = job.values, job.pairs, job.series, matrix[DIAGONALS]
+    period, shifts = series * matrix[SIZE_COUNT], matrix + BY_DIAGONALS
+    safe, per_size, advance = shifts + diagonals, series * (period > series), 8 % period
+    used, end, bias, left = job.values_used, job.values_end, 1 << job.exact_bits, 0
+    for i in range(count):
+        window = windows[i]
+        at, lo, hi = unpack(window)
+        length = (hi - lo) * series
+        if used + length > end:
+            job.status = FULL_VALUES
+            return 0
+        if not window & RESIDUES:
+            unsafe, place, phase, k = all_terms(0), counting_from(-length), lo * per_size, 0
+            while k < length:
+                source, factors = values + (at + k), safe + phase
+                total, most = load_terms(source), load_terms(factors)
+                might_wrap = ((most - total) | (most + total)) >> 63
+                for diagonal in range(diagonals):
+                    factors += period + SPARE
+                    total = total + times(load_terms(source + shifts[diagonal]), load_terms(factors))
+                store(values + (used + k), total)
+                unsafe = unsafe | select(negative(place), might_wrap | (total + bias) & -2 * bias, 0)
+                place, phase, k = place + 8, phase + advance, k + 8
+                phase -= period * (phase >= period)
+            if any_bits(unsafe) == 0:
+                windows[i] = moved(window, used)
+                used += length
+                continue
+        pairs[left] = i
+        left += 1
+    job.values_used = used
+    return left
+
+
+@compiled
+def _transform_residues(job: Job, windows: Words, count: int, matrix: Words) -> None:
+    """Lay the windows that `job.pairs` names end to end, and apply each entry to all their terms."""
+    values, pairs, planes = job.values, job.pairs, job.series * job.lanes
+    terms = 0
+    for i in range(count):
+        _, lo, hi = unpack(windows[pairs[i]])
+        terms += hi - lo
+    used = job.values_used
+    if used + 3 * (terms * planes + SPARE) > job.values_end:
+        job.status = FULL_VALUES
+        return
+    new = values + used
+    old = new + (terms * planes + SPARE)
+    sizes = old + (terms * planes + SPARE)
+    size_count, term = matrix[SIZE_COUNT], 0
+    for i in range(count):
+        window = windows[pairs[i]]
+        at, lo, hi = unpack(window)
+        if window & RESIDUES:
+            copy_words(new + term * planes, values + at, (hi - lo) * planes)
+        else:
+            write_residues(job, new + term * planes, values + at, hi - lo)
+        if size_count > 1:
+            for k in range(0, hi - lo, 8):
+                store(sizes + (term + k), counting_from(lo + k))
+        windows[pairs[i]] = moved(window | RESIDUES, used + term * planes)
+        term += hi - lo
+    copy_words(old, new, terms * planes)
+    job.values_used = used + terms * planes
+
+    for index in range(matrix[ENTRIES]):
+        entry = matrix + (matrix[BY_ENTRIES] + index * (2 + size_count * job.lanes))
+        _add_residues(job, new + entry[0], old + entry[1], terms, entry + 2, sizes, size_count)
+
+
+@compiled
+def _add_residues(
+    job: Job, to: Words, source: Words, terms: int, factors: Words, sizes: Words, count: int
+) -> None:
+    """Montgomery's product: the factors carry 2^64, which the reduction divides out."""
+    planes = job.series * job.lanes
+    for lane in range(job.lanes):
+        prime, inverse, factor = job.primes[lane], job.primes[job.lanes + lane], factors[lane * count]
+        at = lane * job.series
+        for term in range(terms):
+            if count > 1:
+                factor = factors[lane * count + sizes[term]]
+            value = source[at]
+            product = product_high(factor, value) - product_high(factor * value * inverse, prime)
+            total = to[at] + product + (product >> 63 & prime) - prime
+            to[at] = total + (total >> 63 & prime)
+            at += planes

@@ -1,0 +1,55 @@
+"""A payload's matrix as the words that the kernel reads.
+
+A matrix is given less the identity, either for each size or once for all. After the head, which `job`
+names, it is laid out twice.
+
+For exact windows, by diagonals: each diagonal's column less its row; then a table of how large each
+value may be, so that no sum can wrap; then each diagonal's table of factors. A table has a word for
+each size and series, as a window has, and then begins again for SPARE words.
+
+For residues, by entries: each one's row, its column, and for each prime and size its value times 2^64.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import cycle, islice
+
+from tmframe._engine.carry import Sparse
+from tmframe._engine.job import BY_DIAGONALS, SPARE
+from tmframe._errors import ModelError
+
+ROOM = 1 << 62  # for the products of one row, beside an exact value of at most 2^61
+
+
+def lay_out(by_size: Sequence[Sparse], series: int, primes: Sequence[int]) -> list[int]:
+    """No words at all for the identity."""
+    if all(matrix == by_size[0] for matrix in by_size):
+        by_size = by_size[:1]
+    places = sorted({place for matrix in by_size for place in matrix})
+    if not places:
+        return []
+    if any(abs(value) >= ROOM for matrix in by_size for value in matrix.values()):
+        raise ModelError("A payload's matrix has an entry of more than 62 bits: scale it down.")
+
+    shifts = sorted({column - row for row, column in places})
+    tables = [[most for matrix in by_size for most in _safe_values(matrix, series)]]
+    tables += [
+        [matrix.get((row, row + shift), 0) for matrix in by_size for row in range(series)] for shift in shifts
+    ]
+    by_diagonals = shifts + [word for table in tables for word in islice(cycle(table), len(table) + SPARE)]
+    by_entries = [
+        word
+        for place in places
+        for word in (*place, *((matrix.get(place, 0) << 64) % p for p in primes for matrix in by_size))
+    ]
+    head = [len(by_size), len(shifts), len(places), BY_DIAGONALS + len(by_diagonals)]
+    return head + by_diagonals + by_entries
+
+
+def _safe_values(matrix: Sparse, series: int) -> list[int]:
+    """For each series, the greatest magnitude at which each of its products takes only its share of ROOM."""
+    entries = Counter(row for row, _ in matrix)
+    safe = [ROOM] * series
+    for (row, column), value in matrix.items():
+        safe[column] = min(safe[column], ROOM // (entries[row] * abs(value)))
+    return safe
