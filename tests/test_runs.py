@@ -2,6 +2,7 @@
 
 import errno
 import json
+import math
 import random
 import re
 import shutil
@@ -9,7 +10,9 @@ import signal
 import subprocess
 import time
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -19,10 +22,9 @@ import tmframe
 from tmframe import InputError, RunError, Symmetry, count
 from tmframe._engine.plan import Plan, Request
 from tmframe._plugins import load_registry
-from tmframe._runs import directory, driver, machine, store
+from tmframe._runs import directory, driver, machine, progress, store
 from tmframe._runs.documents import read_document
 from tmframe._runs.estimate import estimate
-from tmframe._runs.progress import Forecast
 from tmframe._runs.runners import run_small
 
 MODELS = load_registry().models
@@ -324,12 +326,16 @@ def test_the_stored_signatures_read_as_documented():
     assert all(MODELS["site-perimeter"].rule.step(signature, 0).cell for signature in signatures)
 
 
-def test_the_forecast_follows_the_work():
-    plan = Plan(Request(MODELS["animals"], 32))
-    forecast, (whole, profile) = Forecast(plan), run_small(plan)
-    for position, steps in profile[:: len(profile) // 20]:
-        partial = type("Partial", (), {"position": position, "steps": steps})
-        assert forecast.now(partial, 0).fraction == pytest.approx(steps / whole.steps, abs=0.1)
+@pytest.mark.parametrize(("sweep", "n"), [("diagonal", 34), ("columns", 29)])
+def test_the_forecast_follows_the_work_also_within_a_row_or_strip(sweep, n, monkeypatch):
+    monkeypatch.setattr(progress, "PILOT_STEPS", 100_000)
+    monkeypatch.setattr(progress, "PILOT_SECONDS", math.inf)
+    plan = Plan(Request(MODELS["animals"], n, sweep=sweep))
+    forecast, (whole, profile) = progress.Forecast(plan), run_small(plan)
+    for (position, first), (_, last) in pairwise(profile):
+        for steps in (first, (first + last) // 2, last):
+            partial = SimpleNamespace(position=position, steps=steps)
+            assert forecast.now(partial, 0).fraction == pytest.approx(steps / whole.steps, abs=0.06)
 
 
 def test_estimate_extrapolates_the_work():

@@ -49,15 +49,13 @@ class Schedule:
 
     @property
     def position(self) -> float:
-        """How far the sweep is, from 0 to 1, in rows and strips rather than in work."""
+        """The share of the strips that are done, or of the rows where all strips move together."""
+        strips = len(self._seeded_widths)
         if not self.shelves:
-            return self.opened / max(len(self._seeded_widths), 1)
-        place, rows = min(self.shelves), (self.plan.length or self.plan.span) + 1
-        if self.plan.diagonal:
-            return (place.row + place.width / self.plan.widths.stop) / rows
-        if self.plan.doubles:  # little is left to do once the objects are as long as wide
-            rows = place.width + 2
-        return (self.opened - 1 + min((place.row + 0.5) / rows, 1)) / len(self._seeded_widths)
+            return self.opened / max(strips, 1)
+        if strips > 1:
+            return (self.opened - 1) / strips
+        return min(self.shelves).row / ((self.plan.length or self.plan.span) + 1)
 
     def waiting(self) -> list[Shelf]:
         """The shelves that no task reads from yet, the last to be needed first."""

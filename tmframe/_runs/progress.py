@@ -31,10 +31,14 @@ class _Pilot(NamedTuple):
 
 
 class Forecast:
-    """Rows differ greatly in work, but how the work lies along the sweep changes slowly, as 1 / n."""
+    """Rows and strips differ greatly in work, but how it lies along the sweep changes slowly, as 1 / n.
+
+    How it lies within one of them does not carry over, so the total is revised only as each begins.
+    """
 
     def __init__(self, plan: Plan) -> None:
         self._positions, self._extrapolated = SHARES, 0.0
+        self._position, self._total = -1.0, 0.0
         self._recent: deque[tuple[float, int]] = deque()
         pilots = [] if plan.request.box or plan.request.width else _pilots(plan)  # else all rows are alike
         if len(pilots) > 2:
@@ -42,37 +46,45 @@ class Forecast:
             onward = (1 / large.n - 1 / plan.limit) / (1 / small.n - 1 / large.n)
             positions = large.positions + onward * (large.positions - small.positions)
             self._positions = np.maximum.accumulate(positions.clip(0, 1))
-            growth = (large.steps / pilots[-2].steps) ** (1 / (large.n - pilots[-2].n))
-            self._extrapolated = large.steps * growth ** (plan.limit - large.n)
+            self._extrapolated = _steps_at(plan.limit, pilots[-3:])
 
     def now(self, schedule: Schedule, seconds: float) -> Progress:
         steps = schedule.steps
-        share = float(np.interp(schedule.position, self._positions, SHARES))
-        # Early on, the steps so far say little; trust them more as their share grows.
-        total = steps / share if share and steps else self._extrapolated
-        if self._extrapolated and total:
-            trust = min(5 * share, 1)
-            total = total**trust * self._extrapolated ** (1 - trust)
-        left = total * (1 - share)
+        if schedule.position != self._position:
+            self._position = schedule.position
+            share = float(np.interp(self._position, self._positions, SHARES))
+            self._total = steps / share if share and steps else self._extrapolated
+            if self._extrapolated:  # early on, the steps so far say little
+                self._total = self._total**share * self._extrapolated ** (1 - share)
+        left = max(self._total - steps, steps / 100)
         self._recent.append((seconds, steps))
         while len(self._recent) > 2 and seconds - self._recent[1][0] > max(seconds / 4, 5):
             self._recent.popleft()
         spent, made = seconds - self._recent[0][0], steps - self._recent[0][1]
-        seconds_left = left * spent / made if made and total and spent >= 1 else None
-        return Progress(min(steps / max(steps + left, 1), 0.999), seconds_left, steps, seconds)
+        seconds_left = left * spent / made if made and self._total and spent >= 1 else None
+        return Progress(steps / (steps + left) if self._total and steps else 0, seconds_left, steps, seconds)
 
 
 def _pilots(plan: Plan) -> list[_Pilot]:
+    """Their sizes differ from the count's by whole strides, since the work depends on the parity of n."""
     pilots: list[_Pilot] = []
-    began, stride = time.monotonic(), 4 * plan.model.size_step
-    for n in range(plan.model.least_size + 5, plan.limit - 1, stride):
+    began, stride, least = time.monotonic(), 4 * plan.model.size_step, plan.model.least_size + 4
+    for n in range(least + (plan.limit - least) % stride, plan.limit, stride):
         schedule, profile = run_small(Plan(replace(plan.request, limit=n)))
         if schedule.steps:
-            positions, steps = np.maximum.accumulate(profile).T
+            positions, steps = np.array(profile).T
             pilots.append(_Pilot(n, schedule.steps, np.interp(SHARES * schedule.steps, steps, positions)))
         if schedule.steps > PILOT_STEPS or time.monotonic() - began > PILOT_SECONDS:
             break
     return pilots
+
+
+def _steps_at(n: int, pilots: list[_Pilot]) -> float:
+    """Fit c g^n n^p to three pilots. Without the power, a long count's work comes out twice too high."""
+    sizes = np.array([*(pilot.n for pilot in pilots), n])
+    terms = np.column_stack([np.ones(4), sizes, np.log(sizes)])
+    logs = np.log([pilot.steps for pilot in pilots])
+    return float(np.exp(np.clip(terms[3] @ np.linalg.solve(terms[:3], logs), logs[-1], 100)))
 
 
 def duration_in_words(seconds: float) -> str:

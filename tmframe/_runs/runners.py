@@ -76,11 +76,12 @@ class Threads:
 
 
 def run_small(plan: Plan) -> tuple[Schedule, list[tuple[float, int]]]:
-    """Do a small count here and now. Also gives the steps taken by each position of the sweep."""
+    """Do a small count here and now. Also gives the steps taken on reaching each position of the sweep."""
     schedule, worker = Schedule(plan), Worker(Program(plan))
     profile = [(0.0, 0)]
     while tasks := schedule.more_tasks(TaskSizes()):
         for task in tasks:
             schedule.commit(task, worker.run(task))
-        profile.append((schedule.position, schedule.steps))
+        if schedule.position > profile[-1][0]:
+            profile.append((schedule.position, schedule.steps))
     return schedule, profile
