@@ -6,6 +6,7 @@ import io
 import json
 import pickle
 import sys
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -99,6 +100,24 @@ def test_long_integers_need_no_change_to_the_digit_limit(format):
     assert read_series(io.StringIO(render(series, format))) == series
     assert len(repr(series)) < 150 and len(series._repr_html_()) > 17000
     assert sys.get_int_max_str_digits() == limit
+
+
+@pytest.mark.parametrize("format", ["rows", "json", "csv", "table"])
+def test_fractions_are_written_and_read_exactly(format):
+    terms = [Fraction(1, 2), Fraction(8, 2), Fraction(-104, 3), Fraction(7**6000, 3**9001)]
+    series = Series(("n",), ("count",), {(n,): (term,) for n, term in enumerate(terms)}, 3)
+    loaded = read_series(io.StringIO(series.render(format)))
+    assert [loaded[n] for n in range(4)] == terms and type(series[1]) is type(loaded[1]) is int
+
+
+def test_only_fractions_need_format_2_and_no_bfile_holds_them():
+    series = Series(("n",), ("count",), {(1,): (1,), (2,): (Fraction(104, 3),)}, 2)
+    assert series.render("rows").startswith("# tmframe series, format 2\n")
+    assert json.loads(series.render("json"))["version"] == 2
+    with pytest.raises(InputError, match="holds integers, but the term at n = 2 is 104/3"):
+        series.render("bfile")
+    for format in FORMATS:
+        assert TREES.render(format) == (Path(__file__).parent / f"data/stored/trees-v1.{format}").read_text()
 
 
 def test_json_survives_a_reader_that_makes_every_number_a_double():

@@ -1,17 +1,19 @@
-"""The integer that a cell of text stands for, if it stands for exactly one."""
+"""The term that a cell of text stands for, if it stands for exactly one."""
 
 import re
 from collections.abc import Sequence
 from decimal import Decimal
+from fractions import Fraction
 from typing import NamedTuple
 
-from tmframe._series.digits import abridge, from_text
+from tmframe._series.digits import Term, abridge, as_term, from_text
 from tmframe._series.source import MAX_DIGITS, MAX_INDEX, Unreadable
 
 SPREADSHEET_DIGITS = 15
 """The significant digits that a spreadsheet keeps."""
 
 PLAIN = re.compile(r"[-+]?[0-9]+")
+_FRACTION = re.compile(r"([-+]?[0-9]+)/([0-9]+)")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([,._' \u00a0\u2009\u202f\u2019])[0-9]{3}(?:\1[0-9]{3})*")
 _FLOATING = re.compile(r"[~\u2248]?[-+]?[0-9]+(?:[.,][0-9]*)?(?:(?:[eEdD]|\*\^|\*10\^)[-+]?[0-9]{1,6})?")
 
@@ -26,21 +28,21 @@ class Cell(NamedTuple):
 
 def is_number(text: str) -> bool:
     """Whether `text` is meant as a number, exact or not."""
-    return bool(_FLOATING.fullmatch(text) or _GROUPED.fullmatch(text))
+    return bool(_FLOATING.fullmatch(text) or _GROUPED.fullmatch(text) or _FRACTION.fullmatch(text))
 
 
-def is_fraction(text: str) -> bool:
+def has_decimals(text: str) -> bool:
     """Whether `text` is a small number with decimals, such as a ratio, and could be nothing else."""
     return bool(re.fullmatch(r"-?[0-9]{1,3}[.,][0-9]*[1-9]0*", text)) and not _GROUPED.fullmatch(text)
 
 
-def read_integers(cells: Sequence[Cell], *, decimal_comma: bool = False) -> list[int]:
-    """The exact integers in one column. `decimal_comma` says that the file may write 1.5 as 1,5."""
+def read_terms(cells: Sequence[Cell], *, decimal_comma: bool = False) -> list[Term]:
+    """The exact terms in one column. `decimal_comma` says that the file may write 1.5 as 1,5."""
     # In 1.908 the mark may be a decimal point. Only the rest of the column can settle that.
     grouping = {mark for cell in cells for mark in ".," if cell.text.count(mark) > 1}
     if not decimal_comma and any(PLAIN.fullmatch(cell.text) for cell in cells):
         grouping.add(",")
-    return [_integer(cell, grouping) for cell in cells]
+    return [_term(cell, grouping) for cell in cells]
 
 
 def read_indices(cells: Sequence[Cell]) -> list[int]:
@@ -55,6 +57,15 @@ def read_indices(cells: Sequence[Cell]) -> list[int]:
             raise cell.refuse(f"is too large for an index, whose limit is {MAX_INDEX:,}; put n first")
         indices.append(index)
     return indices
+
+
+def _term(cell: Cell, grouping: set[str]) -> Term:
+    if not (fraction := _FRACTION.fullmatch(cell.text)):
+        return _integer(cell, grouping)
+    top, bottom = (_integer(Cell(cell.line, part), grouping) for part in fraction.groups())
+    if not bottom:
+        raise cell.refuse("divides by zero; correct it")
+    return as_term(Fraction(top, bottom))
 
 
 def _integer(cell: Cell, grouping: set[str]) -> int:
@@ -77,5 +88,5 @@ def _integer(cell: Cell, grouping: set[str]) -> int:
     if number.adjusted() >= SPREADSHEET_DIGITS or int(number.as_tuple().exponent) > 0:
         raise cell.refuse("is a rounded number; save the terms with every digit, or stop short with --terms")
     if number != int(number):
-        raise cell.refuse("is not an integer; give a series of exact integers")
+        raise cell.refuse("is not an integer; give exact integers, or fractions such as 111/2")
     return int(number)

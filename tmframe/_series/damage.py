@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Sequence
 
 from tmframe._series.cells import SPREADSHEET_DIGITS
-from tmframe._series.digits import to_text
+from tmframe._series.digits import Term, to_text
 
 _DOUBLE_BITS = 53
 _DOUBLE_DIGITS = 17
@@ -49,11 +49,7 @@ def _all_doubles(sizes: Sequence[int]) -> int | None:
     return long[0] if any(size.bit_length() > 40 and size % 64 for size in before) else None
 
 
-def ends_mid_number(terms: Sequence[int]) -> bool:
+def ends_mid_number(terms: Sequence[Term]) -> bool:
     """Whether the last term falls back after a steady rise, as when a file is cut inside it."""
-    rise = [abs(term) for term in terms[-9:-1]]
-    return (
-        len(rise) == 8
-        and all(2 * b > 3 * a for a, b in itertools.pairwise(rise))
-        and abs(terms[-1]) < rise[-1]
-    )
+    *rise, last = [max(term, -term) for term in terms[-9:]] or [0]
+    return len(rise) == 8 and all(2 * b > 3 * a for a, b in itertools.pairwise(rise)) and last < rise[-1]

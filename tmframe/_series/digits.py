@@ -1,14 +1,32 @@
-"""Decimal text for integers of any length.
+"""Exact terms, and their decimal text at any length.
 
 Python refuses to convert long integers, and the setting that lifts the limit is process-wide. FLINT
 has no such limit and is not quadratic, so the long ones go through it.
 """
 
+import operator
+from fractions import Fraction
+from numbers import Rational
+from typing import SupportsIndex
+
+Term = int | Fraction
+"""A value of a series. A whole one is always an `int`."""
+
 _ALWAYS_ALLOWED = 640  # the least that sys.set_int_max_str_digits accepts
 
 
-def to_text(value: int) -> str:
+def as_term(value: SupportsIndex | Rational) -> Term:
+    """`value` as an `int` if it is whole, or else as a `Fraction`. Anything inexact is a TypeError."""
+    if isinstance(value, int) or not isinstance(value, Rational):
+        return operator.index(value)
+    top, bottom = operator.index(value.numerator), operator.index(value.denominator)
+    return top if bottom == 1 else value if type(value) is Fraction else Fraction(top, bottom)
+
+
+def to_text(value: Term) -> str:
     """`str(value)`, at any length."""
+    if not isinstance(value, int):
+        return f"{to_text(value.numerator)}/{to_text(value.denominator)}"
     if value.bit_length() < 3 * _ALWAYS_ALLOWED:
         return str(value)
     from flint import fmpz

@@ -8,12 +8,13 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from tmframe._errors import InputError
-from tmframe._series.digits import to_text
+from tmframe._series.digits import Term, abridge, to_text
 
 if TYPE_CHECKING:
     from tmframe._series.series import Oeis, Series
 
-VERSION = 1
+VERSION = 2
+"""The newest format: format 1 with fractions. A series of integers is written as format 1."""
 JSON_KIND = "tmframe-series"
 ROWS_MARK = "# tmframe series, format "
 ROWS_KEYS = ("variables", "columns", "limit", "rows", "oeis")
@@ -54,6 +55,10 @@ def caption(series: Series) -> str:
     return "; ".join([*facts, f"by {', '.join(variables)}, complete to {variables[0]} = {series.limit}"])
 
 
+def _version(series: Series) -> int:
+    return 1 if all(isinstance(term, int) for row in series.rows.values() for term in row) else 2
+
+
 def _word(name: str) -> str:
     return name if re.fullmatch(r"\w[\w.-]*", name) else json.dumps(name)
 
@@ -85,7 +90,7 @@ def _table(series: Series) -> str:
 
 
 def _rows(series: Series) -> str:
-    lines = [f"{ROWS_MARK}{VERSION}"]
+    lines = [f"{ROWS_MARK}{_version(series)}"]
     for key, value in series.provenance.items():
         lines.append(f"# {json.dumps(key) if key in ROWS_KEYS else _word(key)}: {one_line(value)}")
     if series.oeis:
@@ -114,7 +119,7 @@ def _csv(series: Series) -> str:
 def _json(series: Series) -> str:
     head = {
         "format": JSON_KIND,
-        "version": VERSION,
+        "version": _version(series),
         "variables": series.variables,
         "columns": series.columns,
         "limit": series.limit,
@@ -128,10 +133,10 @@ def _json(series: Series) -> str:
     return f'{{\n{fields}  "rows": [{rows}\n  ]\n}}\n'
 
 
-def bfile_terms(series: Series) -> dict[int, int]:
+def bfile_terms(series: Series) -> dict[int, Term]:
     """The last column of a one-variable series under consecutive indices, as its OEIS record has them."""
     divisor = series.oeis.index_divisor if series.oeis else 1
-    terms = dict(series.oeis.initial) if series.oeis else {}
+    terms: dict[int, Term] = dict(series.oeis.initial) if series.oeis else {}
     for (n,), values in series.rows.items():
         if n % divisor == 0:
             terms[n // divisor] = values[-1]
@@ -144,6 +149,12 @@ def bfile_terms(series: Series) -> dict[int, int]:
 
 
 def _bfile(series: Series) -> str:
+    for (n,), values in series.rows.items():
+        if not isinstance(values[-1], int):
+            raise InputError(
+                f"A b-file holds integers, but the term at n = {n} is {abridge(to_text(values[-1]))};"
+                " use the format rows, csv or json."
+            )
     return "".join(f"{index} {to_text(value)}\n" for index, value in bfile_terms(series).items())
 
 

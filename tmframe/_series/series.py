@@ -11,7 +11,10 @@ from typing import Any, NoReturn
 
 from tmframe._errors import InputError
 from tmframe._series import formats
-from tmframe._series.digits import abridge, to_text
+from tmframe._series.digits import abridge, as_term, to_text
+
+_Term = int | Any
+"""An int or a Fraction. Counts are integers, so type checkers should not make callers allow for both."""
 
 _ROWS_IN_NOTEBOOK = 100
 
@@ -37,7 +40,7 @@ class Oeis:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Series:
-    """Exact integers by size n and any further variables, complete to n = `limit`.
+    """Exact integers or fractions by size n and any further variables, complete to n = `limit`.
 
     `rows` maps the values of `variables` to the values of `columns`, in sorted order. `s[30]`, or
     `s[n, w, l]`, is the entry of the *last* column, as in every file and command; `s.column(name)` picks
@@ -48,7 +51,7 @@ class Series:
 
     variables: tuple[str, ...]
     columns: tuple[str, ...]
-    rows: Mapping[tuple[int, ...], tuple[int, ...]]
+    rows: Mapping[tuple[int, ...], tuple[_Term, ...]]
     limit: int
     provenance: Mapping[str, str] = field(default_factory=dict)
     oeis: Oeis | None = None
@@ -60,11 +63,13 @@ class Series:
         try:
             limit = operator.index(self.limit)
             rows = sorted(
-                (tuple(map(operator.index, key)), tuple(map(operator.index, values)))
+                (tuple(map(operator.index, key)), tuple(map(as_term, values)))
                 for key, values in self.rows.items()
             )
         except TypeError as error:
-            raise InputError(f"The rows of a series map tuples of integers to the same: {error}.") from None
+            raise InputError(
+                f"The rows of a series map tuples of integers to tuples of integers or fractions: {error}."
+            ) from None
         for key, values in rows:
             if (len(key), len(values)) != (len(self.variables), len(self.columns)):
                 raise InputError(f"Row {key} does not have one entry for each of {names}.")
@@ -77,7 +82,7 @@ class Series:
         object.__setattr__(self, "limit", limit)
         object.__setattr__(self, "provenance", MappingProxyType(provenance))
 
-    def __getitem__(self, index: int | tuple[int, ...]) -> int:
+    def __getitem__(self, index: int | tuple[int, ...]) -> _Term:
         key = tuple(map(operator.index, index if isinstance(index, tuple) else (index,)))
         if len(key) != len(self.variables):
             raise IndexError(f"Index this series as [{', '.join(self.variables)}].")

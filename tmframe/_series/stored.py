@@ -7,8 +7,8 @@ from decimal import Decimal
 from typing import Any
 
 from tmframe._errors import InputError
-from tmframe._series.cells import PLAIN, Cell, read_indices, read_integers
-from tmframe._series.digits import abridge
+from tmframe._series.cells import PLAIN, Cell, read_indices, read_terms
+from tmframe._series.digits import Term, abridge
 from tmframe._series.formats import JSON_KIND, ROWS_KEYS, ROWS_MARK, VERSION
 from tmframe._series.series import Oeis, Series
 from tmframe._series.source import MAX_TERMS, Unreadable, too_many_terms
@@ -18,7 +18,7 @@ _WORD = r'"(?:[^"\\]|\\.)*"|[^\s:"]+'
 _FIELD = re.compile(rf"# ({_WORD}): (.*)")
 _DAMAGE = (AttributeError, KeyError, TypeError, ValueError, RecursionError)
 
-Rows = dict[tuple[int, ...], tuple[int, ...]]
+Rows = dict[tuple[int, ...], tuple[Term, ...]]
 
 
 def is_rows(text: str) -> bool:
@@ -124,8 +124,15 @@ def _small(value: object) -> int:
     return read_indices([Cell(0, _exact(value))])[0]
 
 
+def _whole(value: object) -> int:
+    term = read_terms([Cell(0, _exact(value))])[0]
+    if not isinstance(term, int):
+        raise TypeError
+    return term
+
+
 def _oeis(fields: Any) -> Oeis:
-    initial = tuple((_small(n), read_integers([Cell(0, _exact(term))])[0]) for n, term in fields["initial"])
+    initial = tuple((_small(n), _whole(term)) for n, term in fields["initial"])
     return Oeis(str(fields["id"]), _small(fields["index_divisor"]), initial)
 
 
@@ -143,7 +150,7 @@ def _rows(
         if len(cells) != width or not key:
             for cell in cells:
                 if not PLAIN.fullmatch(cell.text):
-                    read_integers([cell])  # names a rounded or mistyped cell, the likelier cause
+                    read_terms([cell])  # names a rounded or mistyped cell, the likelier cause
             raise Unreadable(f"a row has {len(cells)} fields, but the header names {width}; correct it", line)
         if key in rows:
             raise Unreadable(f"n = {', '.join(map(str, key))} has a second row; keep one", line)
@@ -152,7 +159,7 @@ def _rows(
         if len(rows) == MAX_TERMS:
             raise too_many_terms()
         sizes.add(key[0])
-        rows[key] = tuple(read_integers([cell])[0] for cell in cells[variables:])
+        rows[key] = tuple(read_terms([cell])[0] for cell in cells[variables:])
     return rows, None
 
 

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from tmframe._series import damage
-from tmframe._series.cells import PLAIN, Cell, is_fraction, is_number, read_indices, read_integers
-from tmframe._series.digits import from_text
+from tmframe._series.cells import PLAIN, Cell, has_decimals, is_number, read_indices, read_terms
+from tmframe._series.digits import Term, from_text
 from tmframe._series.layout import INDEX_NAMES, Table, counts_up
 from tmframe._series.series import Series
 from tmframe._series.source import MAX_DIGITS, Unreadable
@@ -71,7 +71,7 @@ def to_series(table: Table, choices: Choices, *, vouched: bool) -> Series:
     columns = []
     for at in values:
         cells = [row[at] for row in rows[: kept + LOOK_AHEAD]]
-        columns.append(read_integers(cells[:kept], decimal_comma=table.decimal_comma))
+        columns.append(read_terms(cells[:kept], decimal_comma=table.decimal_comma))
         if not vouched:
             _check_unrounded(columns[-1], cells)
     labels = [names[at] for at in variables] or ["n"]
@@ -122,7 +122,7 @@ def _roles(table: Table, names: Sequence[str], choices: Choices) -> tuple[list[i
     picked = choices.pick(names, values)
     if picked is not None:
         return variables, [picked]
-    whole = [at for at in values if not any(map(is_fraction, texts[at]))] or values[:1]
+    whole = [at for at in values if not any(map(has_decimals, texts[at]))] or values[:1]
     if len(whole) > 1:
         raise Unreadable(
             f"several columns could be the series; pick one with --column {_menu(names, whole)}", line
@@ -185,11 +185,14 @@ def check_indices(keys: Sequence[tuple[int, ...]], lines: Sequence[int]) -> None
             raise Unreadable(f"n = {after} breaks the step of {step}; give a row for every n", line)
 
 
-def _check_unrounded(terms: Sequence[int], cells: Sequence[Cell]) -> None:
+def _check_unrounded(terms: Sequence[Term], cells: Sequence[Cell]) -> None:
+    whole = [term for term in terms if isinstance(term, int)]
+    if len(whole) < len(terms):
+        return
     later = itertools.takewhile(
         lambda cell: len(cell.text) <= MAX_DIGITS and PLAIN.fullmatch(cell.text), cells[len(terms) :]
     )
-    at = damage.first_rounded([*terms, *(from_text(cell.text) for cell in later)])
+    at = damage.first_rounded([*whole, *(from_text(cell.text) for cell in later)])
     if at is not None and at < len(terms):
         raise cells[at].refuse(
             "and the terms after it look rounded by a spreadsheet or floating point;"
