@@ -1,11 +1,16 @@
 """Reading, printing and validating rules."""
 
+import inspect
+from pathlib import Path
+
 import pytest
 from tmframe_animals import ANIMALS
 from tmframe_bonds import any_bonds
+from tmframe_perimeter import outcomes as perimeter
 from tmframe_trees import TREES, with_max_degree
 
-from tmframe import InputError, ModelError, Outcome, Rule
+from tmframe import InputError, Model, ModelError, Outcome, Rule
+from tmframe.testing import check
 
 EMPTY, OCCUPIED = Outcome(False), Outcome(True)
 
@@ -111,3 +116,36 @@ def test_a_cell_may_have_five_targets():
 def test_a_bad_step_is_refused(signature, lower, message):
     with pytest.raises(InputError, match=message):
         ANIMALS.step(signature, lower)
+
+
+def test_an_empty_site_may_clear_the_tag_of_an_empty_upper():
+    def outcomes(kink):
+        """An occupied site marks the empty site below it, and pays for a mark on its left."""
+        yield Outcome(False, tag=kink.upper.live, upper_tag=0 if kink.lower.live else None)
+        yield Outcome(True, upper_tag=not kink.upper.live, adds={"v": kink.lower.tag})
+
+    model = Model("clearing", Rule(outcomes, variables=["v"]))
+    assert model.rule.step("240a", 1).empty == "100"
+    assert check(model, 5).passed  # the engine against brute force, on each sweep
+
+
+def test_the_documented_signatures_are_the_real_ones():
+    page = (Path(__file__).parents[1] / "docs" / "plugins.md").read_text(encoding="utf-8")
+    for name, function in [("Rule", Rule), ("Rule.from_table", Rule.from_table)]:
+        real = inspect.signature(function)
+        plain = [each.replace(annotation=each.empty) for each in real.parameters.values()]
+        assert f"`{name}{inspect.Signature(plain)}`" in page
+
+
+@pytest.mark.parametrize("rule", [with_max_degree(3), Rule(any_bonds), Rule(perimeter, variables=["t"])])
+def test_a_large_table_fits_80_columns_and_has_every_cell(rule):
+    assert max(map(len, str(rule).splitlines())) <= 80
+    cells, lower = {}, None
+    for block in str(rule).split("\n\n"):
+        (_, *uppers), *rows = ([word.strip() for word in line.split("|")] for line in block.splitlines())
+        for label, *words in rows:
+            lower = label or lower
+            for upper, word in zip(uppers, words, strict=True):
+                cells[lower + upper] = f"{cells.get(lower + upper, '')} {word}"
+    assert len(cells) == len(rule.letters) ** 2
+    assert all(target.signature in cells["11"] for target in rule.step("11", 0).targets if target.signature)

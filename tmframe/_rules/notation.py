@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
+from itertools import zip_longest
 
 from tmframe._errors import ModelError
 from tmframe._rules.entries import Entry, Relabel, derive
@@ -11,6 +12,8 @@ from tmframe._rules.letters import Kink, Letter, Outcome, has_earlier, has_later
 from tmframe._rules.stepping import moved
 
 FORBIDDEN = "--"
+PAGE_WIDTH = 80
+_Column = list[list[str]]  # the lines of each cell
 _MARKS = {"\N{COMBINING OVERLINE}": "~", "\N{COMBINING MACRON}": "~", "\N{COMBINING CIRCUMFLEX ACCENT}": "^"}
 
 
@@ -91,20 +94,38 @@ def _complaint(kink: Kink, word: str, entry: Entry) -> str:
 def lay_out(
     letters: Sequence[Letter], cells: Mapping[Kink, Sequence[Entry]], variables: Sequence[str]
 ) -> str:
-    """The table with a row for each lower letter and a column for each upper letter."""
+    """The table with a row for each lower letter and a column for each upper letter.
 
-    def cell(kink: Kink) -> str:
-        halves = []
-        for occupied in (False, True):
-            shown = [_annotated(entry, variables) for entry in cells[kink] if entry.occupied == occupied]
-            halves.append(",".join(word for word in shown if word != FORBIDDEN) or FORBIDDEN)
-        return f"{halves[0]:<3} {halves[1]}"
+    A cell takes a line for each further outcome, and columns that do not fit continue in a block below.
+    """
 
-    rows = [["lower\\upper", *map(str, letters)]]
-    rows += [[str(lower), *(cell(Kink(lower, upper)) for upper in letters)] for lower in letters]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = (" | ".join(word.ljust(width) for word, width in zip(row, widths, strict=True)) for row in rows)
-    return "\n".join(line.rstrip() for line in lines)
+    def cell(kink: Kink) -> list[str]:
+        shown = [(entry.occupied, _annotated(entry, variables)) for entry in cells[kink]]
+        empty, occupied = (
+            [word for state, word in shown if state == wanted and word != FORBIDDEN] or [FORBIDDEN]
+            for wanted in (False, True)
+        )
+        indent = max(3, *map(len, empty))
+        return [f"{left:<{indent}} {right}" for left, right in zip_longest(empty, occupied, fillvalue="")]
+
+    labels = [["lower\\upper"], *([str(lower)] for lower in letters)]
+    blocks: list[list[_Column]] = []
+    for upper in letters:
+        column = [[str(upper)], *(cell(Kink(lower, upper)) for lower in letters)]
+        if not blocks or sum(_width(each) + 3 for each in blocks[-1]) + _width(column) > PAGE_WIDTH:
+            blocks.append([labels])
+        blocks[-1].append(column)
+    return "\n\n".join(map(_ruled, blocks))
+
+
+def _width(column: _Column) -> int:
+    return max(len(line) for cell in column for line in cell)
+
+
+def _ruled(columns: list[_Column]) -> str:
+    widths = list(map(_width, columns))
+    lines = (line for row in zip(*columns, strict=True) for line in zip_longest(*row, fillvalue=""))
+    return "\n".join(" | ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
 
 
 def _annotated(entry: Entry, variables: Sequence[str]) -> str:

@@ -182,6 +182,6 @@ def _fault(kink: Kink, outcome: object, variables: tuple[str, ...]) -> str | Non
             continue
         if not isinstance(value, Integral) or not 0 <= int(value) <= most:
             return f"has {name} = {value!r}: it must be a whole number from 0 to {most}"
-    if not outcome.occupied and not kink.upper.live and outcome.upper_tag not in (None, kink.upper.tag):
-        return "retags an upper that is not live, from an empty site: tags spread only from occupied sites"
+    if not outcome.occupied and not kink.upper.live and outcome.upper_tag not in (None, 0, kink.upper.tag):
+        return "tags an upper that is not live, from an empty site: tags spread only from occupied sites"
     return None

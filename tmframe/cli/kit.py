@@ -30,7 +30,7 @@ def rules(model: ModelName, plugin: PluginFiles = None, settings: Settings = Non
     if any(letter.tag for letter in rule.letters):
         print("# A letter after a digit is that site's tag: a is 1, b is 2.")
     if rule.variables or not rule.size_counts_sites:
-        print("# In brackets: what a move adds, where that is not just 1 to n for an occupied site.")
+        print("# In brackets: what a move adds, unless that is 1 to n for an occupied site.")
 
 
 def step(
