@@ -41,9 +41,14 @@ class _Unknown:
 
 
 class Carry:
-    """Series 0 is the count. Contexts whose matrices agree are of one *kind*; kind 0 changes nothing."""
+    """Series 0 is the count.
 
-    def __init__(self, payloads: Sequence[Payload]) -> None:
+    Contexts whose matrices agree at all `sites` are of one *kind*, and kind 0 changes nothing there.
+    That says nothing of other sites, so a sweep must name every site that it may visit. The sample
+    sites always count too, since the encoding of a stored run depends on the kinds.
+    """
+
+    def __init__(self, payloads: Sequence[Payload], sites: Iterable[tuple[int, int]] = ()) -> None:
         self.payloads = tuple(payloads)
         self.variables = tuple(name for payload in payloads for name in payload.variables)
         self.initial = [1]
@@ -58,13 +63,14 @@ class Carry:
         self.columns = tuple(name for payload in self._places for name in self._read(payload, 1))
         self.translates = all(payload.translate for payload in self._places)
 
-        samples: list[list[Sparse]] = [[{}] * len(SAMPLE_SITES)]
-        self.kind_of: dict[Context, int] = {}
-        for context in CONTEXTS:
-            found = [self._update(x, y, context) for x, y in SAMPLE_SITES]
-            samples += [found] * (found not in samples)
-            self.kind_of[context] = samples.index(found)
-        self.kinds = len(samples)
+        self.kind_of = dict.fromkeys(CONTEXTS, 0)
+        for x, y in {*SAMPLE_SITES, *sites} if self._places else ():
+            kinds: list[tuple[int, Sparse]] = [(0, {})]
+            for context, kind in self.kind_of.items():
+                found = kind, self.update(x, y, context)
+                kinds += [found] * (found not in kinds)
+                self.kind_of[context] = kinds.index(found)
+        self.kinds = max(self.kind_of.values()) + 1
         self.adds = {context: self._adds(context) for context in CONTEXTS}
 
     def effect(self, context: Context) -> tuple[int, tuple[int, ...]]:
@@ -74,17 +80,12 @@ class Carry:
         return self.kind_of[context] == 0 and not any(self.adds[context])
 
     def moves(self, x: int, y: int) -> list[Sparse]:
-        """The matrix of each kind at one site."""
-        matrices: dict[int, Sparse] = {0: {}}
-        for context, kind in self.kind_of.items():
-            found = self._update(x, y, context)
-            if matrices.setdefault(kind, found) != found:
-                names = ", ".join(payload.name for payload in self._places)
-                raise ModelError(
-                    f"The update of {names} tells moves apart at ({x}, {y}) that it treats alike near the "
-                    "origin: make it depend on the same fields of a move everywhere."
-                )
-        return [matrices[kind] for kind in range(self.kinds)]
+        """The matrix of each kind at one of the sites."""
+        examples = {kind: context for context, kind in self.kind_of.items()}
+        return [{}, *(self.update(x, y, examples[kind]) for kind in range(1, self.kinds))]
+
+    def update(self, x: int, y: int, context: Context) -> Sparse:
+        return self._gather("update", Move(x, y, *context))
 
     def translation(self, dx: int, dy: int, n: int) -> Sparse:
         return self._gather("translate", dx, dy, n)
@@ -128,9 +129,6 @@ class Carry:
                         f"A move adds {amounts[-1]} to the variable {name}: keep it from 0 to 255."
                     )
         return tuple(amounts)
-
-    def _update(self, x: int, y: int, context: Context) -> Sparse:
-        return self._gather("update", Move(x, y, *context))
 
     def _gather(self, field: str, *arguments: object) -> Sparse:
         matrix: Sparse = {}

@@ -79,6 +79,17 @@ class Plan:
         self.variable_bits = self._variable_bits()
         self.base = self.flag_bits + sum(self.variable_bits)
         self._check_width()
+        if len(self.carry.initial) > 1:
+            rows, widest = range((self.length or self.span) + 1), max(self.widths, default=0)
+            if self.diagonal:
+                visited = [((u + v) // 2, (u - v + 1) // 2) for u in rows for v in range(-2, widest + 2)]
+            else:
+                visited = [(x, y) for x in rows for y in range(-1, widest + 1)]
+            self.carry = Carry(self.carry.payloads, visited)
+            self.table = Table(model.rule, self.carry)
+            self.variable_bits = self._variable_bits()
+            self.base = self.flag_bits + sum(self.variable_bits)
+            self._check_width()
         self.bounds = self._bounds()
         self.primes = choose_primes(max(self.bounds), request.prime_bits)
 

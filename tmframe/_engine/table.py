@@ -93,9 +93,17 @@ class Table:
         for slot in self.slots:
             role, tag = slot.letter
             images[slot] = Slot(Letter({2: 4, 4: 2}.get(role, role), tags.get(tag, tag)), slot.retired)
-        if set(images.values()) != set(images) or images[Slot(BLANK)] != Slot(BLANK):
+        sources: dict[Slot, Slot] = {}
+        for slot, image in images.items():
+            if image not in images or (slot == Slot(BLANK) != image):
+                fault = f"into {image.letter}, " + ("no blank" if image in images else "which never arises")
+            elif sources.setdefault(image, slot) != slot:
+                fault = f"into {image.letter}, as it does {sources[image].letter}"
+            else:
+                continue
             raise ModelError(
-                f"The tag map {dict(tags)} is no symmetry: it must permute the rule's own letters."
+                f"The tag map {dict(tags)} turns the letter {slot.letter} {fault}: "
+                "it must permute the rule's own letters."
             )
         return images
 

@@ -65,7 +65,7 @@ def fingerprint(plan: Plan) -> str:
         for reflection in ("mirror", "transpose")
         for declared in [getattr(model.symmetry, reflection)]
     ]
-    matrices = [carry.moves(x, y)[carry.kind_of[context]] for x, y in SAMPLE_SITES for context in CONTEXTS]
+    matrices = [carry.update(x, y, context) for x, y in SAMPLE_SITES for context in CONTEXTS]
     for n in (2, 3, 11):
         matrices += [
             carry.translation(2, -5, n),
