@@ -12,8 +12,7 @@ from tmframe_contacts import CONTACTS
 from tmframe_gyration import BY_SITES
 from tmframe_polygons import still_needed
 
-import tmframe
-from tmframe import SQUARE, Bonds, InputError, Model, Outcome, Rule, Sites, Symmetry, testing
+from tmframe import SQUARE, Bonds, InputError, Model, Outcome, Rule, Sites, Symmetry, _api, testing
 from tmframe._plugins import load_registry
 from tmframe._rules import stepping
 from tmframe.testing import CheckError, check
@@ -244,14 +243,14 @@ def test_a_payload_that_cannot_be_moved_is_checked_in_columns():
 
 
 def test_a_wrong_count_of_the_engine_is_blamed_on_it(monkeypatch):
-    count = tmframe.count
+    count = _api.count_on_trust
 
-    def lose_one(model, n, **options):
-        series = count(model, n, **options)
+    def lose_one(model, n, threads, **options):
+        series = count(model, n, threads, **options)
         wrong = n == 3 and options["sweep"] == "diagonal" and not options["prune"]
         return replace(series, rows={**series.rows, (3,): (5,)}) if wrong else series
 
-    monkeypatch.setattr(tmframe, "count", lose_one)
+    monkeypatch.setattr(_api, "count_on_trust", lose_one)
     cause, text = failure(animals, engine=True)
     assert cause == "engine"
     assert "On the diagonal, the unpruned count to n = 3 gives count = 5 instead of 6" in text

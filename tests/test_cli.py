@@ -158,11 +158,12 @@ def test_editing_a_helper_of_a_bound_takes_effect(tmp_path):
         "def tmframe_models():\n"
         "    return [tmframe.Model('mine', tmframe_animals.ANIMALS, bounds={'diagonal': bound})]\n"
     )
-    for extra, last in [(0, 19), (1, 0)]:
+    for extra, said in [(0, "\n4 19\n"), (1, "false claim, its diagonal bound")]:
         (tmp_path / "helper.py").write_text(f"def extra():\n    return {extra}\n")
         os.utime(tmp_path / "helper.py", (0, 0))  # which Python's own bytecode would not notice
         arguments = ["count", "mine", "-n", 4, "--plugin", tmp_path / "mine.py"]
-        assert printed(tmframe_command(*arguments, env={"PYTHONDONTWRITEBYTECODE": ""}).stdout)[4,] == last
+        done = tmframe_command(*arguments, env={"PYTHONDONTWRITEBYTECODE": ""})
+        assert said in done.stdout + done.stderr
 
 
 def test_a_wheel_counts_from_elsewhere(tmp_path):

@@ -247,8 +247,11 @@ def test_another_request_or_a_changed_model_is_refused(halfway):
     for changes in [{"rule": MODELS["animals"].rule}, {"symmetry": Symmetry(mirror=True)}]:
         with pytest.raises(InputError, match="changed"):
             count(replace(MODELS["trees"], **changes), 21, **options)
+    gyration = load_registry().payloads["gyration"].for_model(MODELS["trees"])
     doubled = replace(
-        load_registry().payloads["gyration"], for_model=None, read=lambda n: {"gyration": {"X": 2}}
+        gyration,
+        for_model=None,
+        read=lambda n: {"gyration": {name: 2 * c for name, c in gyration.read(n)["gyration"].items()}},
     )
     with pytest.raises(InputError, match="changed"):
         count("trees", 21, **options | {"payloads": [doubled]})

@@ -44,7 +44,7 @@ def test_each_command_prints_what_the_page_shows(run, line, shown):
 
 def test_the_failure_is_as_the_page_shows(run, tmp_path):
     (tmp_path / "wrong.py").write_text(Path("directed.py").read_text().replace(" or kink.upper.live", ""))
-    result = CliRunner().invoke(app, ["check", "directed", "--plugin", str(tmp_path / "wrong.py")])
+    result = CliRunner().invoke(app, ["check", "directed", "-q", "--plugin", str(tmp_path / "wrong.py")])
     assert result.exit_code == 1
     assert " ".join(result.stderr.split()) in " ".join(TUTORIAL.split())
 

@@ -1,8 +1,7 @@
 """Counting from Python. The engine is imported only when a count starts, since that takes a moment."""
 
 import os
-from collections.abc import Iterable
-from pathlib import Path
+from collections.abc import Callable, Iterable
 from typing import Any, Literal
 
 from tmframe._model import Model
@@ -52,18 +51,38 @@ def count(
         verbose: show notes and progress on stderr.
 
     Raises:
-        InputError: the request cannot be met; `ModelError` if a plugin is at fault.
+        InputError: the request cannot be met; `ModelError` if a plugin is at fault, as when a small
+            count shows its symmetry, span or bound to be false.
         RunError: the count could not go on, for want of memory or disk or through an overflow.
     """
-    from tmframe._engine.plan import Plan, Request
+    from tmframe._engine.plan import Request
     from tmframe._runs.display import shown
     from tmframe._runs.driver import Resources, execute
+    from tmframe._runs.trial import plan_for, rehearse
 
     files = paths(plugins)
     chosen, carried = resolve(model, payloads, parameters, files)
     sides = tuple(box) if isinstance(box, list) else box
-    plan = Plan(Request(chosen, n, tuple(carried), by, sides, width, sweep, bool(prune), prime_bits))
+    plan = plan_for(Request(chosen, n, tuple(carried), by, sides, width, sweep, bool(prune), prime_bits))
     with shown(quiet=not verbose) as (say, watch):
-        folder = None if run_dir is None else Path(run_dir)
-        resources = Resources(threads, memory, folder, checkpoint_every, client, files, say, watch)
+        resources = Resources(threads, memory, run_dir, checkpoint_every, client, files, say, watch)
+        rehearse(plan, say)
         return execute(plan, resources).series
+
+
+def count_on_trust(model: Model, n: int, threads: int | None, **options: Any) -> Series:
+    """A count that takes the model's claims as true, for `check` to find out whether they are."""
+    from tmframe._engine.plan import Request
+    from tmframe._runs.driver import Resources, execute
+    from tmframe._runs.trial import plan_for
+
+    return execute(plan_for(Request(model, n, **options)), Resources(threads)).series
+
+
+def prepare_counting(threads: int | None, say: Callable[[str], None]) -> None:
+    """Refuse a bad number of threads, and compile the smallest kernel while `say` can tell of it."""
+    from tmframe._engine import native
+    from tmframe._runs.driver import Resources
+
+    Resources(threads)
+    native.prepare([1], say)

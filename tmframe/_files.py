@@ -52,6 +52,18 @@ def write_atomically(path: str | os.PathLike[str], data: str | bytes) -> None:
         raise RunError(f"Could not write {name!r}: {error.strerror}; fix that or use another path.") from None
 
 
+def rescue(text: str) -> str:
+    """Save a result that has nowhere else to go, and say where it is. At worst the words hold it."""
+    import tempfile
+
+    with contextlib.suppress(OSError):
+        descriptor, name = tempfile.mkstemp(prefix="tmframe-result-", suffix=".txt")
+        with open(descriptor, "w", encoding="utf-8") as stream:
+            stream.write(text)
+        return f"The result is saved in {name}."
+    return f"The result is:\n{text}"
+
+
 def _descriptor(name: str) -> int | None:
     """The open descriptor that `name` stands for. Reopening it would truncate a shell's `>> log`."""
     absolute = os.path.abspath(name)

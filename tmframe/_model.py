@@ -136,7 +136,7 @@ class Model:
         if self.parameters and self.configure is None:
             raise ModelError(f"{self.name} has parameters: give it a `configure` that takes them.")
 
-    def with_parameters(self, **values: Any) -> "Model":
+    def with_parameters(self, /, **values: Any) -> "Model":
         """This model with some parameters changed. Text is read as the parameter's own type."""
         if not values:
             return self

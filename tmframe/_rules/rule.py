@@ -1,6 +1,6 @@
 """A rule: a table from the two letters at the kink to the outcomes that they allow."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from itertools import product
 from numbers import Integral
@@ -170,6 +170,8 @@ def _fault(kink: Kink, outcome: object, variables: tuple[str, ...]) -> str | Non
             )
     if (outcome.retire and not outcome.occupied) or (outcome.retire_upper and not kink.upper.live):
         return "retires a site that is not live: retire only an occupied new site or a live upper"
+    if not isinstance(outcome.adds, Mapping):
+        return f"has adds = {outcome.adds!r}: give a dict from each variable to its amount"
     for name in outcome.adds:
         if name not in variables:
             return f"adds to {name!r}: list that name in the rule's `variables`"

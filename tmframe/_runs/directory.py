@@ -9,24 +9,25 @@ import os
 import re
 import secrets
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
+from filelock import Timeout
 
 from tmframe._engine.arithmetic import suffice
 from tmframe._engine.plan import Plan
 from tmframe._engine.schedule import Schedule
-from tmframe._errors import InputError
-from tmframe._runs import identity, snapshot
+from tmframe._errors import InputError, RunError
+from tmframe._runs import claims, identity, snapshot
 from tmframe._runs.documents import document, read_document, write_document
+from tmframe._runs.lock import locked, why_locked
 from tmframe._runs.parcels import Damaged, Parcel
 from tmframe._runs.store import Store
 from tmframe._version import VERSION
 
-MANIFEST, LOCK, STATUS = "tmframe-run.json", "tmframe-run.lock", "status.json"
+MANIFEST, STATUS = "tmframe-run.json", "status.json"
 _FOLDER = re.compile(r"run-[0-9a-f]{12}")
 _CHECKPOINT = re.compile(r"checkpoint-(\d{6,})\.json")
 _PARCEL = re.compile(r"[0-9a-f]{20}\.parcel")
@@ -74,11 +75,46 @@ def _number(checkpoint: Path) -> int:
     return int(checkpoint.stem.partition("-")[2])
 
 
-@contextlib.contextmanager
-def locked(path: Path, patience: float) -> Iterator[None]:
-    """Raises Timeout if another process has the directory."""
-    with FileLock(path / LOCK, timeout=patience, thread_local=False):
-        yield
+def _is_finished(folder: Path) -> bool:
+    with contextlib.suppress(Damaged, OSError):
+        return any(read_document(path)["finished"] for path in checkpoints_in(folder)[:1])
+    return False
+
+
+def marks_of(plan: Plan, mark: str) -> dict[str, Any]:
+    """The part of a manifest that says which count it is."""
+    return {
+        "request": identity.describe(plan),
+        "fingerprint": mark,
+        "encoding": snapshot.encoding(plan),
+        "claims": claims.marks(plan),
+    }
+
+
+def check_same(path: Path, plan: Plan, found: dict[str, Any], wanted: dict[str, Any]) -> None:
+    """Refuse another count's directory. A run keeps the primes that it started with."""
+    for name, value in wanted["request"].items():
+        if (old := found["request"].get(name)) != value:
+            raise InputError(
+                f"{path} holds another count, with {name} = {old} and not {value}: "
+                "finish it with `tmframe resume`, or choose a new folder."
+            )
+    primes = tuple(map(int, found["primes"]))
+    model = wanted["request"]["model"]
+    if "claims" in found and (part := claims.difference(found["claims"], wanted["claims"])):
+        raise InputError(
+            f"The run in {path} began before {model} changed its {part}: "
+            "restore that as it was, or start again in a new folder."
+        )
+    same = found["fingerprint"] == wanted["fingerprint"] or (
+        "claims" not in found and found["fingerprint"] == identity.fingerprint(plan, patient=True)
+    )
+    if not (same and found["encoding"] == wanted["encoding"] and suffice(primes, max(plan.bounds))):
+        raise InputError(
+            f"{model} or its payloads have changed since the run in {path} "
+            "began: restore them as they were, or start again in a new folder."
+        )
+    plan.primes = primes
 
 
 @dataclass
@@ -95,28 +131,31 @@ class RunDirectory:
         self.path, self._plan = path.absolute(), plan
         self._kept: list[_Checkpoint] = []
         self._exit = contextlib.ExitStack()
-        wanted = {
-            "request": identity.describe(plan),
-            "fingerprint": mark,
-            "encoding": snapshot.encoding(plan),
-        }
+        wanted, found = marks_of(plan, mark), None
         try:
             self.path.mkdir(parents=True, exist_ok=True)
             if (found := read_manifest(path)) is not None:  # refuse before touching anything
-                self._check(found, wanted)
-            self._exit.enter_context(locked(self.path, patience=1))
+                check_same(self.path, self._plan, found, wanted)
+            self._take(wanted, plugins)
         except Timeout:
-            raise InputError(
-                f"Another process is running in {path}: wait for it, or stop it first."
-            ) from None
-        except OSError as error:
-            raise InputError(
-                f"Cannot use {path} as a run directory ({error.strerror}): choose another."
-            ) from None
+            raise InputError(why_locked(path)) from None
+        except (OSError, RunError) as error:
+            if found is None or not _is_finished(folder_of(path, found)):
+                cause = f"Cannot use {path} as a run directory ({getattr(error, 'strerror', '')})"
+                raise (
+                    error if isinstance(error, RunError) else InputError(f"{cause}: choose another.")
+                ) from None
+            self.manifest, self.folder = found, folder_of(self.path, found)  # to be read, and no more
+
+    def _take(self, wanted: dict[str, Any], plugins: Sequence[Path]) -> None:
+        """Lock the directory and write the manifest. One without `claims` gains those of today."""
         with self._exit:
-            new = {"id": secrets.token_hex(6), "version": VERSION, "primes": [str(p) for p in plan.primes]}
-            self.manifest = read_manifest(path) or wanted | new
-            self._check(self.manifest, wanted)
+            self._exit.enter_context(locked(self.path, patience=1))
+            primes = [str(prime) for prime in self._plan.primes]
+            new = {"id": secrets.token_hex(6), "version": VERSION, "primes": primes}
+            if (found := read_manifest(self.path)) is not None:
+                check_same(self.path, self._plan, found, wanted)
+            self.manifest = (found or new) | wanted
             if plugins or "plugins" not in self.manifest:
                 self.manifest["plugins"] = [str(plugin.resolve()) for plugin in plugins]
             self.folder = folder_of(self.path, self.manifest)
@@ -195,27 +234,11 @@ class RunDirectory:
         needed = {parcel.path for kept in self._kept for parcel in kept.parcels}
         for path in self.folder.iterdir():
             if (_PARCEL.fullmatch(path.name) or _SCRATCH.fullmatch(path.name)) and path not in needed:
-                path.unlink(missing_ok=True)
+                with contextlib.suppress(OSError):  # gone already, or on a read-only disk
+                    path.unlink()
 
     def report(self, status: dict[str, Any]) -> None:
         """Not synced: that would hold the count up, and a lost report costs nothing."""
         scratch = self.folder / f".tmframe-{secrets.token_hex(8)}.tmp"
         scratch.write_text(document(status | {"time": time.time()}))
         scratch.replace(self.folder / STATUS)
-
-    def _check(self, found: dict[str, Any], wanted: dict[str, Any]) -> None:
-        """Refuse another count's directory. A run keeps the primes that it started with."""
-        for name, value in wanted["request"].items():
-            if (old := found["request"].get(name)) != value:
-                raise InputError(
-                    f"{self.path} holds another count, with {name} = {old} and not {value}: "
-                    "finish it with `tmframe resume`, or choose a new folder."
-                )
-        primes = tuple(map(int, found["primes"]))
-        enough = suffice(primes, max(self._plan.bounds))
-        if not enough or any(found[name] != wanted[name] for name in ("fingerprint", "encoding")):
-            raise InputError(
-                f"{wanted['request']['model']} or its payloads have changed since the run in {self.path} "
-                "began: restore them as they were, or start again in a new folder."
-            )
-        self._plan.primes = primes

@@ -1,13 +1,14 @@
 """One count from start to finish: tasks out, results in, and the chores in between."""
 
 import contextlib
+import os
 import shlex
 import signal
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -16,7 +17,8 @@ from tmframe._engine.plan import Plan, check_whole
 from tmframe._engine.program import Program
 from tmframe._engine.schedule import Schedule
 from tmframe._engine.worker import Task
-from tmframe._errors import InputError, RunError
+from tmframe._errors import InputError, ModelError, RunError
+from tmframe._files import rescue
 from tmframe._runs import identity, machine
 from tmframe._runs.parcels import Damaged
 from tmframe._runs.progress import Forecast, Progress
@@ -39,7 +41,7 @@ class Resources:
 
     threads: int | None = None
     memory: int | str | None = None
-    run_dir: Path | None = None
+    run_dir: str | os.PathLike[str] | None = None
     checkpoint_every: float | None = None
     client: Any = None  # a distributed.Client, or a scheduler's address
     plugins: tuple[Path, ...] = ()  # the files that the model came from
@@ -49,6 +51,8 @@ class Resources:
     def __post_init__(self) -> None:
         if self.threads is not None:
             check_whole("--threads", self.threads, 1, MOST_THREADS)
+        if self.run_dir is not None and not os.fspath(self.run_dir):
+            raise InputError("--run-dir is empty: name a folder, or leave the option out.")
         if self.memory is not None:
             machine.parse_size(self.memory)
         if self.checkpoint_every is not None and not self.checkpoint_every >= 0:
@@ -86,7 +90,7 @@ def execute(plan: Plan, resources: Resources) -> Finished:
             if resources.run_dir is not None:
                 from tmframe._runs.directory import RunDirectory
 
-                directory = RunDirectory(resources.run_dir, plan, mark, resources.plugins)
+                directory = RunDirectory(Path(resources.run_dir), plan, mark, resources.plugins)
                 stack.callback(directory.close)
             schedule, peak_bytes = _despite_damage(plan, resources, directory, mark)
     except MemoryError:
@@ -100,7 +104,11 @@ def execute(plan: Plan, resources: Resources) -> Finished:
         place = error.filename or resources.run_dir or "the spill folder"
         raise RunError(f"Cannot use {place} ({error.strerror or error}): put that right, {then}.") from None
     sizes = schedule.steps, schedule.peak, peak_bytes, schedule.most_blocks, schedule.largest_block
-    return Finished(_series(plan, schedule, mark), *sizes)
+    try:
+        return Finished(series_of(plan, schedule, mark), *sizes)
+    except ModelError as error:  # a size_step that only large objects belie: the digits are good
+        plan.model = replace(plan.model, size_step=1)
+        raise ModelError(f"{error} {rescue(series_of(plan, schedule, mark).render())}") from None
 
 
 def _despite_damage(
@@ -116,7 +124,7 @@ def _despite_damage(
     raise AssertionError
 
 
-def _series(plan: Plan, schedule: Schedule, mark: str) -> Series:
+def series_of(plan: Plan, schedule: Schedule, mark: str = "") -> Series:
     request, record = plan.request, plan.model.oeis
     plain = len(plan.all_variables) == len(plan.columns) == 1 and not (request.box or request.width)
     return Series(
@@ -139,11 +147,12 @@ class _Run:
         self._schedule = Schedule(plan)
         self._forecast: Forecast | None = None
         self._signal = 0
+        self._whole = True  # false while the schedule changes, when it is unfit for a checkpoint
         self._began = self._checkpointed = self._reported = self._told = time.monotonic()
         self._earlier = 0.0  # seconds spent by earlier processes
 
     def finish(self) -> tuple[Schedule, int]:
-        with contextlib.ExitStack() as stack:
+        with self._noting_signals(), contextlib.ExitStack() as stack:
             if self._directory:
                 stack.callback(self._directory.sweep)
             stack.callback(self._store.close)
@@ -152,14 +161,18 @@ class _Run:
                 if self._schedule.finished:
                     return self._schedule, 0
             runner = self._runner()
-            stack.enter_context(self._noting_signals())
             try:
                 with contextlib.closing(runner):
                     self._advance(runner)
-            except OutOfMemory:
                 self._checkpoint()
+            except (MemoryError, OSError, RunError) as error:
+                if self._whole and self._schedule.finished:
+                    self._resources.say(f"The count is done, but its last checkpoint failed: {error}")
+                    return self._schedule, self._store.peak
+                if self._whole and not isinstance(error, Damaged):
+                    with contextlib.suppress(MemoryError, OSError, RunError):  # the one before stays
+                        self._checkpoint()
                 raise
-            self._checkpoint()
             if not self._schedule.finished:
                 raise Stopped(self._signal, self._how_to_resume())
         return self._schedule, self._store.peak
@@ -183,7 +196,8 @@ class _Run:
         while not self._signal:
             while pending < runner.depth:
                 if len(ready) < min(2, runner.depth):
-                    ready.extend(schedule.more_tasks(runner.sizes))
+                    with self._changing():
+                        ready.extend(schedule.more_tasks(runner.sizes))
                 if not ready:
                     break
                 pending += 1
@@ -192,10 +206,17 @@ class _Run:
                 assert schedule.finished
                 return
             if done := runner.next_result(REPORT_EVERY):
-                schedule.commit(*done)
+                with self._changing():
+                    schedule.commit(*done)
                 pending -= 1
             del done
             self._chores()
+
+    @contextlib.contextmanager
+    def _changing(self) -> Iterator[None]:
+        self._whole = False
+        yield
+        self._whole = True
 
     def _chores(self) -> None:
         self._store.keep_within_memory(self._schedule)
@@ -235,9 +256,8 @@ class _Run:
     def _how_to_resume(self) -> str:
         if self._resources.run_dir is None:
             return "Stopped. With --run-dir, a count can be resumed."
-        return (
-            f"Stopped at a checkpoint. To go on: tmframe resume {shlex.quote(str(self._resources.run_dir))}"
-        )
+        folder = shlex.quote(os.fspath(self._resources.run_dir))
+        return f"Stopped at a checkpoint. To go on: tmframe resume {folder}"
 
     @contextlib.contextmanager
     def _noting_signals(self) -> Iterator[None]:
@@ -251,7 +271,10 @@ class _Run:
         wanted = (
             self._directory or self._store.cap
         ) and threading.current_thread() is threading.main_thread()
-        before = {number: signal.signal(number, note) for number in (signal.SIGINT, signal.SIGTERM) if wanted}
+        numbers = [signal.SIGINT, signal.SIGTERM]
+        if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as nohup has it
+            numbers.append(signal.SIGHUP)
+        before = {number: signal.signal(number, note) for number in numbers if wanted}
         try:
             yield
         finally:

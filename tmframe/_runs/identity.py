@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -14,6 +15,7 @@ from tmframe._runs.runners import run_small
 from tmframe._version import VERSION
 
 LATTICE = "square"
+SAFE_SPAN, MOST_STEPS = 13, 2_000_000  # a small count past both of these may never end
 
 
 def describe(plan: Plan) -> dict[str, Any]:
@@ -44,10 +46,11 @@ def recreate(described: Mapping[str, Any], registry: Registry) -> Request:
     )
 
 
-def fingerprint(plan: Plan) -> str:
+def fingerprint(plan: Plan, patient: bool = False) -> str:
     """A hash of what the model and its payloads mean: table, symmetries, matrices and small counts.
 
-    Stored runs hold it, so what goes into it is part of their format.
+    Stored runs hold it, so what goes into it is part of their format. The small counts are left out
+    where they could far outlast the count itself, unless it is `patient`.
     """
     model, carry = plan.model, plan.carry
     outcomes = [(str(kink), entries) for kink, entries in model.rule._table().items()]
@@ -79,18 +82,21 @@ def fingerprint(plan: Plan) -> str:
         "adds": [carry.adds[context] for context in CONTEXTS],
         "initial": carry.initial,
         "matrices": [sorted(matrix.items()) for matrix in matrices],
-        "counts": _small_counts(plan),
+        "counts": _small_counts(plan, patient),
     }
     return hashlib.sha256(json.dumps(meaning, sort_keys=True).encode()).hexdigest()[:16]
 
 
-def _small_counts(plan: Plan) -> list[Any]:
+def _small_counts(plan: Plan, patient: bool) -> list[Any]:
     small = replace(plan.request, limit=min(plan.model.least_size, 6) + 5, by=None, box=None, width=None)
     try:
         small_plan = Plan(replace(small, sweep=plan.sweep, prime_bits=62))
     except InputError:  # a model that can be counted only within a box
         return []
-    return sorted(run_small(small_plan)[0].totals.rows().items())
+    confined = plan.request.box or plan.request.width or plan.limit < small_plan.limit
+    risky = confined and small_plan.span > SAFE_SPAN and not patient
+    schedule = run_small(small_plan, MOST_STEPS if risky else math.inf)[0]
+    return sorted(schedule.totals.rows().items()) if schedule.finished else []
 
 
 def provenance(plan: Plan, mark: str) -> dict[str, str]:

@@ -1,5 +1,6 @@
 """Runners do tasks and hand back results, in any order. This one uses threads of this process."""
 
+import math
 import queue
 import threading
 from typing import Protocol
@@ -75,11 +76,14 @@ class Threads:
             del task  # so that its shelf can be freed while this thread waits
 
 
-def run_small(plan: Plan) -> tuple[Schedule, list[tuple[float, int]]]:
-    """Do a small count here and now. Also gives the steps taken on reaching each position of the sweep."""
+def run_small(plan: Plan, most_steps: float = math.inf) -> tuple[Schedule, list[tuple[float, int]]]:
+    """Do a small count here and now, or leave it unfinished after `most_steps`.
+
+    Also gives the steps taken on reaching each position of the sweep.
+    """
     schedule, worker = Schedule(plan), Worker(Program(plan))
     profile = [(0.0, 0)]
-    while tasks := schedule.more_tasks(TaskSizes()):
+    while schedule.steps <= most_steps and (tasks := schedule.more_tasks(TaskSizes())):
         for task in tasks:
             schedule.commit(task, worker.run(task))
         if schedule.position > profile[-1][0]:

@@ -6,11 +6,27 @@ from pathlib import Path
 
 from filelock import Timeout
 
-from tmframe._runs.directory import STATUS, checkpoints_in, existing_manifest, folder_of, locked
+from tmframe._engine.plan import Plan
+from tmframe._errors import InputError
+from tmframe._plugins import Registry
+from tmframe._runs import identity
+from tmframe._runs.directory import STATUS, check_same, checkpoints_in, existing_manifest, folder_of, marks_of
 from tmframe._runs.documents import read_document
+from tmframe._runs.lock import has_flock, locked, why_locked
 from tmframe._runs.machine import size_in_words
 from tmframe._runs.parcels import Damaged
 from tmframe._runs.progress import duration_in_words
+
+
+def fit_of(path: Path, registry: Registry) -> str:
+    """Whether these plugins give the count that the directory holds."""
+    manifest = existing_manifest(path)
+    try:
+        plan = Plan(identity.recreate(manifest["request"], registry))
+        check_same(path, plan, manifest, marks_of(plan, identity.fingerprint(plan)))
+    except InputError as error:
+        return f"do not fit. {error}"
+    return "fit this run"
 
 
 def status_of(path: Path) -> dict[str, str]:
@@ -38,6 +54,8 @@ def status_of(path: Path) -> dict[str, str]:
     facts = {"count": f"{' '.join(words)} to n = {request['n']}, {request['sweep']} sweep"}
     if running or finished:
         facts["state"] = "running" if running else "finished; `tmframe resume` prints the series"
+        if running and not has_flock(path):
+            facts["state"] = f"running or killed. {why_locked(path)}"
     else:
         facts["state"] = "stopped; `tmframe resume` goes on from the checkpoint"
     if report:

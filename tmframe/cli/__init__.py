@@ -1,17 +1,36 @@
 """The `tmframe` command. Each command imports what it needs when it runs, to keep start-up short."""
 
+import inspect
 import os
+import signal
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from tmframe._errors import InputError, TmframeError
 from tmframe._version import VERSION
 from tmframe.cli import analysis, counting, kit
+from tmframe.cli.streams import guard_streams
+
+
+class _Commands(TyperGroup):
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except KeyboardInterrupt as stop:  # a count's `Stopped` carries its signal and its own words
+            number, words = stop.args or (signal.SIGINT, "Stopped.")
+            print(words, file=sys.stderr)
+            raise typer.Exit(128 + number) from None
+
 
 app = typer.Typer(
-    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+    cls=_Commands,
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
 )
 
 
@@ -32,11 +51,14 @@ def _tmframe(
 
 for _commands in (counting, kit, analysis):
     _commands.register(app)
+for _command in app.registered_commands:  # or --help would cut each summary off at the end of its line
+    _command.short_help = (inspect.getdoc(_command.callback) or "").partition("\n\n")[0]
 
 
 def main() -> None:
     """Exits 2 for bad input, 1 for a count that failed, and 128 plus the signal for one that was stopped."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy would start threads that nothing here uses
+    guard_streams()
     try:
         app(prog_name="tmframe")
     except TmframeError as error:

@@ -10,10 +10,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from tmframe._errors import InputError, RunError
-from tmframe._files import check_writable, write_atomically
+from tmframe._errors import InputError
 from tmframe._series import check_format
-from tmframe.cli.options import ModelName, PayloadNames, PluginFiles, Settings, choose_model, open_registry
+from tmframe.cli.options import (
+    ModelName,
+    PayloadNames,
+    PluginFiles,
+    Settings,
+    Threads,
+    choose_model,
+    open_registry,
+)
+from tmframe.cli.streams import check_destination, deliver, print_table
 
 if TYPE_CHECKING:
     from tmframe._engine.plan import Request
@@ -33,9 +41,6 @@ Width = Annotated[int | None, _option("--width", metavar="W", help="Only objects
 Sweep = Annotated[str | None, _option("--sweep", metavar="diagonal|columns", help="By default the faster.")]
 NoPrune = Annotated[bool, _option("--no-prune", help="Use no bound, as a check on the bounds. Slow.")]
 PrimeBits = Annotated[int, _option("--prime-bits", metavar="15..62", help="The primes' size; 62 by default.")]
-Threads = Annotated[
-    int | None, _option("--threads", metavar="N", help="By default one for each usable core.")
-]
 Memory = Annotated[
     str | None, _option("--memory", metavar="SIZE", help="Spill to disk to stay under, say, 2G.")
 ]
@@ -67,13 +72,10 @@ def list_plugins(plugin: PluginFiles = None) -> None:
     table = [("KIND", "NAME", "PACKAGE", "DESCRIPTION")]
     for name, model in sorted(registry.models.items()):
         defaults = "".join(f" [{parameter}={value}]" for parameter, value in model.parameters.items())
-        table.append(("model", name, registry.origins[model], model.description + defaults))
+        table.append(("model", name, registry.origins[model], f"{model.description}{defaults}"))
     for name, payload in sorted(registry.payloads.items()):
-        table.append(("payload", name, registry.origins[payload], payload.description))
-    widths = [max(len(row[column]) for row in table) for column in range(3)]
-    for row in table:
-        line = "  ".join(word.ljust(width) for word, width in zip(row, [*widths, 0], strict=True))
-        print("".join(sign if sign.isprintable() else " " for sign in line).rstrip())
+        table.append(("payload", name, registry.origins[payload], str(payload.description)))
+    print_table(table)
 
 
 def count(
@@ -91,7 +93,7 @@ def count(
     threads: Threads = None,
     memory: Memory = None,
     run_dir: Annotated[
-        Path | None, _option("--run-dir", metavar="DIR", help="Keep checkpoints here, and resume from them.")
+        str | None, _option("--run-dir", metavar="DIR", help="Keep checkpoints here, and resume from them.")
     ] = None,
     checkpoint_every: Every = None,
     scheduler: Scheduler = None,
@@ -133,10 +135,14 @@ def resume(
 
 
 def status(directory: Directory, plugin: PluginFiles = None) -> None:
-    """Say how far the count in a run directory is. It may be running."""
-    from tmframe._runs.status import status_of
+    """Say how far the count in a run directory is. It may be running.
 
-    _print_facts(status_of(directory))
+    With --plugin, also say whether `resume` would accept those files.
+    """
+    from tmframe._runs.status import fit_of, status_of
+
+    facts = status_of(directory)
+    _print_facts(facts | ({"plugins": fit_of(directory, open_registry(plugin))} if plugin else {}))
 
 
 def estimate(
@@ -154,12 +160,13 @@ def estimate(
     threads: Threads = None,
 ) -> None:
     """Estimate the time, memory and disk that a count would take here. This takes up to a minute."""
-    from tmframe._engine.plan import Plan
     from tmframe._runs import estimate as estimating
     from tmframe._runs.machine import free_memory, size_in_words, usable_cores
     from tmframe._runs.progress import duration_in_words
+    from tmframe._runs.trial import plan_for
 
-    plan = Plan(_request(model, n, payload, settings, by, box, width, sweep, no_prune, prime_bits, plugin))
+    request = _request(model, n, payload, settings, by, box, width, sweep, no_prune, prime_bits, plugin)
+    plan = plan_for(request)
     found = estimating.estimate(plan, threads, lambda message: print(message, file=sys.stderr))
     free, cores = free_memory()[0], threads or usable_cores()
     advice = "" if found.memory < free else ", so give --memory and allow twice the time"
@@ -204,32 +211,20 @@ def _run(
     stats: bool,
 ) -> None:
     """Count, and deliver the result."""
-    from tmframe._engine.plan import Plan
     from tmframe._runs.display import shown
-    from tmframe._runs.driver import Stopped, execute
+    from tmframe._runs.driver import execute
+    from tmframe._runs.trial import plan_for, rehearse
 
-    plan = Plan(request)
+    plan = plan_for(request)
     format = format or ("table" if output is None and sys.stdout.isatty() else "rows")
     check_format(format, plan.all_variables, plan.columns)
-    if output is not None:
-        check_writable(output)
-    try:
-        with shown(quiet) as (say, watch):
-            finished = execute(plan, replace(resources, say=say, watch=watch))
-    except Stopped as stop:
-        print(stop.args[1], file=sys.stderr)
-        raise typer.Exit(128 + stop.args[0]) from None
+    check_destination(output)
+    with shown(quiet) as (say, watch):
+        rehearse(plan, say, format)
+        finished = execute(plan, replace(resources, say=say, watch=watch))
     if stats:
         print(f"state_steps={finished.steps} peak_states={finished.peak}", file=sys.stderr)
-    text = finished.series.render(format)
-    if output is None:
-        sys.stdout.write(text)
-        return
-    try:
-        write_atomically(output, text)
-    except RunError:
-        sys.stdout.write(text)  # rather than lose it
-        raise
+    deliver(finished.series, format, output)
 
 
 def _read_box(text: str | None) -> tuple[int, int] | None:

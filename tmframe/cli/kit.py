@@ -11,7 +11,15 @@ from tmframe._errors import InputError, ModelError
 from tmframe._files import check_writable, write_atomically
 from tmframe._rules import Kink, Rule, Target
 from tmframe._rules.letters import parse_signature
-from tmframe.cli.options import ModelName, PayloadNames, PluginFiles, Settings, choose_model, open_registry
+from tmframe.cli.options import (
+    ModelName,
+    PayloadNames,
+    PluginFiles,
+    Settings,
+    Threads,
+    choose_model,
+    open_registry,
+)
 
 QUICK_CHECK = 9
 
@@ -86,6 +94,8 @@ def check(
     payload: PayloadNames = None,
     plugin: PluginFiles = None,
     settings: Settings = None,
+    threads: Threads = None,
+    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Do not name the stages.")] = False,
 ) -> None:
     """Test a model against its definition. Exits 1, with the smallest case, if anything is wrong."""
     from tmframe import testing
@@ -98,9 +108,10 @@ def check(
     try:
         registry = open_registry(plugin)
         payloads = [registry.payload(name) for name in payload or ()]
-        report = testing.check(choose_model(registry, model, settings), n, payloads=payloads)
+        chosen = choose_model(registry, model, settings)
+        report = testing.check(chosen, n, payloads=payloads, threads=threads, verbose=not quiet)
     except (testing.CheckError, ModelError) as error:
-        print(f"{model} fails the check: {str(error).rstrip()}", file=sys.stderr)
+        print(f"{str(error).rstrip()}\n\n{model} fails the check.", file=sys.stderr)
         raise typer.Exit(1) from None
     print(report)
 

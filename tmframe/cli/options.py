@@ -9,6 +9,7 @@ import typer
 from tmframe._errors import InputError
 from tmframe._model import Model
 from tmframe._plugins import Registry, load_registry
+from tmframe._validation import validate
 
 ModelName = Annotated[str, typer.Argument(metavar="MODEL", help="A model from `tmframe list`.")]
 PluginFiles = Annotated[
@@ -21,6 +22,10 @@ Settings = Annotated[
 PayloadNames = Annotated[
     list[str] | None,
     typer.Option("--payload", metavar="NAME", help="A payload from `tmframe list`. Repeats."),
+]
+Threads = Annotated[
+    int | None,
+    typer.Option("--threads", metavar="N", help="By default one for each usable core.", show_default=False),
 ]
 
 
@@ -44,4 +49,6 @@ def read_settings(settings: list[str] | None) -> dict[str, str]:
 
 
 def choose_model(registry: Registry, name: str, settings: list[str] | None) -> Model:
-    return registry.model(name).with_parameters(**read_settings(settings))
+    model = registry.model(name).with_parameters(**read_settings(settings))
+    validate(model)
+    return model

@@ -1,14 +1,17 @@
 """The whole check, from the table to the engine. Each stage may rely on those before it."""
 
-from collections.abc import Iterable, Sequence
+import sys
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import product
 
+from tmframe._api import prepare_counting
 from tmframe._errors import InputError
 from tmframe._model import SWEEPS, Model
 from tmframe._payload import Payload
 from tmframe._plugins import Files, Parameters, resolve
 from tmframe._rules import Kink, Rule, Step
+from tmframe._validation import validate
 from tmframe.testing import _claims, _counts
 from tmframe.testing._cells import check_cells
 from tmframe.testing._definition import MOST_SITES, Definition
@@ -29,29 +32,45 @@ def check(
     parameters: Parameters | None = None,
     plugins: Files = (),
     engine: bool = True,
+    threads: int | None = None,
+    verbose: bool = False,
 ) -> Report:
     """Test a model, and any payloads on it, as `tmframe check` does. Raises CheckError on a fault.
 
     Args:
-        model, payloads, parameters, plugins: as for `tmframe.count`.
+        model, payloads, parameters, plugins, threads: as for `tmframe.count`.
         n: the size to which brute force goes. By default 8 sites or 7 bonds, which takes seconds.
         engine: False leaves out the comparison with `tmframe.count`, so that nothing is compiled.
+        verbose: name each stage on stderr as it begins.
     """
+
+    def say(message: str) -> None:
+        if verbose:
+            print(message, file=sys.stderr, flush=True)
+
     if n is not None and (not isinstance(n, int) or n < 1):
         raise InputError(f"Cannot check to n = {n!r}: give a whole number, 1 or more.")
     model, chosen = resolve(model, payloads, parameters, plugins)
+    with running("model", "The model"):
+        validate(model)
+    if engine:
+        prepare_counting(threads, say)
+    say("Checking the table's cells ...")
     with running("table", "The rule"):
         cells = check_cells(model.rule)
     definition = None if model.definition is None else Definition(model)
     n = _default_size(model, definition) if n is None else n
     if n < model.least_size <= (definition.reach if definition else 0):
         raise InputError(f"{model.name} has no object below size {model.least_size}: check to that or more.")
+    say("Building every small object by brute force ...")
     survey = Survey(model, definition, min(n, definition.reach if definition else _reach_alone(model.rule)))
 
     passed = [f"All {cells} cells agree with a union-find reading.", _survey_summary(survey)]
+    say("Checking the model's claims on each ...")
     passed += _check_claims(survey)
     carried = [Carried(_for_model(payload, model), survey) for payload in chosen]
     for each in carried:
+        say(f"Checking the payload {each.payload.name} on each ...")
         each.check()
         passed.append(f"The payload {each.payload.name} holds on each object, with all that it claims.")
     limit = _complete_to(survey)
@@ -59,7 +78,9 @@ def check(
         _claims.check_count_bound(model.count_bound, _counts.surveyed_rows(survey, carried, limit))
     if engine:
         further = max(n, max(limit, model.least_size) + _FURTHER_TERMS * model.size_step)
-        passed += _check_engine(survey, carried, tuple(chosen), limit, further)
+        passed += _check_engine(
+            survey, carried, _counts.Run(model, tuple(chosen), further, threads=threads), limit, say
+        )
 
     settings = [f"{name}={value}" for name, value in model.parameters.items()]
     subject = model.name + (f" ({', '.join(settings)})" if settings else "")
@@ -155,13 +176,14 @@ def _check_claims(survey: Survey) -> list[str]:
 
 
 def _check_engine(
-    survey: Survey, carried: Sequence[Carried], payloads: tuple[Payload, ...], limit: int, further: int
+    survey: Survey, carried: Sequence[Carried], longest: _counts.Run, limit: int, say: Callable[[str], None]
 ) -> list[str]:
-    model, passed = survey.model, []
+    model, further, passed = survey.model, longest.n, []
     sweeps = [sweep for sweep in reversed(SWEEPS) if all(sweep in each.sweeps for each in carried)]
     where = "on both sweeps" if sweeps[1:] else "in columns"
     if limit >= max(model.least_size, 1):
-        run = _counts.Run(model, payloads, limit)
+        say(f"Comparing the engine with brute force to n = {limit} ...")
+        run = replace(longest, n=limit)
         _counts.compare(run, 0, sweeps, _counts.surveyed_rows(survey, carried, limit), "brute force", True)
         boxes = _counts.surveyed_rows(survey, carried, limit, by_box=True)
         _counts.compare(replace(run, by="box"), limit - 1, ["columns"], boxes, "brute force", False)
@@ -170,11 +192,12 @@ def _check_engine(
             f"The engine matches brute force at every limit to n = {limit}, {where}, pruned and "
             f"unpruned{unpruned}, and by box."
         )
-    rows = _counts.Run(_counts.bare(model), payloads, further).count().rows
+    say(f"Counting to n = {further} with and without the claims ...")
+    rows = replace(longest, model=_counts.bare(model)).count().rows
     if model.count_bound:
         _claims.check_count_bound(model.count_bound, rows)
     source = "a count in columns that uses none of the model's claims"
-    _counts.compare(_counts.Run(model, payloads, further), limit, sweeps, rows, source, False)
+    _counts.compare(longest, limit, sweeps, rows, source, False)
     return [*passed, f"At every limit to n = {further}, {where}, the model's claims change no count."]
 
 

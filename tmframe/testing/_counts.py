@@ -6,6 +6,7 @@ from itertools import product
 from typing import Any
 
 import tmframe
+from tmframe import _api
 from tmframe._errors import ModelError, RunError
 from tmframe._model import Model, Symmetry
 from tmframe._payload import Payload
@@ -20,7 +21,7 @@ MOST_UNPRUNED = 10
 
 @dataclass(frozen=True)
 class Run:
-    """One call of `tmframe.count`."""
+    """One count by the engine."""
 
     model: Model
     payloads: tuple[Payload, ...]
@@ -28,11 +29,12 @@ class Run:
     sweep: str = "columns"
     prune: bool = True
     by: str | None = None
+    threads: int | None = 1
 
     def count(self) -> "tmframe.Series":
         options: dict[str, Any] = {"sweep": self.sweep, "prune": self.prune, "by": self.by}
         try:
-            return tmframe.count(self.model, self.n, payloads=self.payloads, threads=1, **options)
+            return _api.count_on_trust(self.model, self.n, self.threads, payloads=self.payloads, **options)
         except ModelError as error:
             if not self.model.bounds:
                 raise CheckError("model", str(error)) from error

@@ -1,0 +1,82 @@
+"""What decides a stored run's digits and is not in its fingerprint, which sees only small cases.
+
+That is the span, the model's own bound, and the payloads' matrices at every site and size. Stored runs
+hold these marks, so what goes into them is part of their format.
+"""
+
+import contextlib
+import hashlib
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from itertools import product
+from typing import Any
+
+from tmframe._engine.plan import Plan
+from tmframe._frozen import Unknowable, frozen_hash, source_hash
+from tmframe._payload import COUNT, Move, Payload
+
+_MOVES = [
+    (occupied, lower, upper, join_lower, join_upper)
+    for occupied, lower, upper, join_lower, join_upper in product((False, True), repeat=5)
+    if join_lower <= (occupied and lower) and join_upper <= (occupied and upper)
+]
+
+
+def marks(plan: Plan) -> dict[str, Any]:
+    digest = hashlib.sha256()
+    for payload in plan.carry.payloads:
+        for matrix in _matrices(payload, plan) if payload.series else ():
+            digest.update(repr(matrix).encode())
+    return {"span": int(plan.span), "bound": _bound(plan), "matrices": digest.hexdigest()[:16]}
+
+
+def difference(stored: Mapping[str, Any], now: Mapping[str, Any]) -> str | None:
+    """The part that has changed, if any."""
+    if stored["span"] != now["span"]:
+        return "span"
+    if stored["matrices"] != now["matrices"]:
+        return "payloads' matrices"
+    old, new = stored["bound"], now["bound"]
+    if old is None or new is None:
+        return None if old is new else "own bound"
+    by = "code" if old["python"] == new["python"] else "source"
+    return None if old[by] is not None and old[by] == new[by] else "own bound"
+
+
+def _bound(plan: Plan) -> dict[str, str | None] | None:
+    """No sample of boundaries pins a bound down, so it is known by its code."""
+    if not plan.request.prune or (bound := plan.model.bounds.get(plan.sweep)) is None:
+        return None
+    found: dict[str, str | None] = {"python": sys.implementation.cache_tag, "code": None, "source": None}
+    with contextlib.suppress(Unknowable):
+        found |= {"code": frozen_hash(bound), "source": source_hash(bound)}
+    return found
+
+
+def _matrices(payload: Payload, plan: Plan) -> Iterator[object]:
+    """Over a rectangle that holds the sweep's sites, and the shifts and sizes at its rows' ends."""
+    request = plan.request
+    across = (min(max(request.box), plan.span) if request.box else request.width or plan.span) + 1
+    heights = range(-1, across) if plan.sweep == "columns" else range(-across // 2, across // 2 + 1)
+    places = {name: place for place, name in enumerate([COUNT, *payload.series])}
+    for x, y, move in product(range(-1, plan.span + 2), heights, _MOVES):
+        yield _entries(payload.update, places, Move(x, y, *move))
+    for n in range(plan.limit + 1):
+        yield _entries(payload.mirror, places, n), _entries(payload.transpose, places, n)
+        for y in heights:
+            yield _entries(payload.translate, places, 0 if plan.sweep == "columns" else -y, y, n)
+
+
+def _entries(function: Callable[..., Any] | bool | None, places: Mapping[str, int], *given: object) -> object:
+    """A matrix less the identity, whatever its wording."""
+    if not callable(function):
+        return []
+    try:
+        return sorted(
+            (places[row], places[column], int(value))
+            for row, terms in function(*given).items()
+            for column, value in {**terms, row: terms.get(row, 0) - 1}.items()
+            if value
+        )
+    except Exception:  # the sweep may never come here, and reports it if it does
+        return None
