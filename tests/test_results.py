@@ -19,4 +19,13 @@ def test_a_result_begins_as_published_and_as_counted_now(path):
     payloads = stored.provenance["payload"].replace("none", "").split()
     fresh = tmframe.count(stored.provenance["model"], 26, payloads=payloads)
     assert fresh.rows == {key: values for key, values in stored.rows.items() if key[0] <= 26}
+    assert fresh.oeis == stored.oeis is not None
     assert fresh.provenance["fingerprint"] == stored.provenance["fingerprint"]
+
+
+@pytest.mark.parametrize(
+    ("model", "start"), [("animals", "2 2\n3 28\n4 252\n"), ("trees", "1 0\n2 2\n3 28\n4 244\n")]
+)
+def test_a_gyration_bfile_starts_at_its_oeis_offset(model, start):
+    assert tmframe.count(model, 4, payloads=["gyration"]).render("bfile") == start
+    assert tmframe.read_series(FILES[0].with_name(f"{model}-gyration.txt")).render("bfile").startswith(start)

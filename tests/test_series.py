@@ -48,9 +48,56 @@ def test_indexing_gives_the_last_column_and_only_that_keeps_the_oeis_record():
         TREES.column("radius")
 
 
-def test_a_series_does_not_iterate_from_zero():
-    with pytest.raises(TypeError, match="rows"):
-        list(POLYGONS)
+def test_a_series_iterates_over_its_rows():
+    assert (list(POLYGONS), list(reversed(POLYGONS)), len(POLYGONS)) == ([1, 2, 7], [7, 2, 1], 3)
+    assert dict(TREES.items()) == {1: 0, 2: 2, 3: 28}
+    assert next(BOXES.items()) == ((1, 1, 1), 1)
+    assert Series(("n",), ("count",), {}, 3), "a series is true even without rows"
+
+
+def test_a_slice_is_the_series_of_a_range_of_sizes():
+    for part, rows, limit in [
+        (POLYGONS[:8], {4: 1, 6: 2}, 7),
+        (POLYGONS[6:], {6: 2, 8: 7}, 9),
+        (POLYGONS[5:99], {6: 2, 8: 7}, 9),
+        (POLYGONS[::4], {4: 1, 8: 7}, 9),
+        (TREES[1::2], {1: 0, 3: 28}, 3),
+        (BOXES[:2], {(1, 1, 1): 1}, 1),
+    ]:
+        assert (dict(part.items()), part.limit) == (rows, limit)
+    assert (TREES[:3].columns, TREES[:3].provenance) == (TREES.columns, TREES.provenance)
+    assert POLYGONS[:8].render("bfile") == "1 0\n2 1\n3 2\n"
+    assert POLYGONS[6:].oeis is None, "its b-file would say that a(2) is 0"
+    for index in (slice(-3, None), slice(None, -1), slice(None, None, -1), slice(None, None, 0)):
+        with pytest.raises(IndexError):
+            POLYGONS[index]
+
+
+def test_a_data_frame_loses_no_digit():
+    rows = {(1, 0): (2**62, 7**6000), (2, 1): (2**62 + 1, Fraction(1, 3))}
+    frame = Series(("n", "k"), ("count", "moment"), rows, 2).to_pandas()
+    assert list(frame.columns) == ["n", "k", "count", "moment"]
+    assert frame.to_numpy().tolist() == [[*key, *values] for key, values in rows.items()]
+    assert frame["count"].sum() == 2**63 + 1
+
+
+def test_a_sympy_expression_loses_no_digit():
+    import sympy
+
+    u, k, x = sympy.symbols("u k x")
+    series = Series(("n", "k"), ("count",), {(1, 0): (7**6000,), (2, 3): (Fraction(-1, 3),)}, 2)
+    assert series.to_sympy() == 7**6000 * u - u**2 * k**3 / 3
+    assert series.to_sympy("x", 2) == 7**6000 * x - 8 * x**2 / 3
+    assert TREES.to_sympy(x) == 2 * x**2 + 28 * x**3
+    with pytest.raises(InputError, match="one symbol for each of n, k"):
+        series.to_sympy(x)
+
+
+@pytest.mark.parametrize("library", ["pandas", "sympy"])
+def test_a_missing_library_is_named(library, monkeypatch):
+    monkeypatch.setitem(sys.modules, library, None)
+    with pytest.raises(InputError, match=f"pip install {library}"):
+        getattr(TREES, f"to_{library}")()
 
 
 def test_equality_is_of_numbers_and_limit():

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from tmframe._errors import InputError, ModelError
 from tmframe._faults import blamed
+from tmframe._oeis import Oeis
 from tmframe._rules import Rule
-from tmframe._series import Oeis
 
 SWEEPS = ("diagonal", "columns")
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from tmframe._errors import ModelError
 from tmframe._model import Bond, Model, Site, check_name
+from tmframe._oeis import Oeis
 
 COUNT = "A"  # the series that every payload may read: the number of objects
 
@@ -43,6 +44,7 @@ class Payload:
             the reflection leaves the columns and variables unchanged.
         definition: for `tmframe check`, each column and variable from an object's sites and bonds.
         for_model: returns the payload to use for a given model, if that depends on the model.
+        oeis: by the A-number of a model's count, the OEIS record of this payload's last column.
 
     For `translate`, `mirror` and `transpose`, True stands for a matrix that changes nothing.
     """
@@ -60,6 +62,7 @@ class Payload:
     transpose: Callable[[int], Matrix] | bool = False
     definition: Mapping[str, Callable[[frozenset[Site], frozenset[Bond]], int]] = field(default_factory=dict)
     for_model: Callable[[Model], "Payload"] | None = None
+    oeis: Mapping[str, str | Oeis] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         check_name(self.name, "payload")

@@ -24,7 +24,7 @@ from tmframe._runs.parcels import Damaged
 from tmframe._runs.progress import Forecast, Progress
 from tmframe._runs.runners import Runner, Threads
 from tmframe._runs.store import OutOfMemory, Store, out_of_memory
-from tmframe._series import Oeis, Series
+from tmframe._series import Series
 
 if TYPE_CHECKING:
     from tmframe._runs.directory import RunDirectory
@@ -125,15 +125,13 @@ def _despite_damage(
 
 
 def series_of(plan: Plan, schedule: Schedule, mark: str = "") -> Series:
-    request, record = plan.request, plan.model.oeis
-    plain = len(plan.all_variables) == len(plan.columns) == 1 and not (request.box or request.width)
     return Series(
         plan.all_variables,
         plan.columns,
         schedule.totals.rows(),
         plan.limit,
         identity.provenance(plan, mark),
-        (Oeis(record) if isinstance(record, str) else record) if plain else None,
+        identity.oeis_record(plan),
     )
 
 

@@ -10,6 +10,7 @@ from typing import Any
 from tmframe._engine.carry import CONTEXTS, SAMPLE_SITES
 from tmframe._engine.plan import Plan, Request
 from tmframe._errors import InputError
+from tmframe._oeis import Oeis, as_record
 from tmframe._plugins import Registry
 from tmframe._runs.runners import run_small
 from tmframe._version import VERSION
@@ -97,6 +98,15 @@ def _small_counts(plan: Plan, patient: bool) -> list[Any]:
     risky = confined and small_plan.span > SAFE_SPAN and not patient
     schedule = run_small(small_plan, MOST_STEPS if risky else math.inf)[0]
     return sorted(schedule.totals.rows().items()) if schedule.finished else []
+
+
+def oeis_record(plan: Plan) -> Oeis | None:
+    """How the OEIS lists the last column of the result, if it does."""
+    record = as_record(plan.model.oeis)
+    if record is None or len(plan.all_variables) > 1 or plan.request.box or plan.request.width:
+        return None
+    with_columns = [payload for payload in plan.carry.payloads if payload.series]
+    return as_record(with_columns[-1].oeis.get(record.id)) if with_columns else record
 
 
 def provenance(plan: Plan, mark: str) -> dict[str, str]:

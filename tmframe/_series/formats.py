@@ -1,17 +1,13 @@
 """Writing a series. Whatever is written here must open in every later release."""
 
-from __future__ import annotations
-
 import json
 import re
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Mapping, Sequence
+from typing import Protocol
 
 from tmframe._errors import InputError
+from tmframe._oeis import Oeis
 from tmframe._series.digits import Term, abridge, to_text
-
-if TYPE_CHECKING:
-    from tmframe._series.series import Oeis, Series
 
 VERSION = 2
 """The newest format: format 1 with fractions. A series of integers is written as format 1."""
@@ -25,6 +21,23 @@ FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 _WIDEST_ALIGNED = 72
 
 
+class Writable(Protocol):
+    """What a `Series` holds."""
+
+    @property
+    def variables(self) -> Sequence[str]: ...
+    @property
+    def columns(self) -> Sequence[str]: ...
+    @property
+    def rows(self) -> Mapping[tuple[int, ...], tuple[Term, ...]]: ...
+    @property
+    def limit(self) -> int: ...
+    @property
+    def provenance(self) -> Mapping[str, str]: ...
+    @property
+    def oeis(self) -> Oeis | None: ...
+
+
 def check_format(format: str, variables: Sequence[str], columns: Sequence[str]) -> None:
     """Raise InputError unless `format` can hold a series with these variables and columns."""
     if format not in FORMATS:
@@ -36,7 +49,7 @@ def check_format(format: str, variables: Sequence[str], columns: Sequence[str]) 
         )
 
 
-def render(series: Series, format: str) -> str:
+def render(series: Writable, format: str) -> str:
     """The text of `series` in one of FORMATS, ending in a newline."""
     check_format(format, series.variables, series.columns)
     return _WRITERS[format](series)
@@ -48,14 +61,14 @@ def one_line(text: str) -> str:
     return text if plain else json.dumps(text)
 
 
-def caption(series: Series) -> str:
+def caption(series: Writable) -> str:
     """Provenance, variables and limit, on one line."""
     facts = [f"{one_line(key)}: {one_line(value)}" for key, value in series.provenance.items()]
     variables = [_word(name) for name in series.variables]
     return "; ".join([*facts, f"by {', '.join(variables)}, complete to {variables[0]} = {series.limit}"])
 
 
-def _version(series: Series) -> int:
+def _version(series: Writable) -> int:
     return 1 if all(isinstance(term, int) for row in series.rows.values() for term in row) else 2
 
 
@@ -67,16 +80,17 @@ def _words(names: Sequence[str]) -> str:
     return " ".join(map(_word, names))
 
 
-def _cells(series: Series) -> list[list[str]]:
+def _cells(series: Writable) -> list[list[str]]:
     return [[to_text(cell) for cell in (*key, *values)] for key, values in series.rows.items()]
 
 
 def _oeis_fields(oeis: Oeis) -> dict[str, object]:
     initial = [[index, to_text(value)] for index, value in oeis.initial]
-    return {"id": oeis.id, "index_divisor": oeis.index_divisor, "initial": initial}
+    offset = {} if oeis.offset is None else {"offset": oeis.offset}
+    return {"id": oeis.id, "index_divisor": oeis.index_divisor, "initial": initial, **offset}
 
 
-def _table(series: Series) -> str:
+def _table(series: Writable) -> str:
     names = [_word(name) for name in (*series.variables, *series.columns)]
     cells = _cells(series)
     lengths = [max(map(len, column)) for column in zip(names, *cells, strict=True)]
@@ -89,7 +103,7 @@ def _table(series: Series) -> str:
     return "\n".join([f"# {caption(series)}", *lines, ""])
 
 
-def _rows(series: Series) -> str:
+def _rows(series: Writable) -> str:
     lines = [f"{ROWS_MARK}{_version(series)}"]
     for key, value in series.provenance.items():
         lines.append(f"# {json.dumps(key) if key in ROWS_KEYS else _word(key)}: {one_line(value)}")
@@ -109,14 +123,14 @@ def _csv_name(name: str, always_quoted: bool = False) -> str:
     return name if name.isidentifier() and not always_quoted else '"' + text.replace('"', '""') + '"'
 
 
-def _csv(series: Series) -> str:
+def _csv(series: Writable) -> str:
     # Bare variables before quoted columns is how the reader knows that several columns are ours.
     names = [_csv_name(name) for name in series.variables]
     names += [_csv_name(name, always_quoted=len(series.columns) > 1) for name in series.columns]
     return "".join(",".join(row) + "\n" for row in (names, *_cells(series)))
 
 
-def _json(series: Series) -> str:
+def _json(series: Writable) -> str:
     head = {
         "format": JSON_KIND,
         "version": _version(series),
@@ -133,10 +147,11 @@ def _json(series: Series) -> str:
     return f'{{\n{fields}  "rows": [{rows}\n  ]\n}}\n'
 
 
-def bfile_terms(series: Series) -> dict[int, Term]:
+def bfile_terms(series: Writable) -> dict[int, Term]:
     """The last column of a one-variable series under consecutive indices, as its OEIS record has them."""
-    divisor = series.oeis.index_divisor if series.oeis else 1
-    terms: dict[int, Term] = dict(series.oeis.initial) if series.oeis else {}
+    record = series.oeis or Oeis("")
+    divisor = record.index_divisor
+    terms: dict[int, Term] = dict(record.initial)
     for (n,), values in series.rows.items():
         if n % divisor == 0:
             terms[n // divisor] = values[-1]
@@ -145,10 +160,13 @@ def bfile_terms(series: Series) -> dict[int, Term]:
                 f"The OEIS record indexes this series by n / {divisor}, but the term at n = {n} is not 0;"
                 " correct the record or use the format rows."
             )
-    return {index: terms.get(index, 0) for index in range(min(terms, default=1), series.limit // divisor + 1)}
+    first = min(terms, default=1)
+    if record.offset is not None:
+        first = max(first, record.offset)
+    return {index: terms.get(index, 0) for index in range(first, series.limit // divisor + 1)}
 
 
-def _bfile(series: Series) -> str:
+def _bfile(series: Writable) -> str:
     for (n,), values in series.rows.items():
         if not isinstance(values[-1], int):
             raise InputError(
@@ -158,7 +176,7 @@ def _bfile(series: Series) -> str:
     return "".join(f"{index} {to_text(value)}\n" for index, value in bfile_terms(series).items())
 
 
-_WRITERS: dict[str, Callable[[Series], str]] = {
+_WRITERS: dict[str, Callable[[Writable], str]] = {
     "table": _table,
     "rows": _rows,
     "csv": _csv,

@@ -4,38 +4,20 @@ from __future__ import annotations
 
 import html
 import operator
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from types import MappingProxyType
-from typing import Any, NoReturn
+from typing import Any, overload
 
 from tmframe._errors import InputError
-from tmframe._series import formats
+from tmframe._oeis import Oeis
+from tmframe._series import exports, formats
 from tmframe._series.digits import abridge, as_term, to_text
 
 _Term = int | Any
 """An int or a Fraction. Counts are integers, so type checkers should not make callers allow for both."""
 
 _ROWS_IN_NOTEBOOK = 100
-
-
-@dataclass(frozen=True)
-class Oeis:
-    """How the OEIS lists the last column of a series.
-
-    The b-file index is n / `index_divisor`. `initial` holds the (b-file index, value) pairs that the
-    OEIS lists before the first counted term.
-    """
-
-    id: str
-    index_divisor: int = 1
-    initial: tuple[tuple[int, int], ...] = ()
-
-    def __post_init__(self) -> None:
-        if operator.index(self.index_divisor) < 1:
-            raise InputError(f"The index divisor of {self.id} is {self.index_divisor}; make it 1 or more.")
-        pairs = tuple((operator.index(index), operator.index(value)) for index, value in self.initial)
-        object.__setattr__(self, "initial", pairs)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,6 +27,9 @@ class Series:
     `rows` maps the values of `variables` to the values of `columns`, in sorted order. `s[30]`, or
     `s[n, w, l]`, is the entry of the *last* column, as in every file and command; `s.column(name)` picks
     another. A row missing within the limit is 0, and an index past the limit raises IndexError.
+
+    Iterating gives the last column, a term for each row; `items()` gives the indices too. `s[5:21]` is
+    the series of the rows with 5 <= n < 21.
 
     Two series are equal when their limits and numbers are, whatever their names and provenance.
     """
@@ -82,7 +67,15 @@ class Series:
         object.__setattr__(self, "limit", limit)
         object.__setattr__(self, "provenance", MappingProxyType(provenance))
 
-    def __getitem__(self, index: int | tuple[int, ...]) -> _Term:
+    @overload
+    def __getitem__(self, index: int | tuple[int, ...]) -> _Term: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> Series: ...
+
+    def __getitem__(self, index: int | tuple[int, ...] | slice) -> _Term | Series:
+        if isinstance(index, slice):
+            return self._sliced(index)
         key = tuple(map(operator.index, index if isinstance(index, tuple) else (index,)))
         if len(key) != len(self.variables):
             raise IndexError(f"Index this series as [{', '.join(self.variables)}].")
@@ -91,13 +84,47 @@ class Series:
         name, n = self.variables[0], key[0]
         if n > self.limit:
             raise IndexError(f"{name} = {n} is past the limit: this series is complete to {self.limit}.")
-        if n < 0 and not any(first <= n for first, *_ in self.rows):
-            raise IndexError(f"{name} = {n} is negative: a series is indexed by size, not from its end.")
+        self._check_not_from_end(n)
         return 0
 
-    def __iter__(self) -> NoReturn:
-        # Otherwise Python would iterate through __getitem__, from an n = 0 that was never counted.
-        raise TypeError("Iterate over series.rows.items(), or index the series by n.")
+    def _check_not_from_end(self, n: int) -> None:
+        if n < 0 and not any(first <= n for first, *_ in self.rows):
+            name = self.variables[0]
+            raise IndexError(f"{name} = {n} is negative: a series is indexed by size, not from its end.")
+
+    def _sliced(self, sizes: slice) -> Series:
+        start, stop, step = (
+            n if n is None else operator.index(n) for n in (sizes.start, sizes.stop, sizes.step)
+        )
+        if step is not None and step < 1:
+            raise IndexError("A slice of a series needs a step of 1 or more; reversed() goes backwards.")
+        for n in (start, stop):
+            self._check_not_from_end(n or 0)
+        limit = self.limit if stop is None else min(self.limit, stop - 1)
+        head = {key: values for key, values in self.rows.items() if key[0] <= limit}
+        rows = {
+            key: values
+            for key, values in head.items()
+            if (start is None or key[0] >= start) and (key[0] - (start or 0)) % (step or 1) == 0
+        }
+        # With rows left out it is no longer the OEIS's sequence, whose b-file would give 0 for them.
+        return replace(self, rows=rows, limit=limit, oeis=self.oeis if len(rows) == len(head) else None)
+
+    def __iter__(self) -> Iterator[_Term]:
+        return (values[-1] for values in self.rows.values())
+
+    def __reversed__(self) -> Iterator[_Term]:
+        return reversed(list(self))
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __bool__(self) -> bool:
+        return True  # a series without rows still says that there is nothing up to its limit
+
+    def items(self) -> Iterator[tuple[Any, _Term]]:
+        """Each row's index and its term in the last column. The index is n, or a tuple such as (n, w, l)."""
+        return ((key if len(key) > 1 else key[0], values[-1]) for key, values in self.rows.items())
 
     def column(self, name: str) -> Series:
         """The series of one value column."""
@@ -114,6 +141,17 @@ class Series:
     def render(self, format: str = "rows") -> str:
         """The text of this series as `table`, `rows`, `csv`, `json` or `bfile`."""
         return formats.render(self, format)
+
+    def to_pandas(self) -> Any:
+        """A data frame with a column for each variable and value. Values stay Python ints and Fractions."""
+        return exports.to_pandas(self)
+
+    def to_sympy(self, *symbols: Any) -> Any:
+        """The last column as an exact polynomial, such as the sum of term * u^n * contacts^k.
+
+        `symbols` has a symbol or a name for each variable: by default u for n, then their own names.
+        """
+        return exports.to_sympy(self, symbols)
 
     def _numbers(self) -> tuple[object, ...]:
         nonzero = tuple((key, values) for key, values in self.rows.items() if any(values))
@@ -133,7 +171,7 @@ class Series:
         return self.render("table").rstrip("\n")
 
     def __repr__(self) -> str:
-        last = [values[-1] for values in self.rows.values()]
+        last = list(self)
         shown = [abridge(to_text(value)) for value in (last if len(last) <= 7 else [*last[:6], last[-1]])]
         if len(last) > 7:
             shown.insert(-1, "...")

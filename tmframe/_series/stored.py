@@ -7,10 +7,11 @@ from decimal import Decimal
 from typing import Any
 
 from tmframe._errors import InputError
+from tmframe._oeis import Oeis
 from tmframe._series.cells import PLAIN, Cell, read_indices, read_terms
 from tmframe._series.digits import Term, abridge
 from tmframe._series.formats import JSON_KIND, ROWS_KEYS, ROWS_MARK, VERSION
-from tmframe._series.series import Oeis, Series
+from tmframe._series.series import Series
 from tmframe._series.source import MAX_TERMS, Unreadable, too_many_terms
 from tmframe._series.tables import check_indices
 
@@ -133,7 +134,8 @@ def _whole(value: object) -> int:
 
 def _oeis(fields: Any) -> Oeis:
     initial = tuple((_small(n), _whole(term)) for n, term in fields["initial"])
-    return Oeis(str(fields["id"]), _small(fields["index_divisor"]), initial)
+    offset = _small(fields["offset"]) if "offset" in fields else None
+    return Oeis(str(fields["id"]), _small(fields["index_divisor"]), initial, offset)
 
 
 def _rows(

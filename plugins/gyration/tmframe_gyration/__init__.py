@@ -6,7 +6,7 @@ For objects of V sites that is V^2 times their number times the mean of R^2.
 from dataclasses import replace
 from itertools import combinations
 
-from tmframe import Bond, Matrix, Move, Payload, Site, hookimpl
+from tmframe import Bond, Matrix, Move, Oeis, Payload, Site, hookimpl
 
 
 def squared_distances(sites: frozenset[Site], bonds: frozenset[Bond]) -> int:
@@ -47,6 +47,7 @@ BY_SITES = Payload(
     mirror=lambda n: {"Y": {"Y": -1}},
     transpose=lambda n: {"X": {"Y": 1}, "Y": {"X": 1}},
     definition={"gyration": squared_distances},
+    oeis={"A001168": Oeis("A056261", offset=2), "A066158": "A019441"},
 )
 
 
