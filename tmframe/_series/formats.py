@@ -7,7 +7,11 @@ from typing import Protocol
 
 from tmframe._errors import InputError
 from tmframe._oeis import Oeis
+from tmframe._series import forms, roles
 from tmframe._series.digits import Term, abridge, to_text
+from tmframe._series.header import FORMULA_STARTS
+from tmframe._series.source import Unreadable
+from tmframe._series.tables import Choices
 
 VERSION = 2
 """The newest format: format 1 with fractions. A series of integers is written as format 1."""
@@ -15,8 +19,6 @@ JSON_KIND = "tmframe-series"
 ROWS_MARK = "# tmframe series, format "
 ROWS_KEYS = ("variables", "columns", "limit", "rows", "oeis")
 """The header lines of `rows` that are not provenance."""
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
-"""A CSV cell that starts so gets a leading apostrophe, so that a spreadsheet shows it as text."""
 
 _WIDEST_ALIGNED = 72
 
@@ -127,7 +129,24 @@ def _csv(series: Writable) -> str:
     # Bare variables before quoted columns is how the reader knows that several columns are ours.
     names = [_csv_name(name) for name in series.variables]
     names += [_csv_name(name, always_quoted=len(series.columns) > 1) for name in series.columns]
-    return "".join(",".join(row) + "\n" for row in (names, *_cells(series)))
+    lines, count = [names, *_cells(series)], len(series.variables)
+    if series.rows and not _reads_back(lines, series):  # then quotes in the first row tell the values apart
+        lines[1][count:] = [f'"{value}"' for value in lines[1][count:]]
+    return _joined(lines)
+
+
+def _joined(lines: Sequence[Sequence[str]]) -> str:
+    return "".join(",".join(line) + "\n" for line in lines)
+
+
+def _reads_back(lines: Sequence[Sequence[str]], series: Writable) -> bool:
+    """Whether a reader of this CSV would find the variables and columns of `series`."""
+    try:
+        table = forms.read(_joined(lines[: roles.SAMPLE + 1]), None)
+        found = roles.roles(table, Choices())
+    except Unreadable:
+        return False
+    return bool(found.variables) and found.names(table) == (series.variables, series.columns)
 
 
 def _json(series: Writable) -> str:

@@ -1,10 +1,11 @@
 """From a path or stream to text, and the limits on what is read."""
 
-import codecs
+import math
 import os
 from typing import IO
 
 from tmframe._errors import InputError
+from tmframe._series import unread
 
 MAX_BYTES = 200_000_000
 MAX_TERMS = 500_000
@@ -13,18 +14,9 @@ MAX_INDEX = 1_000_000
 
 Source = str | os.PathLike[str] | IO[bytes] | IO[str]
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_CONTAINERS = {
-    b"PK\x03\x04": "a workbook or zip archive; export the series as CSV, with its cells formatted as text",
-    b"\xd0\xcf\x11\xe0": "a workbook; export the series as CSV, with its cells formatted as text",
-    b"\x1f\x8b": "compressed; unpack it first",
-    b"%PDF": "a PDF; copy the terms into a text file",
-}
+# Digits are the same in every legacy code page. Of the other characters that matter, the no-break space
+# and the apostrophe are where Windows puts them, and latin_1 takes the five bytes that cp1252 does not.
+_ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]
 
 
 class Unreadable(Exception):
@@ -74,15 +66,11 @@ def _check_size(size: int) -> None:
 
 
 def _decode(data: bytes) -> str:
-    for magic, what in _CONTAINERS.items():
-        if data.startswith(magic):
-            raise Unreadable(f"it is {what}")
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding)
-    if data[:2].count(0) == 1:
-        return data.decode("utf-16-le" if data[0] else "utf-16-be")
-    try:
-        return data.decode()
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")  # digits are the same in every legacy code page
+    from charset_normalizer import from_bytes
+
+    if form := unread.binary_form(data):
+        raise Unreadable(f"it is {form}")
+    # Tables of digits are not prose, so no reading is ruled out for looking a mess.
+    return str(
+        from_bytes(data, cp_isolation=_ENCODINGS, threshold=math.inf, preemptive_behaviour=False).best()
+    )

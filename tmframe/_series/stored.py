@@ -11,12 +11,12 @@ from tmframe._oeis import Oeis
 from tmframe._series.cells import PLAIN, Cell, read_indices, read_terms
 from tmframe._series.digits import Term, abridge
 from tmframe._series.formats import JSON_KIND, ROWS_KEYS, ROWS_MARK, VERSION
+from tmframe._series.header import WORD, from_word
+from tmframe._series.indices import check_indices
 from tmframe._series.series import Series
 from tmframe._series.source import MAX_TERMS, Unreadable, too_many_terms
-from tmframe._series.tables import check_indices
 
-_WORD = r'"(?:[^"\\]|\\.)*"|[^\s:"]+'
-_FIELD = re.compile(rf"# ({_WORD}): (.*)")
+_FIELD = re.compile(rf"# ({WORD}): (.*)")
 _DAMAGE = (AttributeError, KeyError, TypeError, ValueError, RecursionError)
 
 Rows = dict[tuple[int, ...], tuple[Term, ...]]
@@ -27,7 +27,7 @@ def is_rows(text: str) -> bool:
 
 
 def is_json(text: str) -> bool:
-    return bool(re.match(r'\s*\{\s*"[^"]*"\s*:', text))
+    return bool(re.match(r'\s*\{\s*"', text) and re.search(r'"format"\s*:\s*"tmframe-', text))
 
 
 def read_rows(text: str, terms: int | None) -> Series:
@@ -46,11 +46,12 @@ def read_rows(text: str, terms: int | None) -> Series:
             if not line.startswith("#"):
                 body.append([Cell(number, word) for word in line.partition("#")[0].split()])
             elif not body and (field := _FIELD.fullmatch(line)):
-                (fields if field[1] in ROWS_KEYS else provenance)[_unquote(field[1])] = _unquote(
-                    field[2], field[1]
-                )
+                if field[1] in ROWS_KEYS:
+                    fields[field[1]] = field[2]
+                else:
+                    provenance[from_word(field[1])] = from_word(field[2])
         variables, names = (
-            [_unquote(word) for word in re.findall(_WORD, fields[key])] for key in ROWS_KEYS[:2]
+            [from_word(word) for word in re.findall(WORD, fields[key])] for key in ROWS_KEYS[:2]
         )
         limit, promised = read_indices([Cell(1, fields["limit"])])[0], int(fields["rows"])
         oeis = _oeis(json.loads(fields["oeis"])) if "oeis" in fields else None
@@ -104,10 +105,6 @@ def _check_version(version: str) -> None:
         raise Unreadable(
             f"it is in format {abridge(version)!r}, which this release predates; upgrade tmframe"
         )
-
-
-def _unquote(word: str, key: str = "") -> str:
-    return str(json.loads(word)) if word.startswith('"') and key not in ROWS_KEYS else word
 
 
 def _exact(value: object) -> str:
