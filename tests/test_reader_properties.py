@@ -45,6 +45,30 @@ def test_rows_and_json_keep_everything(series, format):
     assert vars(read(series.render(format))) == vars(series)
 
 
+NAMES = st.sampled_from(
+    ["n", "N", "count", "size", "1", "a-b", "#", "x,y", "Out[1]:", " n", "a & b \\\\"]
+) | st.text(st.characters(exclude_categories=["Cs"], exclude_characters="\0\r"), max_size=5)
+
+
+@settings(seeded, max_examples=300)
+@given(st.lists(NAMES, min_size=2, max_size=5, unique=True), st.sampled_from(["csv", "table"]), st.data())
+def test_csv_and_table_read_back_whatever_the_names(names, format, data):
+    split = data.draw(st.integers(1, len(names) - 1))
+    further = st.sets(st.tuples(*[st.integers(0, 3)] * (split - 1)), min_size=1, max_size=2)
+    values = st.tuples(*[st.integers(-9, 9999) | st.fractions(max_denominator=9)] * (len(names) - split))
+    limit = data.draw(st.integers(1, 5))
+    rows = {(n, *key): data.draw(values) for n in range(1, limit + 1) for key in data.draw(further)}
+    series = Series(tuple(names[:split]), tuple(names[split:]), rows, limit)
+    assert vars(read(series.render(format))) == vars(series)
+
+
+def test_csv_quotes_its_first_row_only_if_the_header_leaves_doubt():
+    rows = {(1,): (1,), (2,): (2,), (3,): (6,)}
+    assert Series(("m",), ("a b",), rows, 3).render("csv") == 'm,"a b"\n1,1\n2,2\n3,6\n'
+    assert Series(("m",), ("n",), rows, 3).render("csv") == 'm,n\n1,"1"\n2,2\n3,6\n'
+    assert read('n,"a-b","count","gyration"\n1,0,1,0\n2,1,2,2\n2,2,3,4\n').variables == ("n", "a-b")
+
+
 @seeded
 @given(terms, st.integers(-3, 50), st.integers(1, 4), st.sampled_from(FORMATS))
 def test_every_format_keeps_the_numbers(values, start, step, format):

@@ -10,7 +10,7 @@ from tmframe._series.page import Page
 INDEX_NAMES = ("n", "index", "size", "sites", "order", "k", "i")
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 """A CSV cell that starts so gets a leading apostrophe, so that a spreadsheet shows it as text."""
-WORD = r'"(?:[^"\\]|\\.)*"|[^\s:"]+'
+WORD = r'"(?:[^"\\\x00-\x1f]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{4})*"|[^\s:"]+'
 """A name in our `rows` and `table` formats: bare, or as a JSON string."""
 
 _NO_VALUE = re.compile(rf"{LOST}|nan|-?inf(inity)?|n/?a|null|none|\?+|-|\"\"", re.IGNORECASE)

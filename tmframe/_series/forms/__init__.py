@@ -33,11 +33,11 @@ from tmframe._series.tables import Table
 _FORMS: tuple[Callable[[Page], Table | Page | None], ...] = (
     own_table.read,
     own_csv.read,
+    latex.read,
     oeis_entry.read,
     oeis_json.read,
     oeis_stripped.read,
     session.read,
-    latex.read,
     labelled.read,
     series_data.read,
     power_series.read,

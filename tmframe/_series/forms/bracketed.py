@@ -17,8 +17,10 @@ from tmframe._series.source import MAX_TERMS, Unreadable, too_many_terms
 from tmframe._series.tables import Table
 
 _OPENING = re.compile(r"\s*(?:\w+(?:\[[0-9]*\])?\s*:?=\s*)?[{\[(](?=\s*(?:[-+0-9{\[(\"]|Fraction\(|$))")
+_CONTAINER = r"(?:(?:\w+\.)?(?:array|[Vv]ec(?:tor)?|Col|[Ll]ist|tuple|Matrix|Series)\()*"
+_TYPE = r"(?:c(?=\()|Any|BigInt|U?Int[0-9]*|Rational\{\w+\})?"  # R's and Julia's
 _CALL = re.compile(
-    r"\s*(?:[\w.]+\s*(?::?=|<-|:)\s*)?(?:[\w.]+\()*[\w.]*(?:\{\w+\})?[{\[(](?=\s*(?:[-+0-9./]+\s*,|Fraction\())"
+    rf"\s*(?:[\w.]+\s*(?::?=|<-|:)\s*)?{_CONTAINER}{_TYPE}[{{\[(](?=\s*(?:[-+0-9./]+\s*,|Fraction\())"
 )
 _FRACTION = re.compile(r"Fraction\((-?[0-9]+), ([0-9]+)\)")
 _PAIR = re.compile(r'\s*[{\[(]\s*"?([^,\s"]+)"?\s*,\s*"?([^,\s"})\]]+)"?\s*[})\]]\s*(?:,|\Z)')

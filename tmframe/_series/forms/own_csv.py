@@ -36,7 +36,7 @@ def _by_first_row(page: Page) -> Table | None:
 
 
 def _by_header(page: Page) -> Table | None:
-    preamble = page.top.preamble
+    preamble = page.top.preamble if '","' in page.head else []
     header = re.fullmatch(_QUOTED_HEADER, preamble[0].text) if len(preamble) == 1 else None
     table = delimited.read(page) if header else None
     if not header or not table:

@@ -14,20 +14,19 @@ from tmframe._series.header import WORD, from_word
 from tmframe._series.page import Page
 from tmframe._series.tables import Table
 
-_LOOK = r"^(#.*, complete to .*) = -?[0-9]+ *\n+(.+)\n+(?: *-+(?: +-+)+ *\n)?"
+_CAPTION = rf"(?m)^#(?:.*?;)? by ((?:{WORD})(?:, (?:{WORD}))*), complete to .* = -?[0-9]+ *\n"
+_HEADER = r"\n*(.*)\n+(?: *-+(?: +-+)+ *\n)?"
 
 
 def read(page: Page) -> Table | None:
-    top = re.search(_LOOK, page.head, re.MULTILINE)
-    if not top or Page(page.text[: top.start()], None).top.first:
+    caption = re.search(_CAPTION, page.head)
+    if not caption or Page(page.text[: caption.start()], None).top.first:
         return None
-    words = re.findall(WORD, top[2])
-    captions = [f" by {', '.join(words[:count])}, complete to {words[0]}" for count in range(1, len(words))]
-    variables = next((count for count, end in enumerate(captions, 1) if top[1].endswith(end)), 0)
-    table = delimited.read(page.after(top.end())) if variables else None
-    if not table or len(table.rows[0]) != len(words):
-        return None
-    try:
-        return replace(table, names=[from_word(word) for word in words], variables=variables, exact=True)
-    except ValueError:  # a name was edited, and is no longer a JSON string
-        return None
+    variables = re.findall(rf"({WORD}), ", caption[1] + ", ")
+    header = re.compile(_HEADER).match(page.text, caption.end())
+    words = re.findall(WORD, header[1]) if header else []
+    intact = words[: len(variables)] == variables
+    table = delimited.read(page.after(header.end()) if header and intact else page)
+    if table and intact and len(words) == len(table.rows[0]):
+        table.names = [from_word(word) for word in words]
+    return table and replace(table, variables=len(variables), exact=True)

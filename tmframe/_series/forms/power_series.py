@@ -83,7 +83,10 @@ def _summands(lines: Sequence[Line]) -> Iterator[Cell]:
     at = 0
     for summand in re.split(r"(?<![(^])(?=[-+])", text):
         if summand.strip():
-            yield Cell(lines[at].number, re.sub(r"(?<![0-9\s])\s+|\s+(?![0-9\s])|\A\s+", "", summand))
+            wrapped = summand[: len(summand) - len(summand.lstrip("+- \n"))].count("\n")
+            yield Cell(
+                lines[at + wrapped].number, re.sub(r"(?<![0-9\s])\s+|\s+(?![0-9\s])|\A\s+", "", summand)
+            )
         at += summand.count("\n")
 
 

@@ -13,7 +13,7 @@ from tmframe._series.source import Unreadable
 _INPUT = (
     r"(?:In ?\[[0-9]*\]:=?|\(%i[0-9]+\)|>>>|\.{3,4}:|sage:|(?:(?:\([0-9:]+\) )?gp |gap|julia)?>|\?)(?= |$)"
 )
-_OUTPUT = r"Out ?\[[0-9]+\](?://\w+)?[:=]|%[0-9]+ =|\(%o[0-9]+\)|[0-9]+-element .*:$"
+_OUTPUT = r"Out ?\[[0-9]+\](?://\w+)?[:=]|%[0-9]+ =(?=.*[0-9])|\(%o[0-9]+\)|[0-9]+-element .*:$"
 _FIRST_PROMPT = rf"^ *(?:{_INPUT} +\S|{_OUTPUT})"
 _PROMPT = rf" *(?:{_INPUT}|(?P<output>{_OUTPUT}))"
 _SEVERAL_TERMS = (
