@@ -37,7 +37,7 @@ LATEX = "\\begin{tabular}{r@{\\quad}r}\n\\toprule\n$n$ & $c_n$ \\\\ \\hline\n%s\
 
 WITH_INDICES = {
     "OEIS entry": ENTRY,
-    "OEIS search": f"# Greetings\n\nSearch: id:a001411\nShowing 1-1 of 1\n\n{ENTRY}\n# Content is available\n",
+    "OEIS search": f"# Greetings\n\nSearch: id:a001411\nShowing 1-1 of 1\n\n{ENTRY}\n# Licence\n",
     "OEIS JSON": json.dumps([RECORD], indent=1),
     "OEIS JSON, alone": json.dumps(RECORD),
     "OEIS JSON, older": json.dumps({"greeting": "Hello", "count": 1, "results": [RECORD]}),

@@ -7,7 +7,7 @@ from typing import Protocol
 
 from tmframe._errors import InputError
 from tmframe._oeis import Oeis
-from tmframe._series import forms, roles
+from tmframe._series import roles
 from tmframe._series.digits import Term, abridge, to_text
 from tmframe._series.header import FORMULA_STARTS
 from tmframe._series.source import Unreadable
@@ -141,6 +141,8 @@ def _joined(lines: Sequence[Sequence[str]]) -> str:
 
 def _reads_back(lines: Sequence[Sequence[str]], series: Writable) -> bool:
     """Whether a reader of this CSV would find the variables and columns of `series`."""
+    from tmframe._series import forms  # only here, for a short start-up
+
     try:
         table = forms.read(_joined(lines[: roles.SAMPLE + 1]), None)
         found = roles.roles(table, Choices())

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from tmframe._errors import InputError
-from tmframe._series import damage, forms, stored, unread
+from tmframe._series import damage, stored, unread
 from tmframe._series.cells import PLAIN, Cell, read_indices, read_terms
 from tmframe._series.digits import Term, from_text, to_text
 from tmframe._series.formats import one_line
@@ -63,6 +63,8 @@ def _chosen_column(series: Series, choices: Choices) -> Series:
 
 
 def _by_form(text: str, choices: Choices, vouched: bool) -> Series:
+    from tmframe._series import forms  # only here, for a short start-up
+
     try:
         table = forms.read(text, choices.terms and choices.terms + _LOOK_AHEAD)
         if choices.terms and may_have_several_variables(table):  # then a term has many rows

@@ -13,7 +13,7 @@ from tmframe._series.indices import repeats
 from tmframe._series.page import Page
 from tmframe._series.tables import Table
 
-_NAME = r'"(?:[^"]|"")*"|[^\s",0-9#][^\s",]*'
+_NAME = r'"(?:[^"]++|"")*+"|[^\s",0-9#][^\s",]*'
 _VALUE = r'"-?[0-9/]+"'
 _QUOTED_ROW = rf'((?:{_NAME})(?:,(?:{_NAME}))+)\n(?=((?:-?[0-9]+,)+){_VALUE}(?:,{_VALUE})*(?:\Z|\n(?!.*")))'
 _QUOTED_HEADER = r'((?:\w+,)+)"[^"]*"(?:,"[^"]*")+'
