@@ -199,3 +199,7 @@ def test_any_encoding_gives_the_same_terms(encoding, title):
     table = each("{n};{a:,}").replace(",", "" if encoding == "shift_jis" else "\u00a0")
     data = f"# {title}\n{table}\n".encode(encoding, errors="replace")
     assert list(read_series(io.BytesIO(data))) == WALKS
+
+
+def test_a_power_series_may_start_with_a_long_term():
+    assert read(f"{3**3000}*x^2 + x^3") == {2: 3**3000, 3: 1}

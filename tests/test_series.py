@@ -208,3 +208,9 @@ def test_files_from_the_first_release_still_open(format, series):
             series.provenance,
             series.oeis,
         )
+
+
+@pytest.mark.parametrize("format", ["rows", "json"])
+def test_files_of_format_2_still_open(format):
+    loaded = read_series(Path(__file__).parent / f"data/stored/fractions-v2.{format}")
+    assert (dict(loaded.items()), loaded.limit) == ({1: 4, 2: Fraction(-104, 3)}, 2)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from tmframe._series.cells import Cell
 from tmframe._series.lines import Line
 from tmframe._series.page import Page
-from tmframe._series.source import MAX_TERMS, too_many_terms
+from tmframe._series.source import MAX_DIGITS, MAX_TERMS, too_many_terms
 from tmframe._series.tables import Table
 
 _SUPERSCRIPTS = "\u2070\u00b9\u00b2\u00b3\u2074\u2075\u2076\u2077\u2078\u2079"
@@ -52,7 +52,7 @@ class _Monomial(NamedTuple):
 
 def read(page: Page) -> Table | None:
     preamble, row, _ = page.top
-    first = next((line for line in preamble if re.search(_LOOK, line.text[:1000])), None)
+    first = next((line for line in preamble if re.search(_LOOK, line.text[: 2 * MAX_DIGITS])), None)
     if row or not first:  # above rows it is a title
         return None
     summands = list(_summands(list(page.lines_from(first))))
