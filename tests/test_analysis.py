@@ -45,7 +45,7 @@ def values(name, terms):
 
 @functools.cache
 def as_in_the_paper(name):
-    options = {"size_exponent": True} if "gyration" in name else {"bias_exponent": 0}
+    options = {"size_exponent": True, "count_exponent": 0} if "gyration" in name else {"bias_exponent": 0}
     return analyse(published(name, LENGTHS[name]), **options)
 
 
@@ -143,7 +143,7 @@ def test_a_rational_series_gets_its_function_and_recurrence():
 
 def test_a_rational_function_prints_as_a_formula():
     text = as_text(analyse([1, 0, 1, 0, 2, 0, 3, 0, 5, 0, 8, 0, 13, 0, 21, 0, 34]))
-    assert "F(u) = u*(1) / (1 - u^2 - u^4)" in text and "a(n) = a(n-2) + a(n-4) for n >= 5" in text
+    assert "F(u) = u / (1 - u^2 - u^4)" in text and "a(n) = a(n-2) + a(n-4) for n >= 5" in text
 
 
 def test_complex_poles_have_a_growth_constant_but_no_critical_point():
@@ -167,7 +167,7 @@ def test_alternating_signs_move_the_critical_point():
         ([math.factorial(n) for n in range(30)], "no critical exponent"),
         ([int(fmpz.bell_number(n)) for n in range(25)], "do not agree"),
         ([*map(catalan, range(24)), catalan(24) + 1], "do not agree"),
-        ([a * (-1) ** (n // 3) for n, a in enumerate(values("trees", 24))], "signs"),
+        ([a * (-1) ** (n * n * n % 11) for n, a in enumerate(values("trees", 24))], "signs"),
         ([1, 2.0, 6], "exact integers"),
         (published("by-width"), "n alone"),
     ],

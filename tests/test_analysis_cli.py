@@ -7,21 +7,18 @@ import sys
 from pathlib import Path
 
 import pytest
-import typer
 from typer.testing import CliRunner
 
 from tmframe._errors import InputError
 from tmframe._series import Oeis, Series, read_series
 from tmframe.analysis import analyse, plot
-from tmframe.cli.analysis import register
+from tmframe.cli import app
 
 DATA = Path(__file__).parent / "data"
 TREES, GYRATION = DATA / "trees.txt", DATA / "trees-gyration.txt"
 
 
 def run(*arguments, stdin=None):
-    app = typer.Typer()
-    register(app)
     return CliRunner().invoke(app, list(map(str, arguments)), input=stdin, catch_exceptions=False)
 
 
@@ -45,6 +42,34 @@ def test_analyse_as_json_from_a_pipe_uses_the_last_column_and_says_so(both):
     expected = {"critical_point": 0.2635, "growth_constant": 3.795, "exponent": -3.282, "nu": 0.641}
     assert {key: document[key]["value"] for key in expected} == pytest.approx(expected, rel=1e-2)
     assert all(document[key]["error"] > 0 for key in expected) and "gyration" in result.stderr
+
+
+@pytest.mark.parametrize("format", ["rows", "foreign"])
+def test_nu_finds_the_count_column_beside_a_chosen_one(format):
+    rows = "".join(f"{n},{2**n},{n**3 * 2**n}\n" for n in range(1, 21))
+    text = f"n,Count,R2\n{rows}"
+    if format == "rows":
+        text = read_series(io.StringIO(f'n,"count","R2"\n{rows}')).render("rows")
+    result = run("analyse", "-", "--size-exponent", "--column", "R2", "--format", "json", stdin=text)
+    assert json.loads(result.stdout)["nu"]["exact"] == "1/2" and not result.stderr
+
+
+def test_amplitude_as_text_and_json():
+    arguments = [
+        "amplitude",
+        DATA / "animals.txt",
+        "--terms",
+        56,
+        "--exponent",
+        0,
+        "--corrections",
+        "1, 3/2, 2",
+    ]
+    text = run(*arguments).stdout
+    assert "to n = 56" in text and "A      = 0.3169" in text and "corrections are the larger error" in text
+    document = json.loads(run(*arguments, "--format", "json").stdout)
+    assert document["amplitude"] == pytest.approx({"value": 0.3169, "error": 1e-4}, abs=5e-5)
+    assert document["corrections"] == ["1", "3/2", "2"]
 
 
 @pytest.mark.parametrize(("kind", "magic"), [("png", b"\x89PNG"), ("SVG", b"<?xml"), ("pdf", b"%PDF")])
@@ -103,6 +128,10 @@ def test_convert_follows_the_stored_oeis_record(tmp_path):
         (["analyse", TREES, "--format", "csv"], "text or json"),
         (["analyse", TREES, "--bias-exponent", "nan"], "cannot be nan"),
         (["analyse", TREES, "--bias-exponent", 0, "--size-exponent"], "drop"),
+        (["analyse", TREES, "--bias-exponent", 0, "--bias-critical-point", "1/4"], "drop"),
+        (["analyse", TREES, "--count-exponent", 0], "add --size-exponent"),
+        (["analyse", TREES, "--near", 0], "cannot be 0"),
+        (["analyse", TREES, "--near", "0,6"], "cannot be 0,6"),
         (["analyse", TREES, "--plot", "a.gif"], ".png, .svg or .pdf"),
         (["analyse", TREES, "--terms", 0], "1 or more"),
         (["predict", TREES, "--next", 0], "1 to 200"),

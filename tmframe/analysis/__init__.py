@@ -1,24 +1,35 @@
-"""Growth constants, exponents, further terms and rigorous bounds, from any integer series.
+"""From counts to physics: singularities, amplitudes, fugacities, percolation, further terms and bounds.
 
-Each function takes a `tmframe.Series`, of which it uses the last column, or integers from n = 1.
+`evaluate`, `percolation` and `plot_fugacity` take a `tmframe.Series` with further variables. The others take
+a Series, of which they use the last column, or integers and fractions from n = 1.
 """
 
+from tmframe.analysis._amplitude import amplitude
 from tmframe.analysis._analyse import analyse
 from tmframe.analysis._bound import Bound, bound
 from tmframe.analysis._compare import Comparison, compare
+from tmframe.analysis._evaluate import evaluate
+from tmframe.analysis._percolation import percolation
 from tmframe.analysis._plot import plot
+from tmframe.analysis._plot_fugacity import plot_fugacity
 from tmframe.analysis._predict import Prediction, predict
-from tmframe.analysis._results import Analysis, Estimate
+from tmframe.analysis._results import Amplitude, Analysis, Estimate, Singularity
 
 __all__ = [
+    "Amplitude",
     "Analysis",
     "Bound",
     "Comparison",
     "Estimate",
     "Prediction",
+    "Singularity",
+    "amplitude",
     "analyse",
     "bound",
     "compare",
+    "evaluate",
+    "percolation",
     "plot",
+    "plot_fugacity",
     "predict",
 ]

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from flint import fmpq, fmpz_poly
+from flint import fmpq, fmpq_poly
 
 from tmframe._errors import InputError
 from tmframe._series.digits import to_text
+from tmframe.analysis._algebra import to_fmpq
 from tmframe.analysis._terms import SeriesLike, one_variable
 
 MOST_DIGITS = 100
@@ -48,9 +49,9 @@ def bound(series: SeriesLike, method: str = "rands-welsh", *, digits: int = 6) -
     if not 0 <= digits <= MOST_DIGITS:
         raise InputError(f"Cannot give {digits} decimals; ask for 0 to {MOST_DIGITS}.")
     series = one_variable(series)
-    if series.limit < 2 or series[1] < 1:
+    if series.limit < 2 or series[1] <= 0:
         raise InputError("A bound needs a positive a(1) and the terms after it; give the series from n = 1.")
-    counts = [series[n] for n in range(1, series.limit + 1)]
+    counts = [to_fmpq(series[n]) for n in range(1, series.limit + 1)]
     violated = f"The series violates what {method} assumes: {_ASSUMPTIONS[method]}."
     if method == "rands-welsh":
         if counts[0] != 1:
@@ -59,7 +60,7 @@ def bound(series: SeriesLike, method: str = "rands-welsh", *, digits: int = 6) -
             )
         pieces, name, offset = _pieces(counts), "p", 1
     else:  # T = (1 - Q) / (1 - 2Q) with T(0) = 1 is 2T - 1 = 1 / (1 - 2Q)
-        pieces, name, offset = _pieces([1, *(2 * count for count in counts)]), "q", 0
+        pieces, name, offset = _pieces([fmpq(1), *(2 * count for count in counts)]), "q", 0
     for at, piece in enumerate(pieces.coeffs()):
         if piece < 0:
             raise InputError(
@@ -69,18 +70,18 @@ def bound(series: SeriesLike, method: str = "rands-welsh", *, digits: int = 6) -
     return Bound(Decimal(f"{to_text(scaled)}e-{digits}"), method, series.limit, _ASSUMPTIONS[method])
 
 
-def _pieces(counts: Sequence[int]) -> fmpz_poly:
+def _pieces(counts: Sequence[fmpq]) -> fmpq_poly:
     """1 - 1/B by Newton's iteration, stopping early once a coefficient is negative."""
-    inverse, known = fmpz_poly([1]), 1
+    inverse, known = fmpq_poly([1]), 1
     while known < len(counts) and all(c <= 0 for c in inverse.coeffs()[1:]):
         known = min(2 * known, len(counts))
-        inverse = (inverse * (2 - (fmpz_poly(list(counts[:known])) * inverse).truncate(known))).truncate(
+        inverse = (inverse * (2 - (fmpq_poly(list(counts[:known])) * inverse).truncate(known))).truncate(
             known
         )
     return 1 - inverse
 
 
-def _largest_scaled_bound(pieces: fmpz_poly, scale: int) -> int:
+def _largest_scaled_bound(pieces: fmpq_poly, scale: int) -> int:
     """The largest k with P(scale / k) >= 1, so that k / scale is at most the bound; 0 if there is none."""
     low, high = 0, scale
     while pieces(fmpq(scale, high)) >= 1:

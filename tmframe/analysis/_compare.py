@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from tmframe._errors import InputError
-from tmframe._series import Series
+from tmframe._series import Series, Term
 from tmframe._series.digits import to_text
 from tmframe._series.formats import one_line
 from tmframe.analysis._terms import SeriesLike, as_series
@@ -17,8 +17,8 @@ _ANCHORS = 12
 
 class Difference(NamedTuple):
     at: tuple[int, ...]
-    first: int
-    second: int
+    first: Term
+    second: Term
 
 
 @dataclass(frozen=True)
@@ -124,7 +124,7 @@ def _index_hint(a: Series, b: Series) -> str | None:
     return None
 
 
-def _anchors(one: Mapping[int, int], other: Mapping[int, int], flipped: bool) -> Iterator[tuple[int, int]]:
+def _anchors(one: Mapping[int, Term], other: Mapping[int, Term], flipped: bool) -> Iterator[tuple[int, int]]:
     """Pairs of indices at which the other series has one of this one's early terms."""
     for n, term in list(one.items())[:_FEWEST_FOR_A_HINT]:
         for m in [m for m, value in other.items() if value == term][:_ANCHORS]:

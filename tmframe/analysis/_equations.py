@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from flint import fmpz, fmpz_mat, fmpz_poly, nmod_mat
+from flint import fmpq, fmpz, fmpz_mat, fmpz_poly, nmod_mat
 
 from tmframe.analysis._algebra import solve
 
@@ -29,22 +29,32 @@ class Equation:
     q: tuple[fmpz_poly, ...]
     degree: int
 
-    def continuation(self, known: Sequence[int], scale: int = 1) -> Iterator[int]:
-        """`scale` times the coefficients after `known`, by the equation's recurrence, each rounded.
+    def continuation(self, known: Sequence[int], scale: int | None = None) -> Iterator[fmpq]:
+        """The coefficients after `known`, by the equation's recurrence: exact, or `scale` times, rounded.
 
         Stops early at a coefficient that the recurrence leaves open.
         """
         reach = max(q.degree() for q in self.q)
         factors = [fmpz_poly([q[j] for q in self.q]) for j in range(reach + 1)]
-        recent = [fmpz(value) * scale for value in reversed(known[max(0, len(known) - reach) :])]
+        recent = [fmpq(value * (scale or 1)) for value in reversed(known[max(0, len(known) - reach) :])]
         for n in itertools.count(len(known)):
             leading = factors[0](n)
             if leading == 0:
                 return
-            total = -sum((factors[j](n - j) * value for j, value in enumerate(recent, 1)), fmpz(0))
-            value = (2 * total + leading) // (2 * leading)
+            value = (
+                -sum((earlier * factors[j](n - j) for j, earlier in enumerate(recent, 1)), fmpq(0)) / leading
+            )
+            value = fmpq((2 * value.p + value.q) // (2 * value.q)) if scale else value
             recent = [value, *recent][:reach]
-            yield int(value)
+            yield value
+
+    def left_side(self, values: Sequence[int]) -> fmpz_poly:
+        """As far as `values` fix it. That is P, if the equation holds."""
+        derivative, left = fmpz_poly(list(values)), fmpz_poly([])
+        for q in self.q:
+            left += q * derivative
+            derivative = derivative.derivative().left_shift(1)
+        return left.truncate(len(values))
 
 
 def _system(values: Sequence[int], degrees: Sequence[int], degree: int) -> list[list[int]]:
@@ -110,10 +120,6 @@ def exact_equation(values: Sequence[int]) -> Equation | None:
 
 def _holds(equation: Equation, values: Sequence[int]) -> bool:
     """Whether `equation` fits every term, and has not made room for a wrong one near the end."""
-    derivative, left = fmpz_poly(list(values)), fmpz_poly([])
-    for q in equation.q:
-        left += q * derivative
-        derivative = derivative.derivative().left_shift(1)
     leading = fmpz_poly([q[0] for q in equation.q])
     determined = all(leading(n) for n in range(len(values) // 2, len(values)))
-    return determined and not any(left.coeffs()[equation.degree + 1 : len(values)])
+    return determined and equation.left_side(values).degree() <= equation.degree

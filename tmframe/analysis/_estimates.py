@@ -3,11 +3,12 @@
 import math
 import statistics
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 
 from flint import acb, acb_poly, ctx
 
 from tmframe.analysis._algebra import complex_roots
-from tmframe.analysis._equations import Equation
+from tmframe.analysis._equations import MOST_UNUSED, Equation, approximants
 from tmframe.analysis._results import Estimate, Point
 
 MAD_TO_DEVIATION = 1.4826
@@ -15,12 +16,9 @@ MAD_TO_DEVIATION = 1.4826
 
 _PRECISION = 128
 _CLIP = 3
-_RECURS = 0.02  # the relative distance within which most approximants must have a root
-_CANDIDATES_FROM = 25  # approximants
-_BRANCH_CUT = 0.03  # roots this close, relatively, model one singularity
 
 Roots = list[tuple[complex, float | None]]
-"""The roots of one approximant's Q_K, each with its exponent if it is real and simple."""
+"""The roots of one approximant's Q_K, each with the real part of its exponent if it is simple."""
 
 
 def middle(values: Iterable[float]) -> Estimate:
@@ -30,59 +28,44 @@ def middle(values: Iterable[float]) -> Estimate:
     return Estimate(median, MAD_TO_DEVIATION * statistics.median(abs(value - median) for value in values))
 
 
-def roots_of(equation: Equation) -> Roots:
+def family(
+    values: Sequence[int], order: int, degree: int, euler: Fraction = Fraction(0), unused: int = MOST_UNUSED
+) -> list[Roots]:
+    """The roots, in x, of the approximants of one degree L in the variable x / (1 + euler x)."""
+    equations = approximants(_euler_transform(values, euler) if euler else values, order, degree, unused)
+    return [_roots_of(equation, euler) for equation in equations]
+
+
+def _euler_transform(values: Sequence[int], euler: Fraction) -> list[int]:
+    """A multiple of the same function, as a series in z, where x = z / (1 - euler z)."""
+    p, q, last = euler.numerator, euler.denominator, len(values) - 1
+    later = [
+        sum(values[k] * math.comb(n - 1, k - 1) * p ** (n - k) * q ** (last - n + k) for k in range(1, n + 1))
+        for n in range(1, last + 1)
+    ]
+    return [values[0] * q**last, *later]
+
+
+def _roots_of(equation: Equation, euler: Fraction) -> Roots:
     *_, lower, top = equation.q
     found: Roots = []
     with ctx.workprec(_PRECISION):
         slope, below = acb_poly(top.derivative()), acb_poly(lower)
         for z, multiplicity in complex_roots(top):
-            exponent = None
-            if z.imag == 0 and multiplicity == 1:
-                theta = float((acb(len(equation.q) - 2) - below(z) / (z * slope(z))).real)
-                exponent = theta if math.isfinite(theta) else None
-            found.append((complex(z), exponent))
-    return [(z, exponent) for z, exponent in found if 0 < abs(z) < math.inf]
+            theta = float((acb(len(equation.q) - 2) - below(z) / (z * slope(z))).real)
+            x = complex(z / (1 - z * euler.numerator / euler.denominator))
+            found.append((x, theta if multiplicity == 1 and math.isfinite(theta) else None))
+    return [(x, exponent) for x, exponent in found if 0 < abs(x) < math.inf]
 
 
-def _sample(approximants: Sequence[Roots]) -> Roots:
+def points_near(approximants: Iterable[Roots], z: complex) -> list[Point]:
+    """Each approximant's root nearest to `z`, where that is simple, as real as `z` and on its side of 0."""
+    nearest = (min(roots, key=lambda root: abs(root[0] - z)) for roots in approximants if roots)
     return [
-        root for roots in approximants[:: max(1, len(approximants) // _CANDIDATES_FROM)] for root in roots
+        Point(root, theta)
+        for root, theta in nearest
+        if theta is not None and bool(root.imag) == bool(z.imag) and (root / z).real > 0
     ]
-
-
-def _typical_distance(approximants: Sequence[Roots], z: complex) -> float:
-    """How far from `z`, relatively, the median approximant has its nearest root."""
-    distances = (min((abs(root - z) for root, _ in roots), default=math.inf) for roots in approximants)
-    return statistics.median(distances) / abs(z)
-
-
-def has_nearer_root(approximants: Sequence[Roots], x: float) -> bool:
-    """Whether the approximants share a root, in some other direction, that is clearly nearer than `x`."""
-    return any(
-        _typical_distance(approximants, z) < min(_RECURS, 1 - abs(z / x)) / 5
-        for z, _ in _sample(approximants)
-        if abs(z) < abs(x) and abs(z / x - 1) > 10 * _BRANCH_CUT
-    )
-
-
-def recurring_root(approximants: Sequence[Roots], sign: int) -> float | None:
-    """The real root of this sign that is nearest the origin among those that most approximants have."""
-    candidates = [z.real for z, theta in _sample(approximants) if theta is not None and z.real * sign > 0]
-    scores = {x: _typical_distance(approximants, x) for x in candidates}
-    recurring = [x for x in candidates if scores[x] < _RECURS]
-    if not recurring:
-        return None
-    best = min(recurring, key=scores.__getitem__)
-    # A farther singularity, such as a pole, may be the sharper one.
-    while nearer := [x for x in recurring if x / best < 1 - _BRANCH_CUT and scores[x] < (1 - x / best) / 20]:
-        best = min(nearer, key=scores.__getitem__)
-    return best
-
-
-def points_near(approximants: Iterable[Roots], x: float) -> list[Point]:
-    """Each approximant's root nearest to `x`, where that is real and on the same side of the origin."""
-    nearest = (min(roots, key=lambda root: abs(root[0] - x)) for roots in approximants if roots)
-    return [Point(z.real, theta) for z, theta in nearest if theta is not None and z.real * x > 0]
 
 
 def clipped(points: Sequence[Point]) -> list[Point]:
@@ -95,16 +78,15 @@ def clipped(points: Sequence[Point]) -> list[Point]:
     ]
 
 
-def biased(points: Sequence[Point], exponent: float) -> Estimate:
-    """Where the line through the approximants' (exponent, x) reaches `exponent`.
+def biased(pairs: Sequence[tuple[float, float]], assumed: float) -> Estimate:
+    """The second coordinate of the line through `pairs`, where the first is `assumed`.
 
     The error adds the scatter about the line and the line's own standard error there.
     """
-    kept = clipped(points)
-    thetas, xs = [p.exponent for p in kept], [p.x for p in kept]
-    if len(kept) < 3 or len(set(thetas)) == 1:
-        return middle(p.x for p in points)
-    slope, intercept = statistics.linear_regression(thetas, xs)
-    scatter = math.sqrt(sum((p.x - intercept - slope * p.exponent) ** 2 for p in kept) / (len(kept) - 2))
-    lever = (exponent - statistics.fmean(thetas)) ** 2 / statistics.pvariance(thetas)
-    return Estimate(intercept + slope * exponent, scatter * math.sqrt(1 + (1 + lever) / len(kept)))
+    xs, ys = zip(*pairs, strict=True)
+    if len(pairs) < 3 or len(set(xs)) == 1:
+        return middle(ys)
+    slope, intercept = statistics.linear_regression(xs, ys)
+    scatter = math.sqrt(sum((y - intercept - slope * x) ** 2 for x, y in pairs) / (len(pairs) - 2))
+    lever = (assumed - statistics.fmean(xs)) ** 2 / statistics.pvariance(xs)
+    return Estimate(intercept + slope * assumed, scatter * math.sqrt(1 + (1 + lever) / len(pairs)))

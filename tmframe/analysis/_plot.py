@@ -1,66 +1,62 @@
-"""The three plots of an analysis."""
+"""The plots of an analysis and of an amplitude."""
 
 from __future__ import annotations
 
-import importlib.util
-import io
+import cmath
+import itertools
 import math
-import os
 from fractions import Fraction
-from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tmframe._errors import InputError
-from tmframe._files import check_writable, write_atomically
-from tmframe._series.formats import one_line
 from tmframe.analysis import _estimates
-from tmframe.analysis._equations import approximants
+from tmframe.analysis._figures import Destination, finish, panels
 from tmframe.analysis._report import quoted
-from tmframe.analysis._results import Analysis
+from tmframe.analysis._results import Amplitude, Analysis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_KINDS = (".png", ".svg", ".pdf")
 _LENGTHS_DRAWN = 14
 _RATIOS_DRAWN = 500
+_REACH = 4  # the plane shows singularities up to so many times as far out as the result
+_FITS_DRAWN = 5
 
 
-def check_plot(path: str | os.PathLike[str] | None) -> None:
-    """Raise InputError now if a plot could not be drawn and saved."""
-    if path is not None:
-        if Path(path).suffix.lower() not in _KINDS:
-            raise InputError(
-                f"Cannot save a plot as {os.fspath(path)!r}; end the name in .png, .svg or .pdf."
-            )
-        check_writable(path)
-    if importlib.util.find_spec("matplotlib") is None:
-        raise InputError("Plots need matplotlib; install it with: pip install matplotlib")
+def plot(analysis: Analysis | Amplitude, path: Destination = None, *, title: str = "") -> Figure:
+    """Draw the evidence for a result.
 
-
-def plot(analysis: Analysis, path: str | os.PathLike[str] | None = None, *, title: str = "") -> Figure:
-    """Draw exponent against critical point, convergence with the number of terms, and the ratios.
-
+    For an analysis that is exponent against critical point, convergence with the number of terms, the
+    ratios, and the singularities in the complex plane. For an amplitude it is how the fit settles.
     Saves the figure if `path` is given, as PNG, SVG or PDF by its ending. Needs matplotlib.
     """
-    check_plot(path)
-    from matplotlib.figure import Figure
+    if isinstance(analysis, Amplitude):
+        figure, (by_size, by_corrections) = panels(2, path)
+        _settling(by_size, by_corrections, analysis)
+        summary = f"amplitude {quoted(analysis.amplitude)}, for the assumed exponent and corrections"
+    else:
+        figure, (scatter, convergence, ratios) = panels(3, path)
+        _scatter(scatter, analysis)
+        _convergence(convergence, analysis)
+        _ratios(ratios, analysis)
+        _plane(_corner(below=convergence, beside=ratios), analysis)
+        summary = (
+            f"u_c {quoted(analysis.critical_point)}{' (assumed)' * (analysis.assumed == 'critical point')},"
+            f" growth constant {quoted(analysis.growth_constant)},"
+            f" exponent {quoted(analysis.exponent)}{' (assumed)' * (analysis.assumed == 'exponent')}"
+        )
+    return finish(figure, path, title, summary + "\n(see the warnings)" * bool(analysis.warnings))
 
-    figure = Figure(figsize=(12, 3.9), layout="constrained")
-    scatter, convergence, ratios = (figure.add_subplot(1, 3, at) for at in (1, 2, 3))
-    _scatter(scatter, analysis)
-    _convergence(convergence, analysis)
-    _ratios(ratios, analysis)
-    summary = f"growth constant {quoted(analysis.growth_constant)}, exponent {quoted(analysis.exponent)}"
-    summary += " (assumed)" * (analysis.method == "biased approximants")
-    summary += " (see the warnings)" * bool(analysis.warnings)
-    figure.suptitle(f"{one_line(title)}: {summary}" if title else summary, parse_math=False, usetex=False)
-    if path is not None:
-        image = io.BytesIO()
-        figure.savefig(image, format=Path(path).suffix.lower()[1:], dpi=100)
-        write_atomically(path, image.getvalue())
-    return figure
+
+def _corner(below: Axes, beside: Axes) -> Axes:
+    """A fourth panel, as an inset, because callers unpack `figure.axes` into three."""
+    from matplotlib.transforms import blended_transform_factory
+
+    corner = beside.inset_axes(
+        (0, 0, 1, 1), transform=blended_transform_factory(below.transAxes, beside.transAxes)
+    )
+    corner.set_in_layout(False)
+    return corner
 
 
 def _radius(x: float, analysis: Analysis) -> float:
@@ -72,8 +68,7 @@ def _radius_label(analysis: Analysis) -> str:
 
 
 def _scatter(axes: Axes, analysis: Analysis) -> None:
-    points = analysis._evidence.points
-    pooled = [point for family in points.values() for point in family]
+    points, pooled = analysis._evidence.points, analysis._evidence.pooled
     shown = set(_estimates.clipped(pooled)) if pooled else set()
     for degree, family in points.items():
         kept = [point for point in family if point in shown]
@@ -91,37 +86,90 @@ def _scatter(axes: Axes, analysis: Analysis) -> None:
 
 
 def _convergence(axes: Axes, analysis: Analysis) -> None:
-    terms, order, points = analysis._evidence
+    evidence = analysis._evidence
+    values = evidence.terms.values
     axes.axhline(1 / analysis.growth_constant.value, color="black", linewidth=0.8)
     axes.set(title="Convergence", xlabel="terms used", ylabel=_radius_label(analysis))
     axes.ticklabel_format(useOffset=False)
-    if not points:
+    if not evidence.points:
         axes.set(title="Convergence: the equation is exact", xticks=[])
         return
-    near = _estimates.middle(p.x for family in points.values() for p in family).value
-    total = len(terms.values)
+    total = len(values)
     for length in range(total, total // 2, -max(1, total // 2 // _LENGTHS_DRAWN)):
-        equations = [e for L in points for e in approximants(terms.values[:length], order, L, unused=0)]
-        if found := _estimates.points_near(map(_estimates.roots_of, equations), near):
+        families = (
+            _estimates.family(values[:length], evidence.order, L, evidence.euler, 0) for L in evidence.points
+        )
+        if found := _estimates.points_near(itertools.chain.from_iterable(families), evidence.root):
             radius = _estimates.middle(_radius(p.x, analysis) for p in found)
             axes.errorbar(length, radius.value, radius.error, fmt="o", color="C0", markersize=3)
 
 
 def _ratios(axes: Axes, analysis: Analysis) -> None:
     terms = analysis._evidence.terms
-    values = terms.values[:_RATIOS_DRAWN]
+    values, lag = terms.values[:_RATIOS_DRAWN], terms.period
     positions = [
         at
-        for at in range(max(1, len(values) // 8), len(values))
-        if terms.size(at) > 0 and 0 < abs(values[at]) < abs(values[at - 1]) << 1000
+        for at in range(max(lag, len(values) // 8), len(values))
+        if terms.size(at) > 0 and 0 < abs(values[at]) < abs(values[at - lag]) << 1000
     ]
     inverse_sizes = [1 / terms.size(at) for at in positions]
-    ratios = [_radius(float(Fraction(values[at], values[at - 1])), analysis) for at in positions]
+    ratios = [
+        _radius(float(Fraction(values[at], values[at - lag])), analysis) ** (1 / lag) for at in positions
+    ]
     growth, slope = analysis.growth_constant.value, -(analysis.exponent.value + 1)
     ends = [0, max(inverse_sizes, default=1)]
     axes.plot(ends, [growth * (1 + slope * end) for end in ends], "k-", linewidth=0.8, label="result")
     axes.plot(inverse_sizes, ratios, "o", markersize=3, label="terms")
-    ratio = "$|a_n / a_{n-1}|$" if terms.step == 1 else f"$|a_n / a_{{n-{terms.step}}}|^{{1/{terms.step}}}$"
+    back = terms.step * lag
+    ratio = "$|a_n / a_{n-1}|$" if back == 1 else f"$|a_n / a_{{n-{back}}}|^{{1/{back}}}$"
     axes.set(title="Ratios", xlabel="$1/n$", ylabel=ratio, xlim=(0, None))
+    if max(ratios, default=0) > _REACH * growth:  # one term near 0 would flatten the rest
+        axes.set_ylim(0, _REACH * growth)
     axes.locator_params(axis="x", nbins=4)
     axes.legend(fontsize="x-small")
+
+
+def _plane(axes: Axes, analysis: Analysis) -> None:
+    radius, step = 1 / analysis.growth_constant.value, analysis.sizes.step
+    turns = [cmath.exp(2j * math.pi * k / step) for k in range(step)]
+    if roots := [x ** (1 / step) * turn for x in analysis._evidence.roots for turn in turns]:
+        parts = [u.real for u in roots], [u.imag for u in roots]
+        axes.plot(*parts, ".", color="0.7", markersize=1.5, label="all roots", rasterized=True)
+    places = [
+        complex(s.real.value, side * s.imaginary.value)
+        for s in analysis.singularities
+        for side in ((1, -1) if s.imaginary.value else (1,))
+    ]
+    circle = [cmath.rect(radius, math.pi * k / 90) for k in range(181)]
+    axes.plot([u.real for u in circle], [u.imag for u in circle], "k:", linewidth=0.8, label="$|u_c|$")
+    parts = [u.real for u in places], [u.imag for u in places]
+    axes.plot(*parts, "o", color="C3", fillstyle="none", label="singularities")
+    edge = 1.4 * max([radius, *(abs(u) for u in places if abs(u) < _REACH * radius)])
+    axes.set(title="The complex plane", xlabel="Re $u$", ylabel="Im $u$", aspect="equal")
+    axes.set(xlim=(-1.3 * edge, 1.3 * edge), ylim=(-edge, edge))
+    axes.legend(fontsize="x-small", loc="upper right")
+
+
+def _settling(by_size: Axes, by_corrections: Axes, result: Amplitude) -> None:
+    quoted_at, estimate = len(result.corrections), result.amplitude
+    fits = {k: list(group) for k, group in itertools.groupby(result.table, lambda fit: len(fit.corrections))}
+    drawn = [k for k in fits if k <= quoted_at + 1][-_FITS_DRAWN:]
+    for k in drawn:
+        sizes, values = [fit.n for fit in fits[k]], [fit.amplitude for fit in fits[k]]
+        by_size.plot(sizes, values, "o-", markersize=2.5, linewidth=0.8, label=f"k = {k}")
+    reach = 2 * max(
+        estimate.error, *(abs(fits[k][-1].amplitude - estimate.value) for k in drawn if k <= quoted_at)
+    )
+    by_size.axhline(estimate.value, color="black", linewidth=0.8)
+    by_size.set(title="With later terms", xlabel="last $n$ of the fit", ylabel="$A$")
+    by_size.set_ylim(estimate.value - reach, estimate.value + reach)
+    by_size.ticklabel_format(useOffset=False)
+    by_size.legend(fontsize="x-small")
+    floor = 1e-16 * abs(estimate.value)
+    changes = {k: max(floor, abs(fits[k][-1].amplitude - fits[k - 1][-1].amplitude)) for k in fits if k}
+    by_corrections.semilogy(list(changes), list(changes.values()), "o-", markersize=3, linewidth=0.8)
+    by_corrections.plot(quoted_at, changes[quoted_at], "k+", markersize=14, label="result")
+    by_corrections.set(title="With more corrections", xlabel="corrections $k$", ylabel="$|A_k - A_{k-1}|$")
+    by_corrections.legend(fontsize="x-small")
+    for axes in (by_size, by_corrections):
+        axes.locator_params(axis="x", integer=True)

@@ -1,11 +1,16 @@
-"""An analysis as text and as JSON."""
+"""An analysis or an amplitude as text and as JSON."""
 
+import itertools
 import json
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 
-from tmframe._series.digits import to_text
-from tmframe.analysis._results import Analysis, Estimate, Rational
+from tmframe._series.digits import as_term, to_text
+from tmframe.analysis._formula import factored, recurrence
+from tmframe.analysis._results import Amplitude, Analysis, Estimate, Singularity
+
+_MOST_LISTED = 12
+_FITS_SHOWN = 4
 
 
 def quoted(estimate: Estimate | None) -> str:
@@ -13,7 +18,7 @@ def quoted(estimate: Estimate | None) -> str:
     if estimate is None:
         return "not real"
     if estimate.exact is not None:
-        return str(estimate.exact)
+        return to_text(as_term(estimate.exact))
     error = max(estimate.error, 1e-14 * abs(estimate.value))  # a float holds no more
     if estimate.error == 0:
         return f"{estimate.value:.13g}"
@@ -23,9 +28,21 @@ def quoted(estimate: Estimate | None) -> str:
     return f"{estimate.value:z.{decimals}f}({round(error * 10**decimals)})"
 
 
-def as_text(result: Analysis) -> str:
+def place_of(singularity: Singularity) -> str:
+    pair = f" +- {quoted(singularity.imaginary)} i" if singularity.imaginary.value else ""
+    return quoted(singularity.real) + pair
+
+
+def as_text(result: Analysis | Amplitude) -> str:
     sizes = result.sizes
-    lines = [f"{len(sizes)} terms, n = {sizes[0]}..{sizes[-1]}", ""]
+    body = _analysis_lines(result) if isinstance(result, Analysis) else _amplitude_lines(result)
+    warnings = (f"Warning: {warning}" for warning in result.warnings)
+    heading = f"{len(sizes)} terms, n = {sizes[0]}..{sizes[-1]}"
+    return "\n".join([heading, "", *body, "", *result.notes, *warnings, ""])
+
+
+def _analysis_lines(result: Analysis) -> list[str]:
+    lines = []
     if result.table:
         row = "{:>3}  {:<22}{:<20}{:>5}".format
         lines += [
@@ -36,66 +53,119 @@ def as_text(result: Analysis) -> str:
             row(r.degree, quoted(r.critical_point), quoted(r.exponent), r.approximants) for r in result.table
         ]
         lines.append("")
-    if result.rational:
-        lines += [*_rational_lines(result.rational), ""]
-    biased = result.method == "biased approximants"
-    exponent = quoted(result.exponent) + " (assumed)" * biased
+    if rational := result.rational:
+        heading = f"Rational generating function, with a recurrence of order {rational.order}"
+        lines += [heading, f"F(u) = {factored(rational)}", recurrence(rational), ""]
+    heading = "Singularities that the approximants share" if result._evidence.points else "Singularities"
+    lines += [heading, *_singularity_lines(result.singularities), ""]
+    marks = {
+        None: ("", ""),
+        "exponent": (" (biased)", " (assumed)"),
+        "critical point": (" (assumed)", " (biased)"),
+    }
+    on_point, on_exponent = marks[result.assumed]
     lines += [
-        f"critical point   u_c    = {quoted(result.critical_point)}{' (biased)' * biased}",
-        f"growth constant  lambda = {quoted(result.growth_constant)}{' (biased)' * biased}",
-        f"exponent         theta  = {exponent}, in F ~ (1 - u/u_c)^theta",
+        f"critical point   u_c    = {quoted(result.critical_point)}{on_point}",
+        f"growth constant  lambda = {quoted(result.growth_constant)}{on_point}",
+        f"exponent         theta  = {quoted(result.exponent)}{on_exponent}, in F ~ (1 - u/u_c)^theta",
     ]
     if result.nu:
-        lines.append(f"size exponent    nu     = {quoted(result.nu)}, from theta = -(2 + 2 nu)")
-    lines += ["", *result.notes, *(f"Warning: {warning}" for warning in result.warnings)]
-    return "\n".join(lines) + "\n"
+        count = quoted(result.count_exponent)
+        lines.append(
+            f"size exponent    nu     = {quoted(result.nu)}, where the count has the exponent {count}"
+        )
+    return lines
 
 
-def _rational_lines(rational: Rational) -> list[str]:
-    def polynomial(coefficients: Sequence[int]) -> str:
-        return _sum((c, _power(k)) for k, c in enumerate(coefficients))
+def _aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ("   ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
-    factor = f"{_power(rational.first)}*" if rational.first else ""
-    earlier = _sum((c, f"a(n-{k})") for k, c in enumerate(rational.recurrence, 1))
-    return [
-        f"Rational generating function, with a recurrence of order {rational.order}",
-        f"F(u) = {factor}({polynomial(rational.numerator)}) / ({polynomial(rational.denominator)})",
-        f"a(n) = {earlier} for n >= {rational.valid_from}",
+
+def _singularity_lines(singularities: Sequence[Singularity]) -> Iterator[str]:
+    rows = [
+        (s.kind, place_of(s), quoted(s.modulus), quoted(s.exponent) if s.exponent else "none")
+        for s in singularities[:_MOST_LISTED]
     ]
+    yield from _aligned([("kind", "u", "|u|", "theta"), *rows])
+    if len(singularities) > _MOST_LISTED:
+        yield f"and {len(singularities) - _MOST_LISTED} farther ones, which --format json lists"
 
 
-def _power(k: int) -> str:
-    return {0: "", 1: "u"}.get(k, f"u^{k}" if k > 0 else f"u^({k})")
-
-
-def _sum(terms: Iterable[tuple[int, str]]) -> str:
-    text = ""
-    for coefficient, symbol in terms:
-        if coefficient:
-            size = "" if abs(coefficient) == 1 and symbol else to_text(abs(coefficient))
-            text += f" {'-' if coefficient < 0 else '+'} {'*'.join(filter(None, (size, symbol)))}"
-    return text[3:] if text.startswith(" +") else f"-{text[3:]}"
+def _amplitude_lines(result: Amplitude) -> list[str]:
+    ends = result.sizes[::-2][:_FITS_SHOWN][::-1]
+    rows = [["corrections", *(f"to n = {n}" for n in ends), ""]]
+    for corrections, fits in itertools.groupby(result.table, key=lambda fit: fit.corrections):
+        values = {fit.n: f"{fit.amplitude:#.10g}" for fit in fits}
+        name = f"{'and ' * (len(corrections) > 1)}{corrections[-1]}" if corrections else "none"
+        rows.append(
+            [name, *(values.get(n, "") for n in ends), "<- quoted" * (corrections == result.corrections)]
+        )
+    return [
+        "How A settles, with more corrections n^-e and later terms",
+        *_aligned(rows),
+        "",
+        f"amplitude        A      = {quoted(result.amplitude)}, in a(n) ~ A lambda^n n^(-theta-1)",
+        f"growth constant  lambda = {quoted(result.growth_constant)}",
+        f"exponent         theta  = {result.exponent} (assumed)",
+        f"corrections      e      = {', '.join(map(str, result.corrections))} (assumed)",
+    ]
 
 
 def _fields(estimate: Estimate | None) -> dict[str, object] | None:
     if estimate is None:
         return None
-    exact = {} if estimate.exact is None else {"exact": str(estimate.exact)}
+    exact = {} if estimate.exact is None else {"exact": to_text(as_term(estimate.exact))}
     return {"value": estimate.value, "error": estimate.error, **exact}
 
 
-def as_json(result: Analysis) -> str:
-    document: dict[str, object] = {
-        "format": "tmframe-analysis",
+def as_json(result: Analysis | Amplitude) -> str:
+    analysis = isinstance(result, Analysis)
+    document = {
+        "format": "tmframe-analysis" if analysis else "tmframe-amplitude",
         "version": 1,
-        "method": result.method,
         "terms": {"count": len(result.sizes), "first": result.sizes[0], "last": result.sizes[-1]},
+        **(_analysis_fields(result) if isinstance(result, Analysis) else _amplitude_fields(result)),
+        "notes": result.notes,
+        "warnings": result.warnings,
+    }
+    return json.dumps(document, indent=2) + "\n"
+
+
+def _amplitude_fields(result: Amplitude) -> dict[str, object]:
+    return {
+        "amplitude": _fields(result.amplitude),
+        "growth_constant": _fields(result.growth_constant),
+        "exponent": _fields(Estimate(float(result.exponent), 0.0, result.exponent)),
+        "corrections": list(map(str, result.corrections)),
+        "table": [
+            {"corrections": list(map(str, fit.corrections)), "n": fit.n, "amplitude": fit.amplitude}
+            for fit in result.table
+        ],
+    }
+
+
+def _analysis_fields(result: Analysis) -> dict[str, object]:
+    document: dict[str, object] = {
+        "method": result.method,
         "critical_point": _fields(result.critical_point),
         "growth_constant": _fields(result.growth_constant),
         "exponent": _fields(result.exponent),
     }
     if result.nu:
-        document["nu"] = _fields(result.nu)
+        document |= {"nu": _fields(result.nu), "count_exponent": _fields(result.count_exponent)}
+    if result.assumed:
+        document["assumed"] = result.assumed
+    document["singularities"] = [
+        {
+            "kind": singularity.kind,
+            "real": _fields(singularity.real),
+            "imaginary": _fields(singularity.imaginary),
+            "modulus": _fields(singularity.modulus),
+            "exponent": _fields(singularity.exponent),
+        }
+        for singularity in result.singularities
+    ]
     if rational := result.rational:
         lists = {
             "numerator": rational.numerator,
@@ -103,6 +173,7 @@ def as_json(result: Analysis) -> str:
             "recurrence": rational.recurrence,
         }
         document["rational"] = {
+            "formula": factored(rational),
             "order": rational.order,
             "first": rational.first,
             "valid_from": rational.valid_from,
@@ -117,4 +188,4 @@ def as_json(result: Analysis) -> str:
         }
         for row in result.table
     ]
-    return json.dumps(document | {"notes": result.notes, "warnings": result.warnings}, indent=2) + "\n"
+    return document

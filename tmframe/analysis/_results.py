@@ -1,9 +1,11 @@
 """What an analysis returns."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
+from tmframe._series import Term
 from tmframe.analysis._terms import Terms
 
 
@@ -17,6 +19,23 @@ class Estimate:
     value: float
     error: float
     exact: Fraction | None = None
+
+
+@dataclass(frozen=True)
+class Singularity:
+    """A singularity at u = `real`, or a pair of them at `real` +- i `imaginary`.
+
+    For a pair, `exponent` is the real part of theirs. It is None where the singularity is not a power.
+    """
+
+    real: Estimate
+    imaginary: Estimate
+    modulus: Estimate
+    exponent: Estimate | None
+
+    @property
+    def kind(self) -> Literal["positive", "negative", "complex pair"]:
+        return "complex pair" if self.imaginary.value else "positive" if self.real.value > 0 else "negative"
 
 
 @dataclass(frozen=True)
@@ -37,15 +56,15 @@ class Rational:
     """
 
     first: int
-    numerator: tuple[int, ...]
-    denominator: tuple[int, ...]
+    numerator: tuple[Term, ...]
+    denominator: tuple[Term, ...]
 
     @property
     def order(self) -> int:
         return len(self.denominator) - 1
 
     @property
-    def recurrence(self) -> tuple[int, ...]:
+    def recurrence(self) -> tuple[Term, ...]:
         return tuple(-coefficient for coefficient in self.denominator[1:])
 
     @property
@@ -56,25 +75,41 @@ class Rational:
 class Point(NamedTuple):
     """One approximant's singularity, in the variable x of `Terms`."""
 
-    x: float
+    z: complex
     exponent: float
 
+    @property
+    def x(self) -> float:
+        """`z` if it is real, or else its modulus."""
+        return abs(self.z) if self.z.imag else self.z.real
 
-class Evidence(NamedTuple):
-    """What a plot draws."""
+
+@dataclass(frozen=True)
+class Evidence:
+    """What a plot draws. Places are in the variable x of `Terms`."""
 
     terms: Terms
     order: int
     points: dict[int, list[Point]]
-    """By degree L."""
+    """The approximants' views of the singularity at `root`, by degree L."""
+    root: complex
+    euler: Fraction = Fraction(0)
+    """The points come from approximants in the variable x / (1 + euler x)."""
+    roots: Sequence[complex] = ()
+    """Every root of every approximant."""
+
+    @property
+    def pooled(self) -> list[Point]:
+        return [point for family in self.points.values() for point in family]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Analysis:
-    """The singularity nearest the origin, F ~ (1 - u / critical_point)^exponent.
+    """The singularity nearest the origin, or the one asked for: F ~ (1 - u / critical_point)^exponent.
 
-    `critical_point` is negative if the signs alternate, and None if it is not real. `growth_constant` is 1
-    over its modulus. `sizes` are the n of the terms used. Read `warnings` before quoting a number.
+    `critical_point` may be negative, and is None if it is not real. `growth_constant` is 1 over its modulus.
+    `singularities` lists all that were found, without bias, from the origin outwards. `count_exponent` is
+    the one that `nu` rests on. `sizes` are the n of the terms used. Read `warnings` before quoting a number.
     """
 
     method: Literal["approximants", "biased approximants", "rational", "differential equation"]
@@ -83,8 +118,37 @@ class Analysis:
     exponent: Estimate
     sizes: range
     nu: Estimate | None = None
+    count_exponent: Estimate | None = None
+    assumed: Literal["exponent", "critical point"] | None = None
+    singularities: tuple[Singularity, ...] = ()
     table: tuple[TableRow, ...] = ()
     rational: Rational | None = None
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     _evidence: Evidence = field(repr=False, compare=False)
+
+
+class AmplitudeFit(NamedTuple):
+    """The amplitude with these corrections, from the terms that end at `n`."""
+
+    corrections: tuple[Fraction, ...]
+    n: int
+    amplitude: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Amplitude:
+    """a(n) ~ amplitude * growth_constant^n * n^(-exponent-1), with relative corrections n^-e.
+
+    The errors show only how the fit settles, as `table` does in full. The assumed `corrections` are the
+    larger error.
+    """
+
+    amplitude: Estimate
+    growth_constant: Estimate
+    exponent: Fraction
+    corrections: tuple[Fraction, ...]
+    sizes: range
+    table: tuple[AmplitudeFit, ...] = field(repr=False)
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]

@@ -1,4 +1,4 @@
-"""The nearest singularity of a series that satisfies an exact equation."""
+"""The singularities of a series that satisfies an exact equation."""
 
 import itertools
 import math
@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
-from flint import acb, acb_poly, ctx, fmpz_poly
+from flint import acb, acb_poly, ctx, fmpq, fmpz_poly
 
 from tmframe.analysis._algebra import complex_roots
 from tmframe.analysis._equations import Equation
@@ -35,11 +35,10 @@ class Root(NamedTuple):
         return 0 if self.z.imag != 0 else 1 if self.z.real > 0 else -1
 
 
-class Singularity(NamedTuple):
+class SingularPoint(NamedTuple):
     root: Root
-    exponent: Fraction | float
-    alone: bool
-    """Whether nothing else is as near and as strong, but for a complex conjugate."""
+    exponent: Fraction | float | None
+    """None if the singularity is not a power."""
 
 
 def _roots(polynomial: fmpz_poly) -> list[Root]:
@@ -52,34 +51,58 @@ def _roots(polynomial: fmpz_poly) -> list[Root]:
     ]
 
 
-def _on_circle(roots: Sequence[Root], modulus: float) -> list[Root]:
-    return [root for root in roots if math.isclose(root.modulus, modulus, rel_tol=1e-14)]
+def _same(a: complex, b: complex) -> bool:
+    return abs(a - b) <= 1e-14 * abs(a)
 
 
-def _preferred(tied: Sequence[tuple[Root, Fraction | float]]) -> Singularity:
-    root, exponent = max(tied, key=lambda pair: (pair[0].sign == 1, pair[0].sign == -1))
-    return Singularity(root, exponent, len(tied) == (1 if root.sign else 2))
-
-
-def nearest_pole(denominator: fmpz_poly) -> Singularity:
+def poles(denominator: fmpz_poly) -> list[SingularPoint]:
     with ctx.workprec(PRECISION):
-        roots = _roots(denominator)
-        nearest = _on_circle(roots, min(root.modulus for root in roots))
-    strongest = max(root.multiplicity for root in nearest)
-    return _preferred([(root, Fraction(-strongest)) for root in nearest if root.multiplicity == strongest])
+        return [SingularPoint(root, Fraction(-root.multiplicity)) for root in _roots(denominator)]
 
 
-def nearest_singularity(equation: Equation, values: Sequence[int]) -> Singularity | None:
-    """The root of Q_K, and the exponent there, that the series itself shows; None if there is none.
+def nearest_poles(poles: Sequence[SingularPoint]) -> list[SingularPoint]:
+    """The strongest of those that are nearest the origin."""
+    least = min(pole.root.modulus for pole in poles)
+    nearest = [pole for pole in poles if _same(pole.root.modulus, least)]
+    strongest = max(pole.root.multiplicity for pole in nearest)
+    return [pole for pole in nearest if pole.root.multiplicity == strongest]
+
+
+def singular_points(
+    equation: Equation, values: Sequence[int], beyond: Sequence[SingularPoint]
+) -> list[SingularPoint]:
+    """The roots of Q_K that are no nearer than the known ones `beyond`, each with its strongest exponent.
+
+    Roots at which every solution is analytic, as far as the exponents show, are left out.
+    """
+    order, right = len(equation.q) - 1, equation.left_side(values[: equation.degree + 1])
+    found = []
+    with ctx.workprec(PRECISION):
+        for root in _roots(equation.q[-1]):
+            known = any(_same(complex(root.z), complex(point.root.z)) for point in beyond)
+            if known or root.modulus < beyond[0].root.modulus * (1 - 1e-14):
+                continue
+            exponents = list(_local_exponents(equation, root))
+            if exponents and not (right % root.factor).is_zero():  # then a solution must balance P
+                exponents.append(Fraction(order - root.multiplicity))
+            powers = [theta for theta in exponents if theta < 0 or theta % 1]
+            logarithms = [theta for theta in exponents if exponents.count(theta) > 1]
+            if powers or logarithms or len(exponents) < order:
+                found.append(SingularPoint(root, min(powers + logarithms, default=None)))
+    return found
+
+
+def nearest_singularities(equation: Equation, values: Sequence[int]) -> list[SingularPoint]:
+    """The roots of Q_K, and the exponents there, that the growth of the series itself shows.
 
     A root may be an apparent singularity, or one that only other solutions have. So extend the series
     by its recurrence and keep what matches the growth of the terms.
     """
     more = max(0, _EXTENDED_LENGTH - len(values))
-    extended = [*values, *itertools.islice(equation.continuation(values), more)]
+    extended = [*map(fmpq, values), *itertools.islice(equation.continuation(values), more)]
     if len(extended) < _EXTENDED_LENGTH:
-        return None
-    sign = direction(extended)
+        return []
+    sign = direction([int(value.p) for value in extended])
     with ctx.workprec(PRECISION):
         roots = _roots(equation.q[-1])
         matches = []
@@ -94,18 +117,21 @@ def nearest_singularity(equation: Equation, values: Sequence[int]) -> Singularit
             if -root.multiplicity <= pole < 0 and abs(pole - measured) < min(0.02, abs(exponent - measured)):
                 exponent = Fraction(pole)
             if abs(exponent - measured) < _EXPONENT_TOLERANCE:
-                matches.append((root, exponent))
-    return _preferred(matches) if matches else None
+                matches.append(SingularPoint(root, exponent))
+    return matches
 
 
-def _measured_exponent(values: Sequence[int], radius: float) -> float | None:
+def _measured_exponent(values: Sequence[fmpq], radius: float) -> float | None:
     """The theta for which |values[n]| ~ radius^-n n^(-theta-1), from two late windows."""
     logs = []
     for end in (len(values) // 2, len(values)):
-        window = [n for n in range(end - _WINDOW, end) if values[n]]
+        window = {n: values[n] for n in range(end - _WINDOW, end) if values[n]}
         if not window:
             return None
-        logs.append(np.logaddexp.reduce([math.log(abs(values[n])) + n * math.log(radius) for n in window]))
+        scaled = [
+            math.log(abs(int(a.p))) - math.log(int(a.q)) + n * math.log(radius) for n, a in window.items()
+        ]
+        logs.append(np.logaddexp.reduce(scaled))
     middles = [end - _WINDOW / 2 for end in (len(values) // 2, len(values))]
     return -1 - float(logs[1] - logs[0]) / math.log(middles[1] / middles[0])
 

@@ -3,39 +3,67 @@
 import itertools
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import SupportsIndex
 
 from tmframe._errors import InputError
-from tmframe._series import Series
+from tmframe._series import Series, Term
+from tmframe._series.digits import as_term
 
-SeriesLike = Series | Iterable[SupportsIndex]
+SeriesLike = Series | Iterable[SupportsIndex | Fraction]
+
+COUNT = "count"
+"""The name that a result gives to the column of the numbers of objects."""
 
 
 @dataclass(frozen=True)
 class Terms:
-    """F(u) = u^first * sum of values[i] * x^i, in the variable x = u^step."""
+    """F(u) = u^first * sum of values[i] * x^i / denominator, in the variable x = u^step.
+
+    A common factor moves no singularity, so most of the analysis sees only the integers `values`.
+    """
 
     values: tuple[int, ...]
     first: int
     step: int
+    denominator: int
 
     def size(self, position: int) -> int:
         """The n of values[position]."""
         return self.first + self.step * position
 
+    @property
+    def sizes(self) -> range:
+        return range(self.first, self.size(len(self.values)), self.step)
+
+    @property
+    def period(self) -> int:
+        """That with which zeros come back in the later terms; 1 if they do not."""
+        zeros = [not value for value in self.values[len(self.values) // 3 :]]
+        return next((p for p in range(1, len(zeros) // 2 + 1) if zeros[p:] == zeros[:-p]), 1)
+
+    def head(self, count: int) -> "Terms":
+        """The first terms, over their own least denominator."""
+        common = math.gcd(self.denominator, *self.values[:count])
+        values = tuple(value // common for value in self.values[:count])
+        return replace(self, values=values, denominator=self.denominator // common)
+
 
 def as_series(series: SeriesLike) -> Series:
-    """`series` itself, or plain integers as the terms from n = 1."""
+    """`series` itself, or plain numbers as the terms from n = 1."""
     if isinstance(series, Series):
         return series
     if isinstance(series, str | bytes | dict | set) or not isinstance(series, Iterable):
         raise InputError("Give a Series or a list of integers; tmframe.read_series reads a file.")
-    rows: dict[tuple[int, ...], tuple[int, ...]] = {}
+    rows: dict[tuple[int, ...], tuple[Term, ...]] = {}
     for n, term in enumerate(series, 1):
-        if not isinstance(term, SupportsIndex):
-            raise InputError(f"Term {n} is a {type(term).__name__}; give exact integers.")
-        rows[n,] = (term.__index__(),)
+        try:
+            rows[n,] = (as_term(term),)
+        except TypeError:
+            raise InputError(
+                f"Term {n} is a {type(term).__name__}; give exact integers or fractions."
+            ) from None
     return Series(("n",), ("value",), rows, len(rows))
 
 
@@ -44,9 +72,14 @@ def one_variable(series: SeriesLike) -> Series:
     if len(series.variables) > 1:
         raise InputError(
             f"This series has the variables {', '.join(map(repr, series.variables))};"
-            " give one that depends on n alone."
+            " give one that depends on n alone. 'evaluate --at NAME=VALUE' makes one."
         )
     return series
+
+
+def counts_of(series: Series) -> Series:
+    """The column that counts objects: the one so named, or else the last."""
+    return series.column(COUNT if COUNT in series.columns else series.columns[-1])
 
 
 def terms_of(series: SeriesLike) -> Terms:
@@ -62,15 +95,21 @@ def terms_of(series: SeriesLike) -> Terms:
             " critical point; if the zeros are padding, cut them off with --terms."
         )
     step = math.gcd(*gaps) or 1
-    return Terms(tuple(series[n] for n in range(sizes[0], series.limit + 1, step)), sizes[0], step)
+    terms = [series[n] for n in range(sizes[0], series.limit + 1, step)]
+    common = math.lcm(*(term.denominator for term in terms))
+    return Terms(tuple(t.numerator * (common // t.denominator) for t in terms), sizes[0], step, common)
 
 
 def refuse_if_dying_out(terms: Terms) -> None:
-    """Integers cannot shrink for ever, so terms that fall steadily belong to a polynomial."""
+    """Integers cannot shrink for ever, so those that fall as never before belong to a polynomial."""
     sizes = [abs(value) for value in terms.values]
     peak = sizes.index(max(sizes))
     fall = sizes[peak:]
-    if len(fall) > 3 and fall[-1] * 2 < fall[0] and all(a >= b for a, b in itertools.pairwise(fall)):
+    steady = len(fall) > 3 and fall[-1] * 2 < fall[0] and all(a >= b for a, b in itertools.pairwise(fall))
+    # In a series that oscillates, or has periodic zeros, the terms also fell so after the peak before.
+    before = itertools.groupby(a >= b for a, b in itertools.pairwise(sizes[peak // 3 : peak]))
+    longest = max((1 + len(list(run)) for falling, run in before if falling), default=0)
+    if steady and len(fall) > longest and terms.denominator == 1:
         raise InputError(
             f"The terms fall steadily after n = {terms.size(peak)}, so the series looks finite, and a"
             " polynomial has no critical point; give a series that grows."

@@ -1,81 +1,115 @@
-"""The commands that read a series: analyse, predict, bound, compare and convert.
+"""The commands that report on a series: analyse, amplitude, predict, bound and compare.
 
 `tmframe.analysis` loads FLINT and numpy, so each command imports it only when it runs.
 """
 
 import json
 import sys
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from tmframe._errors import InputError
-from tmframe._files import check_writable, write_atomically
-from tmframe._series import FORMATS, Series, check_format
-from tmframe._series.formats import one_line
-from tmframe._series.reader import read_with
+from tmframe._series import Series
+from tmframe._series.digits import to_text
 from tmframe._series.tables import Choices
+from tmframe.cli.reading import (
+    Column,
+    File,
+    Plot,
+    Report,
+    Start,
+    Terms,
+    read,
+    read_one_column,
+    tell,
+    wants_json,
+)
 
-File = Annotated[str, typer.Argument(metavar="FILE", help="A series file, or - for standard input.")]
-Column = Annotated[
-    str | None,
-    typer.Option(
-        "--column", metavar="NAME", help="The column that is the series, by name or position from 1."
-    ),
-]
-Start = Annotated[
-    int | None, typer.Option("--start", metavar="N", help="The first n of a file without indices, if not 1.")
-]
-Terms = Annotated[int | None, typer.Option("--terms", metavar="N", help="Use only the first N terms.")]
+if TYPE_CHECKING:
+    from tmframe.analysis import Amplitude, Analysis
+
 Order = Annotated[int, typer.Option("--order", metavar="K", help="The order of the approximants, 1 to 4.")]
-Report = Annotated[str, typer.Option("--format", metavar="text|json", help="How to print the result.")]
 
 
 def register(app: typer.Typer) -> None:
-    for command in (analyse, predict, bound, compare, convert):
+    for command in (analyse, amplitude, predict, bound, compare):
         app.command()(command)
 
 
 def analyse(
     file: File,
     order: Order = 2,
+    near: Annotated[
+        str | None,
+        typer.Option(
+            "--near", metavar="U", help="Take the singularity near here, though another is nearer 0."
+        ),
+    ] = None,
     bias_exponent: Annotated[
-        float | None,
+        str | None,
         typer.Option("--bias-exponent", metavar="THETA", help="Assume the exponent, to sharpen u_c."),
     ] = None,
-    size_exponent: Annotated[
-        bool,
-        typer.Option("--size-exponent", help="Give nu, for a gyration series with exponent -(2 + 2 nu)."),
-    ] = False,
-    plot: Annotated[
+    bias_critical_point: Annotated[
         str | None,
-        typer.Option("--plot", metavar="FILE", help="Draw the estimates to a PNG, SVG or PDF file."),
+        typer.Option("--bias-critical-point", metavar="U", help="Assume u_c, to sharpen the exponent."),
     ] = None,
+    size_exponent: Annotated[
+        bool, typer.Option("--size-exponent", help="Give nu, for a gyration series n^2 a_n <R^2>_n.")
+    ] = False,
+    count_exponent: Annotated[
+        str | None,
+        typer.Option("--count-exponent", metavar="THETA", help="For nu; by default from the count column."),
+    ] = None,
+    plot: Plot = None,
     format: Report = "text",
     column: Column = None,
     start: Start = None,
     terms: Terms = None,
 ) -> None:
-    """Estimate the growth constant and exponent of a series, by differential approximants."""
-    from tmframe.analysis import _analyse, _plot, _report
+    """Estimate the singularities, growth constant and exponent of a series, by differential approximants."""
+    from tmframe.analysis._analyse import analyse_with
+    from tmframe.analysis._options import MOST_TERMS, checked_options
+    from tmframe.analysis._terms import COUNT
 
-    as_json = _wants_json(format)
-    _analyse.check_options(order, bias_exponent, size_exponent)
-    if plot is not None:
-        _plot.check_plot(plot)
-    series = _read_one_column(file, Choices(column, start, terms))
-    result = _analyse.analyse(
-        series,
+    options = checked_options(
         order=order,
+        terms=terms if terms and 0 < terms <= MOST_TERMS else None,
+        near=near,
         bias_exponent=bias_exponent,
+        bias_critical_point=bias_critical_point,
         size_exponent=size_exponent,
-        terms=terms if terms and terms <= _analyse.MOST_TERMS else None,
+        count_exponent=count_exponent,
     )
-    sys.stdout.write(_report.as_json(result) if as_json else _report.as_text(result))
-    for warning in result.warnings if as_json else ():
-        _tell(f"warning: {warning}")
-    if plot is not None:
-        _plot.plot(result, plot, title=series.provenance.get("model", ""))
+    _check_report(format, plot)
+    series = read_one_column(file, Choices(column, start, terms), beside=COUNT if size_exponent else None)
+    _report(analyse_with(series, options), series, format, plot)
+
+
+def amplitude(
+    file: File,
+    exponent: Annotated[
+        str,
+        typer.Option("--exponent", metavar="THETA", help="The exponent to assume, as analyse defines it."),
+    ],
+    corrections: Annotated[
+        str | None,
+        typer.Option(
+            "--corrections", metavar="E,E,...", help="Corrections n^-E; by default 1,2,3 and so on."
+        ),
+    ] = None,
+    plot: Plot = None,
+    format: Report = "text",
+    column: Column = None,
+    start: Start = None,
+    terms: Terms = None,
+) -> None:
+    """Estimate A in a(n) ~ A lambda^n n^(-theta-1), and show how the fit settles."""
+    from tmframe import analysis
+
+    _check_report(format, plot)
+    series = read_one_column(file, Choices(column, start, terms))
+    _report(analysis.amplitude(series, exponent, corrections=corrections), series, format, plot)
 
 
 def predict(
@@ -90,8 +124,8 @@ def predict(
     """Approximate the next terms of a series, to check a newly counted one."""
     from tmframe import analysis
 
-    as_json = _wants_json(format)
-    series = _read_one_column(file, Choices(column, start, terms))
+    as_json = wants_json(format)
+    series = read_one_column(file, Choices(column, start, terms))
     predictions = analysis.predict(series, count, order=order)
     if not any(p.spread for p in predictions):
         note = "One recurrence, fitted but not proved, gives every known term and these."
@@ -99,7 +133,10 @@ def predict(
         note = "The spread among approximants is not a rigorous error."
     if any(100 * p.spread > p.value.copy_abs() for p in predictions):
         note += " The approximants do not agree well, so do not rely on these values."
-    rows = [(p.n, f"{p.value:e}", f"{p.spread:e}" if p.spread else "0") for p in predictions]
+    rows = [
+        (p.n, to_text(p.fraction) if p.fraction else f"{p.value:e}", f"{p.spread:e}" if p.spread else "0")
+        for p in predictions
+    ]
     if as_json:
         listed = [{"n": n, "approximate": value, "spread": spread} for n, value, spread in rows]
         _print_json("prediction", {"predictions": listed, "note": note})
@@ -126,8 +163,8 @@ def bound(
     """Give a rigorous lower bound on the growth constant, by concatenation."""
     from tmframe import analysis
 
-    as_json = _wants_json(format)
-    result = analysis.bound(_read_one_column(file, Choices(column, start, terms)), method, digits=digits)
+    as_json = wants_json(format)
+    result = analysis.bound(read_one_column(file, Choices(column, start, terms)), method, digits=digits)
     value = f"{result.value:f}"
     if as_json:
         _print_json(
@@ -162,60 +199,31 @@ def compare(
     if len(names) > 2:
         raise InputError("There are only two files; give --column once for both, or once for each.")
     comparison = analysis.compare(
-        _read(first, Choices(names[0], start, terms, column_if_several=len(names) == 1)),
-        _read(second, Choices(names[-1], start, terms, column_if_several=len(names) == 1)),
+        read(first, Choices(names[0], start, terms, column_if_several=len(names) == 1)),
+        read(second, Choices(names[-1], start, terms, column_if_several=len(names) == 1)),
     )
     print(comparison)
     if not comparison:
         raise typer.Exit(1)
 
 
-def convert(
-    file: File,
-    format: Annotated[str, typer.Option("--format", metavar="|".join(FORMATS), help="The format to write.")],
-    output: Annotated[
-        str | None, typer.Option("--output", "-o", metavar="FILE", help="Write here, atomically.")
-    ] = None,
-    column: Column = None,
-    start: Start = None,
-    terms: Terms = None,
-) -> None:
-    """Write a series in another format, such as a b-file for the OEIS."""
-    check_format(format, ("n",), ("value",))
-    if output is not None:
-        check_writable(output)
-    choices = Choices(column, start, terms)
-    series = _read_one_column(file, choices) if format == "bfile" else _read(file, choices)
-    text = series.render(format)
-    if format == "bfile" and series.oeis is None:
-        _tell("note: the series has no OEIS record, so the index is its own n; check it against the entry")
-    if output is None:
-        sys.stdout.write(text)
-    else:
-        write_atomically(output, text)
+def _check_report(format: str, plot: str | None) -> None:
+    from tmframe.analysis._figures import check_plot
+
+    wants_json(format)
+    if plot is not None:
+        check_plot(plot)
 
 
-def _read(file: str, choices: Choices) -> Series:
-    if file == "-" and sys.stdin.isatty():
-        _tell("Paste the series, then end the input with Ctrl-D.")
-    return read_with(sys.stdin.buffer if file == "-" else file, choices)
+def _report(result: "Analysis | Amplitude", series: Series, format: str, plot: str | None) -> None:
+    from tmframe import analysis
+    from tmframe.analysis._report import as_json, as_text
 
-
-def _read_one_column(file: str, choices: Choices) -> Series:
-    series = _read(file, choices)
-    if len(series.columns) > 1 and len(series.variables) == 1:
-        _tell(f"note: using the last column, {one_line(series.columns[-1])}; --column picks another")
-    return series
-
-
-def _tell(message: str) -> None:
-    print(message, file=sys.stderr)
-
-
-def _wants_json(format: str) -> bool:
-    if format not in ("text", "json"):
-        raise InputError(f"There is no format {format!r} here; choose text or json.")
-    return format == "json"
+    sys.stdout.write(as_json(result) if wants_json(format) else as_text(result))
+    for warning in result.warnings if wants_json(format) else ():
+        tell(f"warning: {warning}")
+    if plot is not None:
+        analysis.plot(result, plot, title=series.provenance.get("model", ""))
 
 
 def _print_json(kind: str, fields: dict[str, object]) -> None:

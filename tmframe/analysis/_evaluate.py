@@ -1,0 +1,93 @@
+"""Giving a table's further variables their fugacities, exactly."""
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+
+from flint import fmpq
+
+from tmframe._errors import InputError
+from tmframe._series import Series
+from tmframe._series.formats import one_line
+from tmframe.analysis._algebra import to_fmpq, to_term
+from tmframe.analysis._numbers import Number, exact_number
+
+HIGHEST_MOMENT = 100
+_MOST_DIGITS = 50_000  # of a weight
+
+
+def evaluate(series: Series, at: Mapping[str, Number], *, moment: int | Mapping[str, int] = 0) -> Series:
+    """Sum each variable m named in `at` out of every column, with the weight y^m for its fugacity y.
+
+    A fugacity of 1 only sums the variable out. `moment` k makes the weight m^k y^m; with several variables
+    in `at`, it maps names to their k. The other variables stay.
+    """
+    if not at:
+        raise InputError(f"Nothing to evaluate: give --at NAME=VALUE for {_choices(series)}.")
+    fugacities = {position(series, name): exact_number(y, f"The fugacity {name!r}") for name, y in at.items()}
+    powers = {position(series, name): k for name, k in _moments(moment, at).items()}
+    weights = {place: _weights(series, place, y, powers.get(place, 0)) for place, y in fugacities.items()}
+    kept = [place for place in range(len(series.variables)) if place not in weights]
+    totals: dict[tuple[int, ...], list[fmpq]] = {}
+    for key, values in series.rows.items():
+        weight = math.prod((table[key[place]] for place, table in weights.items()), start=fmpq(1))
+        total = totals.setdefault(tuple(key[place] for place in kept), [fmpq(0)] * len(values))
+        for column, value in enumerate(values):
+            total[column] += weight * to_fmpq(value)
+    provenance = dict(series.provenance)
+    for label, settings in (("at", fugacities), ("moment", powers)):
+        words = [f"{series.variables[place]}={value}" for place, value in settings.items()]
+        if words:
+            provenance[label] = " ".join(filter(None, [provenance.get(label), *words]))
+    rows = {key: tuple(map(to_term, total)) for key, total in totals.items()}
+    return Series(tuple(series.variables[p] for p in kept), series.columns, rows, series.limit, provenance)
+
+
+def position(series: Series, name: str) -> int:
+    """Where a further variable stands in the keys of `series`."""
+    choices = _choices(series)
+    if name == series.variables[0]:
+        raise InputError(f"{name!r} is the size, and the table has only its first values; choose {choices}.")
+    if name not in series.variables:
+        raise InputError(f"The table has no variable {name!r}; choose {choices}.")
+    return series.variables.index(name)
+
+
+def further_variables(series: Series) -> tuple[str, ...]:
+    if not isinstance(series, Series):
+        raise InputError("Give a Series; tmframe.read_series reads a file.")
+    if len(series.variables) == 1:
+        raise InputError(
+            f"This series depends on {one_line(series.variables[0])} alone; give a table with a further"
+            " variable, such as a count's contacts or perimeter."
+        )
+    return series.variables[1:]
+
+
+def _choices(series: Series) -> str:
+    return " or ".join(map(repr, further_variables(series)))
+
+
+def _moments(moment: int | Mapping[str, int], at: Mapping[str, Number]) -> dict[str, int]:
+    if not isinstance(moment, Mapping):
+        if moment and len(at) > 1:
+            raise InputError("Several variables have a fugacity; say whose moment it is: --moment NAME=K.")
+        moment = dict.fromkeys(at, moment)
+    for name, k in moment.items():
+        if name not in at:
+            raise InputError(f"A moment of {name!r} needs its fugacity too; give it with --at, even if 1.")
+        if k not in range(HIGHEST_MOMENT + 1):
+            raise InputError(f"The moment cannot be {k}; give a whole number from 0 to {HIGHEST_MOMENT}.")
+    return {name: int(k) for name, k in moment.items() if k}
+
+
+def _weights(series: Series, place: int, fugacity: Fraction, moment: int) -> dict[int, fmpq]:
+    name, values = series.variables[place], {key[place] for key in series.rows}
+    if not fugacity and min(values, default=0) < 0:
+        raise InputError(f"{name!r} has negative values, so its fugacity cannot be 0.")
+    digits = math.log10(max(abs(fugacity.numerator), fugacity.denominator))
+    if digits * max(map(abs, values), default=0) > _MOST_DIGITS:
+        raise InputError(
+            f"The weights of {name!r} would pass {_MOST_DIGITS:,} digits; give a simpler fugacity."
+        )
+    return {m: to_fmpq(fugacity) ** m * m**moment for m in values}

@@ -1,0 +1,122 @@
+"""The commands that make one series from another: evaluate, percolation and convert."""
+
+import sys
+from collections.abc import Iterable
+from typing import Annotated
+
+import typer
+
+from tmframe._errors import InputError
+from tmframe._files import write_atomically
+from tmframe._series import FORMATS, Series, check_format
+from tmframe._series.tables import Choices
+from tmframe.cli.reading import Column, File, Output, Plot, Start, Terms, read, read_one_column, tell
+from tmframe.cli.streams import check_destination
+
+Format = Annotated[
+    str | None,
+    typer.Option("--format", metavar="|".join(FORMATS), help="By default a table on a terminal, else rows."),
+]
+
+
+def register(app: typer.Typer) -> None:
+    for command in (evaluate, percolation, convert):
+        app.command()(command)
+
+
+def evaluate(
+    file: File,
+    at: Annotated[
+        list[str] | None,
+        typer.Option("--at", metavar="NAME=VALUE", help="A variable's fugacity; 1 sums it out. Repeats."),
+    ] = None,
+    moment: Annotated[
+        list[str] | None,
+        typer.Option("--moment", metavar="[NAME=]K", help="Also weigh by the variable to the power K."),
+    ] = None,
+    plot: Plot = None,
+    format: Format = None,
+    output: Output = None,
+    column: Column = None,
+    terms: Terms = None,
+) -> None:
+    """Give a table's further variables their fugacities, exactly.
+
+    --plot draws the mean and variance of the first variable in --at against its fugacity.
+    """
+    from tmframe import analysis
+    from tmframe.analysis._figures import check_plot
+
+    fugacities, moments = _settings("--at", at or ()), _moments(moment or [])
+    format = _checked_format(format, output)
+    if plot is not None:
+        check_plot(plot)
+    series = read(file, Choices(column, None, terms))
+    if plot is None or fugacities or moments or output is not None:
+        _write(analysis.evaluate(series, fugacities, moment=moments), format, output)
+    if plot is not None:
+        analysis.plot_fugacity(series, plot, at=fugacities, title=series.provenance.get("model", ""))
+
+
+def percolation(
+    file: File, format: Format = None, output: Output = None, column: Column = None, terms: Terms = None
+) -> None:
+    """Turn a table by size and perimeter into the series of the mean cluster size S(p)."""
+    from tmframe import analysis
+
+    format = _checked_format(format, output)
+    _write(analysis.percolation(read(file, Choices(column, None, terms))), format, output)
+
+
+def convert(
+    file: File,
+    format: Annotated[str, typer.Option("--format", metavar="|".join(FORMATS), help="The format to write.")],
+    output: Output = None,
+    column: Column = None,
+    start: Start = None,
+    terms: Terms = None,
+) -> None:
+    """Write a series in another format, such as a b-file for the OEIS."""
+    _checked_format(format, output)
+    choices = Choices(column, start, terms)
+    _write(read_one_column(file, choices) if format == "bfile" else read(file, choices), format, output)
+
+
+def _settings(option: str, settings: Iterable[str]) -> dict[str, str]:
+    values: dict[str, str] = {}
+    for setting in settings:
+        name, equals, value = (part.strip() for part in setting.rpartition("="))
+        if not equals or "=" in name:
+            raise InputError(f"{option} cannot be {setting!r}: write {option} NAME=VALUE for each variable.")
+        if values.setdefault(name, value) != value:
+            raise InputError(f"{option} gives {name!r} two values: keep one.")
+    return values
+
+
+def _moments(settings: list[str]) -> int | dict[str, int]:
+    def whole(text: str) -> int:
+        if not text.strip().isdecimal() or len(text) > 9:
+            raise InputError(f"The moment cannot be {text!r}; give a whole number such as 2.")
+        return int(text)
+
+    if len(settings) == 1 and "=" not in settings[0]:
+        return whole(settings[0])
+    return {name: whole(k) for name, k in _settings("--moment", settings).items()}
+
+
+def _checked_format(format: str | None, output: str | None) -> str:
+    if format is None:
+        format = "table" if output is None and sys.stdout.isatty() else "rows"
+    check_format(format, ("n",), ("value",))
+    check_destination(output)
+    return format
+
+
+def _write(series: Series, format: str, output: str | None) -> None:
+    text = series.render(format)
+    if format == "bfile" and series.oeis is None:
+        tell("note: the series has no OEIS record, so the index is its own n; check it against the entry")
+    if output is None:
+        sys.stdout.write(text)
+    else:
+        write_atomically(output, text)
