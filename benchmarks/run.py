@@ -19,9 +19,13 @@ import numpy as np
 import typer
 from numpy.typing import NDArray
 
-from tmframe._engine.job import CHUNK, LIVE
-from tmframe._engine.plan import Plan, Request
+from tmframe._engine.job import CHUNK
+from tmframe._engine.layout import LIVE
+from tmframe._engine.places import Part
+from tmframe._engine.plan import Plan
 from tmframe._engine.program import Program
+from tmframe._engine.request import Request
+from tmframe._engine.sweeps.rows import Step
 from tmframe._engine.worker import Worker
 from tmframe._plugins import load_registry
 from tmframe._runs.driver import Resources, execute
@@ -126,7 +130,7 @@ def bound_speed_up(rounds: int = 2000) -> float:
     worker = Worker(Program(Plan(Request(load_registry().model("animals"), 38))))
 
     def kernel_seconds(count: int) -> float:
-        worker.limits(keys[:count], 38, slots, 9, 5)
+        worker.limits(keys[:count], Part(0, 0, 38, 0, 0, 0), Step(9, slots, 9, 5, ()))
         return _best_of_five(lambda: [worker._call(1) for _ in range(rounds)])
 
     vector = kernel_seconds(CHUNK) - kernel_seconds(0)

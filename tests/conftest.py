@@ -1,7 +1,7 @@
 import os
 
 from tmframe._engine import native
-from tmframe._engine.job import KEY_WORDS
+from tmframe._engine.layout import KEY_WORDS
 
 
 def pytest_sessionstart(session):

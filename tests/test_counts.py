@@ -9,7 +9,7 @@ from counting import last_column, published, summed
 
 import tmframe
 from tmframe import SQUARE, Model, Outcome, Payload, Rule, Symmetry, count
-from tmframe._engine import schedule, shelves
+from tmframe._engine import places, shelves
 from tmframe._plugins import load_registry
 
 SWEEPS = ["diagonal", "columns"]
@@ -69,8 +69,7 @@ def test_tiny_blocks_and_short_parts_change_no_digit(model, sweep, monkeypatch):
     n = 20 if model == "polygons" else 13
     expected = count(model, n, payloads=["gyration"], sweep=sweep)
     for name, value in [("BLOCK", 5), ("SMALL", 6), ("PATTERN", 8), ("LARGEST_BLOCK", 12)]:
-        monkeypatch.setattr(shelves, name, value)
-        monkeypatch.setattr(schedule, name, value, raising=False)
+        monkeypatch.setattr(places, name, value)
     monkeypatch.setattr(shelves.TaskSizes.__new__, "__defaults__", (200, 400, 4, 1))
     assert count(model, n, payloads=["gyration"], sweep=sweep, threads=2) == expected
 

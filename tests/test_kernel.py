@@ -13,21 +13,26 @@ from counting import last_column, published, summed
 
 from tmframe import Model, Outcome, Payload, Rule, Symmetry, count
 from tmframe._engine.arithmetic import Remainders, choose_primes, is_prime
-from tmframe._engine.job import CHUNK, FIRST_SIDE, LAST_SIDE, ROLE_BITS, ROW
-from tmframe._engine.pieces import ALL_HASHES, Piece
-from tmframe._engine.plan import Plan, Request
-from tmframe._engine.program import Part, Program
+from tmframe._engine.job import CHUNK
+from tmframe._engine.layout import ALL_HASHES, FIRST_SIDE, LAST_SIDE, ROLE_BITS, ROW
+from tmframe._engine.pieces import Piece
+from tmframe._engine.places import Part, Phase, Place, Target
+from tmframe._engine.plan import Plan
+from tmframe._engine.program import Program
+from tmframe._engine.request import Request
+from tmframe._engine.sweeps.rows import Step
 from tmframe._engine.worker import Task, Worker
 from tmframe._plugins import load_registry
 
 MODELS = load_registry().models
 
 
-def pack(plan, signature, flags=0):
-    return sum(ROLE_BITS[int(role)] << 3 * slot for slot, role in enumerate(signature)) << plan.base | flags
+def pack(plan, signature, flags=0, stage=0):
+    sites = sum(ROLE_BITS[int(role)] << 3 * slot for slot, role in enumerate(signature))
+    return sites << plan.sweeps[stage].keys.base | flags
 
 
-def kernel_bounds(plan, cases):
+def kernel_bounds(plan, cases, stage=0):
     """N_add for each (signature, flags, kink, missing)."""
     worker, groups, found = Worker(Program(plan)), {}, {}
     for case in cases:
@@ -35,8 +40,9 @@ def kernel_bounds(plan, cases):
     for (slots, kink, missing), group in groups.items():
         for at in range(0, len(group), CHUNK):
             chunk = group[at : at + CHUNK]
-            keys = [pack(plan, signature, flags) for signature, flags, *_ in chunk]
-            limits = worker.limits(keys, plan.widths[-1], slots, kink, missing)
+            keys = [pack(plan, signature, flags, stage) for signature, flags, *_ in chunk]
+            part = Part(stage, 0, plan.sweeps[stage].widest, 0, 0, 0)
+            limits = worker.limits(keys, part, Step(kink, slots, kink, missing, ()))
             found |= {case: plan.limit + 1 - limit for case, limit in zip(chunk, limits, strict=True)}
     return found
 
@@ -223,7 +229,7 @@ def test_the_column_bound_on_wide_and_deeply_nested_keys(slots):
 @pytest.mark.parametrize("width", [38, 80, 118])
 def test_steps_on_wide_keys_agree_with_the_plain_rule(model, width):
     plan = Plan(Request(MODELS[model], width, prune=False))
-    rng, words, moves = random.Random(width), plan.key_words(width), moves_of(MODELS[model].rule)
+    rng, words, moves = random.Random(width), plan.sweeps[0].key_words(width), moves_of(MODELS[model].rule)
     worker, slots = Worker(Program(plan)), width // 2 + 1
     for step in [0, 1, slots // 2, *range(19, min(23, slots - 1)), slots - 2]:
         signatures = sorted({random_signature(rng, slots, rng.choice([1, 4])) for _ in range(150)})
@@ -235,7 +241,16 @@ def test_steps_on_wide_keys_agree_with_the_plain_rule(model, width):
                 if target:
                     expected[pack(plan, target, ROW * occupied), 5 + size] += value
         sources = np.array([piece.source for piece in pieces])
-        task = Task(Part(3, width, 0, step, step + 1), np.array([0, ALL_HASHES]), pieces, sources, [], 0, 0)
+        onward = Target(Place(3, width, step + 1, Phase.READY, 0), step + 2)
+        task = Task(
+            Part(0, 3, width, 0, step, step + 1, (onward,)),
+            np.array([0, ALL_HASHES]),
+            pieces,
+            sources,
+            [],
+            0,
+            0,
+        )
         ((_, piece, _),) = worker.run(task).outputs
         found, data = Counter(), piece.data
         while len(data):

@@ -1,12 +1,17 @@
 """Rules that nobody would write, on which the sweeps, the bounds and the symmetries must still agree."""
 
+import os
 import random
+import subprocess
+import sys
 from dataclasses import replace
 from itertools import product
 
 import pytest
 
-from tmframe import SQUARE, Model, Outcome, Rule, count
+from tmframe import SQUARE, Model, Outcome, Rule, Symmetry, count
+from tmframe._api import count_on_trust
+from tmframe._plugins import load_registry
 
 
 def random_rule(seed):
@@ -58,6 +63,45 @@ def test_the_sweeps_agree_pruned_and_unpruned(seed):
     for n, sweep in product([5, 6], ["diagonal", "columns"]):
         rows = count(model, n, payloads=payloads, sweep=sweep).rows
         assert rows == {key: values for key, values in expected.rows.items() if key[0] <= n}
+
+
+def rule_with_every_tag(seed):
+    """Live, retired and empty sites can each have all 27 tags. The transpose is a symmetry."""
+
+    def outcomes(kink):
+        sides = sorted((letter.live, letter.tag) for letter in kink)
+        rng, live = random.Random(f"{seed} {sides}"), kink.lower.live or kink.upper.live
+        yield Outcome(occupied=False, tag=rng.randrange(27) if live and seed % 2 else 0)
+        if not live or rng.random() < 0.95:
+            yield Outcome(occupied=True, tag=rng.randrange(27), retire=live and rng.random() < 0.15)
+
+    return Rule(outcomes)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_the_sweeps_agree_with_every_tag(seed):
+    model = Model("tags", rule_with_every_tag(seed), symmetry=Symmetry(transpose=True))
+    assert len(model.rule.letters) == 5 * 27
+    payloads = ["contacts", "gyration"]
+    expected = count_on_trust(model, 7, 1, payloads=resolved(payloads), sweep="columns")
+    assert sum(values[0] for values in expected.rows.values()) > 50
+    assert count_on_trust(model, 7, 1, payloads=resolved(payloads), sweep="diagonal") == expected
+
+
+def resolved(names):
+    return tuple(map(load_registry().payload, names))
+
+
+def test_the_checked_kernel_stays_within_its_arrays():
+    """It aborts on any access outside one, and so must on the planted fault."""
+    env = os.environ | {"TMFRAME_CHECKED_KERNEL": "1"}
+    env.pop("PYTEST_XDIST_WORKER", None)
+    command = [sys.executable, "-m", "pytest", "-q", "--noconftest", __file__, "-k", "agree and not tag[0]"]
+    done = subprocess.run(command, env=env, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+
+    planted = "import tmframe._engine.worker as w, tmframe; w.CHUNK = 8; tmframe.count('trees', 20)"
+    assert subprocess.run([sys.executable, "-c", planted], env=env).returncode in (-4, -5)
 
 
 def bonds_with_degrees(allowed):

@@ -20,7 +20,8 @@ from counting import COMMAND, DATA, last_column, printed, published, refusal, tm
 
 import tmframe
 from tmframe import InputError, RunError, Symmetry, count
-from tmframe._engine.plan import Plan, Request
+from tmframe._engine.plan import Plan
+from tmframe._engine.request import Request
 from tmframe._plugins import load_registry
 from tmframe._runs import directory, driver, machine, progress, store
 from tmframe._runs.documents import read_document

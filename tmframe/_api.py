@@ -55,7 +55,7 @@ def count(
             count shows its symmetry, span or bound to be false.
         RunError: the count could not go on, for want of memory or disk or through an overflow.
     """
-    from tmframe._engine.plan import Request
+    from tmframe._engine.request import Request
     from tmframe._runs.display import shown
     from tmframe._runs.driver import Resources, execute
     from tmframe._runs.trial import plan_for, rehearse
@@ -72,7 +72,7 @@ def count(
 
 def count_on_trust(model: Model, n: int, threads: int | None, **options: Any) -> Series:
     """A count that takes the model's claims as true, for `check` to find out whether they are."""
-    from tmframe._engine.plan import Request
+    from tmframe._engine.request import Request
     from tmframe._runs.driver import Resources, execute
     from tmframe._runs.trial import plan_for
 

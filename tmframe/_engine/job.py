@@ -1,41 +1,31 @@
-"""All that the compiled kernel reads and writes, as one C structure that Python fills in.
+"""All that the compiled kernel reads and writes, as C structures that Python fills in.
 
-A *key* is a packed signature. From its lowest bit: ROW, the two side flags (in columns only), the
-further variables, and from bit `base` one slot of `stride` bits for each boundary site. A slot is
-EARLIER, LIVE and LATER, then the tag. So the links read as brackets, and a mirror image without
-tags is a bit reversal.
-
-A *window* is the run of terms that a signature holds: sizes `lo` to `hi - 1`, in one word as
-`at << 33 | RESIDUES | hi << 16 | lo`, where `at` is the place of its first term in `Job.values`. A term
-is a word for each of the payload's series: once if it is exact, and with RESIDUES once for each prime.
-
-A *record* is a stored signature: the word `hash << 40 | RESIDUES | hi << 16 | lo`, the key, the terms.
+Each field is one word, except that a Key takes max(KEY_WORDS). `layout` describes keys and windows.
 """
 
 import ctypes
-from typing import Generic, TypeAlias, TypeVar
+import os
+from functools import cache
+from typing import Any, Generic, TypeAlias, TypeVar
 
-ROW = 1  # a site of the current row is occupied; before a row's first step, that site must be
-FIRST_SIDE, LAST_SIDE = 2, 4  # the object touches the strip's side at slot 0, and the other
-EARLIER, LIVE, LATER = 1, 2, 4
-ROLE_BITS = (0, LIVE, LIVE | LATER, LIVE | LATER | EARLIER, LIVE | EARLIER)  # of the roles 0 to 4
+from tmframe._engine.layout import KEY_WORDS, MAX_SLOTS
 
-KEY_WORDS = (1, 2, 4)  # a kernel is compiled for each, when first needed
-MAX_SLOTS = 62  # so that the bounds fit in bytes
-HASH_BITS = 20
-HASH_SHIFT = 40
-RESIDUES = 1 << 32
-AT_SHIFT = 33
+CHECKED = bool(os.environ.get("TMFRAME_CHECKED_KERNEL"))  # a slow build that aborts outside an array
+
+# The modules of `kernel.bounds` and of `kernel.rows`. A sweep names one of each.
+BOUNDS = ("columns", "diagonal")
+ROWS = ("strips",)
+
 CHUNK = 512  # sources that go through all passes of a step together
 SPARE = 8  # words that a vector may read or write past the end of anything
 HASHES_PER_SLOT = 8  # `Job.hashes` has this many entries for each of `Job.capacity`
 
-# Where a record goes: FINISHED, OWN + the columns gained on the right, or LEFT + the slots gained there.
+# Where a record goes: FINISHED, OWN + its route or the columns gained on the right, or LEFT + its `Left`.
 FINISHED, OWN, LEFT, DESTINATIONS = 0, 1, 128, 192
+assert OWN + 2 * MAX_SLOTS < LEFT and LEFT + MAX_SLOTS < DESTINATIONS
 
-# The words of a row of `Job.columns`. The first four point to arrays with a word for each cell.
-FLIPS, SIZES, CHANGES, ADDS, IS_OCCUPIED, KIND, COLUMN_WORDS = range(7)
-VOID = 0x3FFF  # the size of an outcome that a cell lacks; in SIZES it is doubled, plus 1 if CHANGES has any
+EMPTY, OCCUPIED, EITHER = 1, 2, 3  # what a site may be
+NEVER, IF_LESS, ALWAYS = range(3)  # when a row's end takes the mirror image
 
 # The head of a payload's matrix: how many sizes it is given for, its diagonals and entries, and where
 # the layout by entries starts. That by diagonals follows at once.
@@ -69,69 +59,154 @@ Shorts: TypeAlias = Pointer[int]
 Bytes: TypeAlias = Pointer[int]
 
 
-class Job:
-    """The fields of the structure. Each is one word, except that a Key takes max(KEY_WORDS)."""
+class Layer:
+    """A layer of the table holds at most one outcome of each cell. Its arrays have a word for each cell."""
 
-    # The run.
+    flips: "Words"  # the bits of the cell that change
+    sizes: "Words"  # twice the size added, or twice VOID, plus 1 if there are changes
+    changes: "Words"  # the `Relabel` below the kink, and from bit 8 that above
+    adds: "Words"  # to the key's variables
+    occupied: "int"
+    move: "int"  # its place in `Site.matrices`
+
+
+class Site:
+    """A site to decide, and what the bound needs to know of it."""
+
+    slot: "int"
+    allowed: "int"
+    flags: "int"  # that occupying it sets
+    widens: "int"  # 1 if the strip is wider once it is decided
+    matrices: "Words"  # the address of each move's, or 0 for the identity
+    slots: "int"  # that the bound reads
+    kink: "int"  # its place among those
+    last_row: "int"  # that the object must reach
+    gaps: "Bytes"  # for each slot, where a gap ends at it and where one starts
+
+
+class End:
+    """How a row ends, in a strip of some width."""
+
+    destination: "int"
+    key_words: "int"
+    slots: "int"  # that hold the row
+    indent: "int"  # blank slots to put before them
+    turns: "int"
+    matrix: "int"  # of the mirror image
+
+
+class Left:
+    """A wider strip, which a row joins by starting further left."""
+
+    gained: "int"  # slots
+    key_words: "int"
+    matrix: "int"
+    site: "Pointer[Site]"  # the row's first there
+
+
+class Route:
+    """Where the terms of some sizes go when a part is done."""
+
+    lo: "int"
+    hi: "int"
+    outside: "Key"  # the bits whose hash picks the block of the next part
+
+
+class Source:
+    """A piece to read."""
+
+    index: "Ints"
+    records: "Words"
+    coarser: "int"  # the hash bits that its index lacks
+
+
+class Sink:
+    """A piece to write."""
+
+    index: "Ints"
+    records: "Words"
+    bits: "int"
+    first_bucket: "int"
+
+
+class Query:
+    """What a model's own bound is asked. It answers in `limits`, or names the signature that it failed on."""
+
+    limit: "int"
+    count: "int"
+    slots: "int"
+    kink: "int"
+    missing: "int"
+    letters: "int"  # the addresses of those two arrays of the job
+    limits: "int"
+    culprit: "int"
+
+
+class Job:
+    # The count.
     limit: "int"  # n
-    diagonal: "int"
+    prime_count: "int"
+    primes: "Words"  # each, and after them the inverse of each modulo 2^64
+    exact_bits: "int"  # exact values lie within +-2^exact_bits, which is less than any prime
+    masks: "Words"  # see `kernel.windows.only`
+
+    # The sweep.
+    stage: "int"  # its number, from 1
+    bound: "int"  # its place in BOUNDS
+    rows: "int"  # and in ROWS
     base: "int"
     stride: "int"
-    margin: "int"  # 1 if the empty sites beside a strip go through the rule
+    bound_base: "int"  # of the first slot that bounds read
     live: "Key"  # the LIVE bit of every slot
-    columns: "Words"  # the table, as columns that hold at most one outcome of each cell
-    moving_columns: "int"  # the first so many give targets
-    all_columns: "int"  # and the others complete the object
+    sides: "int"  # the side flags, if keys have them
+    has_variables: "int"
     fills: "int"
-    folds: "int"
-    doubles: "int"
-    mirrored_slot: "Bytes"
-    max_width: "int"
-    key_words: "Words"  # of a record, by the width of its strip
+    mirrored_slot: "Shorts"
+    tag_of_slot: "Shorts"
     site_cost: "int"  # N_add = site_cost * sites + join_cost * (components - 1)
     join_cost: "int"
-    first_cost: "int"  # the least size of an occupied site, beyond what N_add then counts
+    further_cost: "int"  # the least that N_add grows if a lone site moves one slot further out
     own_bound: "int"  # the address of the model's bound, or 0
-    tag_of_slot: "Bytes"
     series: "int"
-    has_variables: "int"
-    kinds: "int"  # of moves, as far as the payload's matrices tell them apart
-    lanes: "int"
-    primes: "Words"  # each, and after them the inverse of each modulo 2^64
     moduli: "Words"  # the prime of each word of a window of residues
-    masks: "Words"  # 9 by 9 vectors: vector (a, b) has ones in words a to b - 1
-    exact_bits: "int"  # exact values lie within +-2^exact_bits, which is less than any prime
 
-    # The part of a row.
+    # The row.
     row: "int"
-    width: "int"
-    first: "int"  # on the diagonal, the column of the row's first site
+    key_words: "int"  # of a record
+    sites: "Pointer[Site]"  # by step
+    late_sites: "Pointer[Site]"  # the same, for the signatures that enter the row there
+    closing: "Pointer[Site]"  # the empty site just right of the strip, if an old site touches it
+    closing_count: "int"
+    beyond: "Pointer[Site]"  # the occupied sites right of the strip
+    beyond_count: "int"
+    ends: "Pointer[End]"  # without any of those, and then with each as the last
+    lefts: "Pointer[Left]"
+    left_count: "int"
+
+    # The part.
     start: "int"  # the steps to take
     stop: "int"
     merges: "int"  # equal signatures first
-    grows: "int"  # hand signatures to wider strips by a site on the left
-    ends: "int"  # the row ends with this part
-    least_rows: "int"  # in columns, that an object must have
-    outside: "Key"  # the bits whose hash picks the block of the next part
-    left_outside: "Words"  # the same for the first part of each wider strip, by width
-    move_matrices: "Words"  # by step and kind; 0 for the identity
-    fold_matrices: "Words"  # by width
-    left_matrices: "Words"  # by slots gained
+    begins: "int"  # the row
+    layers: "Pointer[Layer]"
+    moving_layers: "int"  # the first so many give targets
+    all_layers: "int"  # and the others complete the object
+    entry_mask: "int"  # a key with any of these bits enters the row at the step before their value
+    entry_shift: "int"
+    routes: "Pointer[Route]"
+    route_count: "int"  # 0 if the row ends
+    left_routes: "Pointer[Route]"
 
     # The task.
     action: "int"
     status: "int"
-    sources: "Words"  # of each piece: its index, its records, and the hash bits that its index lacks
+    sources: "Pointer[Source]"
     source_count: "int"
     edges: "Words"  # block i has the hashes edges[i] to edges[i + 1] - 1
     block: "int"
     block_count: "int"
     loaded: "int"
     steps: "int"
-    culprit: "int"  # where in `letters` the model's bound failed
-    kink: "int"  # and what else it saw; also the input of MEASURE
-    missing: "int"
-    slots: "int"
 
     # The worker's space.
     capacity: "int"  # of each of the four blocks
@@ -145,28 +220,31 @@ class Job:
     chunk_keys: "Keys"  # three chunks
     chunk_windows: "Words"
     limits: "Shorts"
-    sizes: "Shorts"  # of a chunk's moves, as in SIZES; then a chunk of zeros
+    sizes: "Shorts"  # of a chunk's moves, as in `Layer.sizes`; then a chunk of zeros
     notes: "Ints"
     pairs: "Ints"  # a target's place + 1, and that of a window of the chunk to add to it; also scratch
     clipped: "Words"
+    entering: "Words"  # where the signatures that enter at each step begin
     bit_planes: "Bytes"
     stack: "Bytes"
     letters: "Bytes"
+    query: "Pointer[Query]"
     staging: "Words"
     staging_used: "int"
     staging_end: "int"
     staged: "Words"  # length << 32 | destination << HASH_BITS | hash, of each record in `staging`
     staged_count: "int"
     totals: "Words"  # records << 32 | words, by destination
-    pieces: "Words"  # for SORT, by destination: its index, its records, hash bits, first bucket
+    sinks: "Pointer[Sink]"  # for SORT, by destination
     buckets: "Words"
     order: "Words"
 
 
-class JobStructure(ctypes.Structure):
-    """`Job` as Python holds it, with addresses for pointers."""
-
-    _fields_ = tuple(
-        (name, ctypes.c_uint64 * max(KEY_WORDS) if kind == "Key" else ctypes.c_int64)
-        for name, kind in Job.__annotations__.items()
-    )
+@cache
+def structure(described: type) -> Any:
+    """One of the classes above as Python holds it, with addresses for pointers."""
+    fields = [
+        (name, ctypes.c_int64 * max(KEY_WORDS) if kind == "Key" else ctypes.c_int64)
+        for name, kind in described.__annotations__.items()
+    ]
+    return type(described.__name__, (ctypes.Structure,), {"_fields_": fields})

@@ -22,15 +22,22 @@ from typing import Any
 import platformdirs
 from llvmlite import binding as llvm
 
+from tmframe._engine.job import CHECKED
 from tmframe._errors import RunError, TmframeError
 from tmframe._files import write_atomically
 
-Kernel = Callable[[int], None]  # takes the address of a JobStructure; releases the GIL
+Kernel = Callable[[int], None]  # takes the address of a `job.Job`; releases the GIL
 
 ENTRY = "tmframe_run"
 UNUSED_DAYS = 30  # after which another version's folder is removed
 _PACKAGE = Path(__file__).parent.parent
-_SOURCES = ("_engine/kernel/*.py", "_engine/job.py", "_engine/native.py", "_rules/entries.py")
+_SOURCES = (
+    "_engine/kernel/**/*.py",
+    "_engine/job.py",
+    "_engine/layout.py",
+    "_engine/native.py",
+    "_rules/entries.py",
+)
 _lock = threading.Lock()
 _loaded: dict[int, tuple[Kernel, Any]] = {}
 
@@ -64,7 +71,7 @@ def code_hash() -> str:
     digest = hashlib.sha256()
     for path in sorted(path for pattern in _SOURCES for path in _PACKAGE.glob(pattern)):
         digest.update(hashlib.sha256(path.read_bytes()).digest())
-    digest.update(repr((_processor(), metadata.version("numba"), llvm.llvm_version_info)).encode())
+    digest.update(repr((CHECKED, _processor(), metadata.version("numba"), llvm.llvm_version_info)).encode())
     return digest.hexdigest()[:24]
 
 

@@ -15,14 +15,15 @@ from numba.core.errors import NumbaError
 from numba.extending import intrinsic, is_jitted
 from numpy.typing import NDArray
 
-from tmframe._engine.job import FIRST_SIDE, LAST_SIDE, JobStructure
+from tmframe._engine.job import Query, structure
+from tmframe._engine.layout import FIRST_SIDE, LAST_SIDE
 from tmframe._errors import ModelError
 from tmframe._faults import describe
 from tmframe._model import Boundary
 
-_LIMIT, _SLOTS, _KINK, _MISSING, _CULPRIT, _LETTERS, _LIMITS = (
-    getattr(JobStructure, name).offset // 8
-    for name in ("limit", "slots", "kink", "missing", "culprit", "letters", "limits")
+_LIMIT, _COUNT, _SLOTS, _KINK, _MISSING, _CULPRIT, _LETTERS, _LIMITS = (
+    getattr(structure(Query), name).offset // 8
+    for name in ("limit", "count", "slots", "kink", "missing", "culprit", "letters", "limits")
 )
 
 
@@ -38,12 +39,12 @@ class OwnBound:
             raise ModelError(f"numba cannot compile the bound of {model}{self._explain(error)}") from error
         self.address: int = self._compiled.address
 
-    def failure(self, job: JobStructure, letters: NDArray[np.int8]) -> ModelError:
-        """Why it failed on the signature that the job names. Plain Python tells the line."""
-        row = letters[job.culprit * (1 + 2 * job.slots) :].tolist()
-        roles, tags = row[1 : 1 + job.slots], row[1 + job.slots : 1 + 2 * job.slots]
+    def failure(self, query: Any, letters: NDArray[np.int8]) -> ModelError:
+        """Why it failed on the signature that the query names. Plain Python tells the line."""
+        row = letters[query.culprit * (1 + 2 * query.slots) :].tolist()
+        roles, tags = row[1 : 1 + query.slots], row[1 + query.slots : 1 + 2 * query.slots]
         boundary = Boundary(
-            roles, tags, job.kink, job.missing, not row[0] & FIRST_SIDE, not row[0] & LAST_SIDE
+            roles, tags, query.kink, query.missing, not row[0] & FIRST_SIDE, not row[0] & LAST_SIDE
         )
         try:
             self._function(boundary)
@@ -107,7 +108,7 @@ def _pointer(context: Any, word: Any) -> Any:
 
 @cache
 def _compile(function: types.FunctionType, constants: tuple[Any, ...]) -> Any:
-    """A C function of the job. It returns 1 only after the last signature, so no exception is lost."""
+    """A C function of a `job.Query`. It returns 1 only after the last signature, so no exception is lost."""
     bound = _jitted(function, {})
     sites = np.zeros(1, np.int8)
     example = numba.typeof(Boundary(sites, sites, 0, 0, False, False))  # type: ignore[arg-type]
@@ -119,24 +120,24 @@ def _compile(function: types.FunctionType, constants: tuple[Any, ...]) -> Any:
             f"{bound.nopython_signatures[0].return_type}: it must always return an integer."
         )
 
-    def on_chunk(job: Any) -> int:
-        count, slots = job[_CULPRIT], job[_SLOTS]
-        letters = numba.carray(_pointer(job[_LETTERS]), (count, 1 + 2 * slots), np.int8)
-        limits = numba.carray(_pointer(job[_LIMITS]), count, np.int16)
+    def on_chunk(query: Any) -> int:
+        count, slots = query[_COUNT], query[_SLOTS]
+        letters = numba.carray(_pointer(query[_LETTERS]), (count, 1 + 2 * slots), np.int8)
+        limits = numba.carray(_pointer(query[_LIMITS]), count, np.int16)
         for i in range(count):
-            job[_CULPRIT] = i
+            query[_CULPRIT] = i
             sides, roles, tags = letters[i, 0], letters[i, 1 : 1 + slots], letters[i, 1 + slots :]
             boundary = Boundary(
-                roles, tags, job[_KINK], job[_MISSING], not sides & FIRST_SIDE, not sides & LAST_SIDE
+                roles, tags, query[_KINK], query[_MISSING], not sides & FIRST_SIDE, not sides & LAST_SIDE
             )
-            limits[i] = max(job[_LIMIT] + 1 - max(np.int64(bound(boundary)), 0), 0)
+            limits[i] = max(query[_LIMIT] + 1 - max(np.int64(bound(boundary)), 0), 0)
         return 1
 
     inner = numba.njit(on_chunk)
 
-    def guarded(job: Any) -> int:
+    def guarded(query: Any) -> int:
         try:
-            return inner(job)  # type: ignore[no-any-return]
+            return inner(query)  # type: ignore[no-any-return]
         except Exception:
             return 0
 

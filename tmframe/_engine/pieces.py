@@ -1,4 +1,4 @@
-"""Pieces: records for one shelf, in order of hash, behind an index. `job` describes a record."""
+"""Pieces: records for one shelf, in order of hash, behind an index. `layout` describes a record."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import Protocol
@@ -6,12 +6,12 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from tmframe._engine.job import HASH_BITS, RESIDUES, SPARE
-from tmframe._engine.program import Array, address
+from tmframe._engine.job import SPARE
+from tmframe._engine.layout import HASH_BITS, read_header
+from tmframe._engine.memory import Array, address
 
-ALL_HASHES = 1 << HASH_BITS
 Allocate = Callable[[int], Array]
-Source = tuple[int, int, int]  # a row of `Job.sources`
+Source = tuple[int, int, int]  # a `job.Source`
 
 
 def index_words(bits: int) -> int:
@@ -56,8 +56,7 @@ class Piece:
         array = allocate(head + words + SPARE)
         array[head - 1] = 0
         self.array, self.bits, self.records, self.words = array, bits, records, words
-        start = address(array)
-        self.source: Source = start, start + 8 * head, HASH_BITS - bits
+        self.source: Source = address(array), address(array, head), HASH_BITS - bits
         self.copy: StoredPiece | None = None
 
     @classmethod
@@ -97,8 +96,8 @@ def terms_of(piece: Piece, series: int, primes: Array) -> Iterator[tuple[int, in
     data, at = piece.data, 0
     while at < len(data):
         header, key = data[at : at + 2].tolist()
-        lo, hi = header & 0xFFFF, header >> 16 & 0xFFFF
-        lanes = len(primes) if header & RESIDUES else 1
-        end = at + 2 + (hi - lo) * lanes * series
-        yield key, lo, data[at + 2 : end].reshape(hi - lo, lanes, series) % primes[:, None]
+        lo, hi, residues = read_header(header)
+        copies = len(primes) if residues else 1
+        end = at + 2 + (hi - lo) * copies * series
+        yield key, lo, data[at + 2 : end].reshape(hi - lo, copies, series) % primes[:, None]
         at = end

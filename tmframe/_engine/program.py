@@ -1,58 +1,27 @@
 """A plan in the form that the kernel reads: arrays, and the fields of a job that point to them."""
 
-import ctypes
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass
-from functools import cache
-from itertools import accumulate
-from typing import Any
+from functools import cache, cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tmframe._engine.carry import Sparse, then
-from tmframe._engine.job import ADDS, KEY_WORDS, LIVE, MAX_SLOTS, SIZES, SPARE, VOID, JobStructure
+from tmframe._engine.carry import Sparse
+from tmframe._engine.job import BOUNDS, OWN, ROWS, SPARE, End, Layer, Left, Site
+from tmframe._engine.layout import LIVE, MAX_SLOTS, VOID, words_of
 from tmframe._engine.matrices import lay_out
+from tmframe._engine.memory import Array, address
+from tmframe._engine.places import ALL_SIZES, Part, Phase, Target
 from tmframe._engine.plan import Plan
+from tmframe._engine.sweeps.base import Sweep
+from tmframe._engine.sweeps.rows import Recipe, Step
 from tmframe._engine.table import Cell
 
-Array = NDArray[np.int64]
-KEY_MASK = (1 << 64 * max(KEY_WORDS)) - 1
+if TYPE_CHECKING:
+    from tmframe._engine.own_bound import OwnBound
 
-
-def address(array: NDArray[Any]) -> int:
-    return ctypes.addressof(ctypes.c_char.from_buffer(array.data)) if array.size else 0  # the quickest way
-
-
-def key_bytes(key: int) -> bytes:
-    return (key & KEY_MASK).to_bytes(8 * max(KEY_WORDS), "little")
-
-
-def set_key(job: JobStructure, name: str, key: int) -> None:
-    setattr(job, name, type(getattr(job, name)).from_buffer_copy(key_bytes(key)))
-
-
-@dataclass(frozen=True)
-class Part:
-    """Some steps of one row of one strip. With no steps it only merges or regroups.
-
-    Attributes:
-        next_stop: where the part after it ends, which decides how its targets are grouped.
-        left_stops: if it grows, the same for the first part of each wider strip that has several.
-        seeds: its one step places the first site of an object.
-    """
-
-    row: int
-    width: int
-    first: int
-    start: int
-    stop: int
-    next_stop: int = 0
-    merges: bool = False
-    grows: bool = False
-    ends: bool = False
-    seeds: bool = False
-    left_stops: tuple[tuple[int, int], ...] = ()
+Fields = dict[str, Any]
 
 
 class Program:
@@ -60,183 +29,196 @@ class Program:
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
-        self.series, self.lanes = len(plan.carry.initial), len(plan.primes)
-        self.longest = (plan.limit + 2) * self.series * self.lanes + SPARE  # words of any window
-        self._kept: dict[Hashable, NDArray[Any]] = {}
-        self.outside = cache(self._outside)
-        self._widest = max(plan.widths, default=0)
-        self._moving, self._starting = self._columns(plan.table.cells), self._columns(plan.table.starts)
-        self.own_bound = None
-        if plan.request.prune and plan.sweep in plan.model.bounds:
-            from tmframe._engine.own_bound import OwnBound
+        series = max(sweep.series for sweep in plan.sweeps)
+        self.longest = (plan.limit + 2) * series * len(plan.primes) + SPARE  # words of any window
+        self.stages = [Stage(plan, sweep, self.longest) for sweep in plan.sweeps]
 
-            self.own_bound = OwnBound(plan.model.name, plan.model.bounds[plan.sweep])
+    def aim(self, job: Any, part: Part) -> None:
+        """Fill in all the fields of a job but those of the task and the worker."""
+        stage = self.stages[part.stage]
+        fields = stage.of_part(part)
+        if job.stage != part.stage + 1:
+            fields |= stage.of_sweep | {"stage": part.stage + 1}
+        for name, value in fields.items():
+            setattr(job, name, value)
 
-    def new_job(self) -> JobStructure:
-        """A job with the fields of the run filled in."""
-        plan, table = self.plan, self.plan.table
-        job = JobStructure(
-            limit=plan.limit,
-            diagonal=plan.diagonal,
-            base=plan.base,
-            stride=table.stride,
-            margin=table.margin,
-            fills=table.fills and plan.diagonal,
-            folds=plan.folds,
-            doubles=plan.doubles,
-            max_width=self._widest,
-            own_bound=self.own_bound.address if self.own_bound else 0,
-            series=self.series,
-            has_variables=bool(plan.variables),
-            kinds=plan.carry.kinds,
-            lanes=self.lanes,
-            exact_bits=min(plan.primes).bit_length() - 1,
-        )
-        if plan.request.prune and table.site_cost:
-            job.site_cost, job.join_cost = table.site_cost, table.join_cost
-            job.first_cost = table.site_cost - table.join_cost
-        set_key(job, "live", self._in_slots(LIVE, range(MAX_SLOTS)))
-        job.key_words = self._keep("words", lambda: [1, *map(plan.key_words, range(1, self._widest + 1))])
-        inverses = (pow(prime, -1, 1 << 64) for prime in plan.primes)
-        job.primes = self._keep("primes", lambda: [*plan.primes, *inverses], np.uint64)
-        job.moduli = self._keep(
-            "moduli", lambda: np.resize(np.repeat(plan.primes, self.series), self.longest)
-        )
-        job.masks = self._keep(
-            "masks", lambda: [[[-(a <= k < b) for k in range(8)] for b in range(9)] for a in range(9)]
-        )
-        job.tag_of_slot = self._by_slot("tags", {bits: slot.letter.tag for slot, bits in table.slots.items()})
-        images = table.mirrored(plan.tag_map)
-        job.mirrored_slot = self._by_slot(
-            "images", {table.slots[a]: table.slots[b] for a, b in images.items()}
-        )
-        return job
 
-    def aim(self, job: JobStructure, part: Part) -> None:
-        """Fill in the fields of a part."""
-        plan = self.plan
-        job.row, job.width, job.first, job.start, job.stop = (
-            part.row,
-            part.width,
-            part.first,
-            part.start,
-            part.stop,
-        )
-        job.merges, job.grows, job.ends = part.merges, part.grows, part.ends
-        job.least_rows = plan.length or (part.width if plan.doubles else 0)
-        job.columns, job.moving_columns, job.all_columns = self._starting if part.seeds else self._moving
-        if not part.ends:
-            set_key(job, "outside", self.outside(part.width, part.first, part.stop, part.next_stop))
-        if part.grows:
-            job.left_outside = self._keep(("left", part.left_stops), lambda: self._left_outside(part))
-        if self.series > 1 and (part.stop > part.start or part.ends):
-            self._aim_matrices(job, part)
+class Stage:
+    """One sweep of a program."""
 
-    def _outside(self, width: int, first: int, start: int, stop: int) -> int:
-        """The bits of a key that the steps from `start` to `stop` leave alone; none for a whole row."""
-        plan, table = self.plan, self.plan.table
-        steps = plan.steps(width, first)
-        if stop - start >= steps or not stop:
-            return 0
-        upper = int(table.retires or table.stride > 3)  # the upper site may change too
-        if plan.diagonal:
-            changing = range(start - table.fills, stop + upper)
-        else:
-            changing = range(steps - stop, steps - start + upper)
-        occupancy_and_tag = (1 << table.stride) - 8 | LIVE
-        return self._in_slots(occupancy_and_tag, (s for s in range(plan.slots(width)) if s not in changing))
+    def __init__(self, plan: Plan, sweep: Sweep, longest: int) -> None:
+        self._plan, self.sweep, self._longest = plan, sweep, longest
+        self._arrays: list[NDArray[Any]] = []
+        self._made: dict[Hashable, Any] = {}
+        self._outside = cache(sweep.outside)
+        self.own_bound: OwnBound | None = None
+        if plan.request.prune and sweep.name in plan.model.bounds:
+            from tmframe._engine import own_bound
 
-    def _in_slots(self, bits: int, slots: Iterable[int]) -> int:
-        return sum(bits << slot * self.plan.table.stride for slot in slots) << self.plan.base
+            self.own_bound = own_bound.OwnBound(plan.model.name, plan.model.bounds[sweep.name])
 
-    def _left_outside(self, part: Part) -> Array:
-        masks = np.zeros((self._widest + 1, max(KEY_WORDS)), np.int64)
-        for width, stop in part.left_stops:
-            masks[width] = np.frombuffer(key_bytes(self.outside(width, 0, 0, stop)), np.int64)
-        return masks
+    @cached_property
+    def of_sweep(self) -> Fields:
+        plan, sweep, table, keys = self._plan, self.sweep, self.sweep.table, self.sweep.keys
+        site_cost, join_cost = (table.site_cost, table.join_cost) if plan.request.prune else (0, 0)
+        images = table.mirrored(sweep.tag_map)
+        return {
+            "limit": plan.limit,
+            "prime_count": len(plan.primes),
+            "primes": self._keep([*plan.primes, *(pow(p, -1, 1 << 64) for p in plan.primes)], np.uint64),
+            "exact_bits": min(plan.primes).bit_length() - 1,
+            "masks": self._keep([[[-(a <= k < b) for k in range(8)] for b in range(9)] for a in range(9)]),
+            "bound": BOUNDS.index(sweep.bound),
+            "rows": ROWS.index(sweep.rows),
+            "base": keys.base,
+            "stride": keys.stride,
+            "bound_base": keys.base + sweep.margin_slots * keys.stride,
+            "live": tuple(words_of(keys.in_slots(LIVE, range(MAX_SLOTS)))),
+            "sides": sweep.sides,
+            "has_variables": bool(plan.variables),
+            "fills": sweep.fills,
+            "mirrored_slot": self._by_slot({table.slots[a]: table.slots[b] for a, b in images.items()}),
+            "tag_of_slot": self._by_slot({bits: slot.letter.tag for slot, bits in table.slots.items()}),
+            "site_cost": site_cost,
+            "join_cost": join_cost if site_cost else 0,
+            "further_cost": sweep.pitch * site_cost,
+            "own_bound": self.own_bound.address if self.own_bound else 0,
+            "series": sweep.series,
+            "moduli": self._keep(np.resize(np.repeat(plan.primes, sweep.series), self._longest)),
+            "entry_shift": max((sweep.entry & -sweep.entry).bit_length() - 1, 0),
+        }
 
-    def _keep(self, name: Hashable, make: Callable[[], Any], dtype: Any = np.int64) -> int:
-        if name not in self._kept:
-            self._kept.setdefault(name, np.array(make(), dtype))  # another thread may have been quicker
-        return address(self._kept[name])
+    def of_part(self, part: Part) -> Fields:
+        sweep, width, first = self.sweep, part.width, part.first
+        moves = part.stop > part.start
+        fields = {
+            "row": part.row,
+            "key_words": sweep.key_words(width) if width else 1,  # finished objects have no strip
+            "start": part.start,
+            "stop": part.stop,
+            "merges": part.merges,
+            "begins": part.begins,
+            "entry_mask": sweep.entry_mask(part.start) if moves else 0,
+            "routes": self._once(self._routes, part.targets) if part.targets else 0,
+            "route_count": len(part.targets),
+        }
+        if moves or not part.targets:
+            row = part.row if sweep.own_rows and sweep.series > 1 else 0
+            fields |= self._once(self._row, row, width, first) | self._once(self._layers, part.seeds)
+        if part.begins:
+            fields["left_routes"] = self._once(self._left_routes, width, first, part.left_stops)
+        return fields
 
-    def _by_slot(self, name: str, values: dict[int, int]) -> int:
-        return self._keep(
-            name, lambda: [values.get(bits, 0) for bits in range(1 << self.plan.table.stride)], np.uint8
-        )
+    def sites(self, steps: Iterable[Step]) -> int:
+        return self._structures(Site, map(self._site, steps))
 
-    def _columns(self, cells: Sequence[Cell]) -> tuple[int, int, int]:
-        """Spread the outcomes over columns, within which all are alike but for the table entry."""
-        plan, bits, stride = self.plan, self.plan.table.slots, self.plan.table.stride
-        shifts = list(accumulate(plan.variable_bits, initial=plan.flag_bits))
-        tables: dict[tuple[bool, bool, int, int], Array] = {}
+    def _once(self, make: Callable[..., Any], *arguments: Hashable) -> Any:
+        """Two threads may both make it, and then both arrays are kept."""
+        if (found := self._made.get((make, arguments))) is None:
+            found = self._made[make, arguments] = make(*arguments)
+        return found
+
+    def _keep(self, values: Any, dtype: Any = np.int64) -> int:
+        self._arrays.append(array := np.array(values, dtype))
+        return address(array)
+
+    def _structures(self, described: type, rows: Iterable[Fields]) -> int:
+        names = described.__annotations__
+        return self._keep([[row[name] for name in names] for row in rows])
+
+    def _by_slot(self, values: dict[int, int]) -> int:
+        return self._keep([values.get(bits, 0) for bits in range(1 << self.sweep.keys.stride)], np.int16)
+
+    # The table.
+
+    def _layers(self, seeds: bool) -> Fields:
+        """Spread the outcomes over layers, within which all are alike but for the table entry."""
+        table, keys = self.sweep.table, self.sweep.keys
+        cells: Sequence[Cell] = table.starts if seeds else table.cells
+        layers: dict[tuple[bool, bool, int, int], Array] = {}
         for cell in cells:
             entry = cell.entry
             source, target = (
-                bits[lower] | bits[upper] << stride for lower, upper in (cell.source, cell.target)
+                sum(table.slots[slot] << place * keys.stride for place, slot in enumerate(slots))
+                for slots in (cell.source, cell.target)
             )
             key = bool(entry.closed), entry.occupied, cell.kind, 0
-            while key in tables and tables[key][SIZES, source] != 2 * VOID:
+            while key in layers and layers[key][1, source] != 2 * VOID:
                 key = *key[:3], key[3] + 1
-            if key not in tables:
-                tables[key] = np.zeros((ADDS + 1, 1 << 2 * stride), np.int64)
-                tables[key][SIZES] = 2 * VOID
-            changes = entry.below | entry.above << 3
-            adds = sum(amount << shift for amount, shift in zip(cell.adds, shifts, strict=False))
-            tables[key][:, source] = source ^ target, 2 * entry.size + bool(changes), changes, adds
-        rows = []
-        for key, table in sorted(tables.items()):
-            start = self._keep((id(cells), key), table.copy)
-            rows.append([*range(start, start + table.nbytes, table[0].nbytes), key[1], key[2]])
-        return self._keep(id(cells), rows.copy), sum(not key[0] for key in tables), len(tables)
+            if key not in layers:
+                layers[key] = np.zeros((4, 1 << len(cell.source) * keys.stride), np.int64)
+                layers[key][1] = 2 * VOID
+            changes, adds = entry.below | entry.above << 8, keys.pack_variables(cell.adds)
+            layers[key][:, source] = source ^ target, 2 * entry.size + bool(changes), changes, adds
+        rows = [
+            dict(zip(("flips", "sizes", "changes", "adds"), map(self._keep, arrays), strict=True))
+            | {"occupied": occupied, "move": 2 * kind + occupied}
+            for (_, occupied, kind, _), arrays in sorted(layers.items())
+        ]
+        moving = sum(not closed for closed, *_ in layers)
+        return {"layers": self._structures(Layer, rows), "moving_layers": moving, "all_layers": len(rows)}
 
-    # Payloads. On the diagonal the site in row u and column v is x = (u + v - p) / 2, y = (u - v + p) / 2,
-    # where p is the parity of u + v in its strip. In columns x is the row and y counts the steps.
+    # Rows.
 
-    def _aim_matrices(self, job: JobStructure, part: Part) -> None:
-        plan, row, first, width = self.plan, part.row, part.first, part.width
-        if plan.diagonal:
-            parity = (row + first) % 2
-            columns = range(first, self._widest + 2, 2)
-            sites = [((row + v - parity) // 2, (row - v + parity) // 2) for v in columns]
-            job.move_matrices = self._keep(("moves", row, first), lambda: self._moves(sites))
-            job.fold_matrices = self._keep(("folds", parity), lambda: self._diagonal_folds(parity))
-            shifts = [(2 * gained - first + parity - row % 2) // 2 for gained in range(self._widest // 2 + 2)]
-            job.left_matrices = self._keep(
-                ("lefts", first, parity), lambda: [self._shifted(e, -e) for e in shifts]
-            )
-        else:
-            sites = [(row, step - plan.table.margin) for step in range(plan.steps(width, 0))]
-            job.move_matrices = self._keep(("moves", row, width), lambda: self._moves(sites))
-            job.fold_matrices = self._keep(
-                ("folds", width), lambda: [0] * width + [self._folded(0, width - 1)]
-            )
+    def _row(self, number: int, width: int, first: int) -> Fields:
+        sweep, row = self.sweep, self.sweep.row(number, width, first)
+        ends = [
+            ending._asdict()
+            | {"destination": OWN + ending.width - width, "key_words": sweep.key_words(ending.width)}
+            | {"matrix": self._once(self._by_size, ending.mirror)}
+            for ending in row.endings
+        ]
+        lefts = [
+            {"gained": left.gained, "key_words": sweep.key_words(left.width)}
+            | {"matrix": self._once(self._by_size, left.shift), "site": self._once(self.sites, (left.step,))}
+            for left in row.lefts
+        ]
+        return {
+            "sites": self.sites(row.steps),
+            "late_sites": self.sites(row.late_steps),
+            "closing": self.sites(row.closing),
+            "closing_count": len(row.closing),
+            "beyond": self.sites(row.beyond),
+            "beyond_count": len(row.beyond),
+            "ends": self._structures(End, ends),
+            "lefts": self._structures(Left, lefts),
+            "left_count": len(lefts),
+        }
 
-    def _moves(self, sites: Sequence[tuple[int, int]]) -> list[Array]:
-        for x, y in sites:
-            if ("site", x, y) not in self._kept:
-                matrices = enumerate(self.plan.carry.moves(x, y))
-                found = [self._matrix((kind, x, y), [matrix].copy) for kind, matrix in matrices]
-                self._keep(("site", x, y), found.copy)
-        return [self._kept["site", x, y] for x, y in sites]
+    def _site(self, step: Step) -> Fields:
+        matrices = self._once(self._moves, step.moves) if step.moves and self.sweep.series > 1 else 0
+        return step._asdict() | {"matrices": matrices, "gaps": self._once(self._gaps, step.kink)}
 
-    def _diagonal_folds(self, parity: int) -> list[int]:
-        shifts = [(width - 1 - parity - (parity + width - 1) % 2) // 2 for width in range(self._widest + 1)]
-        return [self._folded(c, -c) for c in shifts]
+    def _gaps(self, kink: int) -> int:
+        return self._keep(self.sweep.gaps(kink), np.uint8)
 
-    def _shifted(self, dx: int, dy: int) -> int:
-        carry, sizes = self.plan.carry, range(self.plan.limit + 1)
-        return self._matrix(("shift", dx, dy), lambda: [carry.translation(dx, dy, n) for n in sizes])
+    def _routes(self, targets: Sequence[Target]) -> int:
+        routes = []
+        for (_, width, start, phase, first), stop, sizes in targets:
+            outside = -1 if phase == Phase.ENDED else self._outside(width, first, start, stop)
+            routes.append(_route(sizes, outside))
+        return self._keep(routes)
 
-    def _folded(self, dx: int, dy: int) -> int:
-        """The reflection that folds this sweep, and then a translation."""
-        plan, carry = self.plan, self.plan.carry
-        sizes = range(plan.limit + 1 if plan.folds else 0)
-        return self._matrix(
-            ("fold", dx, dy),
-            lambda: [then(carry.reflection(plan.fold_by, n), carry.translation(dx, dy, n)) for n in sizes],
-        )
+    def _left_routes(self, width: int, first: int, stops: Iterable[tuple[int, int]]) -> int:
+        outside = {wider: self._outside(wider, 0, 0, stop) for wider, stop in stops}
+        return self._keep([_route(ALL_SIZES, outside.get(w, 0)) for w in self.sweep.wider(width, first)])
 
-    def _matrix(self, name: Hashable, by_size: Callable[[], list[Sparse]]) -> int:
-        """The address of a matrix, or 0 for the identity."""
-        return self._keep(("matrix", name), lambda: lay_out(by_size(), self.series, self.plan.primes))
+    # Matrices, each as an address, or 0 for the identity.
+
+    def _moves(self, recipe: Recipe) -> int:
+        return self._keep([self._once(self._constant, *move.items()) for move in recipe[0](*recipe[1:])])
+
+    def _constant(self, *entries: tuple[tuple[int, int], int]) -> int:
+        return self._matrix([dict(entries)])
+
+    def _by_size(self, recipe: Recipe | None) -> int:
+        return self._matrix(recipe[0](*recipe[1:])) if recipe and self.sweep.series > 1 else 0
+
+    def _matrix(self, by_size: Sequence[Sparse]) -> int:
+        words = lay_out(by_size, self.sweep.series, self._plan.primes)
+        return self._keep(words) if words else 0
+
+
+def _route(sizes: range, outside: int) -> list[int]:
+    """A `job.Route`."""
+    return [sizes.start, sizes.stop, *words_of(outside)]

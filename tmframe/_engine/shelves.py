@@ -1,45 +1,21 @@
 """Shelves: the signatures that wait at one place of one strip, and how they split into tasks."""
 
 from dataclasses import dataclass, field
-from enum import IntEnum
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tmframe._engine.job import HASH_BITS
-from tmframe._engine.pieces import ALL_HASHES, Piece, StoredPiece
-from tmframe._engine.program import Array, Part
+from tmframe._engine import places
+from tmframe._engine.layout import ALL_HASHES, HASH_BITS
+from tmframe._engine.memory import Array
+from tmframe._engine.pieces import Piece, StoredPiece
+from tmframe._engine.places import Part
 from tmframe._engine.worker import Task
 
-# In signatures, or in what weighs as much: see `Shelf.weight`.
-BLOCK = 2_000  # patterns are gathered into blocks of about this size
-SMALL = 12_000  # a shelf of no more is one block, and goes through a row in one part
-PATTERN = 10_000  # parts are so short that a pattern has no more than this, on average
-LARGEST_BLOCK = 200_000  # and are shortened again if one has more than this
 MOST_TASKS = 512  # of a shelf, unless they would outgrow LARGEST_TASK; each reads from every piece
 LARGEST_TASK = 1 << 25  # words
-
-
-class Phase(IntEnum):
-    SEED = 0  # nothing is placed yet
-    UNGROUPED = 1  # to be regrouped for a shorter part
-    READY = 2
-    ENDED = 3  # the row is over; `first` is that of the next row
-
-
-class Place(NamedTuple):
-    """Where a shelf is. Within a row, shelves are taken in this order."""
-
-    row: int
-    width: int
-    start: int  # the steps of the row that are taken already; END at its end
-    phase: Phase
-    first: int
-
-
-END = 255
 
 
 class TaskSizes(NamedTuple):
@@ -85,7 +61,7 @@ class Shelf:
 
     def blocks(self, whole: bool) -> tuple[Array, Array]:
         """The edges of the blocks still to do, and about how many words lie below each edge."""
-        if whole or self.weight <= BLOCK:
+        if whole or self.weight <= places.BLOCK:
             return np.array([self.done, ALL_HASHES]), np.array([0, self.words])
         # Go by the pieces that hold most. Edges then fall between their buckets, which are read but once.
         known = 0
@@ -97,7 +73,7 @@ class Shelf:
             [index[:: 1 << own - bits] for own, index in self._indexes.items() if own >= bits], axis=0
         )
         first = self.done >> HASH_BITS - bits
-        marks = np.arange(below[first], known, max(known * BLOCK // self.weight, 1))[1:]
+        marks = np.arange(below[first], known, max(known * places.BLOCK // self.weight, 1))[1:]
         cuts = np.array(sorted({first, *below.searchsorted(marks).tolist(), 1 << bits}))
         edges = cuts << HASH_BITS - bits
         edges[0] = self.done
@@ -117,13 +93,3 @@ class Shelf:
             Task(part, edges[a : b + 1], held, sources, stored, int(below[b] - below[a]), bits)
             for a, b in pairwise(cuts)
         ]
-
-
-def choose_stop(start: int, steps: int, weight: int, coarseness: int) -> int:
-    """Where to end the part from `start`: the fewest equal parts whose patterns are small enough."""
-    if weight <= SMALL:
-        return steps
-    outside = 1 + (weight // (PATTERN * coarseness)).bit_length()
-    longest = max(steps - outside, (steps + 5) // 6)
-    parts = -(-(steps - start) // longest)
-    return start + -(-(steps - start) // max(parts, 1))

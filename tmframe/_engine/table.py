@@ -5,7 +5,7 @@ from itertools import product
 from typing import NamedTuple
 
 from tmframe._engine.carry import CONTEXTS, Carry, Context
-from tmframe._engine.job import ROLE_BITS
+from tmframe._engine.layout import ROLE_BITS
 from tmframe._errors import ModelError
 from tmframe._rules import BLANK, Kink, Letter, Rule
 from tmframe._rules.entries import Entry

@@ -1,40 +1,28 @@
 """The counts of finished objects, and the series that they make."""
 
-from itertools import accumulate
-
 import numpy as np
 
 from tmframe._engine.arithmetic import Remainders
-from tmframe._engine.job import FIRST_SIDE, LAST_SIDE, ROW
+from tmframe._engine.memory import Array
+from tmframe._engine.places import Part
 from tmframe._engine.plan import Plan
-from tmframe._engine.program import Array
+from tmframe._engine.sweeps.base import Sums
 from tmframe._errors import ModelError
 
 Rows = dict[tuple[int, ...], tuple[int, ...]]
 
 
 class Totals:
-    """`sums[variables]` is (lo, residues[n - lo, prime, series]), for the variables after n."""
-
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
         self._primes = np.array(plan.primes)[:, None]
-        shifts = accumulate(plan.variable_bits, initial=plan.flag_bits)
-        self._fields = list(zip(shifts, plan.variable_bits, strict=False))
-        self.sums: dict[tuple[int, ...], tuple[int, Array]] = {}
+        self.sums: Sums = {}
 
-    def add(self, row: int, width: int, key: int, lo: int, residues: Array) -> None:
-        """Count the objects that became complete in a row of a strip, as often as their shape says."""
-        plan, length = self._plan, row + (key & ROW)
-        width += key >> plan.base
-        spans = plan.diagonal or key & (FIRST_SIDE | LAST_SIDE) == FIRST_SIDE | LAST_SIDE
-        if not spans or plan.length not in (None, length) or (plan.doubles and length < width):
-            return
-        boxes = [(width, length), (length, width)][: 2 if plan.doubles and length > width else 1]
-        values = tuple(key >> shift & (1 << bits) - 1 for shift, bits in self._fields)
-        for box in boxes:
-            shape = (plan.request.box or box) if plan.request.by_box else ()
-            self._add((*shape, *values), lo, residues)
+    def add(self, part: Part, key: int, lo: int, residues: Array) -> None:
+        """Count the objects that became complete in a part, as often as their shape says."""
+        sweep = self._plan.sweeps[part.stage]
+        for shape in sweep.shapes(part.row, part.width, key):
+            self._add((*shape, *sweep.keys.read_variables(key)), lo, residues)
 
     def _add(self, variables: tuple[int, ...], lo: int, residues: Array) -> None:
         start, held = self.sums.get(variables, (lo, residues[:0]))
@@ -52,13 +40,13 @@ class Totals:
         remainders, names = Remainders(plan.primes), plan.columns
         read_outs: dict[int, list[dict[int, int]]] = {}
         rows: Rows = {}
-        for variables, (lo, held) in self.sums.items():
+        for variables, (lo, held) in plan.method.join(self.sums, plan.primes).items():
             for n, residues in enumerate(held.transpose(0, 2, 1).tolist(), lo):
                 if n < model.least_size or not any(map(any, residues)):
                     continue
                 if n not in read_outs:
-                    read_outs[n] = [{0: 1}, *plan.carry.read_out(n)]
-                series = [remainders.combine(lanes) for lanes in residues]
+                    read_outs[n] = plan.method.read_out(n)
+                series = [remainders.combine(each) for each in residues]
                 rows[n, *variables] = tuple(
                     remainders.lift(
                         sum(c * series[k] for k, c in column.items()), bound, f"The {name} at n = {n}"

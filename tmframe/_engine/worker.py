@@ -10,12 +10,15 @@ from numpy.typing import NDArray
 
 from tmframe._engine import job as fields
 from tmframe._engine import native
-from tmframe._engine.job import CHUNK, DESTINATIONS, FINISHED, HASHES_PER_SLOT, KEY_WORDS, MAX_SLOTS, SPARE
-from tmframe._engine.pieces import ALL_HASHES, Arena, Piece, StoredPiece, fresh, terms_of
-from tmframe._engine.program import Array, Part, Program, address
+from tmframe._engine.job import CHUNK, DESTINATIONS, FINISHED, HASHES_PER_SLOT, SPARE, Job, Query, structure
+from tmframe._engine.layout import ALL_HASHES, KEY_WORDS, MAX_SLOTS, MOST_WORDS
+from tmframe._engine.memory import Array, address, first_byte
+from tmframe._engine.pieces import Arena, Piece, StoredPiece, fresh, terms_of
+from tmframe._engine.places import END, Part, Phase, Place, Target
+from tmframe._engine.program import Program
+from tmframe._engine.sweeps.rows import Step
 from tmframe._errors import RunError
 
-MOST_WORDS = (1 << 31) - 1  # offsets within a block and within a task have 31 bits
 MERGE_FINISHED = 8  # more finished records than this are merged by the kernel before Python reads them
 
 
@@ -62,7 +65,7 @@ class Worker:
         self._fetched, self._lent = Arena(), Arena() if lends else None
         self._program, self._stopping = program, stopping
         self._primes = np.array(program.plan.primes)
-        self._job = program.new_job()
+        self._job = structure(Job)()
         self._arrays: dict[str, NDArray[Any]] = {}
         most = max(KEY_WORDS)
         for name, size, dtype in [
@@ -73,14 +76,19 @@ class Worker:
             ("sizes", 2 * CHUNK, np.int16),
             ("pairs", 2 * CHUNK, np.int32),
             ("clipped", 2 * CHUNK, np.int64),
+            ("entering", MAX_SLOTS + 4, np.int64),
+            ("query", len(Query.__annotations__), np.int64),
             ("bit_planes", 32 * 8 * most, np.int8),
             ("stack", 3 * 32 * (MAX_SLOTS // 2 + 2), np.int8),
             ("letters", CHUNK * (1 + 2 * MAX_SLOTS), np.int8),
             ("totals", 2 * DESTINATIONS, np.int64),
-            ("pieces", 4 * DESTINATIONS, np.int64),
+            ("sinks", 4 * DESTINATIONS, np.int64),
         ]:
             self._allocate(name, size, dtype)
         self._arrays["sizes"][:] = 0
+        self._query = structure(Query).from_buffer(self._arrays["query"])
+        self._query.limit = program.plan.limit
+        self._query.letters, self._query.limits = (first_byte(self._arrays[a]) for a in ("letters", "limits"))
         self._size_blocks(1 << 14)
         self._size_values(1 << 18)
         self._size_staging(1 << 17)
@@ -100,27 +108,22 @@ class Worker:
         pieces = self._sort(task.bits)
         if finished := pieces.pop(FINISHED, None):
             if finished.records > MERGE_FINISHED:
-                part = Part(
-                    row=0, width=0, first=0, start=0, stop=0, merges=True
-                )  # width 0 has one-word keys
+                together = Target(Place(0, 0, END, Phase.ENDED, 0), 0)
+                part = Part(task.part.stage, 0, 0, 0, 0, 0, (together,), merges=True)
                 self._advance(part, np.array([0, ALL_HASHES]), np.array([finished.source]))
                 (finished,) = self._sort(0).values()
-            result.finished = list(terms_of(finished, self._program.series, self._primes))
+            result.finished = list(terms_of(finished, self._job.series, self._primes))
         result.outputs = [(destination, piece, piece.index) for destination, piece in pieces.items()]
         return result
 
-    def limits(self, keys: Sequence[int], width: int, slots: int, kink: int, missing: int) -> list[int]:
+    def limits(self, keys: Sequence[int], part: Part, step: Step) -> list[int]:
         """The size that the sweep's bound keeps each key below: a way in for tests and benchmarks."""
-        job, words = self._job, self._program.plan.kernel_words(width)
+        job, stage = self._job, self._program.stages[part.stage]
+        words = stage.sweep.kernel_words(part.width)
         raw = b"".join(key.to_bytes(8 * words, "little") for key in keys)
         self._arrays["chunk_keys"][: len(keys) * words] = np.frombuffer(raw, np.int64)
-        job.action, job.loaded, job.slots, job.kink, job.missing = (
-            fields.MEASURE,
-            len(keys),
-            slots,
-            kink,
-            missing,
-        )
+        self._program.aim(job, part)
+        job.action, job.loaded, job.sites = fields.MEASURE, len(keys), stage.sites([step])
         self._call(words)
         return self._arrays["limits"][: len(keys)].tolist()  # type: ignore[no-any-return]
 
@@ -130,13 +133,13 @@ class Worker:
 
     def _advance(self, part: Part, edges: Array, sources: Array) -> None:
         """Take every block through the part, making room whenever the kernel asks for it."""
-        job, blocks = self._job, len(edges) - 1
+        job, stage, blocks = self._job, self._program.stages[part.stage], len(edges) - 1
         self._program.aim(job, part)
         self._arrays["totals"][:] = 0
         job.sources, job.source_count, job.edges = address(sources), len(sources), address(edges)
         job.action, job.block, job.block_count = fields.ADVANCE, 0, blocks
         job.steps = job.loaded = job.staging_used = job.staged_count = 0
-        words = narrow = self._program.plan.kernel_words(part.width)
+        words = narrow = stage.sweep.kernel_words(part.width) if part.width else 1
         widened = 0
         while job.block < blocks:
             if self._stopping():
@@ -157,11 +160,11 @@ class Worker:
                 case fields.FULL_STAGING:
                     self._size_staging(2 * job.staging_end)
                 case fields.BOUND_FAILED:
-                    assert self._program.own_bound is not None
-                    raise self._program.own_bound.failure(job, self._arrays["letters"])
+                    assert stage.own_bound is not None
+                    raise stage.own_bound.failure(self._query, self._arrays["letters"])
 
     def _sort(self, most_bits: int) -> dict[int, Piece]:
-        totals, rows = self._arrays["totals"][:DESTINATIONS], self._arrays["pieces"].reshape(-1, 4)
+        totals, rows = self._arrays["totals"][:DESTINATIONS], self._arrays["sinks"].reshape(-1, 4)
         pieces, buckets = {}, 0
         for destination in totals.nonzero()[0].tolist():
             records, words = divmod(int(totals[destination]), 1 << 32)
@@ -187,10 +190,7 @@ class Worker:
 
     def _size_blocks(self, capacity: int) -> None:
         self._job.capacity = capacity
-        self._allocate(
-            "keys",
-            4 * (capacity + 2) * self._program.plan.kernel_words(max(self._program.plan.widths, default=0)),
-        )
+        self._allocate("keys", 4 * (capacity + 2) * self._program.plan.kernels[-1])
         self._allocate("windows", 4 * (capacity + 2))
         self._allocate("hashes", HASHES_PER_SLOT * capacity, np.int32)
 

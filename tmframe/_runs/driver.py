@@ -13,8 +13,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from tmframe._engine import native
-from tmframe._engine.plan import Plan, check_whole
+from tmframe._engine.plan import Plan
 from tmframe._engine.program import Program
+from tmframe._engine.request import check_whole
 from tmframe._engine.schedule import Schedule
 from tmframe._engine.worker import Task
 from tmframe._errors import InputError, ModelError, RunError

@@ -8,7 +8,8 @@ from dataclasses import replace
 from typing import Any
 
 from tmframe._engine.carry import CONTEXTS, SAMPLE_SITES
-from tmframe._engine.plan import Plan, Request
+from tmframe._engine.plan import Plan
+from tmframe._engine.request import Request
 from tmframe._errors import InputError
 from tmframe._oeis import Oeis, as_record
 from tmframe._plugins import Registry

@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 from xxhash import xxh3_64_intdigest
 
-from tmframe._engine.job import HASH_BITS, SPARE
+from tmframe._engine.job import SPARE
+from tmframe._engine.layout import HASH_BITS
+from tmframe._engine.memory import Array, address
 from tmframe._engine.pieces import Allocate, Piece, Source, fresh, index_words
-from tmframe._engine.program import Array, address
 from tmframe._errors import RunError
 
 PAGE = 4096  # words under one checksum
@@ -66,7 +67,7 @@ class FilePiece:
             if head + stop > skipped + len(pages) - SPARE:
                 pages, skipped = self._read(file, head + start, head + stop, allocate)
         # The kernel is given where the whole index and all the records would begin.
-        return (address(index) - 4 * first, address(pages) + 8 * (head - skipped), shift), (index, pages)
+        return (address(index, -first), address(pages, head - skipped), shift), (index, pages)
 
     def load(self) -> Piece:
         piece = Piece(self.bits, self.records, self.words)

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from tmframe._engine.places import Phase, Place
 from tmframe._engine.plan import Plan
 from tmframe._engine.schedule import Schedule
-from tmframe._engine.shelves import Phase, Place, Shelf
+from tmframe._engine.shelves import Shelf
 from tmframe._runs.parcels import FilePiece, Parcel
 from tmframe._runs.store import Store
 
@@ -17,16 +18,8 @@ _PIECE_FIELDS = ("offset", "bits", "records", "words", "seed")
 
 def encoding(plan: Plan) -> dict[str, Any]:
     """How the signatures and terms in the parcels are to be read."""
-    return {
-        "variables": [list(pair) for pair in zip(plan.variables, plan.variable_bits, strict=True)],
-        "site_bits": plan.table.stride,
-        "sites": {str(bits): f"{slot.letter}{'*' * slot.retired}" for slot, bits in plan.table.slots.items()},
-        "margin": plan.table.margin,
-        "folds": plan.folds,
-        "doubles": plan.doubles,
-        "widths": [plan.widths.start, plan.widths.stop - 1],
-        "series": len(plan.carry.initial),
-    }
+    first, *others = (sweep.encoding() for sweep in plan.sweeps)
+    return {"sweeps": [first, *others]} if others else first
 
 
 def take(schedule: Schedule, store: Store) -> tuple[dict[str, Any], list[FilePiece]]:

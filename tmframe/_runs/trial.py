@@ -8,7 +8,8 @@ from dataclasses import replace
 from typing import Any
 
 from tmframe._engine import native
-from tmframe._engine.plan import Plan, Request
+from tmframe._engine.plan import Plan
+from tmframe._engine.request import Request
 from tmframe._errors import InputError, ModelError
 from tmframe._model import Symmetry
 from tmframe._runs.driver import series_of

@@ -24,7 +24,7 @@ from tmframe.cli.options import (
 from tmframe.cli.streams import check_destination, deliver, print_table
 
 if TYPE_CHECKING:
-    from tmframe._engine.plan import Request
+    from tmframe._engine.request import Request
     from tmframe._runs.driver import Resources
 
 
@@ -195,7 +195,7 @@ def _request(
     prime_bits: int,
     plugins: list[Path] | None,
 ) -> "Request":
-    from tmframe._engine.plan import Request
+    from tmframe._engine.request import Request
 
     registry = open_registry(plugins)
     chosen, carried = choose_model(registry, model, settings), tuple(map(registry.payload, payloads or ()))

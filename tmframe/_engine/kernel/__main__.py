@@ -5,14 +5,15 @@ from typing import Any
 
 from llvmlite import binding as llvm
 
+from tmframe._engine.job import CHECKED, Job
 from tmframe._engine.kernel.entry import run
-from tmframe._engine.kernel.machine import JobType
+from tmframe._engine.kernel.pointers import StructureType
 from tmframe._engine.native import ENTRY, target_machine
 
 
 def object_code(words: int) -> bytes:
     dispatcher: Any = run
-    arguments = (JobType(words),)
+    arguments = (StructureType(Job, words),)
     dispatcher.compile(arguments)
     module = llvm.parse_assembly(dispatcher.inspect_llvm(arguments))
     entry = dispatcher.overloads[arguments].fndesc.mangled_name
@@ -23,7 +24,7 @@ def object_code(words: int) -> bytes:
             function.linkage = "internal"
 
     machine = target_machine()
-    options = llvm.create_pipeline_tuning_options(speed_level=3)
+    options = llvm.create_pipeline_tuning_options(speed_level=1 if CHECKED else 3)
     options.loop_vectorization, options.slp_vectorization = True, False
     builder = llvm.create_pass_builder(machine, options)
     builder.getModulePassManager().run(module, builder)

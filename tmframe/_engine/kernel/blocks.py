@@ -8,17 +8,17 @@ from tmframe._engine.kernel.machine import (
     compiled,
     key_bits,
     least_shorts,
-    load_shorts,
-    load_terms,
     low_word,
     select,
-    store,
     top_bits,
 )
+from tmframe._engine.kernel.pointers import load_shorts, load_terms, store
 from tmframe._engine.kernel.windows import add_pairs
+from tmframe._engine.layout import SIZE_BITS, SIZE_MASK
 
 # The keys of a block share their hash for dealing, so the hash table must use another.
 FOR_DEALING, FOR_PROBING = 0x5851F42D4C957F2D, 0x9E3779B97F4A7C15 - (1 << 64)
+_HI = SIZE_MASK << SIZE_BITS
 
 
 class Block(NamedTuple):
@@ -74,11 +74,11 @@ def grown_within_limits(job: Job, block: Block, sizes: Shorts, less: int, out: B
     limits, clipped, kept = job.limits, job.clipped, job.clipped + CHUNK
     for at in range(0, block.size, 8):
         added = load_shorts(sizes + at) >> 1
-        windows = load_terms(block.windows + at) + (added << 16 | added)
+        windows = load_terms(block.windows + at) + (added << SIZE_BITS | added)
         ceiling = least_shorts(load_shorts(limits + at), all_terms(less))
-        windows = least_shorts(windows, (load_shorts(limits + at) - ceiling) << 16 | ~0xFFFF0000)
+        windows = least_shorts(windows, (load_shorts(limits + at) - ceiling) << SIZE_BITS | ~_HI)
         store(clipped + at, windows)
-        store(kept + at, ((windows & 0xFFFF) - (windows >> 16 & 0xFFFF)) >> 63)
+        store(kept + at, ((windows & SIZE_MASK) - (windows >> SIZE_BITS & SIZE_MASK)) >> 63)
     size = out.size
     for i in range(block.size):
         out.keys[size], out.windows[size] = block.keys[i], clipped[i]

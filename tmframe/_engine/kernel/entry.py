@@ -1,12 +1,12 @@
 """The kernel's one entry point."""
 
-from tmframe._engine.job import DESTINATIONS, MEASURE, OWN, PAUSED, SORT, Job
-from tmframe._engine.kernel.blocks import Block, merged
+from tmframe._engine.job import DESTINATIONS, MEASURE, PAUSED, SORT, Job
+from tmframe._engine.kernel.blocks import Block, clear_hashes, merged, resized
 from tmframe._engine.kernel.bounds import find_limits
-from tmframe._engine.kernel.machine import compiled
-from tmframe._engine.kernel.records import deal, load, sort
-from tmframe._engine.kernel.rows import end_row, grow_left, site_at
-from tmframe._engine.kernel.stepping import EITHER, advance
+from tmframe._engine.kernel.machine import as_key, compiled, low_word
+from tmframe._engine.kernel.records import load, route, sort
+from tmframe._engine.kernel.rows import begin_row, end_row
+from tmframe._engine.kernel.stepping import advance_into
 
 WORK_PER_CALL = 1 << 23  # words and steps; Python looks for an interrupt between calls
 
@@ -17,7 +17,7 @@ def run(job: Job) -> None:
     if job.action == SORT:
         sort(job)
     elif job.action == MEASURE:
-        find_limits(job, job.chunk_keys, job.loaded, job.slots, job.kink, job.missing)
+        find_limits(job, job.chunk_keys, job.loaded, job.sites[0])
     else:
         _run_blocks(job)
 
@@ -51,15 +51,59 @@ def _run_block(job: Job) -> None:
     job.loaded += block.size
     if job.merges:
         block, spare = merged(job, block, spare), block
-    if job.grows:
-        grow_left(job, block)
+    if job.begins:
+        begin_row(job.rows, job, block)
+    late, entering = _space(job, 2), job.entering
+    block = _set_aside(job, block, late)
     for step in range(job.start, job.stop):
-        block, spare = advance(job, block, site_at(job, step, job.width, EITHER), spare), block
-        job.steps += block.size
-    if job.ends:
-        end_row(job, block, spare, _space(job, 2), _space(job, 3))
+        new = _between(late, entering[step], entering[step + 1])
+        if block.size + new.size:
+            bits = clear_hashes(job, (job.moving_layers + 2) * (block.size + new.size))
+            targets = advance_into(job, block, job.sites[step], resized(spare, 0), bits)
+            if new.size:
+                targets = advance_into(job, new, job.late_sites[step], targets, bits)
+            block, spare = targets, block
+            job.steps += block.size
+    if job.route_count:
+        route(job, block)
+        route(job, _between(late, entering[job.stop], entering[job.stop + 1]))
     else:
-        deal(job, block, OWN, job.key_words[job.width], job.outside)
+        end_row(job.rows, job, block, spare, late, _space(job, 3))
+
+
+@compiled
+def _set_aside(job: Job, block: Block, late: Block) -> Block:
+    """Move the signatures that have yet to enter the row to `late`, in order of step, and return the others.
+
+    Those of step t begin at `job.entering[t]`. Those of later parts come last, and keep their mark.
+    """
+    mask, shift, later, ends = job.entry_mask, job.entry_shift, job.stop + 1, job.entering
+    for value in range(later + 2):
+        ends[value] = 0
+    if mask == 0:
+        return block
+    for i in range(block.size):
+        ends[1 + min((low_word(block.keys[i]) & mask) >> shift, later)] += 1
+    ends[1] = 0
+    for value in range(1, later):
+        ends[value + 1] += ends[value]
+    size = 0
+    for i in range(block.size):
+        key, window = block.keys[i], block.windows[i]
+        value = min((low_word(key) & mask) >> shift, later)
+        if value:
+            late.keys[ends[value]] = key ^ as_key(key, value * (value < later) << shift)
+            late.windows[ends[value]] = window
+            ends[value] += 1
+        else:
+            block.keys[size], block.windows[size] = key, window
+            size += 1
+    return resized(block, size)
+
+
+@compiled
+def _between(block: Block, start: int, stop: int) -> Block:
+    return Block(block.keys + start, block.windows + start, stop - start)
 
 
 @compiled

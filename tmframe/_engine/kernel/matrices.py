@@ -6,7 +6,6 @@ from tmframe._engine.job import (
     DIAGONALS,
     ENTRIES,
     FULL_VALUES,
-    RESIDUES,
     SIZE_COUNT,
     SPARE,
     Job,
@@ -17,15 +16,14 @@ from tmframe._engine.kernel.machine import (
     any_bits,
     compiled,
     counting_from,
-    load_terms,
     negative,
     product_high,
     select,
-    store,
     times,
-    words_at,
 )
+from tmframe._engine.kernel.pointers import load_terms, store, words_at
 from tmframe._engine.kernel.windows import copy_words, moved, unpack, write_residues
+from tmframe._engine.layout import RESIDUES
 
 
 @compiled
@@ -81,7 +79,7 @@ def _transform_exactly(job: Job, windows: Words, count: int, matrix: Words) -> i
 @compiled
 def _transform_residues(job: Job, windows: Words, count: int, matrix: Words) -> None:
     """Lay the windows that `job.pairs` names end to end, and apply each entry to all their terms."""
-    values, pairs, planes = job.values, job.pairs, job.series * job.lanes
+    values, pairs, planes = job.values, job.pairs, job.series * job.prime_count
     terms = 0
     for i in range(count):
         _, lo, hi = unpack(windows[pairs[i]])
@@ -110,7 +108,7 @@ def _transform_residues(job: Job, windows: Words, count: int, matrix: Words) -> 
     job.values_used = used + terms * planes
 
     for index in range(matrix[ENTRIES]):
-        entry = matrix + (matrix[BY_ENTRIES] + index * (2 + size_count * job.lanes))
+        entry = matrix + (matrix[BY_ENTRIES] + index * (2 + size_count * job.prime_count))
         _add_residues(job, new + entry[0], old + entry[1], terms, entry + 2, sizes, size_count)
 
 
@@ -119,13 +117,17 @@ def _add_residues(
     job: Job, to: Words, source: Words, terms: int, factors: Words, sizes: Words, count: int
 ) -> None:
     """Montgomery's product: the factors carry 2^64, which the reduction divides out."""
-    planes = job.series * job.lanes
-    for lane in range(job.lanes):
-        prime, inverse, factor = job.primes[lane], job.primes[job.lanes + lane], factors[lane * count]
-        at = lane * job.series
+    planes = job.series * job.prime_count
+    for which in range(job.prime_count):
+        prime, inverse, factor = (
+            job.primes[which],
+            job.primes[job.prime_count + which],
+            factors[which * count],
+        )
+        at = which * job.series
         for term in range(terms):
             if count > 1:
-                factor = factors[lane * count + sizes[term]]
+                factor = factors[which * count + sizes[term]]
             value = source[at]
             product = product_high(factor, value) - product_high(factor * value * inverse, prime)
             total = to[at] + product + (product >> 63 & prime) - prime

@@ -1,29 +1,22 @@
 """Between blocks and stored records: loading a block, dealing it out, and sorting what was dealt."""
 
 from tmframe._engine.job import (
+    CHUNK,
     DESTINATIONS,
     FULL_BLOCK,
     FULL_STAGING,
     FULL_VALUES,
-    HASH_BITS,
-    HASH_SHIFT,
-    RESIDUES,
+    OWN,
     Job,
     Key,
-    Words,
+    Pointer,
+    Sink,
 )
-from tmframe._engine.kernel.blocks import FOR_DEALING, Block, hash_of, resized
-from tmframe._engine.kernel.machine import (
-    as_key,
-    compiled,
-    ints_at,
-    key_bits,
-    low_word,
-    prefetch,
-    select,
-    words_at,
-)
-from tmframe._engine.kernel.windows import copy_words, moved, unpack, write_exactly
+from tmframe._engine.kernel.blocks import FOR_DEALING, Block, chunk_of, hash_of, resized, scratch
+from tmframe._engine.kernel.machine import as_key, compiled, key_bits, low_word, select
+from tmframe._engine.kernel.pointers import prefetch
+from tmframe._engine.kernel.windows import copy_words, moved, pack, planes_of, unpack, write_exactly
+from tmframe._engine.layout import HASH_BITS, HASH_SHIFT, RESIDUES
 
 LOW_HALF = 0xFFFFFFFF
 
@@ -31,14 +24,15 @@ LOW_HALF = 0xFFFFFFFF
 @compiled
 def load(job: Job, low: int, high: int, out: Block) -> Block:
     """Gather from every source piece the records whose hash is from `low` to `high` - 1."""
-    values, series, planes = job.values, job.series, job.series * job.lanes
-    key_words = 1 if key_bits(job.live) == 64 else job.key_words[job.width]
+    values, series, planes = job.values, job.series, job.series * job.prime_count
+    key_words = 1 if key_bits(job.live) == 64 else job.key_words
     used, end, capacity, size = job.values_start, job.values_end, job.capacity, 0
     for piece in range(job.source_count):
-        source = job.sources + 3 * piece
         if piece + 2 < job.source_count:
-            prefetch(words_at(source[7]) + ints_at(source[6])[low >> source[8]])
-        index, data, shift = ints_at(source[0]), words_at(source[1]), source[2]
+            source = job.sources[piece + 2]
+            prefetch(source.records + source.index[low >> source.coarser])
+        source = job.sources[piece]
+        index, data, shift = source.index, source.records, source.coarser
         at, stop = index[low >> shift], index[((high - 1) >> shift) + 1]
         while at < stop:
             record = data + at
@@ -69,7 +63,7 @@ def deal(job: Job, block: Block, destination: int, key_words: int, outside: Key)
         return
     if key_bits(outside) == 64:
         key_words = 1
-    values, staging, series, planes = job.values, job.staging, job.series, job.series * job.lanes
+    values, staging, series, planes = job.values, job.staging, job.series, job.series * job.prime_count
     used, end, staged = job.staging_used, job.staging_end, job.staged + job.staged_count
     for i in range(block.size):
         key, window = block.keys[i], block.windows[i]
@@ -98,37 +92,63 @@ def deal(job: Job, block: Block, destination: int, key_words: int, outside: Key)
 
 
 @compiled
+def route(job: Job, block: Block) -> None:
+    """Deal a block out by the job's routes."""
+    if job.route_count == 1:
+        deal(job, block, OWN, job.key_words, job.routes[0].outside)
+        return
+    for start in range(0, block.size, CHUNK):
+        chunk, some = chunk_of(block, start), scratch(job, 0)
+        for index in range(job.route_count):
+            least, most, size = job.routes[index].lo, job.routes[index].hi, 0
+            for i in range(chunk.size):
+                window = chunk.windows[i]
+                at, lo, hi = unpack(window)
+                skipped, hi = max(least - lo, 0), min(hi, most)
+                at += skipped * planes_of(job, window)
+                some.keys[size], some.windows[size] = (
+                    chunk.keys[i],
+                    pack(at, lo + skipped, hi) | window & RESIDUES,
+                )
+                size += lo + skipped < hi
+            deal(job, resized(some, size), OWN + index, job.key_words, job.routes[index].outside)
+
+
+@compiled
 def sort(job: Job) -> None:
     """Copy the staged records into the piece of their destination, in order of hash, and index it.
 
     A counting sort finds the order, and the pieces are then written from front to back, so that
     each record can be copied in whole vectors.
     """
-    staged, staging, pieces, buckets, order = job.staged, job.staging, job.pieces, job.buckets, job.order
+    staged, staging, sinks, buckets, order = job.staged, job.staging, job.sinks, job.buckets, job.order
     for i in range(job.staged_count):
-        buckets[_bucket(pieces, staged[i])] += 1 << 32 | staged[i] >> 32
+        buckets[_bucket(sinks, staged[i])] += 1 << 32 | staged[i] >> 32
 
     records = 0
     for destination in range(DESTINATIONS):
         if job.totals[destination]:
-            piece = pieces + 4 * destination
-            index, own, words = ints_at(piece[0]), buckets + piece[3], 0
-            for bucket in range(1 << piece[2]):
+            sink = sinks[destination]
+            index, own, words = sink.index, buckets + sink.first_bucket, 0
+            for bucket in range(1 << sink.bits):
                 found = own[bucket]
                 index[bucket], own[bucket] = words, records
                 words += found & LOW_HALF
                 records += found >> 32
-            index[1 << piece[2]] = words
+            index[1 << sink.bits] = words
 
     at = 0
     for i in range(job.staged_count):
-        bucket, length = _bucket(pieces, staged[i]), staged[i] >> 32
+        bucket, length = _bucket(sinks, staged[i]), staged[i] >> 32
         order[buckets[bucket]] = at << 32 | length
         buckets[bucket] += 1
         at += length
 
     for destination in range(DESTINATIONS):
-        to, count = words_at(pieces[4 * destination + 1]), job.totals[destination] >> 32
+        count = job.totals[destination] >> 32
+        if count == 0:
+            continue
+        to = sinks[destination].records
         for i in range(count):
             prefetch(staging + (order[i + 8] >> 32))
             length = order[i] & LOW_HALF
@@ -138,6 +158,6 @@ def sort(job: Job) -> None:
 
 
 @compiled
-def _bucket(pieces: Words, staged: int) -> int:
-    piece = pieces + 4 * ((staged & LOW_HALF) >> HASH_BITS)
-    return piece[3] + ((staged & ((1 << HASH_BITS) - 1)) >> (HASH_BITS - piece[2]))
+def _bucket(sinks: Pointer[Sink], staged: int) -> int:
+    sink = sinks[(staged & LOW_HALF) >> HASH_BITS]
+    return sink.first_bucket + ((staged & ((1 << HASH_BITS) - 1)) >> (HASH_BITS - sink.bits))

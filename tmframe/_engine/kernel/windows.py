@@ -5,24 +5,43 @@ A window is exact, with one word a value, until one of its values grows past `jo
 From then on it is in residues.
 """
 
-from tmframe._engine.job import AT_SHIFT, FULL_VALUES, RESIDUES, Job, Words
+from typing import Any
+
+from tmframe._engine.job import FULL_VALUES, Job, Words
 from tmframe._engine.kernel.machine import (
     all_terms,
     any_bits,
     compiled,
     counting_from,
-    load_terms,
     negative,
     select,
-    store,
     top_bits,
 )
+from tmframe._engine.kernel.pointers import load_terms, store
+from tmframe._engine.layout import AT_SHIFT, RESIDUES, SIZE_BITS, SIZE_MASK
 
 
 @compiled
 def unpack(window: int) -> tuple[int, int, int]:
     """(at, lo, hi)"""
-    return top_bits(window, 64 - AT_SHIFT), window & 0xFFFF, window >> 16 & 0xFFFF
+    return top_bits(window, 64 - AT_SHIFT), window & SIZE_MASK, window >> SIZE_BITS & SIZE_MASK
+
+
+@compiled
+def pack(at: int, lo: int, hi: int) -> int:
+    return at << AT_SHIFT | hi << SIZE_BITS | lo
+
+
+@compiled
+def planes_of(job: Job, window: int) -> int:
+    """The words of each of its terms."""
+    return select(window & RESIDUES != 0, job.series * job.prime_count, job.series)  # type: ignore[no-any-return]
+
+
+@compiled
+def only(masks: Words, start: int, stop: int) -> Any:
+    """The vector with ones in the words from `start` to `stop` - 1, which are from 0 to 8."""
+    return load_terms(masks + 8 * (9 * start + stop))
 
 
 @compiled
@@ -44,13 +63,13 @@ def copy_words(to: Words, source: Words, count: int) -> None:
 @compiled
 def write_residues(job: Job, to: Words, source: Words, terms: int) -> None:
     """Write exact terms as residues, in whole vectors too."""
-    series, lanes, primes = job.series, job.lanes, job.primes
+    series, prime_count, primes = job.series, job.prime_count, job.primes
     for _ in range(terms):
-        for lane in range(lanes):
+        for which in range(prime_count):
             k = 0
             while k < series:
                 exact = load_terms(source + k)
-                store(to + k, select(negative(exact), exact + primes[lane], exact))
+                store(to + k, select(negative(exact), exact + primes[which], exact))
                 k += 8
             to += series
         source += series
@@ -59,15 +78,15 @@ def write_residues(job: Job, to: Words, source: Words, terms: int) -> None:
 @compiled
 def write_exactly(job: Job, to: Words, source: Words, terms: int) -> bool:
     """Write residues as one small number each, if every prime agrees on it."""
-    series, lanes, primes = job.series, job.lanes, job.primes
-    small, planes = 1 << job.exact_bits, series * lanes
+    series, prime_count, primes = job.series, job.prime_count, job.primes
+    small, planes = 1 << job.exact_bits, series * prime_count
     for term in range(terms - 1, -1, -1):  # the last value is the likeliest to be large
         for k in range(series - 1, -1, -1):
             value = source[term * planes + k]
             if value >= small:
                 value -= primes[0]
-            for lane in range(1, lanes):
-                if source[term * planes + lane * series + k] != value + (value >> 63 & primes[lane]):
+            for which in range(1, prime_count):
+                if source[term * planes + which * series + k] != value + (value >> 63 & primes[which]):
                     return False
             to[term * series + k] = value
     return True
@@ -100,11 +119,11 @@ def _add_short(job: Job, windows: Words, others: Words, count: int) -> int:
         at_b, lo_b, hi_b = unpack(two)
         lo, hi = min(lo_a, lo_b), max(hi_a, hi_b)
         if hi - lo + ((one | two) & RESIDUES) <= 8:
-            a = load_terms(values + (at_a + lo - lo_a)) & load_terms(masks + 8 * (9 * lo_a + hi_a - 10 * lo))
-            b = load_terms(values + (at_b + lo - lo_b)) & load_terms(masks + 8 * (9 * lo_b + hi_b - 10 * lo))
+            a = load_terms(values + (at_a + lo - lo_a)) & only(masks, lo_a - lo, hi_a - lo)
+            b = load_terms(values + (at_b + lo - lo_b)) & only(masks, lo_b - lo, hi_b - lo)
             if any_bits((a + b) & too_large) == 0:
                 store(values + used, a + b)
-                windows[target] = used << AT_SHIFT | hi << 16 | lo
+                windows[target] = pack(used, lo, hi)
                 used += hi - lo
                 continue
         pairs[2 * left], pairs[2 * left + 1] = target, other
@@ -116,7 +135,7 @@ def _add_short(job: Job, windows: Words, others: Words, count: int) -> int:
 @compiled
 def _add_long(job: Job, windows: Words, others: Words, count: int, modular: bool) -> int:
     values, pairs, moduli = job.values, job.pairs, job.moduli
-    planes = job.series * (job.lanes if modular else 1)
+    planes = job.series * (job.prime_count if modular else 1)
     used, end, bias, left = job.values_used, job.values_end, 1 << job.exact_bits, 0
     for i in range(count):
         target, other = pairs[2 * i], pairs[2 * i + 1]
@@ -151,7 +170,7 @@ def _add_long(job: Job, windows: Words, others: Words, count: int, modular: bool
             store(values + (used + k), total)
             k += 8
         if modular or any_bits(seen & -2 * bias) == 0:
-            windows[target] = used << AT_SHIFT | RESIDUES * modular | hi << 16 | lo
+            windows[target] = pack(used, lo, hi) | RESIDUES * modular
             used += length
         else:
             pairs[2 * left], pairs[2 * left + 1] = target, other
@@ -167,4 +186,4 @@ def _in_residues(job: Job, window: int, used: int) -> tuple[int, int]:
     if window & RESIDUES:
         return at, used
     write_residues(job, job.values + used, job.values + at, hi - lo)
-    return used, used + (hi - lo) * job.series * job.lanes
+    return used, used + (hi - lo) * job.series * job.prime_count

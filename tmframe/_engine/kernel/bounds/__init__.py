@@ -1,0 +1,60 @@
+"""N_add, for 32 keys at once. docs/method.md has the argument for each bound.
+
+Each module that `job.BOUNDS` names has a function `needed(job, keys, site, missing)`. For the keys in
+`job.bit_planes` it gives the sites still needed, if the object must reach `missing` rows past the
+kink's, and the number of components.
+"""
+
+from importlib import import_module
+
+from tmframe._engine.job import BOUNDS, Job, Keys, Site
+from tmframe._engine.kernel.machine import (
+    BATCH,
+    all_bytes,
+    compiled,
+    key_bits,
+    low_word,
+    minus_to_zero,
+    switch,
+    times,
+    widened,
+)
+from tmframe._engine.kernel.pointers import store, transpose
+
+MOST_MISSING = 120  # rows beyond this are charged outside the byte lanes
+_needed = switch([import_module(f"{__name__}.{name}").needed for name in BOUNDS])
+
+
+@compiled
+def find_limits(job: Job, keys: Keys, count: int, site: Site) -> None:
+    """Put in `job.limits` the size that each window of a chunk must stay below, just after `site`."""
+    limits = job.limits
+    if job.site_cost == 0:
+        for i in range(count):
+            limits[i] = job.limit + 1
+        return
+    for i in range(count, -(-count // BATCH) * BATCH):  # idle lanes must make no work
+        keys[i] = keys[0]
+    missing = site.last_row - job.row
+    near = min(max(missing, -1), MOST_MISSING)
+    most = max(job.limit + 1 - job.site_cost * max(missing - near, 0), 0)
+    for at in range(0, count, BATCH):
+        _split_bytes(job, keys + at)
+        sites, components = _needed(job.bound, job, keys + at, site, near)
+        joins = minus_to_zero(components, 1)
+        need = times(widened(sites), job.site_cost) + times(widened(joins), job.join_cost)
+        store(limits + at, minus_to_zero(widened(all_bytes(0)) + most, need))
+
+
+@compiled
+def _split_bytes(job: Job, keys: Keys) -> None:
+    """Lay 32 keys out so that byte j of each is in row j of `job.bit_planes`."""
+    words = key_bits(job.live) // 64
+    if words == 1:
+        transpose(keys, job.bit_planes)
+        return
+    scratch = job.clipped
+    for word in range(words):
+        for i in range(BATCH):
+            scratch[i] = low_word(keys[i] >> (64 * word))
+        transpose(scratch, job.bit_planes + 8 * BATCH * word)

@@ -1,0 +1,80 @@
+"""What the bounds share: 32 keys side by side, one byte lane a key, with selects in place of branches."""
+
+from typing import Any, NamedTuple
+
+from tmframe._engine.job import Bytes
+from tmframe._engine.kernel.machine import (
+    BATCH,
+    all_bytes,
+    compiled,
+    maximum,
+    minimum,
+    minus_to_zero,
+    select,
+)
+from tmframe._engine.kernel.pointers import load_bytes
+from tmframe._engine.layout import ROW
+
+Vector = Any
+NONE = 255
+
+
+@compiled
+def bit(planes: Bytes, place: int) -> Vector:
+    mask = all_bytes(1 << (place & 7))
+    return (load_bytes(planes + (place >> 3) * BATCH) & mask) == mask
+
+
+@compiled
+def letter(planes: Bytes, place: int) -> tuple[Vector, Vector, Vector]:
+    """EARLIER, LIVE and LATER of the slot that starts at this bit."""
+    return bit(planes, place), bit(planes, place + 1), bit(planes, place + 2)
+
+
+@compiled
+def rows_short(planes: Bytes, height: Vector, missing: int) -> Vector:
+    """The rows still missing above `height`, which counts from the row before the kink's."""
+    if missing == 0:  # a retired site leaves only ROW to show for it
+        height = select(bit(planes, ROW - 1), all_bytes(1), height)
+    return minus_to_zero(all_bytes(missing + 1), height)
+
+
+class Scan(NamedTuple):
+    """A pass over the slots that leaves the widest gap of each pocket open, and bridges the others.
+
+    Pockets nested more than four deep come back as empty ones, whose next widest gap is free again.
+    That errs low.
+    """
+
+    previous: Vector  # where the current gap starts, or NONE before the first live site
+    components: Vector
+    widest: Vector  # the open gap of the innermost pocket; NONE outside all, where every gap is bridged
+    outer1: Vector
+    outer2: Vector
+    outer3: Vector
+    outer4: Vector
+
+
+@compiled
+def new_scan() -> Scan:
+    zero, none = all_bytes(0), all_bytes(NONE)
+    return Scan(none, zero, none, zero, zero, zero, zero)
+
+
+@compiled
+def scan_slot(scan: Scan, planes: Bytes, place: int, gaps: Bytes) -> tuple[Scan, Vector]:
+    """Take in one slot. Also gives the gap that must be bridged on its account, in the units of `gaps`."""
+    earlier, live, later = letter(planes, place)
+    gap = select(live, minus_to_zero(all_bytes(gaps[0]), scan.previous), 0)
+    widest, zero = maximum(scan.widest, gap), all_bytes(0)
+    push, pop = later & ~earlier, earlier & ~later
+    onward = Scan(
+        select(live, all_bytes(gaps[1]), scan.previous),
+        select(live & ~earlier, scan.components + 1, scan.components),
+        select(later, zero, select(earlier, scan.outer1, widest)),
+        select(push, widest, select(pop, scan.outer2, scan.outer1)),
+        select(push, scan.outer1, select(pop, scan.outer3, scan.outer2)),
+        select(push, scan.outer2, select(pop, scan.outer4, scan.outer3)),
+        select(push, scan.outer3, select(pop, zero, scan.outer4)),
+    )
+    return onward, minimum(scan.widest, gap)

@@ -1,0 +1,30 @@
+"""Arrays as the kernel is handed them."""
+
+import ctypes
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tmframe._engine.job import CHECKED
+
+Array = NDArray[np.int64]
+_extents: list[Array] = []
+
+
+def first_byte(array: NDArray[Any]) -> int:
+    return ctypes.addressof(ctypes.c_char.from_buffer(array.data)) if array.size else 0  # the quickest way
+
+
+def address(array: NDArray[Any], offset: int = 0) -> int:
+    """A pointer to the item at `offset`, through which only `array` may be touched.
+
+    For the checked kernel it is the address of three words: that pointer and the array's two ends.
+    """
+    start = first_byte(array)
+    pointer = start + offset * array.itemsize
+    if not CHECKED:
+        return pointer
+    extent = np.array([pointer, start, start + array.nbytes], np.int64)
+    _extents.append(extent)
+    return first_byte(extent)

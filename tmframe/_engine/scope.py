@@ -1,0 +1,99 @@
+"""What follows from a request whichever sweep serves it: the result's shape, and how large objects get."""
+
+from dataclasses import replace
+
+from tmframe._engine.carry import Carry, check_distinct
+from tmframe._engine.layout import MAX_SIZE
+from tmframe._engine.request import Request
+from tmframe._engine.table import Table
+from tmframe._errors import InputError, ModelError
+from tmframe._faults import blamed
+from tmframe._model import Model
+from tmframe._payload import Payload
+
+
+class Scope:
+    """Attributes:
+    carry, table: with moves classed at the sample sites only. A sweep classes them at its own.
+    sites, span: the most sites that an object can have, and its greatest w + l - 1.
+    notes: what the user may want to know about the choices made.
+    """
+
+    def __init__(self, request: Request) -> None:
+        self.request = request
+        model = self.model = request.model
+        self.carry = Carry([_adapted(payload, model) for payload in request.payloads])
+        self.table = Table(model.rule, self.carry)
+        self.variables = (*model.rule.variables, *self.carry.variables)
+        self.all_variables = ("n", *"wl" * request.by_box, *self.variables)
+        self.columns = ("count", *self.carry.columns)
+        check_distinct(self.all_variables + self.columns)
+        self.limit = self._fullest_box() if request.limit is None else request.limit
+        self.sites, self.span = self._extent()
+        self.notes: list[str] = []
+
+    def lacking(self, reflection: str) -> str | None:
+        """The name of the model or payload that does not declare this symmetry, if any."""
+        if getattr(self.model.symmetry, reflection) in (False, None):
+            return self.model.name
+        return next((p.name for p in self.carry.payloads if not getattr(p, reflection)), None)
+
+    def respects(self, reflection: str, benefit: str) -> bool:
+        if name := self.lacking(reflection):
+            self.notes.append(f"{name} declares no {reflection} symmetry, so this runs without {benefit}.")
+        return not name
+
+    def bounds_by_column(self) -> list[int]:
+        """Proven bounds on the count and on each payload column.
+
+        There are fewer than 4.65^V connected sets of V sites (Klarner and Rivest, 1973), and so
+        fewer than 4.65 / 3.65 times that with at most V. Each arises once for each choice of outcomes at its
+        sites and at the 2 V or fewer empty ones that follow one of them.
+        """
+        sites = self.sites
+        if self.model.count_bound is not None:
+            with blamed(f"The count_bound of {self.model.name}"):
+                count = int(self.model.count_bound(self.limit))
+        else:
+            sets = 93 ** (sites + 1) // (73 * 20**sites) + 1
+            if self.request.box:
+                sets = min(sets, 2 ** (self.request.box[0] * self.request.box[1]))
+            count = (
+                sets
+                * self.table.most(occupied=True) ** sites
+                * self.table.most(occupied=False) ** (2 * sites)
+            )
+        return [max(count, 1) * factor for factor in [1, *self.carry.factors(sites)]]
+
+    def _fullest_box(self) -> int:
+        assert self.request.box is not None
+        width, length = self.request.box
+        entries = [cell.entry for cell in self.table.cells + self.table.starts]
+        beside = max((entry.size for entry in entries if not entry.occupied), default=0)
+        size = max(entry.size for entry in entries) * width * length + beside * (width + length)
+        if size > MAX_SIZE:
+            raise InputError(f"That box holds sizes up to {size}, past the limit of {MAX_SIZE}: give -n.")
+        return max(size, 1)
+
+    def _extent(self) -> tuple[int, int]:
+        sites, spans = [], []
+        if self.table.site_cost:
+            sites.append((self.limit + self.table.join_cost) // self.table.site_cost)
+        if self.model.span is not None:
+            with blamed(f"The span of {self.model.name}"):
+                spans.append(max(int(self.model.span(self.limit)), 0))
+        if box := self.request.box:
+            sites.append(box[0] * box[1])
+            spans.append(box[0] + box[1] - 1)
+        if not sites + spans:
+            raise ModelError(
+                f"The rule of {self.model.name} can add sites without adding to the size, so nothing "
+                "would end the count: give the model a `span`."
+            )
+        span = min(sites + spans)
+        return min([*sites, (span + 1) ** 2 // 4]), span
+
+
+def _adapted(payload: Payload, model: Model) -> Payload:
+    with blamed(f"Fitting {payload.name} to {model.name}"):
+        return replace(payload.for_model(model) if payload.for_model else payload, name=payload.name)

@@ -1,0 +1,232 @@
+"""What the engine asks of a sweep, and of a method, which is what --sweep names."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, ClassVar, NamedTuple
+
+from tmframe._engine import places
+from tmframe._engine.carry import Carry, Sparse, then
+from tmframe._engine.layout import KEY_WORDS, PLAIN, ROW, KeyLayout
+from tmframe._engine.memory import Array
+from tmframe._engine.places import ALL_SIZES, Place
+from tmframe._engine.scope import Scope
+from tmframe._engine.sweeps.rows import Row
+from tmframe._engine.table import Table
+from tmframe._payload import Payload
+
+# For each shape and value of the variables, (lo, residues[n - lo, prime, series]).
+Sums = dict[tuple[int, ...], tuple[int, Array]]
+
+
+class Seed(NamedTuple):
+    """A signature that a sweep starts from, with one term."""
+
+    place: Place
+    stop: int
+    values: Sequence[int]
+    key: int = 0
+    size: int = 0
+
+
+class Sweep(ABC):
+    """Attributes:
+    name: under which a model may give it a bound of its own.
+    bound, rows: its modules in `kernel.bounds` and `kernel.rows`.
+    sides, entry: the flags of a key for the sides touched, and for entering a row late.
+    own_rows: whether its payload matrices differ from row to row.
+    openings: the widths that are seeded, each when the one before is done.
+    last_row: that an object can need.
+    folds, doubles: whether mirror images are merged, and whether only objects at least as long as
+        wide are built and the longer ones counted twice.
+    """
+
+    name: ClassVar[str]
+    bound: str
+    rows: ClassVar[str] = "strips"
+    sides: ClassVar[int] = 0
+    entry: ClassVar[int] = 0
+    own_rows: ClassVar[bool] = True
+    pitch = 1  # columns to a slot
+    folds = doubles = False
+    fold_by: ClassVar[str] = "transpose"
+
+    def __init__(self, scope: Scope, payloads: Sequence[Payload], widths: range, rows: int) -> None:
+        self.scope, self.widths, self.openings, self.last_row = scope, widths, widths[:1], rows
+        self.widest = max(widths, default=0)
+        self.carry, self.table = scope.carry, scope.table
+        self.keys = self._lay_out(rows)  # refuses a count that is too large before visiting its sites
+        if len(self.carry.initial) > 1:
+            self.carry = Carry(payloads, self.visited())
+        if self.carry.kind_of != scope.carry.kind_of:
+            self.table = Table(scope.model.rule, self.carry)
+            self.keys = self._lay_out(rows)
+        self.series = len(self.carry.initial)
+
+    # Strips and rows.
+
+    @abstractmethod
+    def visited(self) -> Iterable[tuple[int, int]]:
+        """Every site at which a payload may be asked for its matrices, margins included."""
+
+    @abstractmethod
+    def slots(self, width: int) -> int:
+        """The boundary sites of a strip, with its margins and the blanks beside them."""
+
+    @abstractmethod
+    def steps(self, width: int, first: int) -> int:
+        """Of a row, not counting those that would widen the strip."""
+
+    @abstractmethod
+    def row(self, row: int, width: int, first: int) -> Row: ...
+
+    @abstractmethod
+    def seeds(self, width: int) -> Iterable[Seed]: ...
+
+    @abstractmethod
+    def shapes(self, row: int, width: int, key: int) -> Iterable[tuple[int, ...]]:
+        """Under what an object that is complete in this row is counted, once for each time that it is."""
+
+    def changing(self, width: int, first: int, start: int, stop: int) -> range:
+        """The slots whose occupancy or tag these steps may change."""
+        upper = self.table.retires or self.table.stride > PLAIN
+        return range(start - self.fills, stop + upper)
+
+    def gaps(self, kink: int) -> list[int]:
+        """`Site.gaps`, if its bound reads them."""
+        return []
+
+    def wider(self, width: int, first: int) -> range:
+        """The widths of `Row.lefts`."""
+        return range(0)
+
+    def next_first(self, first: int, width: int) -> int:
+        """Of the row after one that began at `first` and ended in a strip of this width."""
+        return 0
+
+    def next_rows(self, row: int) -> Sequence[tuple[int, range]]:
+        """The rows that follow one, each with its sizes. Any greater sizes wait until after the last."""
+        return [(row + 1, ALL_SIZES)]
+
+    def entry_mask(self, start: int) -> int:
+        """The flags that mean a late entry in a part from this step. ROW can only at the first."""
+        return self.entry & ~ROW if start else self.entry
+
+    @property
+    def fills(self) -> bool:
+        return False
+
+    @property
+    def margin_slots(self) -> int:
+        """Before those that the bounds read."""
+        return 0
+
+    # The order of the work.
+
+    def needs_merging(self, weight: int) -> bool:
+        """Whether a shelf at a row's end is worth a pass of its own."""
+        return weight > places.SMALL
+
+    def stop(self, start: int, steps: int, weight: int, coarseness: int) -> int:
+        """Where to end the part from `start`: the fewest equal parts whose patterns are small enough."""
+        if weight <= places.SMALL:
+            return steps
+        outside = 1 + (weight // (places.PATTERN * coarseness)).bit_length()
+        longest = max(steps - outside, (steps + 5) // 6)
+        parts = -(-(steps - start) // longest)
+        return start + -(-(steps - start) // max(parts, 1))
+
+    def outside(self, width: int, first: int, start: int, stop: int) -> int:
+        """The bits of a key that the steps from `start` to `stop` leave alone; none for a whole row."""
+        if stop - start >= self.steps(width, first):
+            return 0
+        changing = self.changing(width, first, start, stop)
+        return self.keys.pattern(slot for slot in range(self.slots(width)) if slot not in changing)
+
+    def position(self, opening: int, row: int) -> float:
+        """The share of its strips that are done, or of the rows where all strips move together."""
+        return opening / len(self.openings) if self.openings[1:] else row / (self.last_row + 1)
+
+    # Keys.
+
+    def key_words(self, width: int) -> int:
+        return self.keys.words(self.slots(width))
+
+    def kernel_words(self, width: int) -> int:
+        return next(words for words in KEY_WORDS if words >= self.key_words(width))
+
+    @property
+    def tag_map(self) -> Mapping[int, int]:
+        declared = getattr(self.scope.model.symmetry, self.fold_by)
+        return declared if isinstance(declared, Mapping) else {}
+
+    def encoding(self) -> dict[str, Any]:
+        """How its stored signatures and terms are to be read. Stored runs hold this, and compare it whole."""
+        bits = zip(self.scope.variables, self.keys.variable_bits, strict=True)
+        slots = self.table.slots.items()
+        return {
+            "variables": [list(pair) for pair in bits],
+            "site_bits": self.table.stride,
+            "sites": {str(value): f"{slot.letter}{'*' * slot.retired}" for slot, value in slots},
+            "margin": self.table.margin,
+            "folds": self.folds,
+            "doubles": self.doubles,
+            "widths": [self.widths.start, self.widths.stop - 1],
+            "series": self.series,
+        }
+
+    def _lay_out(self, rows: int) -> KeyLayout:
+        """A variable has room for all that a partial object adds at its sites and their later neighbours."""
+        scope, table, slots = self.scope, self.table, self.slots(self.widest)
+        sites = self.widest * (rows + 1)
+        if table.site_cost:
+            sites = min(sites, (scope.limit + table.join_cost * slots) // table.site_cost + 1)
+        cells, most = table.cells + table.starts, {}
+        for index, name in enumerate(scope.variables):
+            empty, occupied = (
+                max((cell.adds[index] for cell in cells if cell.entry.occupied == o), default=0)
+                for o in (False, True)
+            )
+            most[name] = sites * (occupied + 2 * empty)
+        narrow = scope.request.box or scope.request.width
+        advice = "choose a narrower strip" if narrow else "lower n, or count one narrow strip with --width"
+        return KeyLayout((ROW | self.sides | self.entry).bit_length(), most, table.stride, slots, advice)
+
+    # Recipes for a payload's matrices.
+
+    def moves(self, x: int, y: int) -> list[Sparse]:
+        return [matrix for matrix in self.carry.moves(x, y) for _ in (False, True)]
+
+    def shifted(self, dx: int, dy: int) -> list[Sparse]:
+        return [self.carry.translation(dx, dy, n) for n in range(self.scope.limit + 1)]
+
+    def folded(self, dx: int, dy: int) -> list[Sparse]:
+        """The reflection that folds this sweep, and then a translation."""
+        shifts = enumerate(self.shifted(dx, dy))
+        return [then(self.carry.reflection(self.fold_by, n), shift) for n, shift in shifts]
+
+
+class Method(ABC):
+    """One sweep or several, and how their totals make the counts.
+
+    Attributes:
+        detail: what a result's header says of it besides its name.
+    """
+
+    sweeps: Sequence[Sweep]
+    detail = ""
+
+    @abstractmethod
+    def __init__(self, scope: Scope) -> None: ...
+
+    @staticmethod
+    def obstacle(scope: Scope) -> str | None:
+        """Why it cannot serve, if it cannot."""
+        return None
+
+    def join(self, sums: Sums, primes: Sequence[int]) -> Sums:
+        """From the sweeps' totals to those of whole objects, by the result's variables."""
+        return sums
+
+    def read_out(self, n: int) -> list[dict[int, int]]:
+        """Each column of the result, as {series: coefficient} of what `join` gives."""
+        return [{0: 1}, *self.sweeps[0].carry.read_out(n)]

@@ -1,0 +1,79 @@
+"""The paper's sweep: a fixed strip for each width, a column at a time. It alone knows bounding boxes.
+
+The engine's rows are the lattice's columns x. The kink runs down from the last slot to slot 0, as y
+grows. A margin is one more site, always empty, at each side of the strip.
+"""
+
+from collections.abc import Iterable, Iterator
+from itertools import product
+
+from tmframe._engine.job import EITHER, EMPTY, IF_LESS
+from tmframe._engine.layout import FIRST_SIDE, LAST_SIDE, ROW
+from tmframe._engine.places import Phase, Place
+from tmframe._engine.scope import Scope
+from tmframe._engine.sweeps.base import Method, Seed, Sweep
+from tmframe._engine.sweeps.rows import Ending, Row, Step
+
+
+class Columns(Sweep, Method):
+    name = bound = "columns"
+    sides = FIRST_SIDE | LAST_SIDE
+    fold_by = "mirror"
+
+    def __init__(self, scope: Scope) -> None:
+        request, span = scope.request, scope.span
+        width = request.box[0] if request.box else request.width
+        self._length = request.box[1] if request.box else None
+        self.folds = scope.respects("mirror", "folding") and scope.carry.translates
+        self.doubles = width is None and scope.respects(
+            "transpose", "doubling, which may cost many times the work"
+        )
+        if width and self._length and self._length < width and not scope.lacking("transpose"):
+            width, self._length = self._length, width
+        widest = (span + 1) // 2 if self.doubles else span
+        widths = range(width, min(width, span) + 1) if width else range(1, widest + 1)
+        super().__init__(scope, scope.carry.payloads, widths, span)
+        self.openings, self.last_row, self.sweeps = widths, self._length or span, [self]
+
+    def visited(self) -> Iterable[tuple[int, int]]:
+        return product(range((self._length or self.scope.span) + 1), range(-1, self.widest + 1))
+
+    @property
+    def margin_slots(self) -> int:
+        return self.table.margin
+
+    def slots(self, width: int) -> int:
+        return width + 2 * self.table.margin
+
+    def steps(self, width: int, first: int) -> int:
+        return self.slots(width)
+
+    def changing(self, width: int, first: int, start: int, stop: int) -> range:
+        return super().changing(width, first, self.slots(width) - stop, self.slots(width) - start)
+
+    def row(self, row: int, width: int, first: int) -> Row:
+        margin, steps = self.table.margin, []
+        last_row = (self._length or (width if self.doubles else 0)) - 1
+        for y in range(-margin, width + margin):
+            index = width - 1 - y
+            allowed = EITHER if 0 <= y < width else EMPTY
+            flags = ROW | FIRST_SIDE * (index == 0) | LAST_SIDE * (y == 0)
+            steps.append(
+                Step(index + margin, width, max(index, 0), last_row, (self.moves, row, y), allowed, flags)
+            )
+        ending = Ending(width, self.slots(width))
+        if self.folds:
+            ending = ending._replace(turns=IF_LESS, mirror=(self.folded, 0, width - 1))
+        return Row(steps, [ending])
+
+    def seeds(self, width: int) -> Iterator[Seed]:
+        """An object may start at any site of a strip's first row."""
+        for step in range(self.table.margin, self.table.margin + width):
+            yield Seed(Place(0, width, step, Phase.SEED, 0), step + 1, self.carry.initial)
+
+    def shapes(self, row: int, width: int, key: int) -> list[tuple[int, ...]]:
+        request, length = self.scope.request, row + (key & ROW)
+        if ~key & self.sides or self._length not in (None, length) or (self.doubles and length < width):
+            return []
+        boxes = [(width, length), (length, width)][: 2 if self.doubles and length > width else 1]
+        return [(request.box or box) if request.by_box else () for box in boxes]

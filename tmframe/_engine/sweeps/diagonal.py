@@ -1,0 +1,56 @@
+"""The diagonal sweep: whole objects in strips that grow.
+
+The site in row u and column v is x = (u + v - p) / 2, y = (u - v + p) / 2, where p is the parity of
+u + v in its strip.
+"""
+
+from collections.abc import Iterator
+
+from tmframe._engine.layout import ROW
+from tmframe._engine.places import Phase, Place
+from tmframe._engine.scope import Scope
+from tmframe._engine.sweeps.base import Method, Seed
+from tmframe._engine.sweeps.growing import Growing
+from tmframe._engine.sweeps.rows import Recipe
+
+
+class Diagonal(Growing, Method):
+    name = "diagonal"
+
+    def __init__(self, scope: Scope) -> None:
+        self.folds = scope.respects("transpose", "folding")
+        self.doubles = scope.respects("mirror", "doubling, which may cost many times the work")
+        super().__init__(scope, scope.carry.payloads, range(1, scope.span + 1), scope.span)
+        self.sweeps = [self]
+
+    @staticmethod
+    def obstacle(scope: Scope) -> str | None:
+        fixed = (p for p in scope.carry.payloads if p.series and not p.translate)
+        cause = scope.request.box_option or next(
+            (f"{p.name}, which has no translation," for p in fixed), None
+        )
+        return cause and f"{cause} needs the sweep in columns"
+
+    def visited(self) -> Iterator[tuple[int, int]]:
+        for u in range(self.last_row + 1):
+            yield from (((u + v) // 2, (u - v + 1) // 2) for v in range(-2, self.widest + 2))
+
+    def moves_at(self, row: int, width: int, first: int, column: int) -> Recipe:
+        parity = (row + first) % 2
+        return self.moves, (row + column - parity) // 2, (row - column + parity) // 2
+
+    def fold_at(self, row: int, width: int, first: int) -> Recipe:
+        parity = (row + first) % 2
+        shift = (width - 1 - parity - (parity + width - 1) % 2) // 2
+        return self.folded, shift, -shift
+
+    def shift_at(self, row: int, first: int, gained: int) -> Recipe:
+        shift = (2 * gained - first + (row + first) % 2 - row % 2) // 2
+        return self.shifted, shift, -shift
+
+    def seeds(self, width: int) -> list[Seed]:
+        return [Seed(Place(0, 1, 0, Phase.SEED, 0), 1, self.carry.initial)]
+
+    def shapes(self, row: int, width: int, key: int) -> list[tuple[int, ...]]:
+        longer = row + (key & ROW) - width - self.keys.widens(key)
+        return [()] * ((longer >= 0) + (longer > 0) if self.doubles else 1)
