@@ -2,13 +2,16 @@
 
 import os
 import signal
+import time
 
+import dask
 import distributed
 import pytest
 from counting import last_column, printed, published, refusal, tmframe_command
 
 from tmframe import RunError, count
-from tmframe._runs import cluster
+from tmframe._runs import cluster, remote
+from tmframe._runs.documents import read_document
 
 PLUGIN = """
 import tmframe
@@ -27,20 +30,24 @@ def tmframe_models():
 
 @pytest.fixture(scope="module")
 def client(tmp_path_factory):
+    """Its scheduler gives a task up at the first death, so two workers do what eight do by default."""
     count("trees", 3)  # so that the workers find the kernel compiled
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    with distributed.Client(local_directory=tmp_path_factory.mktemp("dask"), **options) as connected:
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        distributed.Client(local_directory=tmp_path_factory.mktemp("dask"), **options) as connected,
+    ):
         yield connected
 
 
-def test_a_killed_worker_changes_no_digit(client, tmp_path, monkeypatch):
+def test_killing_all_workers_at_once_changes_no_digit(client, tmp_path, monkeypatch):
     monkeypatch.setattr(cluster, "LOCAL_WORDS", 100_000)
-    victim, submit, sent = min(client.run(os.getpid).values()), client.submit, []
+    victims, submit, sent = client.run(os.getpid).values(), client.submit, []
 
     def submit_and_kill(*arguments, **options):
         sent.append(None)
         future = submit(*arguments, **options)
-        if len(sent) == 20:
+        for victim in victims if len(sent) == 20 else ():
             os.kill(victim, signal.SIGKILL)
         return future
 
@@ -67,16 +74,16 @@ def test_a_task_that_runs_twice_counts_once(client, tmp_path, monkeypatch):
 def test_a_plugin_file_and_its_helper_reach_the_workers(client, tmp_path):
     (tmp_path / "mine.py").write_text(PLUGIN)
     (tmp_path / "beside.py").write_text("CYCLES = ['23', '24', '33', '34']")
-    before = sum(client.run(lambda: cluster._program.cache_info().misses).values())
+    before = sum(client.run(lambda: remote._program.cache_info().misses).values())
     where = ["--plugin", tmp_path / "mine.py", "--run-dir", tmp_path / "run"]
     done = tmframe_command("count", "mine", "-n", 37, *where, "--scheduler", client.scheduler.address)
     assert printed(done.stdout) == published("trees", 37), done.stderr
-    assert sum(client.run(lambda: cluster._program.cache_info().misses).values()) > before
+    assert sum(client.run(lambda: remote._program.cache_info().misses).values()) > before
 
 
 @pytest.mark.parametrize("part", ["_package_hash", "_bound_hash"])
 def test_a_worker_with_other_code_is_refused(client, tmp_path, monkeypatch, part):
-    monkeypatch.setattr(cluster, part, lambda *_: "other")
+    monkeypatch.setattr(remote, part, lambda *_: "other")
     monkeypatch.setattr(cluster, "LOCAL_WORDS", 0)
     with pytest.raises(RunError, match="A worker has other"):
         count("animals", 8, run_dir=tmp_path, client=client)
@@ -84,3 +91,69 @@ def test_a_worker_with_other_code_is_refused(client, tmp_path, monkeypatch, part
 
 def test_a_scheduler_needs_a_run_directory(client):
     assert "--run-dir" in refusal("count", "trees", "-n", 9, "--scheduler", client.scheduler.address)
+
+
+def test_a_failing_cluster_leaves_a_checkpoint(client, tmp_path, monkeypatch):
+    def closed(*arguments, **options):
+        raise RuntimeError("the scheduler is gone")
+
+    with monkeypatch.context() as patch, pytest.raises(RunError, match=r"scheduler is gone.*resume"):
+        patch.setattr(cluster, "LOCAL_WORDS", 20_000)
+        patch.setattr(client, "submit", closed)
+        count("trees", 24, run_dir=tmp_path, client=client)
+    assert read_document(max(tmp_path.glob("run-*/checkpoint-*.json")))["steps"] > 0
+    assert last_column(count("trees", 24, run_dir=tmp_path)) == published("trees", 24)
+
+
+def test_the_scheduler_sees_the_backlog(client, tmp_path, monkeypatch):
+    """An adaptive cluster grows by the tasks that wait."""
+    send, backlog = cluster.Cluster._send, []
+    monkeypatch.setattr(cluster, "LOCAL_WORDS", 2000)
+    monkeypatch.setattr(
+        cluster.Cluster, "_send", lambda c, task: (send(c, task), backlog.append(len(c._sent)))
+    )
+    assert last_column(count("trees", 21, run_dir=tmp_path, client=client)) == published("trees", 21)
+    assert max(backlog) > 3 * 2
+
+
+def test_a_worker_near_its_memory_limit_keeps_no_buffers(client, tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "LOCAL_WORDS", 2000)
+    collect, kept = cluster.Cluster._collect, []
+
+    def look(self, *arguments):
+        kept.append(sum(client.run(lambda: len(remote._idle)).values()))
+        return collect(self, *arguments)
+
+    monkeypatch.setattr(cluster.Cluster, "_collect", look)
+    count("trees", 16, run_dir=tmp_path / "roomy", client=client)
+    assert max(kept) > 0
+    assert not any(client.run(lambda: len(remote._idle)).values())
+    kept.clear()
+    client.run(lambda: setattr(remote, "KEPT_SHARE", 0))
+    count("trees", 16, run_dir=tmp_path / "tight", client=client)
+    client.run(lambda share=remote.KEPT_SHARE: setattr(remote, "KEPT_SHARE", share))
+    assert kept == [0] * len(kept) != []
+
+
+def test_a_paused_worker_is_reported_and_holds_nothing_up(client, tmp_path, monkeypatch, capsys):
+    def pause_above(fraction, dask_worker):
+        dask_worker.memory_manager.memory_pause_fraction = fraction
+
+    def submit_to_paused(*arguments, **options):
+        """The first task is given to a worker that pauses before it can start."""
+        monkeypatch.setattr(client, "submit", submit)
+        busy = submit(time.sleep, 0.5, workers=[victim], pure=False)
+        future = submit(*arguments, **options, workers=[victim])
+        while len(client.processing([victim])[victim]) < 2 and not busy.done():
+            time.sleep(0.01)
+        client.run(pause_above, 1e-9, workers=[victim])
+        return future
+
+    victim, submit = min(client.nthreads()), client.submit
+    monkeypatch.setattr(cluster, "LOCAL_WORDS", 2000)
+    monkeypatch.setattr(cluster, "RECOUNT_EVERY", 0.2)
+    monkeypatch.setattr(client, "submit", submit_to_paused)
+    series = count("trees", 18, run_dir=tmp_path, client=client, verbose=True)
+    client.run(pause_above, 0.8)
+    assert last_column(series) == published("trees", 18)
+    assert "paused 1 of 2 workers" in capsys.readouterr().err

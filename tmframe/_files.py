@@ -1,4 +1,4 @@
-"""Writing a file so that it is either whole or untouched."""
+"""Writing a file so that it is either whole or untouched, and places to write to."""
 
 import contextlib
 import errno
@@ -50,6 +50,16 @@ def write_atomically(path: str | os.PathLike[str], data: str | bytes) -> None:
             Path(name).write_bytes(content)
     except OSError as error:
         raise RunError(f"Could not write {name!r}: {error.strerror}; fix that or use another path.") from None
+
+
+def user_cache() -> Path | None:
+    """tmframe's folder in the user's cache, if the user has a home."""
+    import platformdirs
+
+    with contextlib.suppress(RuntimeError):
+        if (folder := platformdirs.user_cache_path("tmframe", appauthor=False)).is_absolute():
+            return folder
+    return None
 
 
 def rescue(text: str) -> str:

@@ -3,45 +3,58 @@
 import dis
 import hashlib
 import inspect
-import pickle
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from enum import Enum, EnumType
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 
-LIBRARIES = ("builtins", "math", "numba", "numpy", "operator")  # which numba knows, and nobody edits
+LIBRARIES = (
+    "builtins",
+    "math",
+    "numba",
+    "numpy",
+    "_operator",
+    "operator",
+)  # which numba knows, and nobody edits
+GLOBALS, ATTRIBUTES = ("LOAD_GLOBAL",), ("LOAD_ATTR", "LOAD_METHOD")
 
 
 class Unknowable(Exception):
     """The function reads something whose value cannot be written down."""
 
 
-def frozen_hash(function: Any, spell: Callable[[CodeType], object] | None = None) -> str:
-    """Equal only for functions that compile alike. `spell` describes code, by default as bytecode."""
-    described = _Walk(spell or _bytecode).describe(function, frozenset())
-    return hashlib.sha256(repr(described).encode()).hexdigest()[:16]
+def frozen_hash(function: Any, opaque: list[object] | None = None) -> str:
+    """Equal only for functions that compile alike.
+
+    What is compiled already, such as a C function, cannot be looked into, and cannot change either.
+    It raises Unknowable, or else joins `opaque` and is known by its identity while that list lives.
+    """
+    return _Walk(_bytecode, opaque).hash(function)
 
 
 def source_hash(function: Any) -> str | None:
     """The same from the source, which outlasts a version of Python. None if there is none."""
     try:
-        return frozen_hash(function, lambda code: inspect.getsource(code).strip())
+        return _Walk(lambda code: inspect.getsource(code).strip(), None).hash(function)
     except (OSError, SyntaxError):
         return None
 
 
 def is_library(value: Any) -> bool:
+    if isinstance(value, np.ufunc):
+        return True
     name = value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", None)
     return str(name).partition(".")[0] in LIBRARIES
 
 
-def names_in(code: CodeType) -> Iterator[str]:
-    """The globals and attributes that code names, also in its comprehensions and inner functions."""
-    yield from code.co_names
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from names_in(constant)
+def names_in(code: CodeType, *operations: str) -> frozenset[str]:
+    """The names that code loads so, also in its comprehensions and inner functions."""
+    inner = (names_in(each, *operations) for each in code.co_consts if isinstance(each, CodeType))
+    return frozenset(step.argval for step in dis.get_instructions(code) if step.opname in operations).union(
+        *inner
+    )
 
 
 def _bytecode(code: object) -> object:
@@ -53,55 +66,58 @@ def _bytecode(code: object) -> object:
 
 
 class _Walk:
-    def __init__(self, spell: Callable[[CodeType], object]) -> None:
-        self._spell = spell
+    def __init__(self, spell: Callable[[CodeType], object], opaque: list[object] | None) -> None:
+        self._spell, self._opaque = spell, opaque
         self._seen: dict[object, int] = {}
+        self._attributes: frozenset[str] = frozenset()
 
-    def describe(self, value: Any, names: frozenset[str]) -> object:
-        """`names` are those by which the code at hand could reach into a module."""
-        value = getattr(value, "py_func", value) if callable(value) else value
+    def hash(self, function: Any) -> str:
+        """A module may be handed to a helper, so go on until all that any of them reads of it is known."""
+        while True:
+            known, self._seen = self._attributes, {}
+            described = self._describe(function)
+            if known == self._attributes:
+                return hashlib.sha256(repr(described).encode()).hexdigest()[:16]
+
+    def _describe(self, value: Any) -> object:
         if value is None or type(value) in (bool, int, float, complex, str, bytes):
             return value
         if isinstance(value, np.ndarray | np.generic):
             return value.dtype.descr, value.shape, hashlib.sha256(value.tobytes()).hexdigest()
         if isinstance(value, tuple):
-            return getattr(value, "_fields", ()), [self.describe(item, names) for item in value]
-        if is_library(value) and hasattr(value, "__name__"):
-            return "library", value.__name__
-        if not isinstance(value, FunctionType | ModuleType | type):
-            return self._pickled(value)
-        key = value if isinstance(value, FunctionType) else (value, names)
-        if key in self._seen:
-            return "again", self._seen[key]
-        self._seen[key] = len(self._seen)
-        if isinstance(value, FunctionType):
-            return self._function(value)
-        members = getattr(value, "__members__", None) if isinstance(value, type) else None
-        if members:  # an enumeration
-            return [(name, self.describe(member.value, names)) for name, member in members.items()]
+            return getattr(value, "_fields", ()), [self._describe(item) for item in value]
+        if isinstance(value, Enum):
+            return value.name, self._describe(value.value)
+        if isinstance(value, EnumType):
+            return self._describe(tuple(value.__members__.items()))
         if isinstance(value, type) and issubclass(value, tuple):
-            return getattr(value, "_fields", ()), repr(getattr(value, "_field_defaults", None))
-        if isinstance(value, type):
+            defaults = tuple(getattr(value, "_field_defaults", {}).items())
+            return getattr(value, "_fields", ()), self._describe(defaults)
+        if type(value).__module__.startswith("numba"):
+            value = getattr(value, "__wrapped__", value)  # a helper under one of numba's decorators
+        if is_library(value) and (name := getattr(value, "__name__", None) or getattr(value, "name", None)):
+            return "library", name
+        if isinstance(value, FunctionType | ModuleType):
+            if value in self._seen:
+                return "again", self._seen[value]
+            self._seen[value] = len(self._seen)
+            if isinstance(value, FunctionType):
+                return self._function(value)
+            return self._named(vars(value), self._attributes)
+        if self._opaque is None:
             raise Unknowable
-        return self._named(vars(value), names)
+        self._opaque.append(value)
+        return "opaque", id(value)
 
     def _function(self, function: FunctionType) -> object:
-        names = frozenset(names_in(function.__code__))
+        self._attributes |= names_in(function.__code__, *ATTRIBUTES)
         given = (*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).items())
         enclosed = tuple(cell.cell_contents for cell in function.__closure__ or ())
         return (
             self._spell(function.__code__),
-            self.describe((given, enclosed), names),
-            self._named(function.__globals__, names),
+            self._describe((given, enclosed)),
+            self._named(function.__globals__, names_in(function.__code__, *GLOBALS)),
         )
 
     def _named(self, space: dict[str, Any], names: frozenset[str]) -> object:
-        return [(name, self.describe(space[name], names)) for name in sorted(names & space.keys())]
-
-    def _pickled(self, value: object) -> bytes:
-        if callable(value):  # it would be pickled by its name
-            raise Unknowable
-        try:
-            return pickle.dumps(value, protocol=4)
-        except Exception:
-            raise Unknowable from None
+        return [(name, self._describe(space[name])) for name in sorted(names & space.keys())]

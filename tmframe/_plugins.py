@@ -1,16 +1,13 @@
 """Finding models and payloads: installed plugins through entry points, and plain files."""
 
 import difflib
-import hashlib
 import os
-import sys
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from importlib import metadata
 from pathlib import Path
-from types import ModuleType
 from typing import Any, TypeVar
 
 import pluggy
@@ -19,6 +16,7 @@ from tmframe._errors import InputError
 from tmframe._faults import describe
 from tmframe._model import Model
 from tmframe._payload import Payload
+from tmframe._plugin_files import Folder
 
 PROJECT = "tmframe"
 hookimpl = pluggy.HookimplMarker(PROJECT)
@@ -98,10 +96,7 @@ class Registry:
         models = _offered(manager.hook.tmframe_models(), Model)
         payloads = _offered(manager.hook.tmframe_payloads(), Payload)
         if not models and not payloads:
-            self.problems.append(
-                f"The plugin {origin} offers nothing: its tmframe_models() must be marked "
-                "@tmframe.hookimpl, and must return a list."
-            )
+            self.problems.append(f"The plugin {origin} offers nothing: {_why_nothing(plugin)}")
         shelves: list[tuple[list[Any], dict[str, Any]]] = [(models, self.models), (payloads, self.payloads)]
         for offered, known in shelves:
             for item in offered:
@@ -123,14 +118,16 @@ def load_registry(files: Files = ()) -> Registry:
     ]
     for package, point in sorted(points, key=lambda pair: (pair[0] != PROJECT, pair[0], pair[1].name)):
         registry._load(point.load, f"{point.module} ({package})", named=False)
-    for path in dict.fromkeys(Path(file).resolve() for file in files):
+    named = dict.fromkeys(Path(file).resolve() for file in files)
+    folders = {parent: Folder(parent) for parent in {path.parent for path in named}}
+    for path in named:
         try:
             source = path.read_bytes()
         except OSError as error:
             raise InputError(
                 f"Cannot read the plugin file {path} ({error.strerror}): check the path."
             ) from None
-        registry._load(partial(_execute, source, path), str(path), named=True)
+        registry._load(partial(folders[path.parent].run, source, path), str(path), named=True)
     return registry
 
 
@@ -166,23 +163,10 @@ def _offered(answers: list[Any], kind: type[T]) -> list[T]:
     return items
 
 
-_helpers: dict[Path, set[str]] = {}  # the modules that each plugin file imported from beside it
-
-
-def _execute(source: bytes, path: Path) -> ModuleType:
-    """Run a plugin file, and the helpers beside it, from their source, so that no edit goes unseen."""
-    module = ModuleType(f"tmframe_file_{hashlib.sha256(os.fsencode(path)).hexdigest()[:12]}")
-    module.__file__ = str(path)
-    sys.modules[module.__name__] = module
-    for name in _helpers.pop(path, ()):
-        sys.modules.pop(name, None)
-    known, search_path, no_bytecode = set(sys.modules), sys.path.copy(), sys.dont_write_bytecode
-    sys.path.append(str(path.parent))
-    sys.dont_write_bytecode = True  # Python would trust it after an edit within the same second
-    try:
-        exec(compile(source, str(path), "exec"), module.__dict__)
-    finally:
-        sys.path[:], sys.dont_write_bytecode = search_path, no_bytecode
-        files = {name: getattr(sys.modules[name], "__file__", None) for name in sys.modules.keys() - known}
-        _helpers[path] = {name for name, file in files.items() if file and Path(file).parent == path.parent}
-    return module
+def _why_nothing(plugin: object) -> str:
+    for value in getattr(plugin, "__dict__", {}).values():
+        owner = value if isinstance(value, type) else type(value)
+        for hook in ("tmframe_models", "tmframe_payloads"):
+            if hook in vars(owner):
+                return f"its {hook}() is in the class {owner.__name__}, so put the hook at module level."
+    return "its tmframe_models() must be marked @tmframe.hookimpl, and must return a list."

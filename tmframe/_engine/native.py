@@ -19,12 +19,11 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-import platformdirs
 from llvmlite import binding as llvm
 
 from tmframe._engine.job import CHECKED
 from tmframe._errors import RunError, TmframeError
-from tmframe._files import write_atomically
+from tmframe._files import check_writable, user_cache, write_atomically
 
 Kernel = Callable[[int], None]  # takes the address of a `job.Job`; releases the GIL
 
@@ -47,10 +46,18 @@ def prepare(sizes: Iterable[int], say: Callable[[str], None] = lambda message: N
     with _lock:
         codes = {words: _cached(words) for words in sizes if words not in _loaded}
         if missing := [words for words, code in codes.items() if code is None]:
-            say("Compiling the kernel for this machine, once; that takes under a minute.")
+            keeps, bits = _can_keep(), " and ".join(str(64 * words) for words in missing)
+            say(
+                f"Compiling the kernel for keys of {bits} bits, "
+                + (
+                    "once on this machine; that takes under a minute."
+                    if keeps
+                    else "as every run must until TMFRAME_CACHE_DIR names a folder that can keep it."
+                )
+            )
             for words, code in zip(missing, _compile(missing), strict=True):
                 codes[words] = code
-                if not _store(words, code):
+                if keeps and not _store(words, code):
                     say(f"Cannot keep it in {cache_folder()}: point TMFRAME_CACHE_DIR elsewhere.")
         _loaded.update({words: _link(code) for words, code in codes.items() if code})
 
@@ -62,8 +69,19 @@ def kernel(words: int) -> Kernel:
 
 
 def cache_folder() -> Path:
-    root = os.environ.get("TMFRAME_CACHE_DIR") or platformdirs.user_cache_dir("tmframe", appauthor=False)
+    """Raises OSError for a user with no home."""
+    if not (root := os.environ.get("TMFRAME_CACHE_DIR") or user_cache()):
+        raise FileNotFoundError("there is no cache folder")
     return Path(root) / f"kernel-{code_hash()}"
+
+
+def _can_keep() -> bool:
+    try:
+        cache_folder().mkdir(parents=True, exist_ok=True)
+        check_writable(_path(1))
+    except (OSError, TmframeError):
+        return False
+    return True
 
 
 @cache
@@ -139,17 +157,24 @@ def _compile(sizes: list[int]) -> list[bytes]:
         "PYTHONPATH": os.pathsep.join([str(_PACKAGE.parent), *filter(None, sys.path)]),
     }
     with contextlib.ExitStack() as stack:
+        lifeline, held = os.pipe()  # a compiler ends with its input, so with this process, however that ends
+        stack.callback(os.close, lifeline)
+        stack.callback(os.close, held)
         compilers = []
         for words in sizes:
             command = [sys.executable, "-P", "-m", "tmframe._engine.kernel", str(words)]
-            compiler = subprocess.Popen(command, env=settings, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+            compiler = subprocess.Popen(
+                command, env=settings, stdin=lifeline, stdout=subprocess.PIPE, stderr=subprocess.PIPE
+            )
             compilers.append(stack.enter_context(compiler))
             stack.callback(compiler.kill)
         outputs = [compiler.communicate() for compiler in compilers]
     for compiler, (_, errors) in zip(compilers, outputs, strict=True):
         if compiler.returncode:
             cause = errors.decode(errors="replace").strip()[-600:] or f"exit status {compiler.returncode}"
-            raise RunError(f"The kernel failed to compile; check that numba works here: {cause}")
+            raise RunError(
+                f"The kernel failed to compile; `pip check` tells if numba's version fits: {cause}"
+            )
     return [bytes.fromhex(output.split()[-1].decode()) for output, _ in outputs]
 
 

@@ -1,12 +1,12 @@
 """A model's own bound, compiled for the kernel to call on a chunk of signatures at a time.
 
-It is compiled afresh in each process, so that no edit to a plugin or its helpers can go unseen.
+It is compiled afresh in each process, and again whenever its code or anything that it reads has changed.
+numba never frees machine code, so it is not compiled again otherwise.
 """
 
 import re
 import types
 from collections.abc import Callable
-from functools import cache
 from typing import Any
 
 import numba
@@ -17,14 +17,16 @@ from numpy.typing import NDArray
 
 from tmframe._engine.job import Query, structure
 from tmframe._engine.layout import FIRST_SIDE, LAST_SIDE
-from tmframe._errors import ModelError
+from tmframe._errors import InputError, ModelError
 from tmframe._faults import describe
+from tmframe._frozen import ATTRIBUTES, GLOBALS, frozen_hash, is_library, names_in
 from tmframe._model import Boundary
 
 _LIMIT, _COUNT, _SLOTS, _KINK, _MISSING, _CULPRIT, _LETTERS, _LIMITS = (
     getattr(structure(Query), name).offset // 8
     for name in ("limit", "count", "slots", "kink", "missing", "culprit", "letters", "limits")
 )
+_compiled: dict[str, tuple[Any, list[object]]] = {}
 
 
 class OwnBound:
@@ -33,8 +35,10 @@ class OwnBound:
         self._function = getattr(function, "py_func", function)
         if not isinstance(self._function, types.FunctionType):
             raise ModelError(f"The bound of {model} is {function!r}: it must be a plain function.")
+        if numba.config.DISABLE_JIT:
+            raise InputError(f"The bound of {model} must be compiled: unset NUMBA_DISABLE_JIT.")
         try:
-            self._compiled = _compile(self._function, _constants(self._function, set()))
+            self._compiled = _compiled_for(self._function)
         except NumbaError as error:
             raise ModelError(f"numba cannot compile the bound of {model}{self._explain(error)}") from error
         self.address: int = self._compiled.address
@@ -67,35 +71,47 @@ class OwnBound:
         return f", at {file}, line {line}: {cause} (use only integers, loops and the boundary's fields)."
 
 
-def _constants(function: types.FunctionType, seen: set[Any]) -> tuple[Any, ...]:
-    """What numba would freeze into the code, so that changing any of it in a notebook compiles again."""
-    seen.add(function)
-    values = [function.__globals__.get(name) for name in function.__code__.co_names]
-    values += [cell.cell_contents for cell in function.__closure__ or ()]
-    found: list[Any] = []
-    for value in (getattr(value, "py_func", value) for value in values):
-        if isinstance(value, types.FunctionType) and value not in seen:
-            found.append((value, _constants(value, seen)))
-        elif value is None or isinstance(value, int | float | str):
-            found.append(value)
-        elif not isinstance(value, types.FunctionType):
-            found.append(object())  # mutable for all we know: equal to nothing
-    return tuple(found)
+def _compiled_for(function: types.FunctionType) -> Any:
+    opaque: list[object] = []
+    key = frozen_hash(function, opaque)
+    if key not in _compiled:
+        _compiled[key] = _compile(function), opaque
+    return _compiled[key][0]
 
 
 def _jitted(function: types.FunctionType, done: dict[Any, Any]) -> Any:
-    """Compile a function and the plain helpers that it calls, all with checks on every index."""
+    """Compile a copy of a function and of the helpers that it calls, all with checks on every index."""
     if function not in done:
-        names = dict(function.__globals__)
-        copy = types.FunctionType(function.__code__, names, None, function.__defaults__, function.__closure__)
+        code, names = function.__code__, dict(function.__globals__)
+        cells = [(types.CellType(), cell.cell_contents) for cell in function.__closure__ or ()]
+        copy = types.FunctionType(code, names, None, function.__defaults__, tuple(cell for cell, _ in cells))
         done[function] = numba.njit(copy, boundscheck=True)
-        for name in function.__code__.co_names:
-            value = names[name].py_func if is_jitted(names.get(name)) else names.get(name)
-            if isinstance(value, types.FunctionType) and not str(value.__module__).startswith(
-                ("numpy", "numba")
-            ):
-                names[name] = _jitted(value, done)
+        attributes = names_in(code, *ATTRIBUTES)
+        for cell, value in cells:
+            cell.cell_contents = _copied(value, attributes, done)
+        for name in names_in(code, *GLOBALS) & names.keys():
+            names[name] = _copied(names[name], attributes, done)
     return done[function]
+
+
+def _copied(value: Any, attributes: frozenset[str], done: dict[Any, Any]) -> Any:
+    """A value as it is now. A helper that numba has compiled before may hold older constants."""
+    value = value.py_func if is_jitted(value) else value
+    if isinstance(value, np.ndarray):  # numba keeps only the address of a large one
+        return value.copy("K")
+    if type(value) is tuple:
+        return tuple(_copied(item, attributes, done) for item in value)
+    if is_library(value):
+        return value
+    if isinstance(value, types.FunctionType):
+        return _jitted(value, done)
+    if isinstance(value, types.ModuleType):
+        module = types.ModuleType(value.__name__)
+        vars(module).update(vars(value))
+        for name in attributes & vars(value).keys():
+            setattr(module, name, _copied(getattr(value, name), attributes - {name}, done))
+        return module
+    return value
 
 
 @intrinsic  # type: ignore[untyped-decorator]
@@ -106,8 +122,7 @@ def _pointer(context: Any, word: Any) -> Any:
     return numba.types.voidptr(word), emit
 
 
-@cache
-def _compile(function: types.FunctionType, constants: tuple[Any, ...]) -> Any:
+def _compile(function: types.FunctionType) -> Any:
     """A C function of a `job.Query`. It returns 1 only after the last signature, so no exception is lost."""
     bound = _jitted(function, {})
     sites = np.zeros(1, np.int8)

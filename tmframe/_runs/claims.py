@@ -40,7 +40,9 @@ def difference(stored: Mapping[str, Any], now: Mapping[str, Any]) -> str | None:
     if old is None or new is None:
         return None if old is new else "own bound"
     by = "code" if old["python"] == new["python"] else "source"
-    return None if old[by] is not None and old[by] == new[by] else "own bound"
+    if None in (old[by], new[by]):
+        return "own bound, for all that can be told without its source and that of all it calls"
+    return None if old[by] == new[by] else "own bound"
 
 
 def _bound(plan: Plan) -> dict[str, str | None] | None:

@@ -1,31 +1,19 @@
-"""The Dask runner. A task reads parcels from the run directory and writes one more, under a fixed name.
+"""The Dask runner. A task reads parcels from the run directory and writes one more.
 
 Only the coordinator adds results up, once for each task, so a task that runs twice counts once.
 """
 
 import contextlib
-import hashlib
-import marshal
 import queue
-import sys
-import sysconfig
-import threading
 import time
-from dataclasses import replace
-from functools import lru_cache
-from pathlib import Path
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from tmframe._engine.pieces import Piece
-from tmframe._engine.plan import Plan
 from tmframe._engine.program import Program
 from tmframe._engine.shelves import TaskSizes
 from tmframe._engine.worker import Result, Task, Worker
 from tmframe._errors import InputError, RunError, TmframeError
-from tmframe._runs import identity
-from tmframe._runs.parcels import FilePiece, new_name, write_parcel
+from tmframe._runs.parcels import FilePiece, new_name
 from tmframe._runs.store import Store
 
 try:
@@ -34,12 +22,22 @@ try:
 except ImportError:
     raise InputError('A cluster needs Dask: run pip install ".[dask]" in the tmframe checkout.') from None
 
+from tmframe._runs.remote import admit, do, pack, release
+
 if TYPE_CHECKING:
     from tmframe._runs.driver import Resources
 
 LOCAL_WORDS = 1_000_000  # a smaller task is done sooner than it is sent
-RECOUNT_EVERY = 5.0  # seconds between looks at how many workers there are
-_local = threading.local()
+RECOUNT_EVERY = 5.0  # seconds between looks at the workers
+BACKLOG = 1024  # tasks to show the scheduler, which sizes an adaptive cluster by them
+ATTEMPTS = 8  # at one task, each of which Dask gives up after some deaths of workers
+
+
+@dataclass(eq=False)
+class _Sent:
+    packed: bytes
+    future: Any = None
+    attempts: int = 0
 
 
 class Cluster:
@@ -50,14 +48,15 @@ class Cluster:
         self._client = self._connect(client) if isinstance(client, str) else client
         self._store, self._say = store, resources.say
         self._own = Worker(program)
-        self._order = _pack(program.plan, mark, resources.plugins)
-        self._futures: dict[Task, Any] = {}
-        self._done: queue.SimpleQueue[tuple[Task, Result | None]] = queue.SimpleQueue()
+        self._order = pack(program.plan, mark, resources.plugins)
+        self._sent: dict[Task, _Sent] = {}
+        self._paused: set[str] = set()
+        self._done: queue.SimpleQueue[tuple[Task, Any]] = queue.SimpleQueue()  # a result or a future
         self._counted, self._threads = 0.0, -1
         self._recount()
         # A small count may never need the workers, but one that is wrongly set up should fail now.
-        for answer in self._client.run(_admit, self._order, store.folder, on_error="return").values():
-            if isinstance(answer, BaseException):
+        for answer in self._client.run(admit, self._order, store.folder, on_error="return").values():
+            if isinstance(answer, BaseException) and not isinstance(answer, OSError):  # or it has just died
                 self.close()
                 raise _explained(answer)
 
@@ -67,13 +66,9 @@ class Cluster:
             return
         stored = [*task.stored, *self._store.on_disk(task.held)]
         remote = replace(task, held=(), sources=task.sources[:0], stored=stored)
-        path = self._store.folder / new_name()
         # Pickled here, so that Dask does not search through it for the keys of other tasks.
-        future = self._client.submit(
-            _do, self._order, cloudpickle.dumps(remote), path, key=f"tmframe-{path.stem}"
-        )
-        self._futures[task] = future
-        future.add_done_callback(lambda _: self._done.put((task, None)))
+        self._sent[task] = _Sent(cloudpickle.dumps(remote))
+        self._send(task)
 
     def next_result(self, timeout: float) -> tuple[Task, Result] | None:
         if time.monotonic() - self._counted > RECOUNT_EVERY:
@@ -82,22 +77,47 @@ class Cluster:
             task, result = self._done.get(timeout=timeout)
         except queue.Empty:
             return None
-        if result is None:
-            try:
-                result = self._futures[task].result(timeout=1)
-            except TimeoutError:  # its worker died with the result, and Dask is doing it again
-                self._done.put((task, None))
-                return None
-            except (Exception, distributed.CancelledError) as error:
-                raise _explained(error) from None
-            del self._futures[task]
-            for parcel in {piece.parcel for _, piece, _ in result.outputs if isinstance(piece, FilePiece)}:
-                self._store.adopt(parcel)
-        return task, result
+        if not isinstance(result, Result):
+            result = self._collect(task, result)
+        return (task, result) if result else None
 
     def close(self) -> None:
         with self._exit, contextlib.suppress(Exception):  # the scheduler may be what failed
-            self._client.cancel(list(self._futures.values()))
+            self._client.cancel([sent.future for sent in self._sent.values()])
+            self._client.run(release, on_error="ignore")
+
+    def _send(self, task: Task) -> None:
+        """Each attempt writes a parcel of its own. That of an abandoned one is swept away later."""
+        sent, path = self._sent[task], self._store.folder / new_name()
+        try:
+            sent.future = self._client.submit(do, self._order, sent.packed, path, key=f"tmframe-{path.stem}")
+        except Exception as error:
+            raise _explained(error) from None
+        sent.attempts += 1
+        sent.future.add_done_callback(lambda future: self._done.put((task, future)))
+
+    def _collect(self, task: Task, future: Any) -> Result | None:
+        if task not in self._sent or self._sent[task].future.key != future.key:  # an abandoned attempt
+            return None
+        try:
+            result: Result = future.result(timeout=1)
+        except TimeoutError:  # its worker died with the result, and Dask is doing it again
+            self._done.put((task, future))
+            return None
+        except distributed.KilledWorker:  # Dask blames every task that a dead worker had been given
+            if self._sent[task].attempts >= ATTEMPTS:
+                raise RunError(
+                    "Workers keep dying under one task, most likely for want of memory: "
+                    "give each more, then resume."
+                ) from None
+            self._send(task)
+            return None
+        except (Exception, distributed.CancelledError) as error:
+            raise _explained(error) from None
+        del self._sent[task]
+        for parcel in {piece.parcel for _, piece, _ in result.outputs if isinstance(piece, FilePiece)}:
+            self._store.adopt(parcel)
+        return result
 
     def _connect(self, address: str) -> Any:
         try:
@@ -109,98 +129,35 @@ class Cluster:
 
     def _recount(self) -> None:
         try:
-            threads = sum(self._client.nthreads().values())
+            workers = self._client.scheduler_info(n_workers=-1)["workers"]
+            self._mind_paused(workers)
         except Exception as error:
             raise _explained(error) from None
+        threads = sum(worker["nthreads"] for worker in workers.values())
         if threads == 0 and self._threads != 0:
             self._say("The scheduler has no workers; waiting for some.")
         self._counted, self._threads = time.monotonic(), threads
-        self.depth = 3 * max(threads, 1)
+        self.depth = max(3 * threads, BACKLOG)
         self.sizes = TaskSizes(least=1 << 21, most=1 << 22, share=max(threads, 1), coarseness=12)
+
+    def _mind_paused(self, workers: dict[str, Any]) -> None:
+        """Report workers that Dask has paused, and hand on the tasks of those that stay so."""
+        paused = {address for address, worker in workers.items() if worker["status"] == "paused"}
+        if paused - self._paused:
+            self._say(
+                f"Dask has paused {len(paused)} of {len(workers)} workers for want of memory: "
+                "if that lasts, give each a higher --memory-limit or fewer threads."
+            )
+        stuck, self._paused = paused & self._paused, paused
+        if stuck and len(paused) < len(workers):
+            keys = {key for keys in self._client.processing(list(stuck)).values() for key in keys}
+            for task, sent in self._sent.items():
+                if sent.future.key in keys and sent.attempts < ATTEMPTS:
+                    sent.future.cancel()
+                    self._send(task)
 
 
 def _explained(error: BaseException) -> BaseException:
     if isinstance(error, TmframeError) or (isinstance(error, OSError) and error.errno and error.filename):
         return error
     return RunError(f"The cluster failed ({type(error).__name__}: {error}): put that right, then resume.")
-
-
-def _pack(plan: Plan, mark: str, plugins: tuple[Path, ...]) -> bytes:
-    """The request, with the code of plugin files and of the helpers beside them, and its marks."""
-    folders = {plugin.resolve().parent for plugin in plugins}
-    libraries = [
-        Path(__file__).parent.parent,
-        *(Path(sysconfig.get_path(kind)) for kind in ("stdlib", "purelib")),
-    ]
-    with contextlib.ExitStack() as stack:
-        for module in list(sys.modules.values()):
-            file = Path(str(getattr(module, "__dict__", {}).get("__file__")))
-            if not folders.isdisjoint(file.parents) and not any(map(file.is_relative_to, libraries)):
-                with contextlib.suppress(ValueError):
-                    cloudpickle.register_pickle_by_value(module)
-                    stack.callback(cloudpickle.unregister_pickle_by_value, module)
-        try:
-            request = cloudpickle.dumps(plan.request)
-        except Exception as error:
-            raise InputError(
-                f"{plan.model.name} cannot be sent to workers ({error}): install it on each."
-            ) from None
-    return bytes(cloudpickle.dumps((_package_hash(), request, plan.primes, (mark, _bound_hash(plan)))))
-
-
-def _package_hash() -> str:
-    digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parent.parent.rglob("*.py")):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()
-
-
-def _bound_hash(plan: Plan) -> bytes:
-    """Small counts do not pin a bound down, so its code is compared."""
-    bound = plan.model.bounds.get(plan.sweep)
-    code = getattr(getattr(bound, "py_func", bound), "__code__", None)
-    return (
-        marshal.dumps((code.co_code, [repr(c) for c in code.co_consts if isinstance(c, int)]), 2)
-        if code
-        else b""
-    )
-
-
-@lru_cache(maxsize=2)
-def _program(order: bytes) -> Program:
-    """On a worker: the program that the order describes, provided that it means the same here."""
-    package, request, primes, marks = cloudpickle.loads(order)
-    if package != _package_hash():
-        raise RunError("A worker has other tmframe code than this process: install the same version on all.")
-    try:
-        plan = Plan(cloudpickle.loads(request))
-    except ImportError as error:
-        raise RunError(f"A worker lacks the plugin {error.name}: install it there.") from None
-    if (identity.fingerprint(plan), _bound_hash(plan)) != marks:
-        raise RunError(
-            f"A worker has other code for {plan.model.name} or its payloads: install the same on all."
-        )
-    plan.primes = primes
-    return Program(plan)
-
-
-def _admit(order: bytes, folder: Path) -> None:
-    if not folder.is_dir():
-        raise RunError(
-            f"A worker cannot see {folder}: put the run directory on a file system that all share."
-        )
-    if cloudpickle.loads(order)[0] != _package_hash():
-        _program(order)
-
-
-def _do(order: bytes, packed: bytes, path: Path) -> Result:
-    if getattr(_local, "order", None) != order:
-        _admit(order, path.parent)
-        _local.worker, _local.order = Worker(_program(order), lends=True), order
-    result: Result = _local.worker.run(cloudpickle.loads(packed))
-    pieces = [piece for _, piece, _ in result.outputs if isinstance(piece, Piece)]
-    stored = write_parcel(path, pieces) if pieces else []
-    result.outputs = [
-        (to, file, np.array(index)) for (to, _, index), file in zip(result.outputs, stored, strict=True)
-    ]
-    return result

@@ -40,7 +40,9 @@ def free_memory() -> tuple[int, int]:
         sizes = _numbers(folder / "memory.max", folder / "memory.current")
         if sizes := sizes or _numbers(folder / "memory.limit_in_bytes", folder / "memory.usage_in_bytes"):
             with contextlib.suppress(OSError):
-                cached = re.findall(r"^(?:in)?active_file (\d+)", (folder / "memory.stat").read_text(), re.M)
+                # In version 1 only the total_ figures include the groups below, as the usage does.
+                stat = (folder / "memory.stat").read_text()
+                cached = re.findall(rf"^{'total_' * ('total_' in stat)}(?:in)?active_file (\d+)", stat, re.M)
                 found.append((sizes[0] - sizes[1] + sum(map(int, cached)), sizes[0]))
     return min(found)
 

@@ -9,12 +9,11 @@ import weakref
 from collections.abc import Iterable
 from pathlib import Path
 
-import platformdirs
-
 from tmframe._engine.pieces import Piece, StoredPiece
 from tmframe._engine.schedule import Schedule
 from tmframe._engine.shelves import TaskSizes
 from tmframe._errors import InputError, RunError
+from tmframe._files import user_cache
 from tmframe._runs import machine
 from tmframe._runs.parcels import FilePiece, Parcel, new_name, write_parcel
 
@@ -54,14 +53,13 @@ class Store:
             words = min(room // (8 * 24 * threads), 1 << 21)
             self.sizes = TaskSizes(min(self.sizes.least, words), words, 4 * threads)
             self._budget = room / 2
+            if folder is None:
+                _new_spill_folder().rmdir()  # now, and not hours into the count
 
     @property
     def folder(self) -> Path:
         if self._folder is None:
-            # Not the system's temporary folder, unless asked: that is often memory itself.
-            parent = Path(os.environ.get("TMPDIR") or platformdirs.user_cache_dir("tmframe", appauthor=False))
-            parent.mkdir(parents=True, exist_ok=True)
-            self._folder = Path(tempfile.mkdtemp(prefix="tmframe-spill-", dir=parent))
+            self._folder = _new_spill_folder()
         return self._folder
 
     def adopt(self, parcel: Parcel) -> Parcel:
@@ -143,6 +141,18 @@ class Store:
                         shelf.held -= piece.array.nbytes
                 for number, stored in zip(chosen, self.on_disk(shelf.pieces[i] for i in chosen), strict=True):
                     shelf.pieces[number] = stored
+
+
+def _new_spill_folder() -> Path:
+    """Not in the system's temporary folder, unless asked: that is often memory itself."""
+    fix = "set TMPDIR to a folder on a disk, or give --run-dir"
+    if not (parent := os.environ.get("TMPDIR") or user_cache()):
+        raise InputError(f"--memory has no home folder to spill to: {fix}.")
+    try:
+        os.makedirs(parent, exist_ok=True)
+        return Path(tempfile.mkdtemp(prefix="tmframe-spill-", dir=parent))
+    except OSError as error:
+        raise InputError(f"--memory cannot spill to {parent} ({error.strerror}): {fix}.") from None
 
 
 def out_of_memory(resident: int) -> str:

@@ -1,6 +1,8 @@
 """Compile the kernel for keys of the given number of words, and print its object code in hexadecimal."""
 
+import os
 import sys
+import threading
 from typing import Any
 
 from llvmlite import binding as llvm
@@ -33,5 +35,11 @@ def object_code(words: int) -> bytes:
     return bytes(machine.emit_object(module))
 
 
+def _end_with_input() -> None:
+    os.read(0, 1)
+    os._exit(1)
+
+
 if __name__ == "__main__":
+    threading.Thread(target=_end_with_input, daemon=True).start()
     print(object_code(int(sys.argv[1])).hex())

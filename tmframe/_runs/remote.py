@@ -1,0 +1,127 @@
+"""What a Dask worker is sent, and what it does with it."""
+
+import contextlib
+import hashlib
+import sys
+import sysconfig
+from functools import lru_cache
+from pathlib import Path
+
+import cloudpickle
+import distributed
+import numpy as np
+
+from tmframe._engine.pieces import Piece
+from tmframe._engine.plan import Plan
+from tmframe._engine.program import Program
+from tmframe._engine.worker import Result, Worker
+from tmframe._errors import InputError, RunError
+from tmframe._frozen import Unknowable, frozen_hash
+from tmframe._plugin_files import PRIVATE
+from tmframe._runs import identity, machine
+from tmframe._runs.parcels import write_parcel
+
+KEPT_SHARE = 0.5  # of a worker's memory limit, past which it keeps no buffers; Dask pauses it at 0.8
+_idle: list[tuple[bytes, Worker]] = []  # each with the order that it was made for
+
+
+def pack(plan: Plan, mark: str, plugins: tuple[Path, ...]) -> bytes:
+    """The request, with the code of plugin files and of the helpers beside them, and its marks."""
+    folders = {plugin.resolve().parent for plugin in plugins}
+    libraries = [
+        Path(__file__).parent.parent,
+        *(Path(sysconfig.get_path(kind)) for kind in ("stdlib", "purelib")),
+    ]
+    with contextlib.ExitStack() as stack:
+        for name, module in list(sys.modules.items()):
+            file = Path(str(getattr(module, "__dict__", {}).get("__file__")))
+            beside = not folders.isdisjoint(file.parents) and not any(map(file.is_relative_to, libraries))
+            if beside or name.startswith(PRIVATE):
+                with contextlib.suppress(ValueError):
+                    cloudpickle.register_pickle_by_value(module)
+                    stack.callback(cloudpickle.unregister_pickle_by_value, module)
+        try:
+            request = cloudpickle.dumps(plan.request)
+        except Exception as error:
+            raise InputError(
+                f"{plan.model.name} cannot be sent to workers ({error}): install it on each."
+            ) from None
+    return bytes(
+        cloudpickle.dumps((_package_hash(), request, plan.primes, (mark, plan.span, _bound_hash(plan))))
+    )
+
+
+def _package_hash() -> str:
+    digest = hashlib.sha256()
+    for path in sorted(Path(__file__).parent.parent.rglob("*.py")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+def _bound_hash(plan: Plan) -> str | None:
+    """Small counts do not pin a bound down, so its code and constants are compared."""
+    with contextlib.suppress(Unknowable):
+        return frozen_hash(plan.model.bounds.get(plan.sweep))
+    return None
+
+
+@lru_cache(maxsize=2)
+def _program(order: bytes) -> Program:
+    """On a worker: the program that the order describes, provided that it means the same here."""
+    package, request, primes, marks = cloudpickle.loads(order)
+    if package != _package_hash():
+        raise RunError("A worker has other tmframe code than this process: install the same version on all.")
+    try:
+        plan = Plan(cloudpickle.loads(request))
+    except ImportError as error:
+        raise RunError(f"A worker lacks the plugin {error.name}: install it there.") from None
+    if (identity.fingerprint(plan), plan.span, _bound_hash(plan)) != marks:
+        raise RunError(
+            f"A worker has other code for {plan.model.name} or its payloads: install the same on all."
+        )
+    plan.primes = primes
+    return Program(plan)
+
+
+def admit(order: bytes, folder: Path) -> None:
+    if not folder.is_dir():
+        raise RunError(
+            f"A worker cannot see {folder}: put the run directory on a file system that all share."
+        )
+    if cloudpickle.loads(order)[0] != _package_hash():
+        _program(order)
+
+
+def do(order: bytes, packed: bytes, path: Path) -> Result:
+    """One task. Its buffers serve the next, unless Dask could pause this process for holding them."""
+    try:
+        made_for, worker = _idle.pop()
+    except IndexError:
+        made_for = b""
+    if made_for != order:
+        admit(order, path.parent)
+        worker = Worker(_program(order), lends=True)
+    try:
+        result = _stored(worker.run(cloudpickle.loads(packed)), path)
+        _idle.append((order, worker))
+    finally:
+        del worker
+        limit = distributed.get_worker().memory_manager.memory_limit
+        if limit and machine.resident() > KEPT_SHARE * limit:
+            release()
+    return result
+
+
+def release() -> None:
+    """Free the buffers that no task is using."""
+    _idle.clear()
+    machine.return_free_memory()
+
+
+def _stored(result: Result, path: Path) -> Result:
+    pieces = [piece for _, piece, _ in result.outputs if isinstance(piece, Piece)]
+    stored = write_parcel(path, pieces) if pieces else []
+    result.outputs = [
+        (to, file, np.array(index)) for (to, _, index), file in zip(result.outputs, stored, strict=True)
+    ]
+    return result
