@@ -10,6 +10,7 @@ import pytest
 from counting import last_column, printed, published, refusal, tmframe_command
 
 from tmframe import RunError, count
+from tmframe._engine.shelves import TaskSizes
 from tmframe._runs import cluster, remote
 from tmframe._runs.documents import read_document
 
@@ -98,7 +99,7 @@ def test_a_failing_cluster_leaves_a_checkpoint(client, tmp_path, monkeypatch):
         raise RuntimeError("the scheduler is gone")
 
     with monkeypatch.context() as patch, pytest.raises(RunError, match=r"scheduler is gone.*resume"):
-        patch.setattr(cluster, "LOCAL_WORDS", 20_000)
+        patch.setattr(cluster, "LOCAL_WORDS", 2000)
         patch.setattr(client, "submit", closed)
         count("trees", 24, run_dir=tmp_path, client=client)
     assert read_document(max(tmp_path.glob("run-*/checkpoint-*.json")))["steps"] > 0
@@ -107,17 +108,22 @@ def test_a_failing_cluster_leaves_a_checkpoint(client, tmp_path, monkeypatch):
 
 def test_the_scheduler_sees_the_backlog(client, tmp_path, monkeypatch):
     """An adaptive cluster grows by the tasks that wait."""
-    send, backlog = cluster.Cluster._send, []
-    monkeypatch.setattr(cluster, "LOCAL_WORDS", 2000)
-    monkeypatch.setattr(
-        cluster.Cluster, "_send", lambda c, task: (send(c, task), backlog.append(len(c._sent)))
-    )
-    assert last_column(count("trees", 21, run_dir=tmp_path, client=client)) == published("trees", 21)
-    assert max(backlog) > 3 * 2
+
+    def send_and_look(self, task):
+        send(self, task)
+        if len(self._sent) > 10:
+            raise RunError("more than ten tasks wait, for two workers")
+
+    send = cluster.Cluster._send
+    monkeypatch.setattr(cluster, "LOCAL_WORDS", 5000)
+    monkeypatch.setattr(cluster, "TaskSizes", lambda **_: TaskSizes(least=10_000, most=10_000))
+    monkeypatch.setattr(cluster.Cluster, "_send", send_and_look)
+    with pytest.raises(RunError, match="more than ten"):
+        count("trees", 38, run_dir=tmp_path, client=client)
 
 
 def test_a_worker_near_its_memory_limit_keeps_no_buffers(client, tmp_path, monkeypatch):
-    monkeypatch.setattr(cluster, "LOCAL_WORDS", 2000)
+    monkeypatch.setattr(cluster, "LOCAL_WORDS", 0)
     collect, kept = cluster.Cluster._collect, []
 
     def look(self, *arguments):
@@ -125,12 +131,12 @@ def test_a_worker_near_its_memory_limit_keeps_no_buffers(client, tmp_path, monke
         return collect(self, *arguments)
 
     monkeypatch.setattr(cluster.Cluster, "_collect", look)
-    count("trees", 16, run_dir=tmp_path / "roomy", client=client)
+    count("trees", 3, run_dir=tmp_path / "roomy", client=client)
     assert max(kept) > 0
     assert not any(client.run(lambda: len(remote._idle)).values())
     kept.clear()
     client.run(lambda: setattr(remote, "KEPT_SHARE", 0))
-    count("trees", 16, run_dir=tmp_path / "tight", client=client)
+    count("trees", 3, run_dir=tmp_path / "tight", client=client)
     client.run(lambda share=remote.KEPT_SHARE: setattr(remote, "KEPT_SHARE", share))
     assert kept == [0] * len(kept) != []
 

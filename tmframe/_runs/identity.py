@@ -10,7 +10,7 @@ from typing import Any
 from tmframe._engine.carry import CONTEXTS, SAMPLE_SITES
 from tmframe._engine.plan import Plan
 from tmframe._engine.request import Request
-from tmframe._errors import InputError
+from tmframe._errors import InputError, RunError
 from tmframe._oeis import Oeis, as_record
 from tmframe._plugins import Registry
 from tmframe._runs.runners import run_small
@@ -98,7 +98,10 @@ def _small_counts(plan: Plan, patient: bool) -> list[Any]:
     confined = plan.request.box or plan.request.width or plan.limit < small_plan.limit
     risky = confined and small_plan.span > SAFE_SPAN and not patient
     schedule = run_small(small_plan, MOST_STEPS if risky else math.inf)[0]
-    return sorted(schedule.totals.rows().items()) if schedule.finished else []
+    try:
+        return sorted(schedule.totals.rows().items()) if schedule.finished else []
+    except RunError:  # an overflow, which need not touch the count that was asked for
+        return []
 
 
 def oeis_record(plan: Plan) -> Oeis | None:

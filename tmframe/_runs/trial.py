@@ -51,9 +51,12 @@ def _smaller(plan: Plan) -> Iterator[Request]:
     """Counts that lean on the same claims, the most telling first. Some models are finite only in a box."""
     request = replace(plan.request, sweep=plan.sweep)
     sizes = SIZES if plan.limit >= LONG_COUNT else SIZES[1:]
+    confined = request.box or request.width
     for size in sorted({min(size, plan.limit) for size in sizes}, reverse=True):
-        yield replace(request, limit=size, box=None, width=None)
-    if request.box or request.width:
+        small = replace(request, limit=size, box=None, width=None)
+        if not (confined and _claiming(small).model.span):
+            yield small
+    if confined:
         yield replace(request, limit=min(plan.limit, sizes[0]), box=(3, 2), width=None)
 
 
