@@ -20,6 +20,7 @@ def count(
     box: tuple[int, int] | None = None,
     width: int | None = None,
     sweep: str | None = None,
+    cut_height: int | None = None,
     prune: bool = True,
     prime_bits: int = 62,
     plugins: Files = (),
@@ -39,7 +40,8 @@ def count(
         parameters: values for the model's parameters.
         by: "box" adds the bounding box's w and l as variables.
         box, width: only objects with exactly this (w, l), or this w.
-        sweep: "diagonal" or "columns". By default the faster one that applies.
+        sweep: "cuts", "diagonal" or "columns". By default the cheapest that applies and fits the memory.
+        cut_height: the most rows of a flat object, for cuts. By default the cheapest that fits.
         prune: False keeps the signatures that a bound would discard, as a check on the bound.
         prime_bits: the size of the primes, from 15 to 62.
         plugins: Python files with more models and payloads.
@@ -56,16 +58,19 @@ def count(
         RunError: the count could not go on, for want of memory or disk or through an overflow.
     """
     from tmframe._engine.request import Request
+    from tmframe._runs.choice import chosen
     from tmframe._runs.display import shown
     from tmframe._runs.driver import Resources, execute
     from tmframe._runs.trial import plan_for, rehearse
 
     files = paths(plugins)
-    chosen, carried = resolve(model, payloads, parameters, files)
+    model, carried = resolve(model, payloads, parameters, files)
     sides = tuple(box) if isinstance(box, list) else box
-    plan = plan_for(Request(chosen, n, tuple(carried), by, sides, width, sweep, bool(prune), prime_bits))
+    options = by, sides, width, sweep, bool(prune), prime_bits, cut_height
+    plan = plan_for(Request(model, n, tuple(carried), *options))
     with shown(quiet=not verbose) as (say, watch):
         resources = Resources(threads, memory, run_dir, checkpoint_every, client, files, say, watch)
+        plan = chosen(plan, resources)
         rehearse(plan, say)
         return execute(plan, resources).series
 

@@ -10,7 +10,7 @@ from tmframe._faults import blamed
 from tmframe._oeis import Oeis
 from tmframe._rules import Rule
 
-SWEEPS = ("diagonal", "columns")
+SWEEPS = ("diagonal", "columns")  # the orders in which a rule meets an object's sites
 
 Site = tuple[int, int]
 Bond = tuple[Site, Site]  # the lesser site first
@@ -128,7 +128,7 @@ class Model:
             raise ModelError(f"The rule of {self.name} is not a Rule: wrap a function as Rule(function).")
         if not isinstance(self.symmetry, Symmetry):
             raise ModelError(f"The symmetry of {self.name} is not a Symmetry: use SQUARE or Symmetry(...).")
-        for sweep in [*self.bounds, *filter(None, [self.sweep])]:
+        for sweep in [*self.bounds, *{self.sweep} - {None, "", "cuts"}]:
             if sweep not in SWEEPS:
                 raise ModelError(f"{self.name} names the sweep {sweep!r}: use diagonal or columns.")
         if self.least_size < 0 or self.size_step < 1:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tmframe._errors import ModelError
 from tmframe._model import Bond, Model, Site, check_name
@@ -43,6 +43,8 @@ class Payload:
         mirror, transpose: the matrix of y -> -y and of x <-> y, from n. Giving one also claims that
             the reflection leaves the columns and variables unchanged.
         definition: for `tmframe check`, each column and variable from an object's sites and bonds.
+        formula: from (total, x, y), each column as a polynomial in sums over an object's sites, such as
+            total(x * x). It says how the payload stacks, which the cut method needs.
         for_model: returns the payload to use for a given model, if that depends on the model.
         oeis: by the A-number of a model's count, the OEIS record of this payload's last column.
 
@@ -63,15 +65,16 @@ class Payload:
     definition: Mapping[str, Callable[[frozenset[Site], frozenset[Bond]], int]] = field(default_factory=dict)
     for_model: Callable[[Model], "Payload"] | None = None
     oeis: Mapping[str, str | Oeis] = field(default_factory=dict)
+    formula: Callable[[Callable[..., Any], Any, Any], Mapping[str, Any]] | None = None
 
     def __post_init__(self) -> None:
         check_name(self.name, "payload")
         parts = [self.series, self.update, self.read, self.factor]
-        if any(parts) and not all(parts):
+        if any(parts[: 3 if self.formula else 4]) and not all(parts):
             raise ModelError(
                 f"The payload {self.name} needs all of series, update, read and factor, or none."
             )
-        if not (self.series or self.variables or self.for_model):
+        if not (self.series or self.variables or self.formula or self.for_model):
             raise ModelError(f"The payload {self.name} carries nothing: give it series or variables.")
         if COUNT in self.series:
             raise ModelError(

@@ -13,8 +13,8 @@ from tmframe._engine.layout import KEY_WORDS, MAX_SLOTS
 CHECKED = bool(os.environ.get("TMFRAME_CHECKED_KERNEL"))  # a slow build that aborts outside an array
 
 # The modules of `kernel.bounds` and of `kernel.rows`. A sweep names one of each.
-BOUNDS = ("columns", "diagonal")
-ROWS = ("strips",)
+BOUNDS = ("columns", "diagonal", "tall")
+ROWS = ("strips", "tall")
 
 CHUNK = 512  # sources that go through all passes of a step together
 SPARE = 8  # words that a vector may read or write past the end of anything
@@ -166,6 +166,7 @@ class Job:
     site_cost: "int"  # N_add = site_cost * sites + join_cost * (components - 1)
     join_cost: "int"
     further_cost: "int"  # the least that N_add grows if a lone site moves one slot further out
+    last_sites: "int"  # that the last row needs, where the bound asks
     own_bound: "int"  # the address of the model's bound, or 0
     series: "int"
     moduli: "Words"  # the prime of each word of a window of residues

@@ -19,6 +19,8 @@ from tmframe._errors import InputError
 
 ROW = 1  # a site of the current row is occupied; before a row's first step, that site must be
 FIRST_SIDE, LAST_SIDE = 2, 4  # in a fixed strip, the object touches the side at slot 0, and the other
+ENTRY_SHIFT = 1
+ENTRY = 63 << ENTRY_SHIFT  # with no strip: 1 + the step at which it enters the row, or 0 once it has
 EARLIER, LIVE, LATER = 1, 2, 4
 ROLE_BITS = (0, LIVE, LIVE | LATER, LIVE | LATER | EARLIER, LIVE | EARLIER)  # of the roles 0 to 4
 PLAIN = 3  # the stride of slots without tags
@@ -40,6 +42,7 @@ HASH_SHIFT = 40
 ALL_HASHES = 1 << HASH_BITS
 
 assert MAX_SIZE < VOID and 2 * VOID + 1 < 1 << SIZE_BITS - 1  # the kernel reads sizes as signed, and doubled
+assert MAX_SLOTS <= ENTRY >> ENTRY_SHIFT
 assert 4 * MAX_SLOTS + 4 < 255  # twice a column, as the bounds hold it
 
 

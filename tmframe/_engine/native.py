@@ -25,6 +25,7 @@ from tmframe._engine.job import CHECKED
 from tmframe._errors import RunError, TmframeError
 from tmframe._files import check_writable, user_cache, write_atomically
 
+Say = Callable[[str], None]
 Kernel = Callable[[int], None]  # takes the address of a `job.Job`; releases the GIL
 
 ENTRY = "tmframe_run"
@@ -41,7 +42,11 @@ _lock = threading.Lock()
 _loaded: dict[int, tuple[Kernel, Any]] = {}
 
 
-def prepare(sizes: Iterable[int], say: Callable[[str], None] = lambda message: None) -> None:
+def silent(message: str) -> None:
+    pass
+
+
+def prepare(sizes: Iterable[int], say: Say = silent) -> None:
     """Load the kernels for keys of so many words. `say` hears of it if any must be compiled first."""
     with _lock:
         codes = {words: _cached(words) for words in sizes if words not in _loaded}

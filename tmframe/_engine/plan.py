@@ -1,6 +1,7 @@
 """From a request to a plan: the method, its sweeps, and the primes."""
 
 from tmframe._engine.arithmetic import choose_primes
+from tmframe._engine.cuts.method import Cuts
 from tmframe._engine.layout import KEY_WORDS
 from tmframe._engine.request import Request
 from tmframe._engine.scope import Scope
@@ -10,7 +11,7 @@ from tmframe._engine.sweeps.diagonal import Diagonal
 from tmframe._errors import InputError
 
 # By the name that --sweep takes. The first that can serve a request is the one for a small count.
-METHODS: dict[str, type[Method]] = {"diagonal": Diagonal, "columns": Columns}
+METHODS: dict[str, type[Method]] = {"diagonal": Diagonal, "columns": Columns, "cuts": Cuts}
 
 
 class Plan(Scope):
@@ -24,7 +25,7 @@ class Plan(Scope):
     def __init__(self, request: Request) -> None:
         super().__init__(request)
         if request.sweep not in (None, *METHODS):
-            raise InputError(f"There is no sweep called {request.sweep!r}: use {' or '.join(METHODS)}.")
+            raise InputError(f"There is no sweep called {request.sweep!r}: use one of {', '.join(METHODS)}.")
         self.sweep = request.sweep or self.choices()[0]
         if obstacle := METHODS[self.sweep].obstacle(self):
             raise InputError(f"{obstacle}: drop --sweep {self.sweep}.")

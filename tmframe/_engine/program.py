@@ -82,6 +82,7 @@ class Stage:
             "site_cost": site_cost,
             "join_cost": join_cost if site_cost else 0,
             "further_cost": sweep.pitch * site_cost,
+            "last_sites": sweep.last_sites,
             "own_bound": self.own_bound.address if self.own_bound else 0,
             "series": sweep.series,
             "moduli": self._keep(np.resize(np.repeat(plan.primes, sweep.series), self._longest)),

@@ -24,6 +24,7 @@ class Request:
     sweep: str | None = None
     prune: bool = True
     prime_bits: int = 62
+    cut_height: int | None = None
 
     def __post_init__(self) -> None:
         if self.limit is None and self.box is None:
@@ -38,6 +39,11 @@ class Request:
         if self.width is not None:
             plain["width"] = check_whole("The width", self.width, 1, MAX_SLOTS)
         plain["prime_bits"] = check_whole("--prime-bits", self.prime_bits, PRIME_BITS[0], PRIME_BITS[-1])
+        if self.cut_height is not None:
+            if self.sweep not in (None, "cuts"):
+                raise InputError(f"--cut-height has no meaning with --sweep {self.sweep}: drop one of them.")
+            plain["cut_height"] = check_whole("--cut-height", self.cut_height, 1, MAX_SLOTS)
+            plain["sweep"] = "cuts"
         vars(self).update(plain)
         if self.box is not None and self.width is not None:
             raise InputError("--box fixes the width already: drop --width.")

@@ -68,6 +68,11 @@ class Schedule:
         share = sweep.position(number, min(self.shelves).row) if self.shelves else done
         return (stage + share) / len(self.plan.sweeps)
 
+    @property
+    def words(self) -> int:
+        """On the shelves, wherever their pieces are."""
+        return sum([shelf.words for shelf in self.shelves.values()])
+
     def waiting(self) -> list[Shelf]:
         """The shelves that no task reads from yet, the last to be needed first."""
         return [

@@ -8,6 +8,7 @@ from tmframe._engine.request import Request
 from tmframe._engine.table import Table
 from tmframe._errors import InputError, ModelError
 from tmframe._faults import blamed
+from tmframe._lattices import SQUARE_LATTICE
 from tmframe._model import Model
 from tmframe._payload import Payload
 
@@ -22,6 +23,7 @@ class Scope:
     def __init__(self, request: Request) -> None:
         self.request = request
         model = self.model = request.model
+        self.lattice = SQUARE_LATTICE
         self.carry = Carry([_adapted(payload, model) for payload in request.payloads])
         self.table = Table(model.rule, self.carry)
         self.variables = (*model.rule.variables, *self.carry.variables)
@@ -32,11 +34,12 @@ class Scope:
         self.sites, self.span = self._extent()
         self.notes: list[str] = []
 
-    def lacking(self, reflection: str) -> str | None:
+    def lacking(self, reflection: str, with_series: bool = True) -> str | None:
         """The name of the model or payload that does not declare this symmetry, if any."""
         if getattr(self.model.symmetry, reflection) in (False, None):
             return self.model.name
-        return next((p.name for p in self.carry.payloads if not getattr(p, reflection)), None)
+        payloads = (payload for payload in self.carry.payloads if with_series or payload.variables)
+        return next((payload.name for payload in payloads if not getattr(payload, reflection)), None)
 
     def respects(self, reflection: str, benefit: str) -> bool:
         if name := self.lacking(reflection):

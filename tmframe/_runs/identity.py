@@ -33,6 +33,7 @@ def describe(plan: Plan) -> dict[str, Any]:
         "box": [int(side) for side in request.box] if request.box else None,
         "width": request.width and int(request.width),
         "sweep": plan.sweep,
+        "cut_height": plan.method.height,
         "prune": request.prune,
         "prime_bits": int(request.prime_bits),
     }
@@ -44,6 +45,7 @@ def recreate(described: Mapping[str, Any], registry: Registry) -> Request:
         described["n"],
         tuple(map(registry.payload, described["payloads"])),
         box=tuple(described["box"]) if described["box"] else None,
+        cut_height=described.get("cut_height"),
         **{name: described[name] for name in ("by", "width", "sweep", "prune", "prime_bits")},
     )
 
@@ -92,7 +94,7 @@ def fingerprint(plan: Plan, patient: bool = False) -> str:
 def _small_counts(plan: Plan, patient: bool) -> list[Any]:
     small = replace(plan.request, limit=min(plan.model.least_size, 6) + 5, by=None, box=None, width=None)
     try:
-        small_plan = Plan(replace(small, sweep=plan.sweep, prime_bits=62))
+        small_plan = Plan(replace(small, sweep=plan.sweep, cut_height=None, prime_bits=62))
     except InputError:  # a model that can be counted only within a box
         return []
     confined = plan.request.box or plan.request.width or plan.limit < small_plan.limit
@@ -122,9 +124,13 @@ def provenance(plan: Plan, mark: str) -> dict[str, str]:
         "lattice": LATTICE,
         "box": "x".join(map(str, request.box or ())),
         "width": str(request.width or ""),
-        "sweep": plan.sweep + ("" if request.prune else ", unpruned"),
+        "sweep": sweep_in_words(plan.sweep, plan.method.height) + ("" if request.prune else ", unpruned"),
         "primes": " ".join(map(str, plan.primes)),
         "version": f"tmframe {VERSION}",
         "fingerprint": mark,
     }
     return {name: value for name, value in facts.items() if value}
+
+
+def sweep_in_words(sweep: str, height: int | None) -> str:
+    return sweep if height is None else f"{sweep}, height {height}"

@@ -1,19 +1,15 @@
 """How much of a count is done, judged by the same count at a smaller size."""
 
-import time
 from collections import deque
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tmframe._engine.plan import Plan
 from tmframe._engine.schedule import Schedule
-from tmframe._runs.runners import run_small
+from tmframe._runs.pilots import FITTED, Floats, Pilot, Pilots
 
-PILOT_STEPS = 1_000_000
-PILOT_SECONDS = 0.5
+PILOT_COST = 8_000_000  # in plain state steps
 SHARES = np.linspace(0, 1, 201)
 
 
@@ -22,12 +18,6 @@ class Progress(NamedTuple):
     seconds_left: float | None
     steps: int
     seconds: float  # spent so far, in earlier processes too
-
-
-class _Pilot(NamedTuple):
-    n: int
-    steps: int
-    positions: NDArray[np.float64]  # where the sweep was when each of SHARES of its steps was done
 
 
 class Forecast:
@@ -40,13 +30,17 @@ class Forecast:
         self._positions, self._extrapolated = SHARES, 0.0
         self._position, self._total = -1.0, 0.0
         self._recent: deque[tuple[float, int]] = deque()
-        pilots = [] if plan.request.box or plan.request.width else _pilots(plan)  # else all rows are alike
-        if len(pilots) > 2:
-            small, large = pilots[-3], pilots[-1]
-            onward = (1 / large.n - 1 / plan.limit) / (1 / small.n - 1 / large.n)
-            positions = large.positions + onward * (large.positions - small.positions)
-            self._positions = np.maximum.accumulate(positions.clip(0, 1))
-            self._extrapolated = _steps_at(plan.limit, pilots[-3:])
+        self._weights, self._ends = np.ones(1), np.ones(1)  # of each sweep's steps, and their last share
+        pilots = Pilots(plan, plan.sweep, plan.method.height)
+        while not pilots.narrow and pilots.climb_within(PILOT_COST):  # else all rows are alike
+            pass
+        if pilots.fitted:
+            small, large, work = pilots.rungs[-FITTED], pilots.rungs[-1], pilots.forecast()
+            self._extrapolated = float(work.steps.sum())
+            self._weights, self._ends = work.weights, np.cumsum(work.steps) / self._extrapolated
+            before, after = (_positions(pilot, self._ends) for pilot in (small, large))
+            onward = (1 / large.plan.limit - 1 / plan.limit) / (1 / small.plan.limit - 1 / large.plan.limit)
+            self._positions = np.maximum.accumulate((after + onward * (after - before)).clip(0, 1))
 
     def now(self, schedule: Schedule, seconds: float) -> Progress:
         steps = schedule.steps
@@ -61,30 +55,18 @@ class Forecast:
         while len(self._recent) > 2 and seconds - self._recent[1][0] > max(seconds / 4, 5):
             self._recent.popleft()
         spent, made = seconds - self._recent[0][0], steps - self._recent[0][1]
-        seconds_left = left * spent / made if made and self._total and spent >= 1 else None
-        return Progress(steps / (steps + left) if self._total and steps else 0, seconds_left, steps, seconds)
+        fraction = steps / (steps + left) if self._total and steps else 0
+        coming = np.diff(np.maximum(self._ends, fraction), prepend=fraction) + 1e-9
+        pace = np.average(self._weights, weights=coming) / self._weights[min(schedule.stage, len(coming) - 1)]
+        seconds_left = float(left * pace * spent / made) if made and self._total and spent >= 1 else None
+        return Progress(fraction, seconds_left, steps, seconds)
 
 
-def _pilots(plan: Plan) -> list[_Pilot]:
-    """Their sizes differ from the count's by whole strides, since the work depends on the parity of n."""
-    pilots: list[_Pilot] = []
-    began, stride, least = time.monotonic(), 4 * plan.model.size_step, plan.model.least_size + 4
-    for n in range(least + (plan.limit - least) % stride, plan.limit, stride):
-        schedule, profile = run_small(Plan(replace(plan.request, limit=n)))
-        if schedule.steps:
-            positions, steps = np.array(profile).T
-            pilots.append(_Pilot(n, schedule.steps, np.interp(SHARES * schedule.steps, steps, positions)))
-        if schedule.steps > PILOT_STEPS or time.monotonic() - began > PILOT_SECONDS:
-            break
-    return pilots
-
-
-def _steps_at(n: int, pilots: list[_Pilot]) -> float:
-    """Fit c g^n n^p to three pilots. Without the power, a long count's work comes out twice too high."""
-    sizes = np.array([*(pilot.n for pilot in pilots), n])
-    terms = np.column_stack([np.ones(4), sizes, np.log(sizes)])
-    logs = np.log([pilot.steps for pilot in pilots])
-    return float(np.exp(np.clip(terms[3] @ np.linalg.solve(terms[:3], logs), logs[-1], 100)))
+def _positions(pilot: Pilot, ends: Floats) -> Floats:
+    """Where a pilot was when each of SHARES was done, had its sweeps ended at these shares."""
+    steps = np.interp(SHARES, [0, *ends], [0, *np.cumsum(pilot.work.steps)])
+    positions, first = np.unique(pilot.profile[:, 0], return_index=True)
+    return np.interp(steps, [*pilot.profile[first, 1], steps[-1]], [*positions, 1])
 
 
 def duration_in_words(seconds: float) -> str:

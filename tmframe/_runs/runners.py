@@ -3,7 +3,7 @@
 import math
 import queue
 import threading
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from tmframe._engine.plan import Plan
 from tmframe._engine.program import Program
@@ -76,16 +76,21 @@ class Threads:
             del task  # so that its shelf can be freed while this thread waits
 
 
-def run_small(plan: Plan, most_steps: float = math.inf) -> tuple[Schedule, list[tuple[float, int]]]:
-    """Do a small count here and now, or leave it unfinished after `most_steps`.
+class Mark(NamedTuple):
+    """One shelf of a small count: where it was, and the steps so far and the words stored once it moved."""
 
-    Also gives the steps taken on reaching each position of the sweep.
-    """
-    schedule, worker = Schedule(plan), Worker(Program(plan))
-    profile = [(0.0, 0)]
+    stage: int
+    position: float
+    steps: int
+    words: int
+
+
+def run_small(plan: Plan, most_steps: float = math.inf) -> tuple[Schedule, list[Mark]]:
+    """Do a small count here and now, or leave it unfinished after `most_steps`."""
+    schedule, worker, marks = Schedule(plan), Worker(Program(plan)), []
     while schedule.steps <= most_steps and (tasks := schedule.more_tasks(TaskSizes())):
+        stage, position = schedule.stage, schedule.position
         for task in tasks:
             schedule.commit(task, worker.run(task))
-        if schedule.position > profile[-1][0]:
-            profile.append((schedule.position, schedule.steps))
-    return schedule, profile
+        marks.append(Mark(stage, position, schedule.steps, schedule.words))
+    return schedule, marks

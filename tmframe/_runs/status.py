@@ -51,7 +51,8 @@ def status_of(path: Path) -> dict[str, str]:
     finished = checkpoint is not None and checkpoint["finished"]
     words = [request["model"], *(f"{name}={value}" for name, value in request["parameters"].items())]
     words += [f"with {name}" for name in request["payloads"]]
-    facts = {"count": f"{' '.join(words)} to n = {request['n']}, {request['sweep']} sweep"}
+    sweep = identity.sweep_in_words(request["sweep"], request.get("cut_height"))
+    facts = {"count": f"{' '.join(words)} to n = {request['n']}", "sweep": sweep}
     if running or finished:
         facts["state"] = "running" if running else "finished; `tmframe resume` prints the series"
         if running and not has_flock(path):

@@ -92,7 +92,7 @@ class Store:
         if now - self._looked < LOOK_EVERY:
             return
         self._looked = now
-        self.peak = max(self.peak, 8 * sum(shelf.words for shelf in schedule.shelves.values()))
+        self.peak = max(self.peak, 8 * schedule.words)
         held = sum(shelf.held for shelf in schedule.shelves.values())
         if self.cap is not None:
             self._adjust_budget(self.cap, held)

@@ -49,7 +49,7 @@ def rehearse(plan: Plan, say: Callable[[str], None], format: str = "rows") -> No
 
 def _smaller(plan: Plan) -> Iterator[Request]:
     """Counts that lean on the same claims, the most telling first. Some models are finite only in a box."""
-    request = replace(plan.request, sweep=plan.sweep)
+    request = replace(plan.request, sweep=plan.sweep, cut_height=None)
     sizes = SIZES if plan.limit >= LONG_COUNT else SIZES[1:]
     confined = request.box or request.width
     for size in sorted({min(size, plan.limit) for size in sizes}, reverse=True):
@@ -68,6 +68,8 @@ def _compared(small: Request, plan: Plan) -> Series | None:
     if right is None or found is None or found == right:
         return found
     culprit = f"{' and '.join(claims)} together"
+    if _counted(replace(small, sweep=_plain_sweep(small)), plan) == right:
+        culprit = "formula" if any(payload.formula for payload in plan.carry.payloads) else culprit
     for name, fields in claims.items():
         if (alone := _counted(_claiming(small, **fields), plan)) not in (None, right):
             culprit, found = name, alone or found

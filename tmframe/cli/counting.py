@@ -38,7 +38,12 @@ By = Annotated[
 ]
 Box = Annotated[str | None, _option("--box", metavar="WxL", help="Only objects that span exactly this box.")]
 Width = Annotated[int | None, _option("--width", metavar="W", help="Only objects exactly this wide.")]
-Sweep = Annotated[str | None, _option("--sweep", metavar="diagonal|columns", help="By default the faster.")]
+Sweep = Annotated[
+    str | None, _option("--sweep", metavar="NAME", help="cuts, diagonal or columns. By default the cheapest.")
+]
+CutHeight = Annotated[
+    int | None, _option("--cut-height", metavar="H", help="For cuts. It changes the work, and no digit.")
+]
 NoPrune = Annotated[bool, _option("--no-prune", help="Use no bound, as a check on the bounds. Slow.")]
 PrimeBits = Annotated[int, _option("--prime-bits", metavar="15..62", help="The primes' size; 62 by default.")]
 Memory = Annotated[
@@ -87,6 +92,7 @@ def count(
     box: Box = None,
     width: Width = None,
     sweep: Sweep = None,
+    cut_height: CutHeight = None,
     no_prune: NoPrune = False,
     prime_bits: PrimeBits = 62,
     plugin: PluginFiles = None,
@@ -105,7 +111,9 @@ def count(
     """Count a model's objects of every size up to n."""
     from tmframe._runs.driver import Resources
 
-    request = _request(model, n, payload, settings, by, box, width, sweep, no_prune, prime_bits, plugin)
+    request = _request(
+        model, n, payload, settings, by, box, width, sweep, cut_height, no_prune, prime_bits, plugin
+    )
     resources = Resources(threads, memory, run_dir, checkpoint_every, scheduler, tuple(plugin or ()))
     _run(request, resources, format, output, quiet, stats)
 
@@ -154,24 +162,33 @@ def estimate(
     box: Box = None,
     width: Width = None,
     sweep: Sweep = None,
+    cut_height: CutHeight = None,
     no_prune: NoPrune = False,
     prime_bits: PrimeBits = 62,
     plugin: PluginFiles = None,
     threads: Threads = None,
+    memory: Memory = None,
 ) -> None:
     """Estimate the time, memory and disk that a count would take here. This takes up to a minute."""
     from tmframe._runs import estimate as estimating
+    from tmframe._runs.choice import chosen
+    from tmframe._runs.driver import Resources
+    from tmframe._runs.identity import sweep_in_words
     from tmframe._runs.machine import free_memory, size_in_words, usable_cores
     from tmframe._runs.progress import duration_in_words
     from tmframe._runs.trial import plan_for
 
-    request = _request(model, n, payload, settings, by, box, width, sweep, no_prune, prime_bits, plugin)
-    plan = plan_for(request)
-    found = estimating.estimate(plan, threads, lambda message: print(message, file=sys.stderr))
+    request = _request(
+        model, n, payload, settings, by, box, width, sweep, cut_height, no_prune, prime_bits, plugin
+    )
+    resources = Resources(threads, memory, say=lambda message: print(message, file=sys.stderr))
+    plan = chosen(plan_for(request), resources)
+    found = estimating.estimate(plan, threads, resources.say)
     free, cores = free_memory()[0], threads or usable_cores()
     advice = "" if found.memory < free else ", so give --memory and allow twice the time"
     _print_facts(
         {
+            "sweep": sweep_in_words(plan.sweep, plan.method.height),
             "time": f"{duration_in_words(found.seconds)} on {cores} thread{'s' * (cores > 1)}",
             "memory": f"{size_in_words(found.memory)} ({size_in_words(free)} is free{advice})",
             "disk": f"up to {size_in_words(found.disk)} with --run-dir "
@@ -191,6 +208,7 @@ def _request(
     box: str | None,
     width: int | None,
     sweep: str | None,
+    cut_height: int | None,
     no_prune: bool,
     prime_bits: int,
     plugins: list[Path] | None,
@@ -199,7 +217,7 @@ def _request(
 
     registry = open_registry(plugins)
     chosen, carried = choose_model(registry, model, settings), tuple(map(registry.payload, payloads or ()))
-    return Request(chosen, n, carried, by, _read_box(box), width, sweep, not no_prune, prime_bits)
+    return Request(chosen, n, carried, by, _read_box(box), width, sweep, not no_prune, prime_bits, cut_height)
 
 
 def _run(
@@ -211,6 +229,7 @@ def _run(
     stats: bool,
 ) -> None:
     """Count, and deliver the result."""
+    from tmframe._runs.choice import chosen
     from tmframe._runs.display import shown
     from tmframe._runs.driver import execute
     from tmframe._runs.trial import plan_for, rehearse
@@ -220,8 +239,10 @@ def _run(
     check_format(format, plan.all_variables, plan.columns)
     check_destination(output)
     with shown(quiet) as (say, watch):
+        resources = replace(resources, say=say, watch=watch)
+        plan = chosen(plan, resources)
         rehearse(plan, say, format)
-        finished = execute(plan, replace(resources, say=say, watch=watch))
+        finished = execute(plan, resources)
     if stats:
         print(f"state_steps={finished.steps} peak_states={finished.peak}", file=sys.stderr)
     deliver(finished.series, format, output)

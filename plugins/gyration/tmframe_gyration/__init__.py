@@ -3,14 +3,20 @@
 For objects of V sites that is V^2 times their number times the mean of R^2.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import combinations
+from typing import Any
 
 from tmframe import Bond, Matrix, Move, Oeis, Payload, Site, hookimpl
 
 
 def squared_distances(sites: frozenset[Site], bonds: frozenset[Bond]) -> int:
     return sum((x - u) ** 2 + (y - v) ** 2 for (x, y), (u, v) in combinations(sites, 2))
+
+
+def formula(total: Callable[[Any], Any], x: Any, y: Any) -> dict[str, Any]:
+    return {"gyration": total(1) * total(x * x + y * y) - total(x) ** 2 - total(y) ** 2}
 
 
 def add_site(move: Move) -> Matrix:
@@ -46,6 +52,7 @@ BY_SITES = Payload(
     translate=translate,
     mirror=lambda n: {"Y": {"Y": -1}},
     transpose=lambda n: {"X": {"Y": 1}, "Y": {"X": 1}},
+    formula=formula,
     definition={"gyration": squared_distances},
     oeis={"A001168": Oeis("A056261", offset=2), "A066158": "A019441"},
 )

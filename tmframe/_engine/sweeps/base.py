@@ -46,7 +46,9 @@ class Sweep(ABC):
     sides: ClassVar[int] = 0
     entry: ClassVar[int] = 0
     own_rows: ClassVar[bool] = True
-    pitch = 1  # columns to a slot
+    pitch = 1  # the least sites that a lone one costs for each slot further out
+    last_sites = 1  # that an object's last row needs
+    powers: ClassVar[tuple[int, int]] = (0, 3)  # of n, that its work may have beside an exponential
     folds = doubles = False
     fold_by: ClassVar[str] = "transpose"
 
@@ -116,11 +118,21 @@ class Sweep(ABC):
         return False
 
     @property
+    def across(self) -> int:
+        """At least the most sites of a row."""
+        return self.widest
+
+    @property
     def margin_slots(self) -> int:
         """Before those that the bounds read."""
         return 0
 
     # The order of the work.
+
+    @property
+    def step_cost(self) -> float:
+        """About how long one of its state steps takes, beside one that carries only the count."""
+        return (2 + self.series) / 3
 
     def needs_merging(self, weight: int) -> bool:
         """Whether a shelf at a row's end is worth a pass of its own."""
@@ -177,7 +189,7 @@ class Sweep(ABC):
     def _lay_out(self, rows: int) -> KeyLayout:
         """A variable has room for all that a partial object adds at its sites and their later neighbours."""
         scope, table, slots = self.scope, self.table, self.slots(self.widest)
-        sites = self.widest * (rows + 1)
+        sites = self.across * (rows + 1)
         if table.site_cost:
             sites = min(sites, (scope.limit + table.join_cost * slots) // table.site_cost + 1)
         cells, most = table.cells + table.starts, {}
@@ -200,20 +212,24 @@ class Sweep(ABC):
         return [self.carry.translation(dx, dy, n) for n in range(self.scope.limit + 1)]
 
     def folded(self, dx: int, dy: int) -> list[Sparse]:
+        return [self.fold(dx, dy, n) for n in range(self.scope.limit + 1)]
+
+    def fold(self, dx: int, dy: int, n: int) -> Sparse:
         """The reflection that folds this sweep, and then a translation."""
-        shifts = enumerate(self.shifted(dx, dy))
-        return [then(self.carry.reflection(self.fold_by, n), shift) for n, shift in shifts]
+        return then(self.carry.reflection(self.fold_by, n), self.carry.translation(dx, dy, n))
 
 
 class Method(ABC):
     """One sweep or several, and how their totals make the counts.
 
     Attributes:
-        detail: what a result's header says of it besides its name.
+        height: its cut height, if it has one.
+        stride: sizes that differ by a multiple of this are alike in how their work lies.
     """
 
     sweeps: Sequence[Sweep]
-    detail = ""
+    height: int | None = None
+    stride: ClassVar[int] = 4
 
     @abstractmethod
     def __init__(self, scope: Scope) -> None: ...
@@ -221,6 +237,11 @@ class Method(ABC):
     @staticmethod
     def obstacle(scope: Scope) -> str | None:
         """Why it cannot serve, if it cannot."""
+        return None
+
+    @staticmethod
+    def usual_height(scope: Scope, n: int) -> int | None:
+        """Where the search for the best height starts, for a count to n."""
         return None
 
     def join(self, sums: Sums, primes: Sequence[int]) -> Sums:

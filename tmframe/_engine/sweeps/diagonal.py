@@ -44,8 +44,8 @@ class Diagonal(Growing, Method):
         shift = (width - 1 - parity - (parity + width - 1) % 2) // 2
         return self.folded, shift, -shift
 
-    def shift_at(self, row: int, first: int, gained: int) -> Recipe:
-        shift = (2 * gained - first + (row + first) % 2 - row % 2) // 2
+    def shift_at(self, row: int, first: int, columns: int) -> Recipe:
+        shift = (columns + (row + first) % 2 - row % 2) // 2
         return self.shifted, shift, -shift
 
     def seeds(self, width: int) -> list[Seed]:

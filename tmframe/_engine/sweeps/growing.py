@@ -7,8 +7,9 @@ start in a strip's outermost column and in the next by turns. A margin is one mo
 from abc import abstractmethod
 
 from tmframe._engine.job import ALWAYS, EITHER, EMPTY, IF_LESS, NEVER, OCCUPIED
-from tmframe._engine.layout import MAX_SLOTS, ROW
+from tmframe._engine.layout import ROW
 from tmframe._engine.sweeps.base import Sweep
+from tmframe._engine.sweeps.gaps import gap_ends
 from tmframe._engine.sweeps.rows import Ending, Recipe, Row, Step, Wider
 
 
@@ -25,7 +26,7 @@ class Growing(Sweep):
     def fold_at(self, row: int, width: int, first: int) -> Recipe: ...
 
     @abstractmethod
-    def shift_at(self, row: int, first: int, gained: int) -> Recipe: ...
+    def shift_at(self, row: int, first: int, columns: int) -> Recipe: ...
 
     def late_moves_at(self, row: int, width: int) -> Recipe:
         """Of the site in column 0, for the objects that it has just made so wide."""
@@ -42,12 +43,9 @@ class Growing(Sweep):
         return (width - first + 1) // 2
 
     def gaps(self, kink: int) -> list[int]:
-        """A bridge has a site in each column strictly within its gap, and goes round the kink's site."""
-        ends = []
-        for slot in range(MAX_SLOTS):
-            past, column = slot > kink, 2 * slot + 1 - (slot > kink)
-            ends += [2 * (column + (slot == kink + 1)), 2 * (column + 1) - past]
-        return ends
+        """Doubled, and with 1 added to a gap that lies past the kink."""
+        ends = enumerate(gap_ends(kink))
+        return [twice for slot, (end, start) in ends for twice in (2 * end, 2 * start - (slot > kink))]
 
     def wider(self, width: int, first: int) -> range:
         return range(width + 2 * (first >= 0) - first, self.widest + 1, 2)
@@ -71,7 +69,7 @@ class Growing(Sweep):
             beyond.append(step(slot, after, OCCUPIED))
             endings.append(self._ending(row, after, first, slot + 1))
         lefts = [
-            Wider(after, gained, self._step(0, after, 0, ()), self.shift_at(row, first, gained))
+            Wider(after, gained, self._step(0, after, 0, ()), self.shift_at(row, first, after - width))
             for gained, after in enumerate(self.wider(width, first), int(first >= 0))
         ]
         return Row(steps, endings, late, closing, beyond, lefts)

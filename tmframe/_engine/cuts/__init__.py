@@ -1,0 +1,1 @@
+"""The cut method: three sweeps, and the algebra that joins their totals. docs/method.md explains it."""

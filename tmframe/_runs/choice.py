@@ -1,0 +1,89 @@
+"""Choosing the sweep and the cut height that a request leaves open: the cheapest that fit the memory."""
+
+import contextlib
+import math
+from dataclasses import replace
+from pathlib import Path
+
+from tmframe._engine.layout import MAX_SLOTS
+from tmframe._engine.plan import Plan
+from tmframe._errors import InputError
+from tmframe._runs import machine
+from tmframe._runs.driver import Resources
+from tmframe._runs.pilots import Pilots, Work
+
+FEW_SITES = 14  # any sweep counts so far at once
+QUICK = 1_000_000  # state steps: a count of no more is done sooner than it is compared
+RIVAL = 10  # a sweep that seems so much dearer than the best gets no more pilots
+SHARE = 0.015  # of the count's cost, that its last pilot may take
+MOST_COST = 100_000_000  # of a pilot
+HEIGHTS = (0, -1, 1, -2, 2, -3, 3, -4, -5)  # from the usual one
+SPILLING = 10  # what does not fit is chosen only if all that fits is so much dearer
+OVERHEAD = 1.25  # resident bytes for each byte on the shelves: the allocator's slack, and tasks under way
+
+
+def chosen(plan: Plan, resources: Resources) -> Plan:
+    """A stored run keeps the choice that it began with."""
+    request = plan.request
+    names = [request.sweep] if request.sweep else plan.choices()
+    if request.cut_height or (len(names) == 1 and plan.method.height is None):
+        return plan
+    for name, height in _stored(plan, resources) or _ranked(plan, names, resources):
+        if (name, height) == (plan.sweep, plan.method.height):
+            break
+        with contextlib.suppress(InputError):  # past a limit of that sweep's
+            return Plan(replace(request, sweep=name, cut_height=height))
+    return plan
+
+
+def _stored(plan: Plan, resources: Resources) -> list[tuple[str, int | None]]:
+    if resources.run_dir is None:
+        return []
+    from tmframe._runs.directory import read_manifest
+
+    with contextlib.suppress(InputError, OSError):  # opening the directory says what is wrong with it
+        if stored := (read_manifest(Path(resources.run_dir)) or {}).get("request"):
+            return [(plan.request.sweep or stored["sweep"], stored.get("cut_height"))]
+    return []
+
+
+def _ranked(plan: Plan, names: list[str], resources: Resources) -> list[tuple[str, int | None]]:
+    if plan.sites <= FEW_SITES:
+        return []
+    methods = {}
+    for name in names:
+        pilots = Pilots(plan, name, None, resources.say)
+        while pilots.climb_within(0):
+            pass
+        if pilots.fitted:
+            if name == plan.sweep and pilots.forecast().steps.sum() < QUICK:
+                return []
+            methods[name] = pilots
+    while methods:
+        best = min(pilots.forecast().cost for pilots in methods.values())
+        rivals = [pilots for pilots in methods.values() if pilots.forecast().cost < RIVAL * best]
+        rivals.sort(key=lambda pilots: pilots.rungs[-1].work.steps.sum())
+        if not any(pilots.climb_within(min(SHARE * best, MOST_COST)) for pilots in rivals):
+            break
+
+    room, costs = _room(resources), {}
+    for name, pilots in methods.items():
+        near = pilots in rivals
+        heights = [pilots.height + rise for rise in HEIGHTS] if pilots.height and near else [pilots.height]
+        for height in (height for height in heights if height is None or 1 <= height <= MAX_SLOTS):
+            work = pilots.forecast(height=height)
+            costs[name, height] = work.cost * (1 if resident(work) <= room else SPILLING)
+    return sorted(costs, key=costs.__getitem__)
+
+
+def resident(work: Work) -> float:
+    """The bytes that a count adds to its process, with nothing spilled."""
+    return OVERHEAD * float(work.stored_bytes.max())
+
+
+def _room(resources: Resources) -> float:
+    if resources.client is not None:  # a cluster works from files
+        return math.inf
+    if resources.memory is not None:
+        return machine.parse_size(resources.memory) - machine.resident()
+    return machine.free_memory()[0]

@@ -1,0 +1,145 @@
+"""Pilots: the same count at smaller sizes, and what they say of its work."""
+
+import time
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tmframe._engine import native
+from tmframe._engine.plan import METHODS, Plan
+from tmframe._engine.scope import Scope
+from tmframe._runs.runners import run_small
+
+Floats = NDArray[np.float64]
+TASK_COST = 4000  # in plain state steps: what Python spends on one shelf
+MOST_STEPS = 200_000_000  # of a pilot
+FITTED = 3  # pilots of different sizes
+
+
+class Work(NamedTuple):
+    """Of a count, for each of its sweeps."""
+
+    steps: Floats
+    shelves: Floats
+    stored_bytes: Floats  # at most
+    weights: Floats  # of a step, in plain ones
+
+    @property
+    def cost(self) -> float:
+        return float(self.steps @ self.weights + TASK_COST * self.shelves.sum())
+
+
+class Pilot(NamedTuple):
+    plan: Plan
+    work: Work
+    seconds: float
+    profile: Floats  # rows of (position, steps so far)
+
+
+class Pilots:
+    """Of one method. Their sizes differ from the count's by whole strides, since the work has a rhythm in n.
+
+    Cut heights keep their distance from the method's usual one. A pilot at another height then tells
+    what a row of height is worth.
+    """
+
+    def __init__(self, scope: Scope, sweep: str, height: int | None, say: native.Say = native.silent) -> None:
+        self._scope, self._sweep, self._say, self._method = scope, sweep, say, METHODS[sweep]
+        self.height = height or self._method.usual_height(scope, scope.limit)
+        self.rungs: list[Pilot] = []
+        self._higher: dict[Plan, Pilot | None] = {}
+        self.narrow = bool(scope.request.width or scope.request.box)  # then the work is a power of n
+        stride, least = self._method.stride * scope.model.size_step, scope.model.least_size + 5
+        sizes = range(least + (scope.limit - least) % stride, scope.limit + 1, stride)
+        self._sizes = [n for rung, n in enumerate(sizes, 1) if not self.narrow or rung.bit_count() == 1]
+
+    @property
+    def next_size(self) -> int | None:
+        return self._sizes[0] if self._sizes else None
+
+    def climb(self) -> bool:
+        """Run the next larger pilot. Says whether there was one that was small enough."""
+        if not self._sizes:
+            return False
+        n = self._sizes.pop(0)
+        if (pilot := self._run(n, self.height_at(n))) is None:
+            self._sizes.clear()
+            return False
+        self.rungs += [pilot] * bool(pilot.work.steps.any())
+        return True
+
+    def climb_within(self, cost: float) -> bool:
+        """The same, below the count's own size, if there are too few to fit or the next costs no more."""
+        n = self.next_size
+        if n in (None, self._scope.limit) or (self.fitted and self.forecast(n).cost > cost):
+            return False
+        return self.climb()
+
+    @property
+    def fitted(self) -> bool:
+        return len(self.rungs) >= FITTED
+
+    def height_at(self, n: int) -> int | None:
+        usual = (self._method.usual_height(self._scope, size) or 0 for size in (n, self._scope.limit))
+        return self.height and max(self.height + next(usual) - next(usual), 1)
+
+    def forecast(self, n: int | None = None, height: int | None = None) -> Work:
+        n = n or self._scope.limit
+        pilots = self.rungs[-FITTED:]
+        sizes = np.array([pilot.plan.limit for pilot in pilots], float)
+        powers = np.tile(np.transpose([sweep.powers for sweep in pilots[-1].plan.sweeps]), 3)
+        logs = _extrapolated(
+            sizes, np.array([_logs(pilot) for pilot in pilots]), n, None if self.narrow else powers
+        )
+        if height and (rows := height - (self.height_at(n) or 0)):
+            logs += rows * self._row_of_height(pilots[-1])
+        steps, shelves, stored = np.expm1(logs.clip(0, 200)).reshape(3, -1)
+        return Work(steps, shelves, stored, pilots[-1].work.weights)
+
+    def _row_of_height(self, pilot: Pilot) -> Floats:
+        """What one more does to the logarithms."""
+        if pilot.plan not in self._higher:
+            self._higher[pilot.plan] = self._run(pilot.plan.limit, (pilot.plan.method.height or 0) + 1)
+        return _logs(self._higher[pilot.plan] or pilot) - _logs(pilot)
+
+    def _run(self, n: int, height: int | None) -> Pilot | None:
+        plan = Plan(replace(self._scope.request, limit=n, sweep=self._sweep, cut_height=height))
+        native.prepare(plan.kernels, self._say)
+        began = time.perf_counter()
+        schedule, marks = run_small(plan, MOST_STEPS)
+        if not schedule.finished:
+            return None
+        stages, positions, steps, words = np.array(marks, float).reshape(-1, 4).T
+        added, sweeps = np.diff(steps, prepend=0), [stages == stage for stage in range(len(plan.sweeps))]
+        figures = [(added[own].sum(), own.sum(), 8 * words[own].max(initial=0)) for own in sweeps]
+        weights = np.array([sweep.step_cost for sweep in plan.sweeps])
+        profile = np.column_stack([positions, steps - added])
+        return Pilot(plan, Work(*np.array(figures, float).T, weights), time.perf_counter() - began, profile)
+
+
+def _logs(pilot: Pilot) -> Floats:
+    return np.log1p(pilot.work[:3]).ravel()  # type: ignore[no-any-return]
+
+
+def _extrapolated(sizes: Floats, logs: Floats, n: int, powers: Floats | None) -> Floats:
+    """Fit c g^n n^p to each column, with p between its two `powers`, or with none of those c n^p.
+
+    Without the power, a long count comes out twice too dear.
+    """
+    last: Floats = logs[-1].copy()
+    if len(sizes) < 2 or n == sizes[-1]:
+        return last
+    rises, strides = np.diff(logs, axis=0), np.diff(np.log(sizes))
+    for rise, before in zip(rises, logs, strict=False):
+        rise[before == 0] = np.median(rise[before > 0])  # a sweep that has only begun to have work
+    if powers is None:
+        power = rises[-1] / strides[-1]
+    elif len(sizes) > 2:  # which are evenly spaced
+        power = ((rises[-1] - rises[-2]) / (strides[-1] - strides[-2])).clip(*powers)
+    else:
+        power = powers.mean(axis=0)
+    growth = (rises[-1] - power * strides[-1]) / (sizes[-1] - sizes[-2])
+    last += np.maximum(growth * (n - sizes[-1]) + power * np.log(n / sizes[-1]), 0) * (last > 0)
+    return last
