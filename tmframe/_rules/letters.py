@@ -1,4 +1,4 @@
-"""The words of a rule: the letters of a signature, the kink, and the outcome of a move."""
+"""The words of a rule: the letters of a signature, and the outcome of a move."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -44,32 +44,19 @@ class Letter(NamedTuple):
 BLANK = Letter(EMPTY)
 
 
-class Kink(NamedTuple):
-    """The two neighbours of the new site (x, y): `lower` is (x-1, y) and `upper` is (x, y-1)."""
-
-    lower: Letter
-    upper: Letter
-
-    @property
-    def connected(self) -> bool:
-        """Whether both are in one component already, so that joining both closes a cycle."""
-        return has_later(self.lower.role) and has_earlier(self.upper.role)
-
-    def __str__(self) -> str:
-        return f"{self.lower}{self.upper}"
-
-
 @dataclass(frozen=True)
 class Outcome:
     """One way to decide the new site. A field left at None takes the value of a site model.
 
     Attributes:
         occupied: whether the new site is occupied.
-        join_lower, join_upper: whether it is joined to that neighbour. By default an occupied
-            site joins every live neighbour.
+        join_lower, join_upper, join_third: whether it is joined to that neighbour. By default an
+            occupied site joins every live neighbour.
         tag: the new site's tag, 0 to 26.
-        upper_tag: the tag that `upper` has afterwards. By default it keeps its tag.
-        retire, retire_upper: the new site, or `upper`, can be joined no more. Its role becomes 0.
+        upper_tag, third_tag: the tag that this neighbour has afterwards, if the lattice has it. By
+            default it keeps its tag.
+        retire, retire_upper, retire_third: the new site, or that neighbour, can be joined no more.
+            Its role becomes 0.
         size: what the move adds to n. By default 1 if occupied and 0 if not.
         adds: what the move adds to each of the rule's further variables.
     """
@@ -78,10 +65,13 @@ class Outcome:
     _: KW_ONLY
     join_lower: bool | None = None
     join_upper: bool | None = None
+    join_third: bool | None = None
     tag: int = 0
     upper_tag: int | None = None
+    third_tag: int | None = None
     retire: bool = False
     retire_upper: bool = False
+    retire_third: bool = False
     size: int | None = None
     adds: Mapping[str, int] = field(default_factory=dict, hash=False)
 

@@ -1,29 +1,70 @@
-"""The paper's notation for tables, to read and to print. `~` is its overline and `^` its hat."""
+"""The paper's notation for tables, to read and to write. `~` is its overline and `^` its hat."""
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection
 from functools import lru_cache
-from itertools import zip_longest
+from itertools import product
 
 from tmframe._errors import ModelError
-from tmframe._rules.entries import Entry, Relabel, derive
-from tmframe._rules.letters import Kink, Letter, Outcome, has_earlier, has_later, nests, spell
+from tmframe._rules.entries import CUTS, MERGES, Entry, derive
+from tmframe._rules.kink import Kink
+from tmframe._rules.letters import ISOLATED, Letter, Outcome, has_earlier, has_later, nests, spell
 from tmframe._rules.stepping import moved
 
 FORBIDDEN = "--"
-PAGE_WIDTH = 80
-_Column = list[list[str]]  # the lines of each cell
+_SITE_OUTCOMES = Outcome(occupied=False), Outcome(occupied=True)
 _MARKS = {"\N{COMBINING OVERLINE}": "~", "\N{COMBINING MACRON}": "~", "\N{COMBINING CIRCUMFLEX ACCENT}": "^"}
 
 
-def written(entry: Entry) -> str:
+def written(entry: Entry, reads: int = 2) -> str:
     """An entry as the paper would write it."""
     if entry.closed:
         return "add" if entry.completes else FORBIDDEN
     change = entry.below | entry.above
-    overline = "~" if change & (Relabel.CUT_NEAR | Relabel.CUT_FAR) else ""
-    return f"{entry.new}{entry.upper}{overline}{'^' if change & Relabel.MERGE else ''}"
+    marks = (sign for sign, changes in (("~", CUTS), ("^", MERGES)) if change & sum(changes))
+    return spell(entry.letters(reads)) + "".join(marks)
+
+
+def table_outcomes(text: str, kink: Kink) -> tuple[Outcome, ...]:
+    """What a table allows at a kink. A site with one neighbour is in the column of a blank upper."""
+    cells = read_table(text)
+    if len(kink.neighbours) < 3:
+        return cells[Kink(Letter(kink.lower.role), Letter(kink.upper.role))]
+    return tuple(outcome for outcome in _SITE_OUTCOMES if not is_barred(kink, *_lacking(text, outcome)))
+
+
+@lru_cache(maxsize=16)
+def _lacking(text: str, outcome: Outcome) -> tuple[frozenset[str], frozenset[str]]:
+    """The cells without this outcome, and those of them in which it would cut lower off anyway."""
+    lacking = [kink for kink, outcomes in read_table(text).items() if outcome not in outcomes]
+    moot = [kink for kink in lacking if kink.lower.role == ISOLATED and kink.upper.live]
+    return frozenset(map(str, lacking)), frozenset(() if outcome.occupied else map(str, moot))
+
+
+def is_barred(kink: Kink, cells: Collection[str], moot: Collection[str] = ()) -> bool:
+    """Whether a kink is in one of `cells`, which are named by their lower and upper role.
+
+    For three neighbours that has a meaning if the cells say no more than whether any neighbour is live,
+    and whether two are connected. The `moot` cells say nothing.
+    """
+    if len(kink.neighbours) < 3:
+        return f"{kink.lower.role}{kink.upper.role}" in cells
+    alike = {cell in cells: cell for cell in _ALIKE[_sort_of(kink)] if cell not in moot}
+    if len(alike) > 1:
+        raise ModelError(
+            f"The rule bars a move in cell {alike[True]} and not in cell {alike[False]}, which does not say "
+            "what holds with a third neighbour: for the triangular lattice, write it as a function."
+        )
+    return True in alike
+
+
+def _sort_of(kink: Kink) -> int:
+    return any(letter.live for letter in kink.neighbours) + kink.connected
+
+
+_PAIRS = [Kink(*map(Letter, roles)) for roles in product(range(5), repeat=2)]
+_ALIKE = [[str(kink) for kink in _PAIRS if _sort_of(kink) == sort] for sort in range(3)]
 
 
 @lru_cache(maxsize=8)
@@ -50,15 +91,14 @@ def read_table(text: str) -> dict[Kink, tuple[Outcome, ...]]:
 
 
 def _read_cell(kink: Kink, words: list[str]) -> tuple[Outcome, ...]:
-    outcomes = Outcome(occupied=False), Outcome(occupied=True)
-    entries = [derive(kink, outcome) for outcome in outcomes]
+    entries = [derive(kink, outcome) for outcome in _SITE_OUTCOMES]
     if len(words) != 2:
         raise ModelError(
             f"Cell {kink} needs two entries, the empty and the occupied outcome: "
             f"write '{written(entries[0])} {written(entries[1])}', or {FORBIDDEN} for one that is forbidden."
         )
     allowed = []
-    for word, outcome, entry in zip(words, outcomes, entries, strict=True):
+    for word, outcome, entry in zip(words, _SITE_OUTCOMES, entries, strict=True):
         marks = {_MARKS.get(sign, sign) for sign in word} & {"~", "^"}
         word = "".join(sign for sign in word if sign not in _MARKS and sign not in marks) + "".join(marks)
         if word == FORBIDDEN:
@@ -89,47 +129,3 @@ def _complaint(kink: Kink, word: str, entry: Entry) -> str:
     return (
         f"{where}, which{cause} turns {spell(source)} into {kind} signature {spell(target)}{proper}: {fix}."
     )
-
-
-def lay_out(
-    letters: Sequence[Letter], cells: Mapping[Kink, Sequence[Entry]], variables: Sequence[str]
-) -> str:
-    """The table with a row for each lower letter and a column for each upper letter.
-
-    A cell takes a line for each further outcome, and columns that do not fit continue in a block below.
-    """
-
-    def cell(kink: Kink) -> list[str]:
-        shown = [(entry.occupied, _annotated(entry, variables)) for entry in cells[kink]]
-        empty, occupied = (
-            [word for state, word in shown if state == wanted and word != FORBIDDEN] or [FORBIDDEN]
-            for wanted in (False, True)
-        )
-        indent = max(3, *map(len, empty))
-        return [f"{left:<{indent}} {right}" for left, right in zip_longest(empty, occupied, fillvalue="")]
-
-    labels = [["lower\\upper"], *([str(lower)] for lower in letters)]
-    blocks: list[list[_Column]] = []
-    for upper in letters:
-        column = [[str(upper)], *(cell(Kink(lower, upper)) for lower in letters)]
-        if not blocks or sum(_width(each) + 3 for each in blocks[-1]) + _width(column) > PAGE_WIDTH:
-            blocks.append([labels])
-        blocks[-1].append(column)
-    return "\n\n".join(map(_ruled, blocks))
-
-
-def _width(column: _Column) -> int:
-    return max(len(line) for cell in column for line in cell)
-
-
-def _ruled(columns: list[_Column]) -> str:
-    widths = list(map(_width, columns))
-    lines = (line for row in zip(*columns, strict=True) for line in zip_longest(*row, fillvalue=""))
-    return "\n".join(" | ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
-
-
-def _annotated(entry: Entry, variables: Sequence[str]) -> str:
-    word = written(entry)
-    notes = [f"n+{entry.size}"] * (entry.size != entry.occupied)
-    notes += [f"{name}+{amount}" for name, amount in zip(variables, entry.adds, strict=True) if amount]
-    return f"{word}({' '.join(notes)})" if notes and word != FORBIDDEN else word

@@ -1,31 +1,33 @@
-"""A rule: a table from the two letters at the kink to the outcomes that they allow."""
+"""A rule: a table from the letters at the kink to the outcomes that they allow."""
 
 from collections.abc import Callable, Iterable, Mapping
-from functools import cached_property
-from itertools import product
+from functools import cached_property, partial
 from numbers import Integral
 
 from tmframe._errors import InputError, ModelError
 from tmframe._faults import blamed
-from tmframe._rules import notation
-from tmframe._rules.entries import Entry, derive
-from tmframe._rules.letters import BLANK, MAX_TAG, Kink, Letter, Outcome, parse_signature
+from tmframe._lattices import SQUARE_LATTICE, Lattice
+from tmframe._rules import notation, printing
+from tmframe._rules.kink import NEIGHBOURS, Kink, in_neighbour_order, slots_at
+from tmframe._rules.letters import BLANK, MAX_TAG, Letter, Outcome, parse_signature
 from tmframe._rules.stepping import Step, target_of
+from tmframe._rules.tabulation import Tabulation
 
 MAX_INCREMENT = 255
-START = Kink(BLANK, BLANK)
+_WHOLE = int, Integral  # the first is quicker to test
 
 
 class Rule:
     """The moves that a model allows.
 
     Args:
-        outcomes: a plain function from a `Kink` to its outcomes. It is called once for each pair of
-            letters that can arise, never during a count.
-        start: the outcomes at an object's first site. By default the occupied ones of two blanks.
+        outcomes: a plain function from a `Kink` to its outcomes. It is called once for each kink that
+            the rule's letters can make, never during a count.
+        start: the outcomes at an object's first site. By default the occupied ones of a blank kink.
         variables: the names of further variables, which outcomes raise through `adds`.
 
-    A rule is checked when it is first used, and raises ModelError then, naming the cell.
+    A rule is checked when it is first used, and raises ModelError then, naming the cell. Its `lattice`
+    is the square one, or that of the model which holds it.
     """
 
     def __init__(
@@ -42,15 +44,14 @@ class Rule:
             None if start is None else (start,) if isinstance(start, Outcome) else tuple(start)
         )
         self._seen: dict[Kink, tuple[Outcome, ...]] = {}
+        self._twins = {SQUARE_LATTICE: self}  # itself on each lattice
         self.variables = (variables,) if isinstance(variables, str) else tuple(variables)
+        self.lattice = SQUARE_LATTICE
 
     @classmethod
     def from_table(cls, text: str, *, start: Iterable[Outcome] | None = None) -> "Rule":
         """A site model from a table in the paper's notation, as `str(rule)` prints it."""
-        return cls(
-            lambda kink: notation.read_table(text)[Kink(Letter(kink.lower.role), Letter(kink.upper.role))],
-            start=start,
-        )
+        return cls(partial(notation.table_outcomes, text), start=start)
 
     def without_occupied(self, *cells: str) -> "Rule":
         """This rule less the occupied outcomes of the cells named by their roles, such as "23"."""
@@ -59,14 +60,14 @@ class Rule:
                 raise ModelError(f"{cell!r} is not a cell: name it by its lower and upper role, as in '23'.")
 
         def outcomes(kink: Kink) -> list[Outcome]:
-            barred = f"{kink.lower.role}{kink.upper.role}" in cells
+            barred = notation.is_barred(kink, cells)
             return [outcome for outcome in self.outcomes(kink) if not (barred and outcome.occupied)]
 
-        return Rule(outcomes, start=self._given_start, variables=self.variables)
+        return rule_on(Rule(outcomes, start=self._given_start, variables=self.variables), self.lattice)
 
     def outcomes(self, kink: Kink) -> tuple[Outcome, ...]:
-        """The outcomes in one cell."""
-        if kink not in self._seen:
+        """The outcomes in one cell, be it of any lattice."""
+        if (found := self._seen.get(kink)) is None:
             with blamed(f"Cell {kink} of the rule"):
                 given = self._function(kink)
                 if not isinstance(given, Iterable):
@@ -76,64 +77,49 @@ class Rule:
                     )
                 found = tuple(given)
             self._seen[kink] = self._checked(kink, found)
-        return self._seen[kink]
+        return found
 
     @property
     def start(self) -> tuple[Outcome, ...]:
-        """The outcomes at an object's first site."""
-        if self._given_start is None:
-            return tuple(outcome for outcome in self.outcomes(START) if outcome.occupied)
-        if not all(outcome.occupied for outcome in self._checked(START, self._given_start)):
-            raise ModelError("The rule's start has an empty outcome: an object starts with an occupied site.")
-        return self._given_start
+        """The outcomes at an object's first site, if that is the first of a cell."""
+        return starts_at(self, Kink(*[BLANK] * self.lattice.reach))
 
-    @cached_property
+    @property
     def letters(self) -> tuple[Letter, ...]:
-        """Every letter that can arise, in order of tag and role."""
-        if not self.start:
-            raise ModelError("No object can start: give cell 00 an occupied outcome, or the rule a `start`.")
-        found: set[Letter] = set()
-        made = {BLANK} | _letters_made(self._start_entries())
-        while not made <= found:
-            found |= made
-            for kink in (Kink(*pair) for pair in product(sorted(found), repeat=2)):
-                self._check_at_rest(kink)
-                made |= _letters_made(self._entries(kink))
-        return tuple(sorted(found, key=lambda letter: (letter.tag, letter.role)))
+        """Every letter that can arise on the boundary, in order of tag and role."""
+        return self._tabulation.letters
 
     @cached_property
     def size_counts_sites(self) -> bool:
         """Whether n is the number of occupied sites."""
-        entries = [entry for cell in self._table().values() for entry in cell] + self._start_entries()
-        return all(entry.size == entry.occupied for entry in entries)
+        return all(entry.size == entry.occupied for entry in self._tabulation.entries())
 
-    def step(self, signature: str, lower: int) -> Step:
-        """Move the kink once. Site `lower` of `signature`, counted from 0, is the one that leaves."""
-        letters = parse_signature(signature)
-        if not 0 <= lower < len(letters) - 1:
-            raise InputError(
-                f"The kink needs a lower site and an upper one after it, and {signature} has {len(letters)}: "
-                + (f"choose a site from 0 to {len(letters) - 2}." if len(letters) > 1 else "append a 0.")
-            )
-        for letter in letters:
-            if letter not in self.letters:
-                known = " ".join(map(str, self.letters))
-                raise InputError(f"This rule never makes the letter {letter}: use {known}.")
-        kink = Kink(letters[lower], letters[lower + 1])
-        pairs = zip(self.outcomes(kink), self._entries(kink), strict=True)
-        return Step(str(kink), tuple(target_of(letters, lower, outcome, entry) for outcome, entry in pairs))
+    def step(self, signature: str, lower: int, *, site: str | None = None) -> Step:
+        """Decide one site. Site `lower` of `signature`, counted from 0, is the one that leaves.
+
+        On the honeycomb, `site` is "A", as by default, or "B", whose lower is the A just decided.
+        """
+        table, letters = self._tabulation, parse_signature(signature)
+        if site is not None and site not in (("A", "B") if table.inner else ()):
+            fix = "give A or B" if table.inner else "leave it out, since its cells have one site"
+            raise InputError(f"There is no site {site!r} on the {self.lattice} lattice: {fix}.")
+        reads = self.lattice.reads[site == "B"]
+        _check_place(signature, len(letters), lower, reads)
+        for index, letter in enumerate(letters):
+            if letter not in (known := table.inner if site == "B" and index == lower else table.letters):
+                raise InputError(
+                    f"This rule never makes the letter {letter}: use {' '.join(map(str, known))}."
+                )
+        kink = Kink(*in_neighbour_order(letters[slots_at(lower, reads)]))
+        pairs = zip(self.outcomes(kink), table.cells[kink], strict=True)
+        return Step(str(kink), tuple(target_of(letters, lower, *pair, reads) for pair in pairs))
 
     def __str__(self) -> str:
-        return notation.lay_out(self.letters, self._table(), self.variables)
+        return printing.lay_out(self._tabulation, self.variables)
 
-    def _entries(self, kink: Kink) -> list[Entry]:
-        return [derive(kink, outcome, self.variables) for outcome in self.outcomes(kink)]
-
-    def _start_entries(self) -> list[Entry]:
-        return [derive(START, outcome, self.variables) for outcome in self.start]
-
-    def _table(self) -> dict[Kink, list[Entry]]:
-        return {Kink(*pair): self._entries(Kink(*pair)) for pair in product(self.letters, repeat=2)}
+    @cached_property
+    def _tabulation(self) -> Tabulation:
+        return Tabulation(self.lattice, self.outcomes, partial(starts_at, self), self.variables)
 
     def _checked(self, kink: Kink, outcomes: tuple[Outcome, ...]) -> tuple[Outcome, ...]:
         for outcome in outcomes:
@@ -141,49 +127,77 @@ class Rule:
                 raise ModelError(f"Cell {kink} {fault}.")
         return outcomes
 
-    def _check_at_rest(self, kink: Kink) -> None:
-        """No sweep visits the empty plane, so away from live sites nothing may happen in it."""
-        if kink.lower.live or kink.upper.live:
-            return
-        empty = [entry for entry in self._entries(kink) if not entry.occupied]
-        if empty != [derive(kink, Outcome(occupied=False), self.variables)]:
-            raise ModelError(
-                f"Cell {kink} has no live site, so an empty site there must change nothing: "
-                "give it exactly one empty outcome, a plain Outcome(occupied=False)."
-            )
+
+# What the rest of tmframe needs of a rule, and plugins do not.
 
 
-def _letters_made(entries: Iterable[Entry]) -> set[Letter]:
-    """Relabelling can give a live site any role, so one live letter stands for all four."""
-    made = [letter for entry in entries if not entry.closed for letter in (entry.new, entry.upper)]
-    return {Letter(role, letter.tag) for letter in made for role in (range(1, 5) if letter.live else [0])}
+def rule_on(rule: Rule, lattice: Lattice) -> Rule:
+    """The same function and start, asked about the kinks of another lattice."""
+    if lattice not in rule._twins:
+        twin = Rule(rule.outcomes, start=rule._given_start, variables=rule.variables)
+        twin.lattice, twin._twins, twin._seen = lattice, rule._twins, rule._seen
+        rule._twins[lattice] = twin
+    return rule._twins[lattice]
+
+
+def tabulated(rule: Rule) -> Tabulation:
+    return rule._tabulation
+
+
+def starts_at(rule: Rule, blank: Kink) -> tuple[Outcome, ...]:
+    """The outcomes at an object's first site, which has that blank kink."""
+    if rule._given_start is None:
+        return tuple(outcome for outcome in rule.outcomes(blank) if outcome.occupied)
+    if not all(outcome.occupied for outcome in rule._checked(blank, rule._given_start)):
+        raise ModelError("The rule's start has an empty outcome: an object starts with an occupied site.")
+    return rule._given_start
+
+
+def _check_place(signature: str, sites: int, lower: int, reads: int) -> None:
+    first, last = int(reads == 3), sites - 1 - (reads > 1)
+    if not first <= lower <= last:
+        needs = ["", " and an upper one after it", ", a third one before it and an upper one after it"]
+        raise InputError(
+            f"The kink needs a lower site{needs[reads - 1]}, and {signature} has {sites}: "
+            + (f"choose a site from {first} to {last}." if first <= last else "append a 0.")
+        )
 
 
 def _fault(kink: Kink, outcome: object, variables: tuple[str, ...]) -> str | None:
     """What is wrong with an outcome, if anything."""
     if not isinstance(outcome, Outcome):
         return f"holds {outcome!r}: it must hold Outcome objects"
-    for name, join, letter in zip(kink._fields, (outcome.join_lower, outcome.join_upper), kink, strict=True):
+    joins = outcome.join_lower, outcome.join_upper, outcome.join_third
+    for name, join, letter in zip(NEIGHBOURS, joins, (*kink, kink.third), strict=True):
         if join and not (outcome.occupied and letter.live):
             return (
                 f"joins the new site to {name}: only an occupied site can be joined, and only to a live one"
             )
-    if (outcome.retire and not outcome.occupied) or (outcome.retire_upper and not kink.upper.live):
-        return "retires a site that is not live: retire only an occupied new site or a live upper"
+    if (
+        (outcome.retire and not outcome.occupied)
+        or (outcome.retire_upper and not kink.upper.live)
+        or (outcome.retire_third and not kink.third.live)
+    ):
+        return "retires a site that is not live: retire only an occupied new site or a live neighbour"
     if not isinstance(outcome.adds, Mapping):
         return f"has adds = {outcome.adds!r}: give a dict from each variable to its amount"
     for name in outcome.adds:
         if name not in variables:
             return f"adds to {name!r}: list that name in the rule's `variables`"
-    numbers = [("tag", outcome.tag, MAX_TAG), ("upper_tag", outcome.upper_tag, MAX_TAG)]
-    numbers += [
-        (name, value, MAX_INCREMENT) for name, value in [("size", outcome.size), *outcome.adds.items()]
+    optional = [
+        ("upper_tag", outcome.upper_tag, MAX_TAG),
+        ("third_tag", outcome.third_tag, MAX_TAG),
+        ("size", outcome.size, MAX_INCREMENT),
     ]
-    for name, value, most in numbers:
-        if value is None and name in ("upper_tag", "size"):
-            continue
-        if not isinstance(value, Integral) or not 0 <= int(value) <= most:
+    numbers = [("tag", outcome.tag, MAX_TAG), *[each for each in optional if each[1] is not None]]
+    for name, value, most in numbers + [(*added, MAX_INCREMENT) for added in outcome.adds.items()]:
+        if not isinstance(value, _WHOLE) or not 0 <= int(value) <= most:
             return f"has {name} = {value!r}: it must be a whole number from 0 to {most}"
-    if not outcome.occupied and not kink.upper.live and outcome.upper_tag not in (None, 0, kink.upper.tag):
-        return "tags an upper that is not live, from an empty site: tags spread only from occupied sites"
+    if not outcome.occupied:
+        tags = outcome.upper_tag, outcome.third_tag
+        for name, letter, tag in zip(NEIGHBOURS[1:], kink.neighbours[1:], tags, strict=False):
+            if not letter.live and tag not in (None, 0, letter.tag):
+                return (
+                    f"tags {name}, which is not live, from an empty site: tags spread only from occupied ones"
+                )
     return None

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from tmframe._errors import InputError
-from tmframe._rules.entries import Entry, Relabel
+from tmframe._rules.entries import CUTS, MERGES, Entry, Relabel
+from tmframe._rules.kink import slots_at
 from tmframe._rules.letters import Letter, Outcome, has_earlier, has_later, role_of, spell
 
 
@@ -42,9 +43,11 @@ class Step:
         return (found[0].signature or "add") if found else None
 
 
-def target_of(letters: Sequence[Letter], lower: int, outcome: Outcome, entry: Entry) -> Target:
-    """Apply one entry to the sites `lower` and `lower + 1` of `letters`."""
-    after = moved(letters, lower, entry)
+def target_of(
+    letters: Sequence[Letter], lower: int, outcome: Outcome, entry: Entry, reads: int = 2
+) -> Target:
+    """Apply one entry to the site `lower` of `letters`, and to the others that the move `reads`."""
+    after = moved(letters, lower, entry, reads)
     if not entry.closed:
         return Target(outcome, signature=spell(after))
     if entry.completes and not any(letter.live for letter in after):
@@ -52,10 +55,11 @@ def target_of(letters: Sequence[Letter], lower: int, outcome: Outcome, entry: En
     return Target(outcome, refusal="it would cut a component off from the rest of the object")
 
 
-def moved(letters: Sequence[Letter], lower: int, entry: Entry) -> list[Letter]:
-    below = _relabelled([_mirrored(letter) for letter in reversed(letters[:lower])], entry.below)
-    above = _relabelled(letters[lower + 2 :], entry.above)
-    return [*(_mirrored(letter) for letter in reversed(below)), entry.new, entry.upper, *above]
+def moved(letters: Sequence[Letter], lower: int, entry: Entry, reads: int = 2) -> list[Letter]:
+    kink = slots_at(lower, reads)
+    below = _relabelled([_mirrored(letter) for letter in reversed(letters[: kink.start])], entry.below)
+    above = _relabelled(letters[kink.stop :], entry.above)
+    return [*(_mirrored(letter) for letter in reversed(below)), *entry.letters(reads), *above]
 
 
 def _mirrored(letter: Letter) -> Letter:
@@ -80,10 +84,11 @@ def _relabelled(side: Sequence[Letter], change: Relabel) -> list[Letter]:
             depth += has_later(role) - has_earlier(role)
 
     result = list(side)
-    if change & Relabel.MERGE:
-        role, tag = result[arriving[0][-1]]
-        result[arriving[0][-1]] = Letter(role_of(has_earlier(role), True), tag)
-    for cut, sites in zip((Relabel.CUT_NEAR, Relabel.CUT_FAR), arriving, strict=False):
+    for merge, sites in zip(MERGES, arriving, strict=False):
+        if change & merge:
+            role, tag = result[sites[-1]]
+            result[sites[-1]] = Letter(role_of(has_earlier(role), True), tag)
+    for cut, sites in zip(CUTS, arriving, strict=False):
         if change & cut:
             role, tag = result[sites[0]]
             result[sites[0]] = Letter(role_of(False, has_later(role)), tag)

@@ -1,0 +1,37 @@
+"""The lattices, as data. Nothing here knows of a model or a key."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+
+from tmframe._errors import InputError
+from tmframe._lattices.honeycomb import HONEYCOMB
+from tmframe._lattices.lattice import Bond, Lattice, Site
+from tmframe._lattices.square import SQUARE_LATTICE
+from tmframe._lattices.triangular import TRIANGULAR
+
+__all__ = [
+    "HONEYCOMB",
+    "LATTICES",
+    "SQUARE_LATTICE",
+    "TRIANGULAR",
+    "Bond",
+    "Lattice",
+    "Site",
+    "lattice_named",
+]
+
+LATTICES: Mapping[str, Lattice] = MappingProxyType(
+    {lattice.name: lattice for lattice in (SQUARE_LATTICE, TRIANGULAR, HONEYCOMB)}
+)
+
+
+def lattice_named(name: str | Lattice) -> Lattice:
+    if isinstance(name, Lattice):
+        return name
+    if isinstance(name, str) and name in LATTICES:
+        return LATTICES[name]
+    if name == "hexagonal":
+        raise InputError(
+            "Two lattices are called hexagonal: say triangular for six neighbours, or honeycomb for three."
+        )
+    raise InputError(f"There is no lattice called {name!r}: choose from {', '.join(LATTICES)}.")

@@ -1,0 +1,81 @@
+"""What a lattice says. Each is a grid of cells (x, y) that hold one site or two."""
+
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from fractions import Fraction
+from functools import cached_property
+
+from tmframe._errors import InputError
+
+Site = tuple[int, int]
+Bond = tuple[Site, Site]  # the lesser site first
+
+
+@dataclass(frozen=True, repr=False)
+class Lattice:
+    """One of `LATTICES`. For plugins are `name`, `coordination`, `neighbours`, `gram` and `reflected`.
+
+    Attributes:
+        earlier: for each site of the cell (0, 0), in the order of a sweep, the steps to its lower, upper
+            and third neighbour, as far as it has them. The cell's last site stays on the boundary.
+        scale: cell (x, y) has the sites of cell (0, 0), moved by (scale * x, scale * y).
+        gram: the scalar products of the steps (1, 0) and (0, 1) in the plane, where a bond has length 1.
+        reflections: for "mirror" and "transpose", the images of (1, 0) and (0, 1).
+        growth: there are at most growth^V connected sets of V sites, up to translation.
+    """
+
+    name: str
+    _: KW_ONLY
+    earlier: Mapping[Site, tuple[Site, ...]] = field(compare=False)
+    scale: int = field(default=1, compare=False)
+    gram: tuple[tuple[Fraction, Fraction], tuple[Fraction, Fraction]] = field(compare=False)
+    reflections: Mapping[str, tuple[Site, Site]] = field(compare=False)
+    growth: Fraction = field(compare=False)
+
+    def __repr__(self) -> str:
+        return f"LATTICES[{self.name!r}]"
+
+    def __str__(self) -> str:
+        return self.name
+
+    @cached_property
+    def reads(self) -> tuple[int, ...]:
+        """For each site of a cell, how many of its neighbours are decided before it."""
+        return tuple(map(len, self.earlier.values()))
+
+    @property
+    def reach(self) -> int:
+        """The slots of a signature that one cell reads."""
+        return self.reads[0]
+
+    @property
+    def coordination(self) -> int:
+        """The number of a site's neighbours."""
+        return 2 * sum(self.reads) // len(self.reads)
+
+    def sites(self, x: int, y: int) -> list[Site]:
+        """Those of one cell, in the order of a sweep."""
+        return [(self.scale * x + dx, self.scale * y + dy) for dx, dy in self.earlier]
+
+    def neighbours(self, site: Site) -> frozenset[Site]:
+        x, y = site
+        if (steps := self._steps.get((x % self.scale, y % self.scale))) is None:
+            raise InputError(f"{site} is no site of the {self.name} lattice.")
+        return frozenset([(x + dx, y + dy) for dx, dy in steps])
+
+    def reflected(self, reflection: str, site: Site) -> Site:
+        """The image of a site under "mirror" or "transpose"."""
+        (x, y), ((a, b), (c, d)) = site, self.reflections[reflection]
+        return a * x + c * y, b * x + d * y
+
+    def most_sets(self, sites: int) -> int:
+        """A proven bound on the connected sets of at most so many sites: the sum of a geometric series."""
+        return self.growth ** (sites + 1) // (self.growth - 1) + 1
+
+    @cached_property
+    def _steps(self) -> dict[Site, list[Site]]:
+        steps = {site: list(earlier) for site, earlier in self.earlier.items()}
+        for (x, y), earlier in self.earlier.items():
+            for dx, dy in earlier:
+                steps[(x + dx) % self.scale, (y + dy) % self.scale].append((-dx, -dy))
+        return steps

@@ -1,0 +1,124 @@
+"""The neighbours that a new site meets, and what their roles say of how they are linked."""
+
+from collections.abc import Iterable, Sequence
+from functools import cache
+from typing import Any, NamedTuple, Self, TypeVar
+
+from tmframe._rules.letters import BLANK, Letter, Outcome, has_earlier, has_later, spell
+
+T = TypeVar("T")
+
+
+class _Pair(NamedTuple):
+    lower: Letter
+    upper: Letter
+
+
+class Kink(_Pair):
+    """The decided neighbours of the new site (x, y). As a tuple it is (lower, upper) on every lattice.
+
+    Attributes:
+        lower, upper: (x-1, y), which leaves the boundary, and (x, y-1). On the honeycomb they are the
+            B sites of those cells for the site A. The site B has only a lower, which is A.
+        third: (x-1, y+1), on the triangular lattice.
+        neighbours: lower, upper and third, as far as the site has them. One that it lacks is blank.
+    """
+
+    third: Letter
+    neighbours: tuple[Letter, ...]
+
+    def __new__(cls, lower: Letter, upper: Letter | None = None, third: Letter | None = None) -> Self:
+        self = tuple.__new__(cls, (lower, upper or BLANK))
+        self.third = third or BLANK
+        self.neighbours = (*self, third) if third else (lower, upper) if upper else (lower,)
+        return self
+
+    @property
+    def connected(self) -> bool:
+        """Whether two neighbours are in one component already, so that joining all closes a cycle."""
+        return len(set(self._links().components)) < 3
+
+    def closes_cycle(self, outcome: Outcome) -> bool:
+        """Whether the outcome joins the new site to two neighbours that are in one component already."""
+        pairs = zip(self._links().components, in_slot_order(joins(self, outcome)), strict=True)
+        joined = [component for component, join in pairs if join]
+        return len(set(joined)) < len(joined)
+
+    def _links(self) -> "Links":
+        return links((self.third.role, self.lower.role, self.upper.role))
+
+    def __str__(self) -> str:
+        return spell(in_slot_order(self.neighbours))
+
+    # A tuple's own methods would overlook the third neighbour, and so would a cache of outcomes.
+
+    def __eq__(self, other: object) -> bool:
+        return self.neighbours == (other.neighbours if isinstance(other, Kink) else other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(self.neighbours)
+
+    def __repr__(self) -> str:
+        return f"Kink({', '.join(map('{}={!r}'.format, NEIGHBOURS, self.neighbours))})"
+
+    @classmethod
+    def _make(cls, iterable: Iterable[Letter]) -> Self:  # type: ignore[override]
+        return cls(*iterable)
+
+    def _replace(self, **letters: Any) -> Self:  # type: ignore[override]
+        return type(self)(**dict(zip(NEIGHBOURS, self.neighbours, strict=False)) | letters)
+
+    __replace__ = _replace
+
+
+NEIGHBOURS = "lower", "upper", "third"
+
+
+def in_slot_order(neighbours: Sequence[T]) -> tuple[T, ...]:
+    """From (lower, upper, third) to their order in a signature, where third comes first."""
+    return (*neighbours[2:], *neighbours[:2])
+
+
+def in_neighbour_order(slots: Sequence[T]) -> tuple[T, ...]:
+    return (*slots[-2:], *slots[:-2])
+
+
+def slots_at(lower: int, reads: int) -> slice:
+    """Where in a signature a kink of so many neighbours lies."""
+    start = lower - (reads == 3)
+    return slice(start, start + reads)
+
+
+def joins(kink: Kink, outcome: Outcome) -> tuple[bool, bool, bool]:
+    """Whether the new site is joined to lower, to upper and to third."""
+    if not outcome.occupied:
+        return False, False, False
+    return (
+        kink.lower.live if outcome.join_lower is None else bool(outcome.join_lower),
+        kink.upper.live if outcome.join_upper is None else bool(outcome.join_upper),
+        kink.third.live if outcome.join_third is None else bool(outcome.join_third),
+    )
+
+
+class Links(NamedTuple):
+    """Of some consecutive sites. A component is named by its first site there, a dead site by itself."""
+
+    components: tuple[int, ...]  # of each site
+    down: tuple[int, ...]  # of the links that leave them towards earlier sites, nearest first
+    up: tuple[int, ...]  # the same towards later ones
+
+
+@cache
+def links(roles: tuple[int, ...]) -> Links:
+    components, down = [], []
+    unfinished: list[int] = []
+    for site, role in enumerate(roles):
+        if has_earlier(role) and not unfinished:
+            down.append(site)
+        components.append(unfinished.pop() if has_earlier(role) and unfinished else site)
+        if has_later(role):
+            unfinished.append(components[-1])
+    return Links(tuple(components), tuple(down), tuple(reversed(unfinished)))

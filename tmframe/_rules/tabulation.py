@@ -1,0 +1,93 @@
+"""A rule asked about every kink that its own letters can make on one lattice."""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import product
+
+from tmframe._errors import ModelError
+from tmframe._lattices import Lattice
+from tmframe._rules.entries import Entry, derive
+from tmframe._rules.kink import Kink
+from tmframe._rules.letters import BLANK, Letter, Outcome
+
+MOST_LETTERS_WITH_THIRD = 48  # the cells are the cube of that
+Outcomes = Callable[[Kink], Iterable[Outcome]]
+
+
+class Tabulation:
+    """Attributes:
+    letters: those that can arise on the boundary, in order of tag and role.
+    inner: those that can arise within a cell of two sites, between its first and its second.
+    cells: the entries of every kink of those letters, one for each outcome and in their order.
+    starts: the same for an object's first site, by the blank kink of each site of a cell.
+    """
+
+    def __init__(
+        self, lattice: Lattice, outcomes: Outcomes, start: Outcomes, variables: tuple[str, ...]
+    ) -> None:
+        self.lattice = lattice
+        self._variables = variables
+        blanks = [Kink(*[BLANK] * reads) for reads in lattice.reads]
+        self.starts = {kink: self._derived(kink, start) for kink in blanks}
+        if not any(self.starts.values()):
+            raise ModelError(
+                f"No object can start: give cell {blanks[0]} an occupied outcome, or the rule a `start`."
+            )
+        self.cells: dict[Kink, list[Entry]] = {}
+        # For each site of a cell, the letters that it can meet. A new site is met by the next.
+        found: list[set[Letter]] = [set() for _ in blanks]
+        made = [{BLANK} for _ in blanks]
+        fresh = dict(self.starts)
+        while fresh:
+            for kink, entries in fresh.items():
+                following = (lattice.reads.index(len(kink.neighbours)) + 1) % len(blanks)
+                for entry in entries:
+                    if not entry.closed:
+                        made[following].add(entry.new)
+                        made[0].update((entry.upper, entry.third))
+            found = [_with_every_role(letters) for letters in made]
+            self._check_number(found[0])
+            fresh = {kink: self._derived(kink, outcomes) for kink in self._untried(found)}
+            for kink, entries in fresh.items():
+                self._check_at_rest(kink, entries)
+            self.cells |= fresh
+        self.letters, self.inner = _ordered(found[0]), _ordered(set().union(*found[1:]))
+
+    def entries(self) -> list[Entry]:
+        """Of all cells and starts."""
+        return [entry for group in (*self.cells.values(), *self.starts.values()) for entry in group]
+
+    def _derived(self, kink: Kink, outcomes: Outcomes) -> list[Entry]:
+        return [derive(kink, outcome, self._variables) for outcome in outcomes(kink)]
+
+    def _untried(self, found: list[set[Letter]]) -> Iterator[Kink]:
+        for letters, reads in zip(found, self.lattice.reads, strict=True):
+            for neighbours in product(sorted(letters), repeat=reads):
+                if neighbours not in self.cells:
+                    yield Kink(*neighbours)
+
+    def _check_number(self, letters: set[Letter]) -> None:
+        if self.lattice.reach == 3 and len(letters) > MOST_LETTERS_WITH_THIRD:
+            raise ModelError(
+                f"The rule makes more than {MOST_LETTERS_WITH_THIRD} letters, the limit on the "
+                f"{self.lattice} lattice: use fewer tags. A tag on live sites makes four letters."
+            )
+
+    def _check_at_rest(self, kink: Kink, entries: list[Entry]) -> None:
+        """No sweep visits the empty plane, so away from live sites nothing may happen in it."""
+        if kink.lower.live or kink.upper.live or kink.third.live:
+            return
+        empty = [entry for entry in entries if not entry.occupied]
+        if empty != [derive(kink, Outcome(occupied=False), self._variables)]:
+            raise ModelError(
+                f"Cell {kink} has no live site, so an empty site there must change nothing: "
+                "give it exactly one empty outcome, a plain Outcome(occupied=False)."
+            )
+
+
+def _with_every_role(letters: Iterable[Letter]) -> set[Letter]:
+    """Relabelling can give a live site any role, so one live letter stands for all four."""
+    return {Letter(role, letter.tag) for letter in letters for role in (range(1, 5) if letter.live else [0])}
+
+
+def _ordered(letters: Iterable[Letter]) -> tuple[Letter, ...]:
+    return tuple(sorted(letters, key=lambda letter: (letter.tag, letter.role)))
