@@ -1,8 +1,9 @@
-"""Transfer-matrix enumeration on the square lattice, with models and payloads as plugins."""
+"""Transfer-matrix enumeration on plane lattices, with models and payloads as plugins."""
 
 from tmframe._api import count
 from tmframe._errors import InputError, ModelError, RunError, TmframeError
-from tmframe._model import SQUARE, Bond, Bonds, Boundary, Model, Site, Sites, Symmetry
+from tmframe._lattices import LATTICES, Bond, Lattice, Site
+from tmframe._model import SQUARE, Bonds, Boundary, Model, Sites, Symmetry
 from tmframe._payload import Matrix, Move, Payload
 from tmframe._plugins import hookimpl
 from tmframe._rules import Kink, Letter, Outcome, Rule, Step, Target
@@ -10,12 +11,14 @@ from tmframe._series import Oeis, Series, read_series
 from tmframe._version import VERSION as __version__
 
 __all__ = [
+    "LATTICES",
     "SQUARE",
     "Bond",
     "Bonds",
     "Boundary",
     "InputError",
     "Kink",
+    "Lattice",
     "Letter",
     "Matrix",
     "Model",

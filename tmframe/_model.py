@@ -1,19 +1,24 @@
 """A model: a rule, and what is known about the objects that it counts."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, NamedTuple
 
 from tmframe._errors import InputError, ModelError
 from tmframe._faults import blamed
+from tmframe._lattices import SQUARE_LATTICE, Bond, Lattice, Site, lattice_named
 from tmframe._oeis import Oeis
-from tmframe._rules import Rule
+from tmframe._rules import Rule, rule_on
 
 SWEEPS = ("diagonal", "columns")
 
-Site = tuple[int, int]
-Bond = tuple[Site, Site]  # the lesser site first
+Lattices = Mapping[str, Mapping[str, Any]] | Iterable[str]
+
+# The fields that may differ by lattice. These hold on all, unless a lattice has its own:
+_SHARED = "rule", "description", "definition", "symmetry"
+# and these are facts of one lattice, which would lose objects on another:
+_LOCAL = "oeis", "least_size", "size_step", "span", "count_bound", "bounds", "sweep"
 
 
 @dataclass(frozen=True)
@@ -23,7 +28,8 @@ class Symmetry:
     Each is False, True, or a map on tags for a reflection that changes them.
 
     Attributes:
-        mirror: the axis mirror y -> -y.
+        mirror: the reflection in the x axis. It is y -> -y on the square lattice, and
+            (x, y) -> (x + y, -y) on the others.
         transpose: the exchange of x and y.
     """
 
@@ -66,6 +72,7 @@ class Boundary(NamedTuple):
 
     In columns, the sites from `kink` on are in the current column and the others in the one before.
     On the diagonal, the sites up to `kink` are in the current row and the others in the one before.
+    On the honeycomb it has the B site of each cell, and the columns are of cells.
 
     Attributes:
         roles, tags: of each boundary site; int8 arrays in compiled code.
@@ -86,7 +93,7 @@ class Boundary(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """A family of objects on the square lattice, counted up to translation.
+    """A family of objects, counted up to translation.
 
     Attributes:
         name: what users type.
@@ -96,12 +103,15 @@ class Model:
         symmetry: the reflections that it respects. By default none.
         oeis: its OEIS record, as "A000000" or as an `Oeis`.
         least_size, size_step: results have the rows least_size, least_size + size_step, and so on.
-        span: the greatest w + l - 1 of the bounding box, in sites, at size n or less. By default the
+        span: the greatest w + l - 1 of the bounding box, in cells, at size n or less. By default the
             engine derives one from the rule.
         count_bound: a proven bound on every count up to size n. By default the engine derives one.
         bounds: for a sweep, a function that numba can compile, from a `Boundary` to a lower bound on
             the size still to be added.
         sweep: the sweep that it prefers.
+        lattices: the names of those that it has, or for each name the fields that differ there. The other
+            fields describe the first. Its rule, description, definition and symmetry serve the rest
+            too, and nothing else does.
         parameters: the current value of each parameter.
         configure: builds the model from other values, passed by keyword.
     """
@@ -119,22 +129,68 @@ class Model:
     count_bound: Callable[[int], int] | None = None
     bounds: Mapping[str, Callable[[Boundary], int]] = field(default_factory=dict)
     sweep: str | None = None
+    lattices: Lattices = ("square",)
     parameters: Mapping[str, int | str | bool] = field(default_factory=dict)
     configure: Callable[..., "Model"] | None = None
+    _on: Lattice | None = field(default=None, repr=False)  # the lattice that the fields describe
 
     def __post_init__(self) -> None:
         check_name(self.name, "model")
+        self._settle()
         if not isinstance(self.rule, Rule):
             raise ModelError(f"The rule of {self.name} is not a Rule: wrap a function as Rule(function).")
+        object.__setattr__(self, "rule", rule_on(self.rule, self.lattice))
         if not isinstance(self.symmetry, Symmetry):
             raise ModelError(f"The symmetry of {self.name} is not a Symmetry: use SQUARE or Symmetry(...).")
         for sweep in [*self.bounds, *filter(None, [self.sweep])]:
             if sweep not in SWEEPS:
                 raise ModelError(f"{self.name} names the sweep {sweep!r}: use diagonal or columns.")
+            if sweep == "diagonal" and self.lattice != SQUARE_LATTICE:
+                raise ModelError(
+                    f"{self.name} names the diagonal sweep on the {self.lattice} lattice, which has none: "
+                    "use columns."
+                )
         if self.least_size < 0 or self.size_step < 1:
             raise ModelError(f"{self.name} needs a least_size of 0 or more and a size_step of 1 or more.")
         if self.parameters and self.configure is None:
             raise ModelError(f"{self.name} has parameters: give it a `configure` that takes them.")
+
+    @property
+    def lattice(self) -> Lattice:
+        """The first of its lattices, unless `on` chose another."""
+        assert self._on is not None
+        return self._on
+
+    def on(self, lattice: str | Lattice | None) -> "Model":
+        """This model on another of its lattices. None leaves it as it is."""
+        if lattice is None or (chosen := lattice_named(lattice)) == self.lattice:
+            return self
+        if chosen.name not in self.lattices:
+            raise InputError(
+                f"{self.name} has no {chosen} lattice: choose from {', '.join(self.lattices)}, "
+                "or add it to the model's `lattices`."
+            )
+        assert isinstance(self.lattices, Mapping)
+        lattices = {
+            **self.lattices,
+            self.lattice.name: {name: getattr(self, name) for name in _SHARED + _LOCAL},
+        }
+        first = next(iter(lattices.values()))
+        shared = {name: first.get(name, getattr(self, name)) for name in _SHARED}
+        kept: dict[str, Any] = {"parameters": self.parameters, "configure": self.configure}
+        return Model(self.name, **shared, **kept, lattices=lattices, _on=chosen)
+
+    def _settle(self) -> None:
+        """Make `lattices` a dictionary, and move what it says of the model's own lattice into the fields."""
+        lattices = by_lattice(self.lattices, self.name, _SHARED + _LOCAL)
+        lattice = self._on or lattice_named(next(iter(lattices)))
+        if lattice.name not in lattices:
+            raise ModelError(
+                f"The fields of {self.name} describe the {lattice} lattice: keep that among its lattices."
+            )
+        settled = {**lattices[lattice.name], "lattices": lattices | {lattice.name: {}}, "_on": lattice}
+        for name, value in settled.items():
+            object.__setattr__(self, name, value)
 
     def with_parameters(self, /, **values: Any) -> "Model":
         """This model with some parameters changed. Text is read as the parameter's own type."""
@@ -147,7 +203,29 @@ class Model:
         chosen = {name: _typed(name, values.get(name, old), old) for name, old in self.parameters.items()}
         assert self.configure is not None
         with blamed(f"Configuring {self.name}"):
-            return replace(self.configure(**chosen), parameters=chosen, configure=self.configure)
+            return replace(self.configure(**chosen), parameters=chosen, configure=self.configure).on(
+                self.lattice
+            )
+
+
+def by_lattice(given: Lattices, owner: str, fields: Sequence[str]) -> dict[str, Mapping[str, Any]]:
+    """For each lattice that a model or a payload has, its values for some of `fields`."""
+    try:
+        names = [given] if isinstance(given, str) else given
+        found = {
+            lattice_named(name).name: given[name] if isinstance(given, Mapping) else {} for name in names
+        }
+    except (InputError, TypeError) as error:
+        raise ModelError(f"{owner} has the lattices {given!r}. {error}") from None
+    if not found:
+        raise ModelError(f"{owner} has no lattices: name one or more.")
+    for name, values in found.items():
+        if not isinstance(values, Mapping) or not set(values) <= set(fields):
+            raise ModelError(
+                f"The lattices of {owner} give {values!r} for {name}: give a dictionary with some of the "
+                f"keys {', '.join(fields)}."
+            )
+    return found
 
 
 def check_name(name: str, kind: str) -> None:

@@ -1,11 +1,13 @@
 """A payload: what is summed for each signature, besides the count."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import KW_ONLY, dataclass, field
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
+from typing import Any, NamedTuple, Self
 
-from tmframe._errors import ModelError
-from tmframe._model import Bond, Model, Site, check_name
+from tmframe._errors import InputError, ModelError
+from tmframe._faults import blamed
+from tmframe._lattices import Bond, Site
+from tmframe._model import Lattices, Model, by_lattice, check_name
 from tmframe._oeis import Oeis
 
 COUNT = "A"  # the series that every payload may read: the number of objects
@@ -14,9 +16,7 @@ COUNT = "A"  # the series that every payload may read: the number of objects
 Matrix = Mapping[str, Mapping[str, int]]
 
 
-class Move(NamedTuple):
-    """The decision on the site (x, y), whose neighbours are lower (x-1, y) and upper (x, y-1)."""
-
+class _Move(NamedTuple):
     x: int
     y: int
     occupied: bool
@@ -24,6 +24,75 @@ class Move(NamedTuple):
     upper_occupied: bool
     join_lower: bool
     join_upper: bool
+
+
+class Move(_Move):
+    """The decision on the site (x, y). As a tuple it has the same seven items on every lattice.
+
+    Its neighbours are those of a `Kink`, and one that the site lacks is neither occupied nor joined.
+
+    Attributes:
+        third_occupied, join_third: as for lower and upper.
+        neighbours: whether lower, upper and third are occupied, as far as the site has them.
+        joins: whether the site is joined to each of those.
+    """
+
+    neighbours: tuple[bool, ...]
+    joins: tuple[bool, ...]
+
+    def __new__(
+        cls,
+        x: int,
+        y: int,
+        occupied: bool,
+        lower_occupied: bool,
+        upper_occupied: bool,
+        join_lower: bool,
+        join_upper: bool,
+    ) -> Self:
+        return cls._of(x, y, occupied, (lower_occupied, upper_occupied), (join_lower, join_upper))
+
+    @classmethod
+    def _of(
+        cls, x: int, y: int, occupied: bool, neighbours: tuple[bool, ...], joins: tuple[bool, ...]
+    ) -> Self:
+        self = tuple.__new__(cls, (x, y, occupied, *(*neighbours, False)[:2], *(*joins, False)[:2]))
+        self.neighbours, self.joins = neighbours, joins
+        return self
+
+    @property
+    def third_occupied(self) -> bool:
+        return any(self.neighbours[2:])
+
+    @property
+    def join_third(self) -> bool:
+        return any(self.joins[2:])
+
+    # A tuple's own methods would overlook the third neighbour, and so would a cache of matrices.
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Move) and (self.neighbours, self.joins) != (other.neighbours, other.joins):
+            return False
+        return tuple.__eq__(self, other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = tuple.__hash__
+
+    @classmethod
+    def _make(cls, iterable: Iterable[Any]) -> Self:  # type: ignore[override]
+        return cls(*iterable)
+
+    def _replace(self, **changes: Any) -> Self:  # type: ignore[override]
+        new, reads = type(self)(**self._asdict() | changes), len(self.neighbours)
+        neighbours, joins = new.neighbours + self.neighbours[2:], new.joins + self.joins[2:]
+        return self._of(new.x, new.y, new.occupied, neighbours[:reads], joins[:reads])
+
+    __replace__ = _replace
+
+
+move_among = Move._of  # a move on any lattice, from its `neighbours` and `joins`
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +109,12 @@ class Payload:
         factor: for objects of at most so many sites, a bound on |column| / count.
         translate: the matrix that moves objects of size n by (dx, dy), from (dx, dy, n). Without
             one, a payload that has series runs in columns, where (0, 0) is the bounding box's corner.
-        mirror, transpose: the matrix of y -> -y and of x <-> y, from n. Giving one also claims that
+        mirror, transpose: the matrix of that reflection, from n. Giving one also claims that
             the reflection leaves the columns and variables unchanged.
         definition: for `tmframe check`, each column and variable from an object's sites and bonds.
         for_model: returns the payload to use for a given model, if that depends on the model.
         oeis: by the A-number of a model's count, the OEIS record of this payload's last column.
+        lattices: the names of those on which it is right, or for each name the fields that differ there.
 
     For `translate`, `mirror` and `transpose`, True stands for a matrix that changes nothing.
     """
@@ -63,9 +133,15 @@ class Payload:
     definition: Mapping[str, Callable[[frozenset[Site], frozenset[Bond]], int]] = field(default_factory=dict)
     for_model: Callable[[Model], "Payload"] | None = None
     oeis: Mapping[str, str | Oeis] = field(default_factory=dict)
+    lattices: Lattices = ("square",)
 
     def __post_init__(self) -> None:
         check_name(self.name, "payload")
+        varying = [each.name for each in fields(self) if each.name not in ("name", "lattices")]
+        lattices = by_lattice(self.lattices, self.name, varying)
+        first = next(iter(lattices))  # which the fields describe
+        for name, value in {**lattices[first], "lattices": lattices | {first: {}}}.items():
+            object.__setattr__(self, name, value)
         parts = [self.series, self.update, self.read, self.factor]
         if any(parts) and not all(parts):
             raise ModelError(
@@ -77,3 +153,16 @@ class Payload:
             raise ModelError(
                 f"The payload {self.name} lists the series {COUNT}, which is the count: leave it out."
             )
+
+
+def fitted(payload: Payload, model: Model) -> Payload:
+    """The payload to carry with a model, under the name that was asked for."""
+    if model.lattice.name not in payload.lattices:
+        raise InputError(
+            f"The payload {payload.name} has no {model.lattice} lattice: choose from "
+            f"{', '.join(payload.lattices)}, or add it to the payload's `lattices`."
+        )
+    assert isinstance(payload.lattices, Mapping)
+    there = replace(payload, **payload.lattices[model.lattice.name], lattices=[model.lattice.name])
+    with blamed(f"Fitting {payload.name} to {model.name}"):
+        return replace(there.for_model(model) if there.for_model else there, name=payload.name)

@@ -4,45 +4,52 @@ from dataclasses import replace
 from functools import cache
 from itertools import product
 
-from tmframe._rules import Kink, Letter, Outcome, Rule
+from tmframe._rules import Kink, Letter, Rule, tabulated
 from tmframe._rules.letters import nests, spell
 from tmframe.testing._reading import Ending, Signature, advance
 from tmframe.testing._report import CheckError
 
-# What may lie below the kink, reached by no link, by one and by two. They include intermediate
+# What may lie below the kink, reached by no link, and by one, two or three. They include intermediate
 # sites, and components in between that a search for the matching site must pass over.
-_SIDES = ["", "1", "2", "23", "2234", "2324", "22", "2323", "22421", "222"]
+_SIDES = ["", "1", "2", "23", "2234", "2324", "22", "2323", "22421", "222", "232323"]
 _MIRROR = str.maketrans("24", "42")
 
 
 def check_cells(rule: Rule) -> int:
     """Return the number of cells, or raise CheckError."""
-    met: set[tuple[int, int, tuple[Outcome, ...]]] = set()
-    for lower, upper in product(rule.letters, repeat=2):
-        outcomes = rule.outcomes(Kink(lower, upper))
+    met: set[object] = set()
+    kinks = tabulated(rule).cells
+    tag = next((letter.tag for letter in reversed(rule.letters) if letter.live), None)
+    for kink in kinks:
+        letters = (*kink.neighbours[2:], *kink.neighbours[:2])
+        roles = "".join(str(letter.role) for letter in letters)
         # Cells that differ only in their tags relabel alike, so one of them tries every setting.
-        pattern = lower.role, upper.role, tuple(replace(each, tag=0, upper_tag=None) for each in outcomes)
-        settings = _settings(lower.role, upper.role)
-        tag = next((letter.tag for letter in reversed(rule.letters) if letter.live), None)
+        pattern = (
+            roles,
+            *(replace(each, tag=0, upper_tag=None, third_tag=None) for each in rule.outcomes(kink)),
+        )
+        settings = _settings(roles)
         for below, above in settings[:1] if pattern in met or tag is None else settings:
-            sides = [[Letter(int(role), tag or 0) for role in side] for side in (below, above)]
-            _compare(rule, (*sides[0], lower, upper, *sides[1]), len(below))
+            if tag is not None or not below + above:  # else no site stays live, and this is inside a cell
+                sides = [[Letter(int(role), tag or 0) for role in side] for side in (below, above)]
+                _compare(rule, (*sides[0], *letters, *sides[1]), len(below) + (len(letters) == 3), kink)
         met.add(pattern)
-    return len(rule.letters) ** 2
+    return len(kinks)
 
 
 @cache
-def _settings(lower: int, upper: int) -> list[tuple[str, str]]:
+def _settings(roles: str) -> list[tuple[str, str]]:
     """The roles below and above this kink that make a signature, shortest first."""
     pairs = product(_SIDES, [side[::-1].translate(_MIRROR) for side in _SIDES])
-    proper = [(below, above) for below, above in pairs if nests(map(int, f"{below}{lower}{upper}{above}"))]
+    proper = [(below, above) for below, above in pairs if nests(map(int, below + roles + above))]
     return sorted(proper, key=lambda pair: len(pair[0] + pair[1]))
 
 
-def _compare(rule: Rule, source: Signature, lower: int) -> None:
-    step = rule.step(spell(source), lower)
+def _compare(rule: Rule, source: Signature, lower: int, kink: Kink) -> None:
+    reads = len(kink.neighbours)
+    step = rule.step(spell(source), lower, site="B" if reads == 1 else None)
     for target in step.targets:
-        after = advance(source, lower, target.outcome)
+        after = advance(source, lower, target.outcome, reads)
         expected = after.value if isinstance(after, Ending) else spell(after)
         found = target.signature or (Ending.COMPLETE if target.complete else Ending.CUT_OFF).value
         if found != expected:

@@ -6,14 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from tmframe._lattices import Site
 from tmframe._model import Boundary, Model
 from tmframe._rules.letters import spell
 from tmframe.testing._definition import whole
+from tmframe.testing._geometry import geometry_of
 from tmframe.testing._pictures import exhibit, picture
 from tmframe.testing._reading import Signature
-from tmframe.testing._replay import Prefix, replay, sweep_key
+from tmframe.testing._replay import Prefix, replay, top
 from tmframe.testing._report import CheckError, running
-from tmframe.testing._shapes import REFLECTIONS, Shape
+from tmframe.testing._shapes import Shape
 from tmframe.testing._survey import Survey
 
 _View = tuple[Signature, int, int, bool, bool]  # a Boundary, with letters for its roles and tags
@@ -21,7 +23,7 @@ _View = tuple[Signature, int, int, bool, bool]  # a Boundary, with letters for i
 
 def declared(model: Model) -> list[str]:
     """The reflections that a model claims. A map on tags is a claim even when it is empty."""
-    return [name for name in REFLECTIONS if getattr(model.symmetry, name) is not False]
+    return [name for name in geometry_of(model).reflections if getattr(model.symmetry, name) is not False]
 
 
 def check_size_step(survey: Survey) -> None:
@@ -80,10 +82,10 @@ def check_count_bound(bound: Callable[[int], int], rows: Mapping[tuple[int, ...]
 
 
 def check_bound(survey: Survey, sweep: str) -> int:
-    """Test a model's own bound after every site of every object. Returns how many boundaries it saw."""
+    """Test a model's own bound after every cell of every object. Returns how many boundaries it saw."""
     claims: dict[_View, int] = {}
     for shape in dict.fromkeys(built.shape for built in survey.objects):
-        for end in replay(survey.table, shape, sweep, every_site=True).complete:
+        for end in replay(survey.reader, shape, sweep, every_site=True).complete:
             if end.size < survey.model.least_size:
                 continue
             for prefix in end.history()[:-1]:
@@ -97,20 +99,29 @@ def check_bound(survey: Survey, sweep: str) -> int:
 
 def _views(model: Model, shape: Shape, prefix: Prefix, sweep: str) -> Iterator[_View]:
     """What the bound is shown of this prefix, if the sweep builds the shape and stops at the site."""
-    (x, y), (width, length) = prefix.site, shape.box
-    placed = [site for site in shape.sites if sweep_key(site, sweep) <= sweep_key(prefix.site, sweep)]
+    geometry, (width, length) = shape.geometry, shape.box
+    x, y = geometry.cell_of(prefix.site)
+    if prefix.site != geometry.sites_of(x, y)[-1]:
+        return
+    placed = [geometry.cell_of(site) for site in shape.sites - _later(shape, prefix, sweep)]
     if sweep == "columns":
         halved = "transpose" in declared(model)
         if 0 <= y < width and (length >= width or not halved):
             heights = {site[1] for site in placed}
             missing = width - 1 - x if halved else -1
-            yield prefix.signature[1:-2], width - 1 - y, missing, width - 1 not in heights, 0 not in heights
+            strip = prefix.signature[top(geometry) : -2]
+            yield strip, width - 1 - y, missing, width - 1 not in heights, 0 not in heights
         return
     halved = "mirror" in declared(model)
     rows = [a + b for a, b in shape.sites]
     if not halved or _extent(rows) >= _extent([a - b for a, b in shape.sites]):
         missing = _extent([a - b for a, b in placed]) - (x + y - min(rows) + 1) if halved else -1
         yield prefix.signature, width - y, missing, False, False
+
+
+def _later(shape: Shape, prefix: Prefix, sweep: str) -> set[Site]:
+    key = shape.geometry.sweep_key
+    return {site for site in shape.sites if key(site, sweep) > key(prefix.site, sweep)}
 
 
 def _extent(values: list[int]) -> int:
@@ -145,12 +156,11 @@ def _spelt(view: _View) -> str:
 def _overestimate(
     sweep: str, view: _View, claim: int, shape: Shape, prefix: Prefix, end: Prefix
 ) -> CheckError:
-    later = [site for site in shape.sites if sweep_key(site, sweep) > sweep_key(prefix.site, sweep)]
     return CheckError(
         "bound",
         f"The {sweep} bound overestimates. It is {claim} on {_spelt(view)}, but this object of size "
         f"{end.size} needs only {end.size - prefix.size} more from there. Sites still to come are +."
-        + exhibit(picture(shape, dict.fromkeys(later, "+"))),
+        + exhibit(picture(shape, dict.fromkeys(_later(shape, prefix, sweep), "+"))),
     )
 
 

@@ -6,12 +6,10 @@ from typing import Any, NamedTuple
 
 from tmframe._errors import InputError
 from tmframe._model import Bonds, Model, Sites
+from tmframe.testing._geometry import geometry_of
 from tmframe.testing._pictures import exhibit, picture
 from tmframe.testing._report import CheckError, running
 from tmframe.testing._shapes import Shape, shapes
-
-# Brute force stops where it has had about a million sets: 0.7 M of sites, or 0.9 M of bonds.
-MOST_SITES, MOST_BONDS = 12, 10
 
 
 class Verdict(NamedTuple):
@@ -32,7 +30,8 @@ class Definition:
         self._given = given if isinstance(given, Sites | Bonds) else Sites(given)
         self.of_bonds = isinstance(given, Bonds)
         self.unit = "bonds" if self.of_bonds else "sites"
-        self.reach = MOST_BONDS if self.of_bonds else MOST_SITES
+        self.geometry = geometry_of(model)
+        self.reach = self.geometry.most[self.of_bonds]
         self.variables = tuple(self._given.variables)
         for name in self.variables:
             if name not in model.rule.variables:
@@ -59,7 +58,9 @@ class Definition:
         """The shapes of size exactly n, with their weights."""
         if not 1 <= n <= self.reach:
             raise InputError(f"Brute force cannot try every set of {n} {self.unit}: give 1 to {self.reach}.")
-        tried = (shape for elements in range(1, n + 1) for shape in shapes(elements, self.of_bonds))
+        tried = (
+            shape for elements in range(1, n + 1) for shape in shapes(elements, self.of_bonds, self.geometry)
+        )
         judged = ((shape, self.verdict(shape)) for shape in tried)
         return [(shape, verdict.weight) for shape, verdict in judged if verdict and verdict.size == n]
 

@@ -7,14 +7,14 @@ objects cannot, and they leave a bound no slack.
 import random
 from collections.abc import Iterator
 from functools import cache
-from itertools import product
+from itertools import compress, product
 from typing import NamedTuple
 
-from tmframe._model import SWEEPS, Site
 from tmframe._rules import Kink, Outcome, Rule
+from tmframe.testing._geometry import Geometry
 from tmframe.testing._reading import Signature
-from tmframe.testing._replay import Table, Transition, Use, blank, bonds_made, site_order
-from tmframe.testing._shapes import REFLECTIONS, Shape
+from tmframe.testing._replay import Reader, Stop, Transition, Use, blank, site_order
+from tmframe.testing._shapes import Shape
 
 _LEAST_SIDE, _MOST_SIDE = 3, 7  # of the box, which grows with the brute force
 _MOST_MOVES = 20_000  # in one box
@@ -23,7 +23,7 @@ _MOST_SITES = 24
 
 
 class _Move(NamedTuple):
-    site: Site
+    stop: Stop
     source: Signature
     transition: Transition
 
@@ -42,52 +42,55 @@ class _Route(NamedTuple):
         return [self.move, *self.rest.moves()] if self.move and self.rest else []
 
 
-def larger_shapes(table: Table, of_bonds: bool, beyond: int) -> list[Shape]:
+def larger_shapes(reader: Reader, geometry: Geometry, of_bonds: bool, beyond: int) -> list[Shape]:
     """Shapes of more than `beyond` elements and their reflections, smallest first, the same each time."""
     side = max(_LEAST_SIDE, min(beyond - 1, _MOST_SIDE))
     found: dict[Shape, None] = {}
-    for shape in _built(table, of_bonds, side, _SAMPLE) + _unrestricted(of_bonds, side):
+    for shape in _built(reader, geometry, of_bonds, side, _SAMPLE) + _unrestricted(geometry, of_bonds, side):
         if shape.elements > beyond and len(shape.sites) <= _MOST_SITES:
-            found |= dict.fromkeys([shape, *map(shape.reflected, REFLECTIONS)])
+            found |= dict.fromkeys([shape, *map(shape.reflected, geometry.reflections)])
     return sorted(found, key=lambda shape: shape.elements)
 
 
 @cache
-def _unrestricted(of_bonds: bool, side: int) -> list[Shape]:
+def _unrestricted(geometry: Geometry, of_bonds: bool, side: int) -> list[Shape]:
     """A table cannot lead to the objects that it wrongly forbids, but one that forbids nothing can."""
 
     def outcomes(kink: Kink) -> Iterator[Outcome]:
         yield Outcome(occupied=False)
-        for lower, upper in product(*({site.live, site.live and not of_bonds} for site in kink)):
-            yield Outcome(occupied=True, join_lower=lower, join_upper=upper)
+        choices = ({site.live, site.live and not of_bonds} for site in (*kink, kink.third))
+        for lower, upper, third in product(*choices):
+            yield Outcome(occupied=True, join_lower=lower, join_upper=upper, join_third=third)
 
-    return _built(Table(Rule(outcomes)), of_bonds, side, sample=0)
+    return _built(Reader(Rule(outcomes)), geometry, of_bonds, side, sample=0)
 
 
-def _built(table: Table, of_bonds: bool, most_side: int, sample: int) -> list[Shape]:
+def _built(reader: Reader, geometry: Geometry, of_bonds: bool, most_side: int, sample: int) -> list[Shape]:
     found = []
-    for sweep in SWEEPS:
+    for sweep in geometry.sweeps:
         layers: list[list[tuple[_Route, _Move]]] = []
         for side in range(_LEAST_SIDE, most_side + 1):
-            if (larger := _forward(table, side, sweep)) is None:
+            if (larger := _forward(reader, geometry, side, sweep)) is None:
                 break
             layers = larger
         for before, after in _chosen(_through(layers), sample):
-            found.append(_shape(before.moves() + after.moves(), of_bonds))
+            found.append(_shape(before.moves() + after.moves(), geometry, of_bonds))
     return found
 
 
-def _forward(table: Table, side: int, sweep: str) -> list[list[tuple[_Route, _Move]]] | None:
+def _forward(
+    reader: Reader, geometry: Geometry, side: int, sweep: str
+) -> list[list[tuple[_Route, _Move]]] | None:
     """For each site, its moves, each with the cheapest route to its source. None if they are too many."""
     layers, total = [], 0
-    routes = {blank(side): _Route()}
-    for site in site_order(side, side, sweep):
-        x, y = site
+    routes = {blank(geometry, side): _Route()}
+    for stop in site_order(geometry, side, side, sweep):
+        x, y = geometry.cell_of(stop.site)
         layer = [
-            (route, _Move(site, source, transition))
+            (route, _Move(stop, source, transition))
             for source, route in routes.items()
             for occupied in ((False, True) if x < side and 0 <= y < side else (False,))
-            for transition in table.transitions(source, side - y, occupied)
+            for transition in reader.transitions(source, stop.lower, len(stop.bonds), occupied)
         ]
         if (total := total + len(layer)) > _MOST_MOVES:
             return None
@@ -127,7 +130,7 @@ def _chosen(routes: list[tuple[_Route, _Route]], sample: int) -> list[tuple[_Rou
     return [*cheapest.values(), *random.Random(0).sample(routes, min(sample, len(routes)))]
 
 
-def _shape(moves: list[_Move], of_bonds: bool) -> Shape:
-    sites = frozenset(move.site for move in moves if move.transition.use.occupied)
-    bonds = frozenset(bond for move in moves for bond in bonds_made(move.site, move.transition.joins))
-    return Shape(sites, bonds if of_bonds else None).cornered()
+def _shape(moves: list[_Move], geometry: Geometry, of_bonds: bool) -> Shape:
+    sites = frozenset(move.stop.site for move in moves if move.transition.use.occupied)
+    bonds = frozenset(bond for move in moves for bond in compress(move.stop.bonds, move.transition.joins))
+    return Shape(sites, bonds if of_bonds else None, geometry).cornered()

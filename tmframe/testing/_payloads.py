@@ -3,18 +3,17 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from tmframe._model import SWEEPS
-from tmframe._payload import COUNT, Move, Payload
+from tmframe._payload import COUNT, Move, Payload, move_among
 from tmframe.testing._claims import number
 from tmframe.testing._definition import whole
 from tmframe.testing._pictures import exhibit, picture
-from tmframe.testing._replay import Prefix, bonds_made, replay, row_of, sweep_key
+from tmframe.testing._replay import Prefix, replay
 from tmframe.testing._report import CheckError, running
-from tmframe.testing._shapes import REFLECTIONS, Shape
+from tmframe.testing._shapes import Shape
 from tmframe.testing._survey import ON, Built, Survey
 
 Values = dict[str, int]
-_SHIFT = (3, -2)
+_SHIFT = (3, -2)  # in cells
 _SMALLEST, _OTHERS = 100, 100  # objects on which translations and reflections are tried at every row
 
 
@@ -24,7 +23,7 @@ class Carried:
     def __init__(self, payload: Payload, survey: Survey) -> None:
         self.payload, self.survey = payload, survey
         self.movable = payload.translate is not False or not payload.series
-        self.sweeps = SWEEPS if self.movable else ("columns",)
+        self.sweeps = survey.sweeps if self.movable else ("columns",)
         self._matrices: dict[tuple[object, ...], dict[str, Values]] = {}
         self._increments: dict[Move, list[int]] = {}
         self._start = {COUNT: 1, **payload.series}
@@ -44,17 +43,19 @@ class Carried:
         sample = objects[:_SMALLEST] + others[:: len(others) // _OTHERS + 1]
         for built in sample if self.movable else ():
             self._check_translation(built)
-        for reflection in REFLECTIONS:
+        for reflection in self.survey.geometry.reflections:
             for built in sample if getattr(self.payload, reflection) is not False else ():
                 self._check_reflection(built, reflection)
 
     def _check_at_rest(self) -> None:
         """How much of the empty plane a count visits depends on the sweep."""
-        move = Move(*_SHIFT, False, False, False, False, False)
+        geometry = self.survey.geometry
         probe = {name: 1000**power for power, name in enumerate(self._start)}
-        if any(self._added(move)) or self._carry(probe, [move]) != probe:
-            part = "variables" if any(self._added(move)) else "update"
-            raise self._fault(part, "changes at an empty site with no occupied neighbour: it must not.")
+        for site, reads in zip(geometry.sites_of(*_SHIFT), geometry.reads, strict=True):
+            move = move_among(*site, False, (False,) * reads, (False,) * reads)
+            if any(self._added(move)) or self._carry(probe, [move]) != probe:
+                part = "variables" if any(self._added(move)) else "update"
+                raise self._fault(part, "changes at an empty site with no occupied neighbour: it must not.")
 
     def _check_values(self, built: Built) -> None:
         shape = _bonded(built)
@@ -87,16 +88,16 @@ class Carried:
 
     def _check_translation(self, built: Built) -> None:
         shape = _bonded(built)
-        moved = shape.shifted(*_SHIFT)
+        moved, shift = shape.shifted(*_SHIFT), tuple(shape.geometry.period * cells for cells in _SHIFT)
         if change := _change(self.values[built], self._evaluate(moved, built.size, "columns")):
             fix = "take out its translate" if self.payload.series else "a variable may not read x and y"
             raise self._fault(
                 "translate" if self.payload.series else "variables",
-                f"depends on where an object lies: moved by {_SHIFT}, this one has {change}: {fix}."
+                f"depends on where an object lies: moved by {shift}, this one has {change}: {fix}."
                 + exhibit(picture(built.shape)),
             )
-        for sweep in SWEEPS if self.payload.series else ():
-            self._check_midway(built, sweep, moved, "translate", *_SHIFT)
+        for sweep in self.sweeps if self.payload.series else ():
+            self._check_midway(built, sweep, moved, "translate", *shift)
 
     def _check_reflection(self, built: Built, reflection: str) -> None:
         shape = _bonded(built)
@@ -107,15 +108,15 @@ class Carried:
                 f"claims the {reflection} symmetry, which it lacks: the image of this object has {change}."
                 + exhibit(picture(built.shape), picture(built.shape.reflected(reflection))),
             )
-        if self.payload.series and self.movable:
-            sweep = "columns" if reflection == "mirror" else "diagonal"  # the sweep that folds by it
-            self._check_midway(built, sweep, shape.mapped(REFLECTIONS[reflection]), reflection)
+        if self.payload.series and self.movable and (sweep := shape.geometry.folds.get(reflection)):
+            self._check_midway(built, sweep, shape.mapped(shape.geometry.reflections[reflection]), reflection)
 
     def _check_midway(self, built: Built, sweep: str, image: Shape, part: str, *arguments: int) -> None:
         """Build some rows of an object, apply a matrix, and build the other rows of its image."""
+        row_of = image.geometry.row_of
         first, second = _moves(_bonded(built), sweep), _moves(image, sweep)
         lead = row_of(second[0][:2], sweep) - row_of(first[0][:2], sweep)
-        ends = replay(self.survey.table, _bonded(built), sweep).complete
+        ends = replay(self.survey.reader, _bonded(built), sweep).complete
         prefixes = [prefix for end in ends if end.size == built.size for prefix in _one_way(end)]
         sizes = {row_of(prefix.site, sweep): prefix.size for prefix in prefixes}
         for row, size in list(sizes.items())[:-1]:
@@ -188,7 +189,7 @@ class Carried:
 
 
 def _bonded(built: Built) -> Shape:
-    return Shape(built.shape.sites, built.bonds)
+    return built.shape._replace(bonds=built.bonds)
 
 
 def _one_way(end: Prefix) -> list[Prefix]:
@@ -197,14 +198,13 @@ def _one_way(end: Prefix) -> list[Prefix]:
 
 def _moves(shape: Shape, sweep: str) -> Sequence[Move]:
     """The moves in which an occupied site takes part."""
-    sites, bonds = shape.sites, shape.bonds or frozenset()
-    near = {site for x, y in sites for site in [(x, y), (x + 1, y), (x, y + 1)]}
+    sites, bonds, geometry = shape.sites, shape.bonds or frozenset(), shape.geometry
+    near = {later for site in sites for later in geometry.around(*site)[len(geometry.earlier(site)) :]}
     moves = []
-    for site in sorted(near, key=lambda site: sweep_key(site, sweep)):
-        lower, upper = bonds_made(site, (True, True))
-        moves.append(
-            Move(*site, site in sites, lower[0] in sites, upper[0] in sites, lower in bonds, upper in bonds)
-        )
+    for site in sorted(near | sites, key=lambda site: geometry.sweep_key(site, sweep)):
+        neighbours = tuple([each in sites for each in geometry.earlier(site)])
+        joins = tuple([bond in bonds for bond in geometry.bonds_back(site)])
+        moves.append(move_among(*site, site in sites, neighbours, joins))
     return moves
 
 

@@ -1,12 +1,12 @@
 """A second reading of what an outcome does to a signature, by union-find.
 
-The rules derive overlines and hats from the two letters at the kink. This module names the
+The rules derive overlines and hats from the letters at the kink. This module names the
 components of the whole signature instead, and spells them afresh, so that each can check the other.
 """
 
 from enum import Enum
 
-from tmframe._rules import Letter, Outcome
+from tmframe._rules import Kink, Letter, Outcome
 
 Signature = tuple[Letter, ...]
 ISOLATED, FIRST, INTERMEDIATE, LAST = 1, 2, 3, 4
@@ -17,18 +17,27 @@ class Ending(Enum):
     CUT_OFF = "a component cut off"
 
 
-def joins(signature: Signature, lower: int, outcome: Outcome) -> tuple[bool, bool]:
-    """Whether the new site is joined to lower, and to upper."""
-
-    def joined(choice: bool | None, neighbour: Letter) -> bool:
-        return bool(outcome.occupied and neighbour.role if choice is None else choice)
-
-    return joined(outcome.join_lower, signature[lower]), joined(outcome.join_upper, signature[lower + 1])
+def neighbours(lower: int, reads: int) -> list[int]:
+    """The places in a signature of lower, upper and third, as far as a site has them."""
+    return [lower, lower + 1, lower - 1][:reads]
 
 
-def advance(signature: Signature, lower: int, outcome: Outcome) -> Signature | Ending:
-    """The signature after the new site has taken the place of site `lower`."""
-    upper, new = lower + 1, len(signature)
+def kink_at(signature: Signature, lower: int, reads: int) -> Kink:
+    return Kink(*(signature[place] for place in neighbours(lower, reads)))
+
+
+def joins(kink: Kink, outcome: Outcome) -> tuple[bool, ...]:
+    """Whether the new site is joined to each of its neighbours."""
+    choices = outcome.join_lower, outcome.join_upper, outcome.join_third
+    return tuple(
+        bool(outcome.occupied and neighbour.role if choice is None else choice)
+        for neighbour, choice in zip(kink.neighbours, choices, strict=False)
+    )
+
+
+def advance(signature: Signature, lower: int, outcome: Outcome, reads: int = 2) -> Signature | Ending:
+    """The signature after a new site, with so many neighbours, has taken the place of site `lower`."""
+    places, new = neighbours(lower, reads), len(signature)
     parent = [*_first_sites(signature), new]
 
     def root(site: int) -> int:
@@ -36,24 +45,38 @@ def advance(signature: Signature, lower: int, outcome: Outcome) -> Signature | E
             site = parent[site]
         return site
 
-    for neighbour, joined in zip((lower, upper), joins(signature, lower, outcome), strict=True):
+    for neighbour, joined in zip(places, joins(kink_at(signature, lower, reads), outcome), strict=True):
         if joined:
             parent[root(neighbour)] = root(new)
 
     labels = [root(site) if letter.role else None for site, letter in enumerate(signature)]
     components = {*labels, root(new) if outcome.occupied else None} - {None}
     labels[lower] = root(new) if outcome.occupied and not outcome.retire else None
-    if outcome.retire_upper:
-        labels[upper] = None
+    for place, retires in zip(places[1:], (outcome.retire_upper, outcome.retire_third), strict=False):
+        if retires:
+            labels[place] = None
     remaining = set(labels) - {None}
     if remaining != components:
         return Ending.COMPLETE if len(components) == 1 else Ending.CUT_OFF
 
     tags = [letter.tag for letter in signature]
     tags[lower] = int(outcome.tag)
-    if outcome.upper_tag is not None:
-        tags[upper] = int(outcome.upper_tag)
+    for place, tag in zip(places[1:], (outcome.upper_tag, outcome.third_tag), strict=False):
+        if tag is not None:
+            tags[place] = int(tag)
     return tuple(map(Letter, _roles(labels), tags))
+
+
+def surrounded(kink: Kink) -> tuple[Signature, int]:
+    """The least signature with this kink and a live site, and the place of lower in it."""
+    letters = [*kink.neighbours[2:], *kink.neighbours[:2]]
+    down = depth = 0
+    for role, _ in letters:
+        if role in (INTERMEDIATE, LAST):
+            down, depth = (down, depth - 1) if depth else (down + 1, 0)
+        depth += role in (FIRST, INTERMEDIATE)
+    below = [Letter(FIRST)] * down if any(letter.role for letter in letters) else [Letter(ISOLATED)]
+    return (*below, *letters, *[Letter(LAST)] * depth), len(below) + (len(letters) == 3)
 
 
 def _first_sites(signature: Signature) -> list[int]:

@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import compress
 from operator import add
 from typing import NamedTuple
 
-from tmframe._model import Bond, Site
-from tmframe._rules import BLANK, Kink, Outcome, Rule
-from tmframe.testing._reading import Ending, Signature, advance, joins
+from tmframe._lattices import Bond, Site
+from tmframe._rules import BLANK, Kink, Rule, starts_at
+from tmframe.testing._geometry import Geometry
+from tmframe.testing._reading import Ending, Signature, advance, joins, kink_at
 from tmframe.testing._shapes import Shape
 
 
@@ -28,65 +30,69 @@ class Transition(NamedTuple):
     target: Signature  # () once the object is complete
     size: int
     adds: tuple[int, ...]
-    joins: tuple[bool, bool]
+    joins: tuple[bool, ...]
 
 
-class Table:
+class Reader:
     """A rule as read by union-find. A signature with no live site is one before the start."""
 
     def __init__(self, rule: Rule) -> None:
         self.rule = rule
-        self._known: dict[tuple[Signature, int, bool], list[Transition]] = {}
+        self._known: dict[tuple[Signature, int, int, bool], list[Transition]] = {}
 
-    def transitions(self, source: Signature, lower: int, occupied: bool) -> list[Transition]:
-        key = source, lower, occupied
+    def transitions(self, source: Signature, lower: int, reads: int, occupied: bool) -> list[Transition]:
+        key = source, lower, reads, occupied
         if (known := self._known.get(key)) is None:
             known = self._known[key] = list(self._transitions(*key))
         return known
 
-    def _transitions(self, source: Signature, lower: int, occupied: bool) -> Iterator[Transition]:
+    def _transitions(self, source: Signature, lower: int, reads: int, occupied: bool) -> Iterator[Transition]:
         starting = occupied and not any(letter.role for letter in source)
-        kink = None if starting else Kink(source[lower], source[lower + 1])
-        outcomes: tuple[Outcome, ...] = self.rule.outcomes(kink) if kink else self.rule.start
+        kink = kink_at(source, lower, reads)
+        outcomes = starts_at(self.rule, kink) if starting else self.rule.outcomes(kink)
         for place, outcome in enumerate(outcomes):
             if bool(outcome.occupied) != occupied:
                 continue
-            if (target := advance(source, lower, outcome)) is not Ending.CUT_OFF:
+            if (target := advance(source, lower, outcome, reads)) is not Ending.CUT_OFF:
                 yield Transition(
-                    Use(kink, place, occupied),
+                    Use(None if starting else kink, place, occupied),
                     () if isinstance(target, Ending) else target,
                     int(occupied if outcome.size is None else outcome.size),
                     tuple(int(outcome.adds.get(name, 0)) for name in self.rule.variables),
-                    joins(source, lower, outcome),
+                    joins(kink, outcome),
                 )
 
 
-def row_of(site: Site, sweep: str) -> int:
-    return site[0] if sweep == "columns" else site[0] + site[1]
+class Stop(NamedTuple):
+    """A site as a sweep meets it: where its lower is in the signature, and its bonds to decided sites."""
 
-
-def sweep_key(site: Site, sweep: str) -> tuple[int, int]:
-    """Sites are decided in the order of this key."""
-    return row_of(site, sweep), site[1] if sweep == "columns" else -site[1]
+    site: Site
+    lower: int
+    bonds: list[Bond]
 
 
 @cache
-def site_order(width: int, length: int, sweep: str) -> list[Site]:
+def site_order(geometry: Geometry, width: int, length: int, sweep: str) -> list[Stop]:
     """A box, and the margin around it that tags can reach, in sweep order.
 
-    On both sweeps, site (x, y) takes the place `width - y` in a signature of `width + 3` letters.
+    On both sweeps the signature has a place for each y, from the highest down.
     """
-    sites = [(x, y) for x in range(length + 2) for y in range(-1, width + 1)]
-    return sorted(sites, key=lambda site: sweep_key(site, sweep))
+    cells = [(x, y) for x in range(length + 2) for y in range(-1, width + 1)]
+    stops = [
+        Stop(site, top(geometry) + width - 1 - y, geometry.bonds_back(site))
+        for x, y in cells
+        for site in geometry.sites_of(x, y)
+    ]
+    return sorted(stops, key=lambda stop: geometry.sweep_key(stop.site, sweep))
 
 
-def blank(width: int) -> Signature:
-    return (BLANK,) * (width + 3)
+def top(geometry: Geometry) -> int:
+    """The place of a box's highest row. Before it are the margin, and that one's third neighbour."""
+    return geometry.reads[0] - 1
 
 
-def bonds_made(site: Site, joined: tuple[bool, bool]) -> list[Bond]:
-    x, y = site
-    return [((x - 1, y), site)] * joined[0] + [((x, y - 1), site)] * joined[1]
+def blank(geometry: Geometry, width: int) -> Signature:
+    return (BLANK,) * (top(geometry) + width + 2)
 
 
 @dataclass(slots=True, eq=False)
@@ -114,34 +120,38 @@ class Prefix:
 
 class Replay(NamedTuple):
     complete: list[Prefix]
-    last_site: Site  # where the last way ended, complete or not
+    last_stop: Stop  # where the last way ended, complete or not
     last_source: Signature
 
 
-def replay(table: Table, shape: Shape, sweep: str, every_site: bool = False) -> Replay:
+def replay(reader: Reader, shape: Shape, sweep: str, every_site: bool = False) -> Replay:
     """All the ways in which the table builds a cornered shape.
 
-    An empty site between two blanks changes nothing, and makes a prefix only with `every_site`.
+    An empty site among blanks changes nothing, and makes a prefix only with `every_site`.
     """
     width, length = shape.box
-    start = Prefix((0, 0), blank(width), 0, (0,) * len(table.rule.variables), frozenset(), ways=1)
+    start = Prefix((0, 0), blank(shape.geometry, width), 0, (0,) * len(reader.rule.variables), frozenset(), 1)
     prefixes, complete, unplaced = [start], [], len(shape.sites)
-    for site in site_order(width, length, sweep):
-        occupied, lower, source = site in shape.sites, width - site[1], prefixes[0].signature
+    for stop in site_order(shape.geometry, width, length, sweep):
+        site, lower, back = stop
+        occupied, source, reads = site in shape.sites, prefixes[0].signature, len(back)
         if not occupied and prefixes[0] is start:
             continue
-        if not (occupied or every_site or prefixes[1:]) and source[lower] == source[lower + 1] == BLANK:
+        first = lower - (reads == 3)
+        if (
+            not (occupied or every_site or prefixes[1:])
+            and source[first : first + reads].count(BLANK) == reads
+        ):
             continue
         unplaced -= occupied
-        wanted = None
-        if shape.bonds is not None:
-            wanted = tuple(bond in shape.bonds for bond in bonds_made(site, (True, True)))
+        wanted = None if shape.bonds is None else tuple([bond in shape.bonds for bond in back])
         targets: dict[object, Prefix] = {}
         for prefix in prefixes:
-            for use, signature, size, adds, joined in table.transitions(prefix.signature, lower, occupied):
+            transitions = reader.transitions(prefix.signature, lower, reads, occupied)
+            for use, signature, size, adds, joined in transitions:
                 if (unplaced and not signature) or wanted not in (None, joined):
                     continue
-                bonds = prefix.bonds.union(bonds_made(site, joined)) if occupied else prefix.bonds
+                bonds = prefix.bonds.union(compress(back, joined)) if occupied else prefix.bonds
                 key = signature, prefix.size + size, adds and tuple(map(add, prefix.adds, adds)), bonds
                 target = targets.setdefault(key, Prefix(site, *key))
                 target.ways += prefix.ways
@@ -150,4 +160,4 @@ def replay(table: Table, shape: Shape, sweep: str, every_site: bool = False) -> 
         prefixes = [target for target in targets.values() if target.signature]
         if not prefixes:
             break
-    return Replay(complete, site, source)
+    return Replay(complete, stop, source)

@@ -3,14 +3,10 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple, TypeVar
 
-from tmframe._model import Bond, Site
+from tmframe._lattices import Bond, Site
+from tmframe.testing._geometry import SQUARE, Geometry
 
 T = TypeVar("T", Site, Bond)
-
-REFLECTIONS: dict[str, Callable[[int, int], Site]] = {
-    "mirror": lambda x, y: (x, -y),
-    "transpose": lambda x, y: (y, x),
-}
 
 
 class Shape(NamedTuple):
@@ -18,6 +14,7 @@ class Shape(NamedTuple):
 
     sites: frozenset[Site]
     bonds: frozenset[Bond] | None = None
+    geometry: Geometry = SQUARE
 
     @property
     def elements(self) -> int:
@@ -25,45 +22,46 @@ class Shape(NamedTuple):
 
     @property
     def box(self) -> tuple[int, int]:
-        """The width in y and the length in x of a shape that is `cornered`."""
-        return max(y for _, y in self.sites) + 1, max(self.sites)[0] + 1
+        """The width in y and the length in x, in cells, of a shape that is `cornered`."""
+        x, y = self.geometry.cell_of((max(self.sites)[0], max(y for _, y in self.sites)))
+        return y + 1, x + 1
 
     def mapped(self, image: Callable[[int, int], Site]) -> "Shape":
         new = {site: image(*site) for site in self.sites}
         if self.bonds is None:
-            return Shape(frozenset(new.values()))
-        bonds = ((new[a], new[b]) for a, b in self.bonds)
-        return Shape(frozenset(new.values()), frozenset((a, b) if a < b else (b, a) for a, b in bonds))
+            return Shape(frozenset(new.values()), None, self.geometry)
+        ends = ((new[a], new[b]) for a, b in self.bonds)
+        bonds = frozenset((a, b) if a < b else (b, a) for a, b in ends)
+        return Shape(frozenset(new.values()), bonds, self.geometry)
 
     def shifted(self, dx: int, dy: int) -> "Shape":
-        return self.mapped(lambda x, y: (x + dx, y + dy)) if dx or dy else self
+        """By so many cells."""
+        period = self.geometry.period
+        return self.mapped(lambda x, y: (x + period * dx, y + period * dy)) if dx or dy else self
 
     def cornered(self) -> "Shape":
-        """The translate whose bounding box has its lower left corner at (0, 0)."""
-        return self.shifted(-min(self.sites)[0], -min(y for _, y in self.sites))
+        """The translate whose bounding box has its lower left corner in the cell (0, 0)."""
+        x, y = self.geometry.cell_of((min(self.sites)[0], min(y for _, y in self.sites)))
+        return self.shifted(-x, -y)
 
     def reflected(self, reflection: str) -> "Shape":
-        return self.mapped(REFLECTIONS[reflection]).cornered()
+        return self.mapped(self.geometry.reflections[reflection]).cornered()
 
 
-def shapes(elements: int, of_bonds: bool) -> Iterator[Shape]:
+def shapes(elements: int, of_bonds: bool, geometry: Geometry = SQUARE) -> Iterator[Shape]:
     """Every connected set of exactly so many sites, or bonds, once up to translation."""
-    if not of_bonds:
-        for sites in _connected((0, 0), _sites_beside, elements):
-            yield Shape(sites).cornered()
-        return
-    for least in (((0, 0), (0, 1)), ((0, 0), (1, 0))):
-        for bonds in _connected(least, _bonds_beside, elements):
-            yield Shape(frozenset(site for bond in bonds for site in bond), bonds).cornered()
 
+    def bonds_at(*ends: Site) -> list[Bond]:
+        return [(min(end, near), max(end, near)) for end in ends for near in geometry.around(*end)]
 
-def _sites_beside(site: Site) -> list[Site]:
-    x, y = site
-    return [(x - 1, y), (x, y - 1), (x, y + 1), (x + 1, y)]
-
-
-def _bonds_beside(bond: Bond) -> list[Bond]:
-    return [(min(end, near), max(end, near)) for end in bond for near in _sites_beside(end)]
+    for first in geometry.cell:
+        if not of_bonds:
+            for sites in _connected(first, lambda site: geometry.around(*site), elements):
+                yield Shape(sites, None, geometry).cornered()
+            continue
+        for least in (bond for bond in bonds_at(first) if bond[0] == first):
+            for bonds in _connected(least, lambda bond: bonds_at(*bond), elements):
+                yield Shape(frozenset(site for bond in bonds for site in bond), bonds, geometry).cornered()
 
 
 def _connected(least: T, beside: Callable[[T], Iterable[T]], elements: int) -> Iterator[frozenset[T]]:

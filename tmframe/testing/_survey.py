@@ -1,19 +1,20 @@
-"""Comparing the table with the definition, one shape at a time and on both sweeps."""
+"""Comparing the table with the definition, one shape at a time and on each sweep."""
 
 import time
 from collections import Counter
 from collections.abc import Iterable
-from itertools import product
 from typing import NamedTuple
 
-from tmframe._model import SWEEPS, Bond, Model
-from tmframe._rules import Kink, Letter
+from tmframe._lattices import Bond
+from tmframe._model import Model
+from tmframe._rules import Kink, tabulated
 from tmframe._rules.letters import spell
 from tmframe.testing._definition import Definition
+from tmframe.testing._geometry import geometry_of
 from tmframe.testing._larger import larger_shapes
 from tmframe.testing._pictures import exhibit, picture
-from tmframe.testing._reading import Signature
-from tmframe.testing._replay import Prefix, Table, Use, replay
+from tmframe.testing._reading import kink_at, surrounded
+from tmframe.testing._replay import Prefix, Reader, Use, replay
 from tmframe.testing._report import CheckError
 from tmframe.testing._shapes import Shape, shapes
 
@@ -35,16 +36,17 @@ class Built(NamedTuple):
 class Survey:
     """What a table builds of all shapes of up to `elements` sites or bonds, and of some larger ones.
 
-    Making one raises CheckError unless the two sweeps, and the definition if any, agree on each shape.
+    Making one raises CheckError unless the sweeps, and the definition if any, agree on each shape.
     """
 
     def __init__(self, model: Model, definition: Definition | None, elements: int) -> None:
         self.model, self.definition, self.elements = model, definition, elements
-        self.table = Table(model.rule)
+        self.reader, self.geometry = Reader(model.rule), geometry_of(model)
+        self.sweeps = self.geometry.sweeps
         self.objects: list[Built] = []  # smallest first
         self.tallies: dict[Shape, Tally] = {}  # less the small shapes that are never built
         self.larger: list[Shape] = []
-        self._used: dict[str, set[Use]] = {sweep: set() for sweep in SWEEPS}
+        self._used: dict[str, set[Use]] = {sweep: set() for sweep in self.sweeps}
         self._compared = (
             [model.rule.variables.index(name) for name in definition.variables] if definition else []
         )
@@ -52,12 +54,12 @@ class Survey:
         of_bonds = definition is not None and definition.of_bonds
         for count in range(1, elements + 1):
             # Finish the size, so that the cells which right objects use are not suspected.
-            wrong = [shape for shape in shapes(count, of_bonds) if not self._admit(shape)]
+            wrong = [shape for shape in shapes(count, of_bonds, self.geometry) if not self._admit(shape)]
             if wrong:
                 raise self._disagreement(wrong[0], smallest=True)
-        self.unexercised = {sweep: self._unused(sweep) for sweep in SWEEPS}
+        self.unexercised = {sweep: self._unused(sweep) for sweep in self.sweeps}
 
-        candidates = larger_shapes(self.table, of_bonds, elements)
+        candidates = larger_shapes(self.reader, self.geometry, of_bonds, elements)
         deadline = time.monotonic() + _SECONDS_FOR_LARGER
         for shape in candidates:
             if time.monotonic() > deadline:
@@ -66,7 +68,7 @@ class Survey:
                 raise self._disagreement(shape, smallest=False)
             self.tallies.setdefault(shape, Counter())
             self.larger.append(shape)
-        self.unreached = {sweep: self._unused(sweep) for sweep in SWEEPS}
+        self.unreached = {sweep: self._unused(sweep) for sweep in self.sweeps}
         self.objects.sort(key=lambda built: built.size)
 
     def describe(self, tally: Tally, names: Iterable[str] | None = None) -> str:
@@ -82,21 +84,21 @@ class Survey:
 
     def _admit(self, shape: Shape) -> bool:
         """Record a shape, unless there is a disagreement about it."""
-        ends = {sweep: self._ends(shape, sweep) for sweep in SWEEPS}
+        ends = {sweep: self._ends(shape, sweep) for sweep in self.sweeps}
         tally = _tally(ends["columns"])
-        if tally != _tally(ends["diagonal"]):
+        if any(tally != _tally(ends[sweep]) for sweep in self.sweeps if sweep != "columns"):
             return False
         if self.definition and self._projected(tally) != self._defined(shape):
             return False
         if tally:
             self.tallies[shape] = tally
             self.objects += [Built(shape, end.bonds, end.size, end.adds, end.ways) for end in ends["columns"]]
-            for sweep in SWEEPS:
+            for sweep in self.sweeps:
                 self._used[sweep] |= _uses(ends[sweep])
         return True
 
     def _ends(self, shape: Shape, sweep: str) -> list[Prefix]:
-        return replay(self.table, shape, sweep).complete
+        return replay(self.reader, shape, sweep).complete
 
     def _defined(self, shape: Shape) -> Tally:
         assert self.definition is not None
@@ -120,11 +122,11 @@ class Survey:
         return projected
 
     def _disagreement(self, shape: Shape, smallest: bool) -> CheckError:
-        tallies = {sweep: _tally(self._ends(shape, sweep)) for sweep in SWEEPS}
+        tallies = {sweep: _tally(self._ends(shape, sweep)) for sweep in self.sweeps}
         which = "this object, the smallest such" if smallest else "this object"
         if self.definition:
             defined = self._defined(shape)
-            for sweep in ("columns", "diagonal"):
+            for sweep in reversed(self.sweeps):
                 if (found := self._projected(tallies[sweep])) != defined:
                     names = self.definition.variables
                     return CheckError(
@@ -133,7 +135,7 @@ class Survey:
                         f"{self.describe(defined, names)}. {ON[sweep]}, the table "
                         f"{self.describe(found, names)}.{self._clue(shape, sweep)}",
                     )
-        sweep = min(SWEEPS, key=lambda sweep: len(tallies[sweep]))
+        sweep = min(self.sweeps, key=lambda sweep: len(tallies[sweep]))
         return CheckError(
             "table",
             f"The two sweeps disagree on {which}. In columns, the table {self.describe(tallies['columns'])}. "
@@ -142,10 +144,9 @@ class Survey:
 
     def _clue(self, shape: Shape, sweep: str) -> str:
         """The picture of a shape, and the cells to look at."""
-        ends, site, source = replay(self.table, shape, sweep)
+        ends, (site, lower, back), source = replay(self.reader, shape, sweep)
         if not ends:
-            lower = shape.box[0] - site[1]
-            cell = Kink(source[lower], source[lower + 1])
+            cell = kink_at(source, lower, len(back))
             where = f"cell {cell}" if any(letter.live for letter in source) else "the rule's start"
             state = "occupied" if site in shape.sites else "empty"
             return (
@@ -160,22 +161,18 @@ class Survey:
 
     def _unused(self, sweep: str) -> tuple[str, ...]:
         unused = []
-        for lower, upper in product(self.model.rule.letters, repeat=2):
+        for kink in sorted(tabulated(self.model.rule).cells, key=_listing_order):
             # The least signature around this kink tells which outcomes can lead anywhere.
-            source, at = _surrounded(Kink(lower, upper))
-            for occupied in (True, False) if lower.live or upper.live else (True,):
-                for transition in self.table.transitions(source, at, occupied):
+            source, at = surrounded(kink)
+            for occupied in (True, False) if any(site.live for site in kink.neighbours) else (True,):
+                for transition in self.reader.transitions(source, at, len(kink.neighbours), occupied):
                     if transition.use not in self._used[sweep]:
                         unused.append(str(transition.use))
         return tuple(dict.fromkeys(unused))
 
 
-def _surrounded(kink: Kink) -> tuple[Signature, int]:
-    lower, upper = (letter.role for letter in kink)
-    down = (lower > 2) + (upper > 2) - kink.connected
-    up = (lower in (2, 3)) + (upper in (2, 3)) - kink.connected
-    below = [Letter(2)] * down if lower or upper else [Letter(1)]
-    return (*below, *kink, *[Letter(4)] * up), len(below)
+def _listing_order(kink: Kink) -> list[tuple[int, int]]:
+    return [(letter.tag, letter.role) for letter in (kink.third, *kink)]
 
 
 def _tally(ends: list[Prefix]) -> Tally:

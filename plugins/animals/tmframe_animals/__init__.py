@@ -4,6 +4,7 @@ from tmframe import SQUARE, Model, Oeis, Rule, hookimpl
 
 # Each cell gives the target with the new site empty, then occupied; ~ is the paper's overline and ^
 # its hat. Cells 14 and 44, which the paper leaves blank, occur only on the diagonal.
+# It forbids nothing that leaves the object whole, and tmframe extends that to a third neighbour.
 ANIMALS = Rule.from_table("""
     lower\\upper | 0      | 1      | 2       | 3       | 4
     0           | 00  10 | 01  24 | 02  23  | 03  33  | 04  34
@@ -20,9 +21,10 @@ def tmframe_models() -> list[Model]:
         Model(
             "animals",
             ANIMALS,
-            description="Site animals (fixed polyominoes), by sites",
+            description="Site animals (fixed polyominoes, polyhexes, polyiamonds), by sites",
             definition=lambda sites: True,
             symmetry=SQUARE,
             oeis=Oeis("A001168", initial=((0, 1),)),
+            lattices={"square": {}, "triangular": {"oeis": "A001207"}, "honeycomb": {"oeis": "A001420"}},
         )
     ]

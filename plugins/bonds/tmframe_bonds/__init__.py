@@ -1,29 +1,40 @@
 """Bond animals and bond trees, by bonds. An occupied site is an end of a bond."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import product
+from typing import Any
 
-from tmframe import SQUARE, Bond, Bonds, Kink, Model, Oeis, Outcome, Rule, hookimpl
+from tmframe import LATTICES, SQUARE, Bond, Bonds, Kink, Model, Oeis, Outcome, Rule, hookimpl
 
 
 def any_bonds(kink: Kink) -> Iterator[Outcome]:
     yield Outcome(occupied=False)
-    for lower, upper in product({False, kink.lower.live}, {False, kink.upper.live}):
-        yield Outcome(occupied=True, join_lower=lower, join_upper=upper, size=lower + upper)
+    for lower, upper, third in product(*({False, site.live} for site in (*kink, kink.third))):
+        size = lower + upper + third
+        yield Outcome(occupied=True, join_lower=lower, join_upper=upper, join_third=third, size=size)
 
 
 def no_cycle(kink: Kink) -> list[Outcome]:
-    return [move for move in any_bonds(kink) if not (kink.connected and move.size == 2)]
+    return [move for move in any_bonds(kink) if not kink.closes_cycle(move)]
 
 
 def is_tree(bonds: frozenset[Bond]) -> bool:
     return len({site for bond in bonds for site in bond}) == len(bonds) + 1
 
 
-def count_bound(n: int) -> int:
-    """An animal of n bonds has at most 2n + 4 perimeter bonds, and in percolation at p = 1/3 the
-    chances that the origin's cluster is one or another of them add up to at most 1."""
-    return int(27 ** (n + 1) // 4**n)
+def count_bound(n: int, z: int = 4) -> int:
+    """Where a site has z neighbours, an animal of n bonds has at most (z - 2) n + z perimeter bonds. In
+    percolation at p = 1 / (z - 1), the chances that the origin's cluster is one or another of them add up
+    to at most 1. The 27 is more than (1 - p)^-z."""
+    return int(27 * (z - 1) ** ((z - 1) * n) // (z - 2) ** ((z - 2) * n))
+
+
+def lattices(**oeis: str | Oeis) -> dict[str, dict[str, Any]]:
+    return {
+        name: {"oeis": oeis.get(name), "count_bound": partial(count_bound, z=lattice.coordination)}
+        for name, lattice in LATTICES.items()
+    }
 
 
 @hookimpl
@@ -35,8 +46,7 @@ def tmframe_models() -> list[Model]:
             description="Bond animals (fixed polysticks), by bonds",
             definition=Bonds(lambda bonds: True),
             symmetry=SQUARE,
-            oeis="A096267",
-            count_bound=count_bound,
+            lattices=lattices(square="A096267", honeycomb="A197461"),  # the kagome lattice's site animals
         ),
         Model(
             "bond-trees",
@@ -44,7 +54,6 @@ def tmframe_models() -> list[Model]:
             description="Bond trees, by bonds",
             definition=Bonds(is_tree),
             symmetry=SQUARE,
-            oeis=Oeis("A308409", initial=((0, 1),)),
-            count_bound=count_bound,
+            lattices=lattices(square=Oeis("A308409", initial=((0, 1),))),
         ),
     ]

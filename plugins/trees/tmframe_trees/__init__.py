@@ -1,55 +1,68 @@
 """Site trees: animals in which no site closes a cycle, with an optional limit on the degree."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from tmframe_animals import ANIMALS
 
-from tmframe import SQUARE, InputError, Kink, Model, Outcome, Rule, Site, hookimpl
+from tmframe import LATTICES, SQUARE, InputError, Kink, Lattice, Model, Outcome, Rule, Site, hookimpl
 
 TREES = ANIMALS.without_occupied("23", "24", "33", "34")
 FULL = 1  # the tag of a retired site, beside which no site may be occupied
+# The greatest degree in any tree. On the triangular lattice a fourth neighbour would touch another.
+MOST = {"square": 4, "triangular": 3, "honeycomb": 3}
+OEIS = {("square", 2): "A182644", ("square", 4): "A066158", ("triangular", 3): "A066331"}
 
 
 def with_max_degree(most: int) -> Rule:
     """Trees in which a live site's tag is its degree so far. At `most` it retires, tagged FULL."""
 
     def outcomes(kink: Kink) -> Iterator[Outcome]:
-        lower, upper = kink
         yield Outcome(occupied=False)
-        if kink.connected or any(site.tag == FULL and not site.live for site in kink):
+        if kink.connected or any(site.tag == FULL and not site.live for site in kink.neighbours):
             return
-        degree, upper_degree = lower.live + upper.live, upper.tag + upper.live
+        degree = sum(site.live for site in kink.neighbours)
+        upper, third = (site.tag + site.live for site in (kink.upper, kink.third))  # their degrees
         if degree <= most:
             yield Outcome(
                 occupied=True,
                 tag=FULL if degree == most else degree,
-                upper_tag=FULL if upper_degree == most else upper_degree,
+                upper_tag=FULL if upper == most else upper,
+                third_tag=FULL if third == most else third,
                 retire=degree == most,
-                retire_upper=upper_degree == most,
+                retire_upper=upper == most,
+                retire_third=third == most,
             )
 
     return Rule(outcomes)
 
 
-def degrees(sites: frozenset[Site]) -> list[int]:
-    return [len(sites & {(x - 1, y), (x + 1, y), (x, y - 1), (x, y + 1)}) for x, y in sites]
+def degrees(sites: frozenset[Site], lattice: Lattice = LATTICES["square"]) -> list[int]:
+    return [len(sites & lattice.neighbours(site)) for site in sites]
 
 
 def trees(max_degree: int = 4) -> Model:
     if not 1 <= max_degree <= 4:
-        raise InputError(f"A site has four neighbours, so max_degree cannot be {max_degree}: give 1 to 4.")
+        raise InputError(
+            f"A site of a tree has at most four neighbours, so max_degree cannot be {max_degree}: give 1 to 4."
+        )
 
-    def is_tree(sites: frozenset[Site]) -> bool:
-        found = degrees(sites)
-        return sum(found) == 2 * (len(sites) - 1) and max(found) <= max_degree
+    def on(lattice: Lattice) -> dict[str, Any]:
+        most = min(max_degree, MOST[lattice.name])
+
+        def is_tree(sites: frozenset[Site]) -> bool:
+            found = degrees(sites, lattice)
+            return sum(found) == 2 * (len(sites) - 1) and max(found) <= max_degree
+
+        rule = TREES if most == MOST[lattice.name] else with_max_degree(most)
+        return {"rule": rule, "definition": is_tree, "oeis": OEIS.get((lattice.name, most))}
 
     return Model(
         "trees",
-        TREES if max_degree == 4 else with_max_degree(max_degree),
+        TREES,
         description="Site trees, by sites; max_degree=2 gives the snakes",
-        definition=is_tree,
         symmetry=SQUARE,
-        oeis={2: "A182644", 4: "A066158"}.get(max_degree),
+        lattices={name: on(LATTICES[name]) for name in MOST},
         parameters={"max_degree": max_degree},
         configure=trees,
     )
