@@ -10,6 +10,7 @@ import pytest
 from tmframe_trees import TREES
 
 from tmframe import Rule
+from tmframe._rules import tabulated
 from tmframe.cli import main
 
 PLUGIN = """
@@ -62,7 +63,7 @@ def run(tmp_path, monkeypatch, capsys):
 
 
 def test_rules_prints_a_table_that_reads_back(run):
-    assert Rule.from_table(run("rules trees"))._table() == TREES._table()
+    assert tabulated(Rule.from_table(run("rules trees"))).cells == tabulated(TREES).cells
     assert "a is 1" in run("rules trees --set max_degree=2")
     assert "(t+1)" in run("rules site-perimeter")
 
@@ -119,7 +120,7 @@ def test_draw_in_text(run):
 
 
 def test_draw_in_svg_replaces_only_its_own_drawings(run):
-    for model, element, number in [("trees", "rect", 18 * 4), ("bond-trees", "line", 87 * 4)]:
+    for model, element, number in [("trees", "polygon", 18 * 4), ("bond-trees", "line", 87 * 4)]:
         run(f"draw {model} -n 4 -o out.svg")
         assert len(ElementTree.parse("out.svg").findall(f"{{*}}g/{{*}}{element}")) == number
     Path("mine.svg").write_text("<svg/>")

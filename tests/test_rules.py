@@ -10,6 +10,7 @@ from tmframe_perimeter import outcomes as perimeter
 from tmframe_trees import TREES, with_max_degree
 
 from tmframe import InputError, Model, ModelError, Outcome, Rule
+from tmframe._rules import tabulated
 from tmframe.testing import check
 
 EMPTY, OCCUPIED = Outcome(False), Outcome(True)
@@ -22,14 +23,14 @@ def edited(old, new):
 
 @pytest.mark.parametrize("rule", [ANIMALS, TREES])
 def test_a_printed_table_reads_back(rule):
-    assert Rule.from_table(str(rule))._table() == rule._table()
+    assert tabulated(Rule.from_table(str(rule))).cells == tabulated(rule).cells
 
 
 def test_combining_accents_stand_for_the_overline_and_the_hat():
     rule = edited(
         "02~ 23^", "0\N{COMBINING OVERLINE}2\N{COMBINING OVERLINE} 23\N{COMBINING CIRCUMFLEX ACCENT}"
     )
-    assert rule._table() == ANIMALS._table()
+    assert tabulated(rule).cells == tabulated(ANIMALS).cells
 
 
 @pytest.mark.parametrize(

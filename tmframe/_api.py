@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterable
 from typing import Any, Literal
 
+from tmframe._lattices import Lattice
 from tmframe._model import Model
 from tmframe._payload import Payload
 from tmframe._plugins import Files, Parameters, paths, resolve
@@ -16,6 +17,7 @@ def count(
     *,
     payloads: Iterable[str | Payload] = (),
     parameters: Parameters | None = None,
+    lattice: str | Lattice | None = None,
     by: Literal["box"] | None = None,
     box: tuple[int, int] | None = None,
     width: int | None = None,
@@ -37,6 +39,7 @@ def count(
         n: the largest size. With `box` it may be left out, for all sizes.
         payloads: names or `Payload` objects, whose variables and columns join the result.
         parameters: values for the model's parameters.
+        lattice: "square", "triangular" or "honeycomb". By default the model's own.
         by: "box" adds the bounding box's w and l as variables.
         box, width: only objects with exactly this (w, l), or this w.
         sweep: "diagonal" or "columns". By default the faster one that applies.
@@ -61,7 +64,7 @@ def count(
     from tmframe._runs.trial import plan_for, rehearse
 
     files = paths(plugins)
-    chosen, carried = resolve(model, payloads, parameters, files)
+    chosen, carried = resolve(model, payloads, parameters, files, lattice)
     sides = tuple(box) if isinstance(box, list) else box
     plan = plan_for(Request(chosen, n, tuple(carried), by, sides, width, sweep, bool(prune), prime_bits))
     with shown(quiet=not verbose) as (say, watch):

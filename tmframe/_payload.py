@@ -84,7 +84,7 @@ class Move(_Move):
     def _make(cls, iterable: Iterable[Any]) -> Self:  # type: ignore[override]
         return cls(*iterable)
 
-    def _replace(self, **changes: Any) -> Self:  # type: ignore[override]
+    def _replace(self, **changes: Any) -> Self:
         new, reads = type(self)(**self._asdict() | changes), len(self.neighbours)
         neighbours, joins = new.neighbours + self.neighbours[2:], new.joins + self.joins[2:]
         return self._of(new.x, new.y, new.occupied, neighbours[:reads], joins[:reads])
@@ -165,4 +165,7 @@ def fitted(payload: Payload, model: Model) -> Payload:
     assert isinstance(payload.lattices, Mapping)
     there = replace(payload, **payload.lattices[model.lattice.name], lattices=[model.lattice.name])
     with blamed(f"Fitting {payload.name} to {model.name}"):
-        return replace(there.for_model(model) if there.for_model else there, name=payload.name)
+        chosen = there.for_model(model) if there.for_model else there
+    if not isinstance(chosen, Payload):
+        raise ModelError(f"The for_model of {payload.name} returns {chosen!r}: return a Payload.")
+    return replace(chosen, name=payload.name)

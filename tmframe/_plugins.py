@@ -14,6 +14,7 @@ import pluggy
 
 from tmframe._errors import InputError
 from tmframe._faults import describe
+from tmframe._lattices import Lattice
 from tmframe._model import Model
 from tmframe._payload import Payload
 from tmframe._plugin_files import Folder
@@ -136,7 +137,11 @@ def paths(files: Files) -> tuple[Path, ...]:
 
 
 def resolve(
-    model: Model | str, payloads: Iterable[Payload | str], parameters: Parameters | None, files: Files
+    model: Model | str,
+    payloads: Iterable[Payload | str],
+    parameters: Parameters | None,
+    files: Files,
+    lattice: str | Lattice | None = None,
 ) -> tuple[Model, list[Payload]]:
     """The model and payloads that a Python caller means. Plugins are loaded only if a name needs them."""
     given: list[Payload | str] = [payloads] if isinstance(payloads, str | Payload) else list(payloads)
@@ -148,7 +153,7 @@ def resolve(
         warnings.warn(problem, stacklevel=3)
     chosen = registry.model(model) if isinstance(model, str) else model
     carried = [each if isinstance(each, Payload) else registry.payload(each) for each in given]
-    return chosen.with_parameters(**(parameters or {})), carried
+    return chosen.with_parameters(**(parameters or {})).on(lattice), carried
 
 
 def _reason(error: BaseException) -> str:

@@ -11,7 +11,7 @@ from typing import NoReturn
 from tmframe._errors import ModelError
 from tmframe._faults import blamed
 from tmframe._model import Bonds, Model, Sites
-from tmframe._payload import COUNT, Payload
+from tmframe._payload import COUNT, Payload, fitted
 from tmframe._series import Oeis
 
 
@@ -28,11 +28,7 @@ def validate(model: Model, payloads: Iterable[Payload] = ()) -> None:
         _refuse(model, "bounds", 'a function for each sweep, as in {"columns": function}')
     _check_names(f"The rule of {model.name}", "variable", model.rule.variables)
     for payload in payloads:
-        with blamed(f"Fitting {payload.name} to {model.name}"):
-            fitted = payload.for_model(model) if payload.for_model else payload
-        if not isinstance(fitted, Payload):
-            raise ModelError(f"The for_model of {payload.name} returns {fitted!r}: return a Payload.")
-        _validate_payload(fitted)
+        _validate_payload(fitted(payload, model))
 
 
 def validate_read_out(payload: Payload, sizes: Iterable[int]) -> None:

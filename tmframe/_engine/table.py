@@ -7,7 +7,7 @@ from typing import NamedTuple
 from tmframe._engine.carry import CONTEXTS, Carry, Context
 from tmframe._engine.layout import ROLE_BITS
 from tmframe._errors import ModelError
-from tmframe._rules import BLANK, Kink, Letter, Rule
+from tmframe._rules import BLANK, Kink, Letter, Rule, tabulated
 from tmframe._rules.entries import Entry
 from tmframe._rules.letters import ISOLATED
 
@@ -46,7 +46,7 @@ class Table:
 
     def __init__(self, rule: Rule, carry: Carry) -> None:
         self._carry = carry
-        entries = rule._table()
+        entries = tabulated(rule).cells
         self.retires = any(entry.retires for cell in entries.values() for entry in cell)
         self._remembers = self.retires and any(
             carry.effect(context) != carry.effect(_as_if_empty(context)) for context in CONTEXTS
@@ -67,7 +67,7 @@ class Table:
         self.stride = max(3, max(self.slots.values()).bit_length())
 
         blanks = Slot(BLANK), Slot(BLANK)
-        self.starts = list(self._cells(blanks, rule._start_entries()))
+        self.starts = list(self._cells(blanks, tabulated(rule).starts[Kink(BLANK, BLANK)]))
         self.cells = [
             cell
             for lower, upper in product(self.slots, repeat=2)

@@ -68,7 +68,7 @@ class Kink(_Pair):
     def _make(cls, iterable: Iterable[Letter]) -> Self:  # type: ignore[override]
         return cls(*iterable)
 
-    def _replace(self, **letters: Any) -> Self:  # type: ignore[override]
+    def _replace(self, **letters: Any) -> Self:
         return type(self)(**dict(zip(NEIGHBOURS, self.neighbours, strict=False)) | letters)
 
     __replace__ = _replace

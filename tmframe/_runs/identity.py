@@ -16,7 +16,6 @@ from tmframe._plugins import Registry
 from tmframe._runs.runners import run_small
 from tmframe._version import VERSION
 
-LATTICE = "square"
 SAFE_SPAN, MOST_STEPS = 13, 2_000_000  # a small count past both of these may never end
 
 
@@ -24,7 +23,7 @@ def describe(plan: Plan) -> dict[str, Any]:
     """The request as JSON. Two counts with the same description and fingerprint are the same count."""
     request = plan.request
     return {
-        "lattice": LATTICE,
+        "lattice": plan.model.lattice.name,
         "model": plan.model.name,
         "parameters": dict(plan.model.parameters),
         "payloads": [payload.name for payload in request.payloads],
@@ -40,7 +39,9 @@ def describe(plan: Plan) -> dict[str, Any]:
 
 def recreate(described: Mapping[str, Any], registry: Registry) -> Request:
     return Request(
-        registry.model(described["model"]).with_parameters(**described["parameters"]),
+        registry.model(described["model"])
+        .with_parameters(**described["parameters"])
+        .on(described["lattice"]),
         described["n"],
         tuple(map(registry.payload, described["payloads"])),
         box=tuple(described["box"]) if described["box"] else None,
@@ -119,7 +120,7 @@ def provenance(plan: Plan, mark: str) -> dict[str, str]:
         "model": plan.model.name,
         "parameters": " ".join(f"{name}={value}" for name, value in plan.model.parameters.items()),
         "payload": " ".join(payload.name for payload in request.payloads) or "none",
-        "lattice": LATTICE,
+        "lattice": plan.model.lattice.name,
         "box": "x".join(map(str, request.box or ())),
         "width": str(request.width or ""),
         "sweep": plan.sweep + ("" if request.prune else ", unpruned"),

@@ -13,6 +13,7 @@ import typer
 from tmframe._errors import InputError
 from tmframe._series import check_format
 from tmframe.cli.options import (
+    LatticeName,
     ModelName,
     PayloadNames,
     PluginFiles,
@@ -83,6 +84,7 @@ def count(
     n: Limit = None,
     payload: PayloadNames = None,
     settings: Settings = None,
+    lattice: LatticeName = None,
     by: By = None,
     box: Box = None,
     width: Width = None,
@@ -105,7 +107,9 @@ def count(
     """Count a model's objects of every size up to n."""
     from tmframe._runs.driver import Resources
 
-    request = _request(model, n, payload, settings, by, box, width, sweep, no_prune, prime_bits, plugin)
+    request = _request(
+        model, n, payload, settings, lattice, by, box, width, sweep, no_prune, prime_bits, plugin
+    )
     resources = Resources(threads, memory, run_dir, checkpoint_every, scheduler, tuple(plugin or ()))
     _run(request, resources, format, output, quiet, stats)
 
@@ -150,6 +154,7 @@ def estimate(
     n: Limit = None,
     payload: PayloadNames = None,
     settings: Settings = None,
+    lattice: LatticeName = None,
     by: By = None,
     box: Box = None,
     width: Width = None,
@@ -165,7 +170,9 @@ def estimate(
     from tmframe._runs.progress import duration_in_words
     from tmframe._runs.trial import plan_for
 
-    request = _request(model, n, payload, settings, by, box, width, sweep, no_prune, prime_bits, plugin)
+    request = _request(
+        model, n, payload, settings, lattice, by, box, width, sweep, no_prune, prime_bits, plugin
+    )
     plan = plan_for(request)
     found = estimating.estimate(plan, threads, lambda message: print(message, file=sys.stderr))
     free, cores = free_memory()[0], threads or usable_cores()
@@ -187,6 +194,7 @@ def _request(
     n: int | None,
     payloads: list[str] | None,
     settings: list[str] | None,
+    lattice: str | None,
     by: str | None,
     box: str | None,
     width: int | None,
@@ -198,7 +206,10 @@ def _request(
     from tmframe._engine.request import Request
 
     registry = open_registry(plugins)
-    chosen, carried = choose_model(registry, model, settings), tuple(map(registry.payload, payloads or ()))
+    chosen, carried = (
+        choose_model(registry, model, settings, lattice),
+        tuple(map(registry.payload, payloads or ())),
+    )
     return Request(chosen, n, carried, by, _read_box(box), width, sweep, not no_prune, prime_bits)
 
 

@@ -10,8 +10,10 @@ import typer
 from tmframe._errors import InputError, ModelError
 from tmframe._files import check_writable, write_atomically
 from tmframe._rules import Kink, Rule, Target
+from tmframe._rules.kink import NEIGHBOURS, in_neighbour_order, joins, slots_at
 from tmframe._rules.letters import parse_signature
 from tmframe.cli.options import (
+    LatticeName,
     ModelName,
     PayloadNames,
     PluginFiles,
@@ -21,20 +23,22 @@ from tmframe.cli.options import (
     open_registry,
 )
 
-QUICK_CHECK = 9
-
 
 def register(app: typer.Typer) -> None:
     for command in (rules, step, check, draw, new_plugin):
         app.command()(command)
 
 
-def rules(model: ModelName, plugin: PluginFiles = None, settings: Settings = None) -> None:
+def rules(
+    model: ModelName, plugin: PluginFiles = None, settings: Settings = None, lattice: LatticeName = None
+) -> None:
     """Print a model's table, in the paper's notation."""
-    rule = choose_model(open_registry(plugin), model, settings).rule
+    rule = choose_model(open_registry(plugin), model, settings, lattice).rule
     print(rule, end="\n\n")
     print("# Each cell: the targets with the new site empty, then occupied.")
     print("# ~ overline, ^ hat, add completes an object, -- forbidden.")
+    if rule.lattice.reach == 3:
+        print("# A target has the letters of third, the new site and upper, in that order.")
     if any(letter.tag for letter in rule.letters):
         print("# A letter after a digit is that site's tag: a is 1, b is 2.")
     if rule.variables or not rule.size_counts_sites:
@@ -47,27 +51,38 @@ def step(
     at: Annotated[int, typer.Option("--at", metavar="SITE", help="The lower site of the kink, from 0.")],
     plugin: PluginFiles = None,
     settings: Settings = None,
+    lattice: LatticeName = None,
 ) -> None:
     """Move the kink once: print the targets, and why a move is refused."""
-    rule = choose_model(open_registry(plugin), model, settings).rule
-    result = rule.step(signature, at)
-    kink = Kink(*parse_signature(signature)[at : at + 2])
-    print(f"source    {signature}  (cell {result.cell}: lower is site {at}, upper is site {at + 1})")
+    rule = choose_model(open_registry(plugin), model, settings, lattice).rule
+    print(*_step_in_words(rule, signature, at), sep="\n")
+
+
+def _step_in_words(rule: Rule, signature: str, at: int, place: int = 0) -> list[str]:
+    """The move of one site of a cell. Under each target is that of the next site, if there is one."""
+    result, reads = rule.step(signature, at, site="B" if place else None), rule.lattice.reads[place]
+    kink = Kink(*in_neighbour_order(parse_signature(signature)[slots_at(at, reads)]))
+    sites = [f"third is site {at - 1}"] * (reads == 3) + [f"lower is site {at}", f"upper is site {at + 1}"]
+    lines = [] if place else [f"source    {signature}  (cell {result.cell}: {', '.join(sites)})"]
+    whole = place + 1 == len(rule.lattice.reads)
     for state, occupied in (("empty", False), ("occupied", True)):
+        label = f"{state:<10}" if whole and not place else f"{'    ' * place}{'AB'[place]} {state:<10}"
         targets = [target for target in result.targets if bool(target.outcome.occupied) == occupied]
-        lines = [_target_in_words(target, kink, rule) for target in targets]
-        for line in lines or [_absence_in_words(kink, state)]:
-            print(f"{state:<10}{line}")
+        lines += [label + _absence_in_words(kink, state)] * (not targets)
+        for target in targets:
+            lines.append(label + _target_in_words(target, kink, rule))
+            if target.signature and not whole:
+                lines += _step_in_words(rule, target.signature, at, place + 1)
+    return lines
 
 
 def _target_in_words(target: Target, kink: Kink, rule: Rule) -> str:
     outcome, notes = target.outcome, []
-    for name, joined, letter in zip(
-        kink._fields, (outcome.join_lower, outcome.join_upper), kink, strict=True
-    ):
-        if outcome.occupied and letter.live and joined is not None and not joined:
+    for name, joined, letter in zip(NEIGHBOURS, joins(kink, outcome), kink.neighbours, strict=False):
+        if outcome.occupied and letter.live and not joined:
             notes.append(f"not joined to {name}")
-    notes += ["retires"] * bool(outcome.retire) + ["upper retires"] * bool(outcome.retire_upper)
+    retiring = {"": outcome.retire, "upper ": outcome.retire_upper, "third ": outcome.retire_third}
+    notes += [f"{who}retires" for who, retires in retiring.items() if retires]
     if not rule.size_counts_sites:
         notes.append(f"n+{int(outcome.occupied if outcome.size is None else outcome.size)}")
     notes += [f"{name}+{int(amount)}" for name, amount in outcome.adds.items() if amount]
@@ -80,7 +95,8 @@ def _target_in_words(target: Target, kink: Kink, rule: Rule) -> str:
 def _absence_in_words(kink: Kink, state: str) -> str:
     reason = f"refused: cell {kink} has no {state} outcome"
     if state == "occupied" and kink.connected:
-        return f"{reason}; lower and upper are connected already, so joining them would close a cycle"
+        which = "two neighbours" if kink.third.live else "lower and upper"
+        return f"{reason}; {which} are connected already, so joining them would close a cycle"
     if state == "empty" and kink.lower.role == 1 and kink.upper.live:
         return f"{reason}; lower is isolated, so it would be cut off from the rest of the object"
     return reason
@@ -89,26 +105,27 @@ def _absence_in_words(kink: Kink, state: str) -> str:
 def check(
     model: ModelName,
     n: Annotated[
-        int | None, typer.Option("-n", help="How far brute force goes. By default 8 sites or 7 bonds.")
+        int | None, typer.Option("-n", help="How far brute force goes. By default as far as takes seconds.")
     ] = None,
     payload: PayloadNames = None,
     plugin: PluginFiles = None,
     settings: Settings = None,
+    lattice: LatticeName = None,
     threads: Threads = None,
     quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Do not name the stages.")] = False,
 ) -> None:
     """Test a model against its definition. Exits 1, with the smallest case, if anything is wrong."""
     from tmframe import testing
+    from tmframe.testing._geometry import geometry_of
 
-    if n is not None and n > QUICK_CHECK:
-        print(
-            f"Each size past {QUICK_CHECK} takes about four times as long; this may take minutes.",
-            file=sys.stderr,
-        )
     try:
         registry = open_registry(plugin)
         payloads = [registry.payload(name) for name in payload or ()]
-        chosen = choose_model(registry, model, settings)
+        chosen = choose_model(registry, model, settings, lattice)
+        if n is not None and n > (quick := geometry_of(chosen).quick.sites + 1):
+            print(
+                f"Each size past {quick} takes several times as long; this may take minutes.", file=sys.stderr
+            )
         report = testing.check(chosen, n, payloads=payloads, threads=threads, verbose=not quiet)
     except (testing.CheckError, ModelError) as error:
         print(f"{str(error).rstrip()}\n\n{model} fails the check.", file=sys.stderr)
@@ -124,24 +141,26 @@ def draw(
     ] = None,
     plugin: PluginFiles = None,
     settings: Settings = None,
+    lattice: LatticeName = None,
 ) -> None:
     """Draw the objects of one size, from the model's definition."""
-    from tmframe.testing import CheckError, _pictures
+    from tmframe.testing import CheckError, _pictures, _svg
     from tmframe.testing._definition import Definition
 
-    chosen = choose_model(open_registry(plugin), model, settings)
+    chosen = choose_model(open_registry(plugin), model, settings, lattice)
     if chosen.definition is None:
         raise InputError(f"{model} has no definition to draw from: give its Model a `definition`.")
     if output is not None:
-        _check_picture_path(output, _pictures.SVG_OPENING.encode())
+        _check_picture_path(output, _svg.SVG_OPENING.encode())
     try:
         objects = Definition(chosen).objects(n)
     except CheckError as error:
         raise ModelError(error.args[1]) from None
     total = sum(weight for _, weight in objects)
-    caption = f"{model}, n = {n}: {total} object{'s' * (total != 1)}"
+    where = "" if lattice is None else f" on the {chosen.lattice} lattice"
+    caption = f"{model}{where}, n = {n}: {total} object{'s' * (total != 1)}"
     if output is not None:
-        write_atomically(output, _pictures.as_svg(objects, caption))
+        write_atomically(output, _svg.as_svg(objects, caption))
         print(f"{caption}, drawn in {output}")
     else:
         drawn = _pictures.as_text(objects, shutil.get_terminal_size().columns)

@@ -19,6 +19,12 @@ PluginFiles = Annotated[
 Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="A parameter of the model. Repeats.")
 ]
+LatticeName = Annotated[
+    str | None,
+    typer.Option(
+        "--lattice", metavar="NAME", help="square, triangular or honeycomb; by default the model's first."
+    ),
+]
 PayloadNames = Annotated[
     list[str] | None,
     typer.Option("--payload", metavar="NAME", help="A payload from `tmframe list`. Repeats."),
@@ -48,7 +54,7 @@ def read_settings(settings: list[str] | None) -> dict[str, str]:
     return values
 
 
-def choose_model(registry: Registry, name: str, settings: list[str] | None) -> Model:
-    model = registry.model(name).with_parameters(**read_settings(settings))
+def choose_model(registry: Registry, name: str, settings: list[str] | None, lattice: str | None) -> Model:
+    model = registry.model(name).with_parameters(**read_settings(settings)).on(lattice)
     validate(model)
     return model

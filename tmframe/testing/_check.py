@@ -3,24 +3,24 @@
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from itertools import product
 
 from tmframe._api import prepare_counting
 from tmframe._errors import InputError
-from tmframe._model import SWEEPS, Model
-from tmframe._payload import Payload
+from tmframe._lattices import Lattice
+from tmframe._model import Model
+from tmframe._payload import Payload, fitted
 from tmframe._plugins import Files, Parameters, resolve
-from tmframe._rules import Kink, Rule, Step
+from tmframe._rules import Rule, Step, starts_at, tabulated
 from tmframe._validation import validate
 from tmframe.testing import _claims, _counts
 from tmframe.testing._cells import check_cells
-from tmframe.testing._definition import MOST_SITES, Definition
+from tmframe.testing._definition import Definition
+from tmframe.testing._geometry import SQUARE, geometry_of
 from tmframe.testing._payloads import Carried
 from tmframe.testing._reading import joins
 from tmframe.testing._report import Report, running
 from tmframe.testing._survey import Survey
 
-_DEFAULT_SITES, _DEFAULT_BONDS = 8, 7
 _FURTHER_TERMS = 4  # past the brute force, where the engine is compared with itself
 
 
@@ -30,6 +30,7 @@ def check(
     *,
     payloads: Iterable[Payload | str] = (),
     parameters: Parameters | None = None,
+    lattice: str | Lattice | None = None,
     plugins: Files = (),
     engine: bool = True,
     threads: int | None = None,
@@ -38,8 +39,8 @@ def check(
     """Test a model, and any payloads on it, as `tmframe check` does. Raises CheckError on a fault.
 
     Args:
-        model, payloads, parameters, plugins, threads: as for `tmframe.count`.
-        n: the size to which brute force goes. By default 8 sites or 7 bonds, which takes seconds.
+        model, payloads, parameters, lattice, plugins, threads: as for `tmframe.count`.
+        n: the size to which brute force goes. By default as far as takes seconds.
         engine: False leaves out the comparison with `tmframe.count`, so that nothing is compiled.
         verbose: name each stage on stderr as it begins.
     """
@@ -50,9 +51,10 @@ def check(
 
     if n is not None and (not isinstance(n, int) or n < 1):
         raise InputError(f"Cannot check to n = {n!r}: give a whole number, 1 or more.")
-    model, chosen = resolve(model, payloads, parameters, plugins)
+    model, chosen = resolve(model, payloads, parameters, plugins, lattice)
     with running("model", "The model"):
         validate(model)
+    adapted = [_fitted(payload, model) for payload in chosen]
     if engine:
         prepare_counting(threads, say)
     say("Checking the table's cells ...")
@@ -63,12 +65,12 @@ def check(
     if n < model.least_size <= (definition.reach if definition else 0):
         raise InputError(f"{model.name} has no object below size {model.least_size}: check to that or more.")
     say("Building every small object by brute force ...")
-    survey = Survey(model, definition, min(n, definition.reach if definition else _reach_alone(model.rule)))
+    survey = Survey(model, definition, min(n, definition.reach if definition else _reach_alone(model)))
 
     passed = [f"All {cells} cells agree with a union-find reading.", _survey_summary(survey)]
     say("Checking the model's claims on each ...")
     passed += _check_claims(survey)
-    carried = [Carried(_for_model(payload, model), survey) for payload in chosen]
+    carried = [Carried(payload, survey) for payload in adapted]
     for each in carried:
         say(f"Checking the payload {each.payload.name} on each ...")
         each.check()
@@ -85,6 +87,7 @@ def check(
     settings = [f"{name}={value}" for name, value in model.parameters.items()]
     subject = model.name + (f" ({', '.join(settings)})" if settings else "")
     subject += f" with {' and '.join(payload.name for payload in chosen)}" if chosen else ""
+    subject += "" if survey.geometry is SQUARE else f" on the {model.lattice} lattice"
     unchecked = _unchecked(survey, carried, n, engine)
     return Report(
         subject, limit if definition else None, tuple(passed), unchecked, survey.unexercised, survey.unreached
@@ -97,23 +100,21 @@ def step(
     lower: int,
     *,
     parameters: Parameters | None = None,
+    lattice: str | Lattice | None = None,
+    site: str | None = None,
     plugins: Files = (),
 ) -> Step:
     """Move the kink once through a model's table, as `tmframe step` does. Nothing is compiled."""
-    return resolve(model, (), parameters, plugins)[0].rule.step(signature, lower)
+    return resolve(model, (), parameters, plugins, lattice)[0].rule.step(signature, lower, site=site)
 
 
-def _for_model(payload: Payload, model: Model) -> Payload:
+def _fitted(payload: Payload, model: Model) -> Payload:
     with running("payload.for_model", f"The for_model of the payload {payload.name}"):
-        return payload.for_model(model) if payload.for_model else payload
+        return fitted(payload, model)
 
 
 def _default_size(model: Model, definition: Definition | None) -> int:
-    n = (
-        _DEFAULT_BONDS
-        if (definition.of_bonds if definition else _picks_bonds(model.rule))
-        else _DEFAULT_SITES
-    )
+    n = geometry_of(model).quick[definition.of_bonds if definition else _picks_bonds(model.rule)]
     if model.least_size > n:
         return model.least_size if definition and model.least_size <= definition.reach else n
     return n + (model.least_size - n) % model.size_step if model.size_step <= 2 else n
@@ -121,12 +122,14 @@ def _default_size(model: Model, definition: Definition | None) -> int:
 
 def _occupied_outcomes(rule: Rule) -> list[tuple[int, int, int]]:
     """The size, the joins and the live neighbours of each occupied outcome."""
-    found = [(1 if outcome.size is None else outcome.size, 0, 0) for outcome in rule.start]
-    for kink in map(Kink._make, product(rule.letters, repeat=2)):
-        for outcome in rule.outcomes(kink):
+    table = tabulated(rule)
+    cells = [(kink, starts_at(rule, kink)) for kink in table.starts]
+    found = []
+    for kink, outcomes in cells + [(kink, rule.outcomes(kink)) for kink in table.cells]:
+        for outcome in outcomes:
             if outcome.occupied:
                 size = 1 if outcome.size is None else outcome.size
-                found.append((size, sum(joins(kink, 0, outcome)), kink.lower.live + kink.upper.live))
+                found.append((size, sum(joins(kink, outcome)), sum(site.live for site in kink.neighbours)))
     return found
 
 
@@ -134,9 +137,9 @@ def _picks_bonds(rule: Rule) -> bool:
     return any(joined < live for _, joined, live in _occupied_outcomes(rule))
 
 
-def _reach_alone(rule: Rule) -> int:
+def _reach_alone(model: Model) -> int:
     """The most sites of a survey with no definition, which keeps every choice of bonds on them."""
-    return MOST_SITES - 2 * _picks_bonds(rule)
+    return geometry_of(model).most[_picks_bonds(model.rule)]
 
 
 def _complete_to(survey: Survey) -> int:
@@ -149,11 +152,11 @@ def _complete_to(survey: Survey) -> int:
 
 def _survey_summary(survey: Survey) -> str:
     unit = survey.definition.unit if survey.definition else "sites"
-    claim = (
-        "On both sweeps the table builds what the definition counts"
-        if survey.definition
-        else ("Both sweeps build the same objects")
-    )
+    both = len(survey.sweeps) > 1
+    if survey.definition:
+        claim = f"{'On both sweeps' if both else 'In columns'} the table builds what the definition counts"
+    else:
+        claim = "Both sweeps build the same objects" if both else "The table was followed in columns"
     sentence = f"{claim}, for every connected set of up to {survey.elements} {unit}"
     if survey.larger:
         sentence += f" and {len(survey.larger)} larger sets of up to {survey.larger[-1].elements}"
@@ -179,7 +182,8 @@ def _check_engine(
     survey: Survey, carried: Sequence[Carried], longest: _counts.Run, limit: int, say: Callable[[str], None]
 ) -> list[str]:
     model, further, passed = survey.model, longest.n, []
-    sweeps = [sweep for sweep in reversed(SWEEPS) if all(sweep in each.sweeps for each in carried)]
+    offered = reversed(survey.sweeps) if survey.geometry is SQUARE else ["columns"]
+    sweeps = [sweep for sweep in offered if all(sweep in each.sweeps for each in carried)]
     where = "on both sweeps" if sweeps[1:] else "in columns"
     if limit >= max(model.least_size, 1):
         say(f"Comparing the engine with brute force to n = {limit} ...")

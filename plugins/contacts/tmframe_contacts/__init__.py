@@ -1,14 +1,16 @@
 """Second variables that count the lattice's bonds at an object: its contacts, and its bond perimeter."""
 
-from tmframe import Bond, Move, Payload, Site, hookimpl
+from functools import partial
+
+from tmframe import LATTICES, Bond, Lattice, Move, Payload, Site, hookimpl
 
 
 def new_contacts(move: Move) -> int:
-    return move.lower_occupied + move.upper_occupied if move.occupied else 0
+    return sum(move.neighbours) if move.occupied else 0
 
 
-def contacts(sites: frozenset[Site], bonds: frozenset[Bond]) -> int:
-    return sum(((x + 1, y) in sites) + ((x, y + 1) in sites) for x, y in sites)
+def contacts(sites: frozenset[Site], bonds: frozenset[Bond], lattice: Lattice = LATTICES["square"]) -> int:
+    return sum(len(sites & lattice.neighbours(site)) for site in sites) // 2
 
 
 CONTACTS = Payload(
@@ -17,7 +19,10 @@ CONTACTS = Payload(
     variables={"contacts": new_contacts},
     mirror=True,
     transpose=True,
-    definition={"contacts": contacts},
+    lattices={
+        name: {"definition": {"contacts": partial(contacts, lattice=lattice)}}
+        for name, lattice in LATTICES.items()
+    },
 )
 
 

@@ -43,9 +43,7 @@ def degrees(sites: frozenset[Site], lattice: Lattice = LATTICES["square"]) -> li
 
 def trees(max_degree: int = 4) -> Model:
     if not 1 <= max_degree <= 4:
-        raise InputError(
-            f"A site of a tree has at most four neighbours, so max_degree cannot be {max_degree}: give 1 to 4."
-        )
+        raise InputError(f"A site of a tree has 1 to 4 neighbours, so max_degree cannot be {max_degree}.")
 
     def on(lattice: Lattice) -> dict[str, Any]:
         most = min(max_degree, MOST[lattice.name])
