@@ -51,6 +51,7 @@ def status_of(path: Path) -> dict[str, str]:
     finished = checkpoint is not None and checkpoint["finished"]
     words = [request["model"], *(f"{name}={value}" for name, value in request["parameters"].items())]
     words += [f"with {name}" for name in request["payloads"]]
+    words += [f"on the {request['lattice']} lattice"] * (request["lattice"] != "square")
     facts = {"count": f"{' '.join(words)} to n = {request['n']}, {request['sweep']} sweep"}
     if running or finished:
         facts["state"] = "running" if running else "finished; `tmframe resume` prints the series"

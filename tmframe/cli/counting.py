@@ -68,14 +68,16 @@ def register(app: typer.Typer) -> None:
 
 
 def list_plugins(plugin: PluginFiles = None) -> None:
-    """List the models and payloads, with the package of each."""
+    """List the models and payloads, with the package and the lattices of each."""
     registry = open_registry(plugin)
-    table = [("KIND", "NAME", "PACKAGE", "DESCRIPTION")]
+    table = [("KIND", "NAME", "PACKAGE", "DESCRIPTION (LATTICES)")]
     for name, model in sorted(registry.models.items()):
         defaults = "".join(f" [{parameter}={value}]" for parameter, value in model.parameters.items())
-        table.append(("model", name, registry.origins[model], f"{model.description}{defaults}"))
+        about = f"{model.description}{defaults} ({', '.join(model.lattices)})"
+        table.append(("model", name, registry.origins[model], about.lstrip()))
     for name, payload in sorted(registry.payloads.items()):
-        table.append(("payload", name, registry.origins[payload], str(payload.description)))
+        about = f"{payload.description} ({', '.join(payload.lattices)})"
+        table.append(("payload", name, registry.origins[payload], about.lstrip()))
     print_table(table)
 
 

@@ -21,7 +21,7 @@ def tmframe_models() -> list[Model]:
         Model(
             "animals",
             ANIMALS,
-            description="Site animals (fixed polyominoes, polyhexes, polyiamonds), by sites",
+            description="Site animals, by sites: fixed polyominoes, polyhexes or polyiamonds",
             definition=lambda sites: True,
             symmetry=SQUARE,
             oeis=Oeis("A001168", initial=((0, 1),)),
