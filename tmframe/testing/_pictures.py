@@ -29,7 +29,7 @@ _TYPES = {
 def picture(shape: Shape, marks: Mapping[Site, str] | None = None) -> str:
     """A cornered shape, with `#` for a site, or the character that `marks` gives it.
 
-    With no bonds to show which way they face, the honeycomb's sites are the triangles `^` and `v`.
+    On the honeycomb, A and B are the triangles `^` and `v`.
     """
     geometry, setting = shape.geometry, _TYPES[shape.geometry.name]
     bonded = shape.bonds is not None
@@ -38,7 +38,7 @@ def picture(shape: Shape, marks: Mapping[Site, str] | None = None) -> str:
         column, line = setting.spot(*site)
         return (setting.stretch * column, 2 * line) if bonded else (column, line)
 
-    drawn = {spot(site): "#" if bonded else setting.signs[geometry.place(site)] for site in shape.sites}
+    drawn = {spot(site): setting.signs[geometry.place(site)] for site in shape.sites}
     drawn |= {spot(site): mark for site, mark in (marks or {}).items()}
     columns, lines = (range(min(values), max(values) + 1) for values in zip(*drawn, strict=True))
     for bond in shape.bonds or ():
