@@ -2,33 +2,49 @@
 
 import operator
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache, reduce
 from itertools import product
 from typing import Any, NamedTuple, NoReturn
 
 from tmframe._errors import InputError, ModelError
 from tmframe._faults import blamed
-from tmframe._payload import COUNT, Matrix, Move, Payload
+from tmframe._lattices import Lattice, Site
+from tmframe._payload import COUNT, Matrix, Move, Payload, move_among
 
 Sparse = dict[tuple[int, int], int]  # a matrix less the identity: {(row, column): coefficient}
 SAMPLE_SITES = ((0, 0), (1, 0), (0, 1), (1, 1), (2, 3), (5, 2), (7, 11), (12, 6))
 
 
-class Context(NamedTuple):
+class Decision(NamedTuple):
     """A `Move` without its position."""
 
     occupied: bool
-    lower_occupied: bool
-    upper_occupied: bool
-    join_lower: bool
-    join_upper: bool
+    neighbours: tuple[bool, ...]
+    joins: tuple[bool, ...]
 
 
-CONTEXTS = tuple(
-    context
-    for context in (Context(*values) for values in product((False, True), repeat=5))
-    if context.join_lower <= (context.occupied and context.lower_occupied)
-    and context.join_upper <= (context.occupied and context.upper_occupied)
-)
+Context = tuple[Decision, ...]  # one for each site of a cell
+
+
+@cache
+def contexts(reads: tuple[int, ...]) -> list[Context]:
+    """All that can happen in a cell whose sites read so many neighbours. Fingerprints depend on the order."""
+    each = [
+        [
+            Decision(occupied, neighbours, joins)
+            for occupied in (False, True)
+            for neighbours in product((False, True), repeat=number)
+            for joins in product(*((False, True)[: 1 + (occupied and near)] for near in neighbours))
+        ]
+        for number in reads
+    ]
+    return [
+        cell for cell in product(*each) if all(later.neighbours[0] == cell[0].occupied for later in cell[1:])
+    ]
+
+
+def moves_in(context: Context, sites: Sequence[Site]) -> list[Move]:
+    return [move_among(*site, *decision) for site, decision in zip(sites, context, strict=True)]
 
 
 class _Unknown:
@@ -43,13 +59,14 @@ class _Unknown:
 class Carry:
     """Series 0 is the count.
 
-    Contexts whose matrices agree at all `sites` are of one *kind*, and kind 0 changes nothing there.
-    That says nothing of other sites, so a sweep must name every site that it may visit. The sample
-    sites always count too, since the encoding of a stored run depends on the kinds.
+    A cell's moves count as one, and positions are those of cells. Contexts whose matrices agree at all
+    `cells` are of one *kind*, and kind 0 changes nothing there. That says nothing of other cells, so a sweep
+    must name every one that it may visit. The sample sites always count too, since the encoding of a stored
+    run depends on the kinds.
     """
 
-    def __init__(self, payloads: Sequence[Payload], sites: Iterable[tuple[int, int]] = ()) -> None:
-        self.payloads = tuple(payloads)
+    def __init__(self, payloads: Sequence[Payload], lattice: Lattice, cells: Iterable[Site] = ()) -> None:
+        self.payloads, self.lattice, self.contexts = tuple(payloads), lattice, contexts(lattice.reads)
         self.variables = tuple(name for payload in payloads for name in payload.variables)
         self.initial = [1]
         self._places: dict[Payload, dict[str, int]] = {}
@@ -63,15 +80,15 @@ class Carry:
         self.columns = tuple(name for payload in self._places for name in self._read(payload, 1))
         self.translates = all(payload.translate for payload in self._places)
 
-        self.kind_of = dict.fromkeys(CONTEXTS, 0)
-        for x, y in {*SAMPLE_SITES, *sites} if self._places else ():
+        self.kind_of = dict.fromkeys(self.contexts, 0)
+        for x, y in {*SAMPLE_SITES, *cells} if self._places else ():
             kinds: list[tuple[int, Sparse]] = [(0, {})]
             for context, kind in self.kind_of.items():
                 found = kind, self.update(x, y, context)
                 kinds += [found] * (found not in kinds)
                 self.kind_of[context] = kinds.index(found)
         self.kinds = max(self.kind_of.values()) + 1
-        self.adds = {context: self._adds(context) for context in CONTEXTS}
+        self.adds = {context: self._adds(context) for context in self.contexts}
 
     def effect(self, context: Context) -> tuple[int, tuple[int, ...]]:
         return self.kind_of[context], self.adds[context]
@@ -80,15 +97,16 @@ class Carry:
         return self.kind_of[context] == 0 and not any(self.adds[context])
 
     def moves(self, x: int, y: int) -> list[Sparse]:
-        """The matrix of each kind at one of the sites."""
+        """The matrix of each kind at one of the cells."""
         examples = {kind: context for context, kind in self.kind_of.items()}
         return [{}, *(self.update(x, y, examples[kind]) for kind in range(1, self.kinds))]
 
     def update(self, x: int, y: int, context: Context) -> Sparse:
-        return self._gather("update", Move(x, y, *context))
+        moves = moves_in(context, self.lattice.sites(x, y))
+        return reduce(then, (self._gather("update", move) for move in moves))
 
     def translation(self, dx: int, dy: int, n: int) -> Sparse:
-        return self._gather("translate", dx, dy, n)
+        return self._gather("translate", self.lattice.scale * dx, self.lattice.scale * dy, n)
 
     def reflection(self, which: str, n: int) -> Sparse:
         """`which` is "mirror" or "transpose"."""
@@ -119,15 +137,18 @@ class Carry:
 
     def _adds(self, context: Context) -> tuple[int, ...]:
         unknown: Any = _Unknown()
+        moves = moves_in(context, [(unknown, unknown)] * len(context))
         amounts = []
         for payload in self.payloads:
             for name, function in payload.variables.items():
                 with blamed(f"The variable {name} of {payload.name}"):
-                    amounts.append(_whole(payload, function(Move(unknown, unknown, *context))))
-                if not 0 <= amounts[-1] <= 255:
-                    raise ModelError(
-                        f"A move adds {amounts[-1]} to the variable {name}: keep it from 0 to 255."
-                    )
+                    added = [_whole(payload, function(move)) for move in moves]
+                for amount in added:
+                    if not 0 <= amount <= 255:
+                        raise ModelError(
+                            f"A move adds {amount} to the variable {name}: keep it from 0 to 255."
+                        )
+                amounts.append(sum(added))
         return tuple(amounts)
 
     def _gather(self, field: str, *arguments: object) -> Sparse:

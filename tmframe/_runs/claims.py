@@ -11,15 +11,10 @@ from collections.abc import Callable, Iterator, Mapping
 from itertools import product
 from typing import Any
 
+from tmframe._engine.carry import moves_in
 from tmframe._engine.plan import Plan
 from tmframe._frozen import Unknowable, frozen_hash, source_hash
-from tmframe._payload import COUNT, Move, Payload
-
-_MOVES = [
-    (occupied, lower, upper, join_lower, join_upper)
-    for occupied, lower, upper, join_lower, join_upper in product((False, True), repeat=5)
-    if join_lower <= (occupied and lower) and join_upper <= (occupied and upper)
-]
+from tmframe._payload import COUNT, Payload
 
 
 def marks(plan: Plan) -> dict[str, Any]:
@@ -61,11 +56,13 @@ def _matrices(payload: Payload, plan: Plan) -> Iterator[object]:
     across = (min(max(request.box), plan.span) if request.box else request.width or plan.span) + 1
     heights = range(-1, across) if plan.sweep == "columns" else range(-across // 2, across // 2 + 1)
     places = {name: place for place, name in enumerate([COUNT, *payload.series])}
-    for x, y, move in product(range(-1, plan.span + 2), heights, _MOVES):
-        yield _entries(payload.update, places, Move(x, y, *move))
+    lattice = plan.model.lattice
+    for x, y, context in product(range(-1, plan.span + 2), heights, plan.carry.contexts):
+        for move in moves_in(context, lattice.sites(x, y)):
+            yield _entries(payload.update, places, move)
     for n in range(plan.limit + 1):
         yield _entries(payload.mirror, places, n), _entries(payload.transpose, places, n)
-        for y in heights:
+        for y in (lattice.scale * height for height in heights):
             yield _entries(payload.translate, places, 0 if plan.sweep == "columns" else -y, y, n)
 
 

@@ -7,12 +7,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from tmframe._engine.carry import CONTEXTS, SAMPLE_SITES
+from tmframe._engine.carry import SAMPLE_SITES
 from tmframe._engine.plan import Plan
 from tmframe._engine.request import Request
 from tmframe._errors import InputError, RunError
 from tmframe._oeis import Oeis, as_record
 from tmframe._plugins import Registry
+from tmframe._rules import tabulated
 from tmframe._runs.runners import run_small
 from tmframe._version import VERSION
 
@@ -56,14 +57,16 @@ def fingerprint(plan: Plan, patient: bool = False) -> str:
     where they could far outlast the count itself, unless it is `patient`.
     """
     model, carry = plan.model, plan.carry
-    outcomes = [(str(kink), entries) for kink, entries in model.rule._table().items()]
+    rule = tabulated(model.rule)
+    outcomes = [(str(kink), entries) for kink, entries in rule.cells.items()]
     table = {
         name: sorted(
             [e.occupied, e.join_lower, e.join_upper, e.size, e.adds, e.new, e.upper]
+            + [e.join_third, e.third] * (model.lattice.reach == 3)
             for e in entries
-            if not e.closed or e.completes
+            if not e.strands
         )
-        for name, entries in [*outcomes, ("start", model.rule._start_entries())]
+        for name, entries in [*outcomes, *zip(("start", "start at B"), rule.starts.values(), strict=False)]
     }
     symmetries = [
         [sorted(declared.items()) if isinstance(declared, Mapping) else bool(declared)]
@@ -71,7 +74,7 @@ def fingerprint(plan: Plan, patient: bool = False) -> str:
         for reflection in ("mirror", "transpose")
         for declared in [getattr(model.symmetry, reflection)]
     ]
-    matrices = [carry.update(x, y, context) for x, y in SAMPLE_SITES for context in CONTEXTS]
+    matrices = [carry.update(x, y, context) for x, y in SAMPLE_SITES for context in carry.contexts]
     for n in (2, 3, 11):
         matrices += [
             carry.translation(2, -5, n),
@@ -82,7 +85,7 @@ def fingerprint(plan: Plan, patient: bool = False) -> str:
         "table": table,
         "symmetries": symmetries,
         "names": [plan.variables, carry.columns],
-        "adds": [carry.adds[context] for context in CONTEXTS],
+        "adds": [carry.adds[context] for context in carry.contexts],
         "initial": carry.initial,
         "matrices": [sorted(matrix.items()) for matrix in matrices],
         "counts": _small_counts(plan, patient),
