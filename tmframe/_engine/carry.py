@@ -44,7 +44,7 @@ def contexts(reads: tuple[int, ...]) -> list[Context]:
 
 
 def moves_in(context: Context, sites: Sequence[Site]) -> list[Move]:
-    return [move_among(*site, *decision) for site, decision in zip(sites, context, strict=True)]
+    return [move_among(x, y, *decision) for (x, y), decision in zip(sites, context, strict=True)]
 
 
 class _Unknown:
