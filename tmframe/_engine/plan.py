@@ -23,6 +23,8 @@ class Plan(Scope):
 
     def __init__(self, request: Request) -> None:
         super().__init__(request)
+        if self.model.lattice.name != "square":
+            raise InputError(f"No sweep serves the {self.model.lattice} lattice.")
         if request.sweep not in (None, *METHODS):
             raise InputError(f"There is no sweep called {request.sweep!r}: use {' or '.join(METHODS)}.")
         self.sweep = request.sweep or self.choices()[0]

@@ -1,6 +1,5 @@
 """What follows from a request whichever sweep serves it: the result's shape, and how large objects get."""
 
-from dataclasses import replace
 
 from tmframe._engine.carry import Carry, check_distinct
 from tmframe._engine.layout import MAX_SIZE
@@ -8,8 +7,7 @@ from tmframe._engine.request import Request
 from tmframe._engine.table import Table
 from tmframe._errors import InputError, ModelError
 from tmframe._faults import blamed
-from tmframe._model import Model
-from tmframe._payload import Payload
+from tmframe._payload import fitted
 
 
 class Scope:
@@ -22,7 +20,7 @@ class Scope:
     def __init__(self, request: Request) -> None:
         self.request = request
         model = self.model = request.model
-        self.carry = Carry([_adapted(payload, model) for payload in request.payloads])
+        self.carry = Carry([fitted(payload, model) for payload in request.payloads], model.lattice)
         self.table = Table(model.rule, self.carry)
         self.variables = (*model.rule.variables, *self.carry.variables)
         self.all_variables = ("n", *"wl" * request.by_box, *self.variables)
@@ -46,22 +44,21 @@ class Scope:
     def bounds_by_column(self) -> list[int]:
         """Proven bounds on the count and on each payload column.
 
-        There are fewer than 4.65^V connected sets of V sites (Klarner and Rivest, 1973), and so
-        fewer than 4.65 / 3.65 times that with at most V. Each arises once for each choice of outcomes at its
-        sites and at the 2 V or fewer empty ones that follow one of them.
+        The lattice bounds the connected sets of at most V sites. Each arises once for each choice of
+        outcomes at its sites, and at the empty ones that follow one of them: `reach` at most for each.
         """
         sites = self.sites
         if self.model.count_bound is not None:
             with blamed(f"The count_bound of {self.model.name}"):
                 count = int(self.model.count_bound(self.limit))
         else:
-            sets = 93 ** (sites + 1) // (73 * 20**sites) + 1
+            sets = self.model.lattice.most_sets(sites)
             if self.request.box:
                 sets = min(sets, 2 ** (self.request.box[0] * self.request.box[1]))
             count = (
                 sets
                 * self.table.most(occupied=True) ** sites
-                * self.table.most(occupied=False) ** (2 * sites)
+                * self.table.most(occupied=False) ** (self.table.reach * sites)
             )
         return [max(count, 1) * factor for factor in [1, *self.carry.factors(sites)]]
 
@@ -92,8 +89,3 @@ class Scope:
             )
         span = min(sites + spans)
         return min([*sites, (span + 1) ** 2 // 4]), span
-
-
-def _adapted(payload: Payload, model: Model) -> Payload:
-    with blamed(f"Fitting {payload.name} to {model.name}"):
-        return replace(payload.for_model(model) if payload.for_model else payload, name=payload.name)

@@ -26,27 +26,28 @@ CONTACTS = Payload(
 )
 
 
-def new_perimeter(move: Move) -> int:
-    """A site brings its four bonds. One that is a contact was brought before, and a join is not vacant."""
-    return 4 - new_contacts(move) - move.join_lower - move.join_upper if move.occupied else 0
+def new_perimeter(lattice: Lattice, move: Move) -> int:
+    """A site brings all its bonds. One that is a contact was brought before, and a join is not vacant."""
+    return lattice.coordination - new_contacts(move) - sum(move.joins) if move.occupied else 0
 
 
-def bond_perimeter(sites: frozenset[Site], bonds: frozenset[Bond]) -> int:
-    touching = {
-        frozenset({(x, y), near})
-        for x, y in sites
-        for near in [(x - 1, y), (x + 1, y), (x, y - 1), (x, y + 1)]
-    }
+def bond_perimeter(lattice: Lattice, sites: frozenset[Site], bonds: frozenset[Bond]) -> int:
+    touching = {frozenset({site, near}) for site in sites for near in lattice.neighbours(site)}
     return len(touching) - len(bonds)
 
 
 BOND_PERIMETER = Payload(
     "bond-perimeter",
     description="A second variable t: the vacant bonds that touch the object",
-    variables={"t": new_perimeter},
     mirror=True,
     transpose=True,
-    definition={"t": bond_perimeter},
+    lattices={
+        name: {
+            "variables": {"t": partial(new_perimeter, lattice)},
+            "definition": {"t": partial(bond_perimeter, lattice)},
+        }
+        for name, lattice in LATTICES.items()
+    },
 )
 
 

@@ -56,7 +56,7 @@ class Sweep(ABC):
         self.carry, self.table = scope.carry, scope.table
         self.keys = self._lay_out(rows)  # refuses a count that is too large before visiting its sites
         if len(self.carry.initial) > 1:
-            self.carry = Carry(payloads, self.visited())
+            self.carry = Carry(payloads, scope.model.lattice, self.visited())
         if self.carry.kind_of != scope.carry.kind_of:
             self.table = Table(scope.model.rule, self.carry)
             self.keys = self._lay_out(rows)
