@@ -134,7 +134,7 @@ class Rule:
 def rule_on(rule: Rule, lattice: Lattice) -> Rule:
     """The same function and start, asked about the kinks of another lattice."""
     if lattice not in rule._twins:
-        twin = Rule(rule.outcomes, start=rule._given_start, variables=rule.variables)
+        twin = Rule(rule._function, start=rule._given_start, variables=rule.variables)
         twin.lattice, twin._twins, twin._seen = lattice, rule._twins, rule._seen
         rule._twins[lattice] = twin
     return rule._twins[lattice]
