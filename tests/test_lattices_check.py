@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import replace
 from itertools import product
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import pytest
@@ -19,9 +20,12 @@ from tmframe._rules.letters import nests, spell
 from tmframe._rules.stepping import target_of
 from tmframe.cli import app
 from tmframe.testing import CheckError, check, step
+from tmframe.testing._claims import check_bound, check_span
 from tmframe.testing._geometry import GEOMETRIES
 from tmframe.testing._reading import Ending, advance, kink_at
-from tmframe.testing._shapes import shapes
+from tmframe.testing._replay import Reader
+from tmframe.testing._shapes import Shape, shapes
+from tmframe.testing._survey import Built
 
 SHIPPED = load_registry()
 OTHERS = ["triangular", "honeycomb"]
@@ -90,6 +94,30 @@ def test_the_polygons_span_and_bound_have_no_slack(lattice):
     high = {"columns": lambda b: model.bounds["columns"](b) + 1}
     assert failure(replace(model, span=lambda n: model.span(n) - 1), model.least_size)[0] == "span"
     assert failure(replace(model, bounds=high), model.least_size)[0] == "bound"
+
+
+def every_polygon(geometry, n):
+    """Those of at most n bonds, walked from their least site."""
+
+    def walk(path):
+        for near in geometry.around(*path[-1]):
+            if near == path[0] and len(path) > 2 and path[1] < path[-1]:
+                bonds = frozenset(tuple(sorted(bond)) for bond in zip(path, [*path[1:], near], strict=True))
+                yield Shape(frozenset(path), bonds, geometry).cornered()
+            elif near > path[0] and near not in path and len(path) < n:
+                yield from walk([*path, near])
+
+    return [shape for first in geometry.cell for shape in walk([first])]
+
+
+@pytest.mark.parametrize(("lattice", "n", "divisor"), [("triangular", 8, 1), ("honeycomb", 18, 2)])
+def test_the_polygons_bound_and_span_hold_on_every_polygon(lattice, n, divisor):
+    model, found = polygons.on(lattice), every_polygon(GEOMETRIES[lattice], n)
+    assert len(found) == sum(published(f"{lattice}-polygons", n // divisor).values())
+    objects = [Built(shape, shape.bonds, shape.elements, (), 1) for shape in found]
+    survey = SimpleNamespace(model=model, reader=Reader(model.rule), objects=objects)
+    check_span(survey, model.span)
+    assert check_bound(survey, "columns") > 100
 
 
 def test_a_rule_that_overlooks_the_third_is_caught():

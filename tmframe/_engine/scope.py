@@ -1,6 +1,5 @@
 """What follows from a request whichever sweep serves it: the result's shape, and how large objects get."""
 
-
 from tmframe._engine.carry import Carry, check_distinct
 from tmframe._engine.layout import MAX_SIZE
 from tmframe._engine.request import Request
