@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterable
 from typing import Any, Literal
 
+from tmframe._lattices import Lattice
 from tmframe._model import Model
 from tmframe._payload import Payload
 from tmframe._plugins import Files, Parameters, paths, resolve
@@ -16,6 +17,7 @@ def count(
     *,
     payloads: Iterable[str | Payload] = (),
     parameters: Parameters | None = None,
+    lattice: str | Lattice | None = None,
     by: Literal["box"] | None = None,
     box: tuple[int, int] | None = None,
     width: int | None = None,
@@ -38,6 +40,7 @@ def count(
         n: the largest size. With `box` it may be left out, for all sizes.
         payloads: names or `Payload` objects, whose variables and columns join the result.
         parameters: values for the model's parameters.
+        lattice: "square", "triangular" or "honeycomb". By default the model's own.
         by: "box" adds the bounding box's w and l as variables.
         box, width: only objects with exactly this (w, l), or this w.
         sweep: "cuts", "diagonal" or "columns". By default the cheapest that applies and fits the memory.
@@ -64,7 +67,7 @@ def count(
     from tmframe._runs.trial import plan_for, rehearse
 
     files = paths(plugins)
-    model, carried = resolve(model, payloads, parameters, files)
+    model, carried = resolve(model, payloads, parameters, files, lattice)
     sides = tuple(box) if isinstance(box, list) else box
     options = by, sides, width, sweep, bool(prune), prime_bits, cut_height
     plan = plan_for(Request(model, n, tuple(carried), *options))

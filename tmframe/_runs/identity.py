@@ -7,16 +7,16 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from tmframe._engine.carry import CONTEXTS, SAMPLE_SITES
+from tmframe._engine.carry import SAMPLE_SITES
 from tmframe._engine.plan import Plan
 from tmframe._engine.request import Request
 from tmframe._errors import InputError, RunError
 from tmframe._oeis import Oeis, as_record
 from tmframe._plugins import Registry
+from tmframe._rules import tabulated
 from tmframe._runs.runners import run_small
 from tmframe._version import VERSION
 
-LATTICE = "square"
 SAFE_SPAN, MOST_STEPS = 13, 2_000_000  # a small count past both of these may never end
 
 
@@ -24,7 +24,7 @@ def describe(plan: Plan) -> dict[str, Any]:
     """The request as JSON. Two counts with the same description and fingerprint are the same count."""
     request = plan.request
     return {
-        "lattice": LATTICE,
+        "lattice": plan.model.lattice.name,
         "model": plan.model.name,
         "parameters": dict(plan.model.parameters),
         "payloads": [payload.name for payload in request.payloads],
@@ -41,7 +41,9 @@ def describe(plan: Plan) -> dict[str, Any]:
 
 def recreate(described: Mapping[str, Any], registry: Registry) -> Request:
     return Request(
-        registry.model(described["model"]).with_parameters(**described["parameters"]),
+        registry.model(described["model"])
+        .with_parameters(**described["parameters"])
+        .on(described["lattice"]),
         described["n"],
         tuple(map(registry.payload, described["payloads"])),
         box=tuple(described["box"]) if described["box"] else None,
@@ -57,14 +59,16 @@ def fingerprint(plan: Plan, patient: bool = False) -> str:
     where they could far outlast the count itself, unless it is `patient`.
     """
     model, carry = plan.model, plan.carry
-    outcomes = [(str(kink), entries) for kink, entries in model.rule._table().items()]
+    rule = tabulated(model.rule)
+    outcomes = [(str(kink), entries) for kink, entries in rule.cells.items()]
     table = {
         name: sorted(
             [e.occupied, e.join_lower, e.join_upper, e.size, e.adds, e.new, e.upper]
+            + [e.join_third, e.third] * (model.lattice.reach == 3)
             for e in entries
-            if not e.closed or e.completes
+            if not e.strands
         )
-        for name, entries in [*outcomes, ("start", model.rule._start_entries())]
+        for name, entries in [*outcomes, *zip(("start", "start at B"), rule.starts.values(), strict=False)]
     }
     symmetries = [
         [sorted(declared.items()) if isinstance(declared, Mapping) else bool(declared)]
@@ -72,7 +76,7 @@ def fingerprint(plan: Plan, patient: bool = False) -> str:
         for reflection in ("mirror", "transpose")
         for declared in [getattr(model.symmetry, reflection)]
     ]
-    matrices = [carry.update(x, y, context) for x, y in SAMPLE_SITES for context in CONTEXTS]
+    matrices = [carry.update(x, y, context) for x, y in SAMPLE_SITES for context in carry.contexts]
     for n in (2, 3, 11):
         matrices += [
             carry.translation(2, -5, n),
@@ -83,7 +87,7 @@ def fingerprint(plan: Plan, patient: bool = False) -> str:
         "table": table,
         "symmetries": symmetries,
         "names": [plan.variables, carry.columns],
-        "adds": [carry.adds[context] for context in CONTEXTS],
+        "adds": [carry.adds[context] for context in carry.contexts],
         "initial": carry.initial,
         "matrices": [sorted(matrix.items()) for matrix in matrices],
         "counts": _small_counts(plan, patient),
@@ -121,7 +125,7 @@ def provenance(plan: Plan, mark: str) -> dict[str, str]:
         "model": plan.model.name,
         "parameters": " ".join(f"{name}={value}" for name, value in plan.model.parameters.items()),
         "payload": " ".join(payload.name for payload in request.payloads) or "none",
-        "lattice": LATTICE,
+        "lattice": plan.model.lattice.name,
         "box": "x".join(map(str, request.box or ())),
         "width": str(request.width or ""),
         "sweep": sweep_in_words(plan.sweep, plan.method.height) + ("" if request.prune else ", unpruned"),

@@ -13,6 +13,7 @@ import typer
 from tmframe._errors import InputError
 from tmframe._series import check_format
 from tmframe.cli.options import (
+    LatticeName,
     ModelName,
     PayloadNames,
     PluginFiles,
@@ -72,14 +73,16 @@ def register(app: typer.Typer) -> None:
 
 
 def list_plugins(plugin: PluginFiles = None) -> None:
-    """List the models and payloads, with the package of each."""
+    """List the models and payloads, with the package and the lattices of each."""
     registry = open_registry(plugin)
-    table = [("KIND", "NAME", "PACKAGE", "DESCRIPTION")]
+    table = [("KIND", "NAME", "PACKAGE", "DESCRIPTION (LATTICES)")]
     for name, model in sorted(registry.models.items()):
         defaults = "".join(f" [{parameter}={value}]" for parameter, value in model.parameters.items())
-        table.append(("model", name, registry.origins[model], f"{model.description}{defaults}"))
+        about = f"{model.description}{defaults} ({', '.join(model.lattices)})"
+        table.append(("model", name, registry.origins[model], about.lstrip()))
     for name, payload in sorted(registry.payloads.items()):
-        table.append(("payload", name, registry.origins[payload], str(payload.description)))
+        about = f"{payload.description} ({', '.join(payload.lattices)})"
+        table.append(("payload", name, registry.origins[payload], about.lstrip()))
     print_table(table)
 
 
@@ -88,6 +91,7 @@ def count(
     n: Limit = None,
     payload: PayloadNames = None,
     settings: Settings = None,
+    lattice: LatticeName = None,
     by: By = None,
     box: Box = None,
     width: Width = None,
@@ -112,7 +116,7 @@ def count(
     from tmframe._runs.driver import Resources
 
     request = _request(
-        model, n, payload, settings, by, box, width, sweep, cut_height, no_prune, prime_bits, plugin
+        model, n, payload, settings, lattice, by, box, width, sweep, cut_height, no_prune, prime_bits, plugin
     )
     resources = Resources(threads, memory, run_dir, checkpoint_every, scheduler, tuple(plugin or ()))
     _run(request, resources, format, output, quiet, stats)
@@ -158,6 +162,7 @@ def estimate(
     n: Limit = None,
     payload: PayloadNames = None,
     settings: Settings = None,
+    lattice: LatticeName = None,
     by: By = None,
     box: Box = None,
     width: Width = None,
@@ -179,7 +184,7 @@ def estimate(
     from tmframe._runs.trial import plan_for
 
     request = _request(
-        model, n, payload, settings, by, box, width, sweep, cut_height, no_prune, prime_bits, plugin
+        model, n, payload, settings, lattice, by, box, width, sweep, cut_height, no_prune, prime_bits, plugin
     )
     resources = Resources(threads, memory, say=lambda message: print(message, file=sys.stderr))
     plan = chosen(plan_for(request), resources)
@@ -204,6 +209,7 @@ def _request(
     n: int | None,
     payloads: list[str] | None,
     settings: list[str] | None,
+    lattice: str | None,
     by: str | None,
     box: str | None,
     width: int | None,
@@ -216,7 +222,8 @@ def _request(
     from tmframe._engine.request import Request
 
     registry = open_registry(plugins)
-    chosen, carried = choose_model(registry, model, settings), tuple(map(registry.payload, payloads or ()))
+    chosen = choose_model(registry, model, settings, lattice)
+    carried = tuple(map(registry.payload, payloads or ()))
     return Request(chosen, n, carried, by, _read_box(box), width, sweep, not no_prune, prime_bits, cut_height)
 
 

@@ -1,14 +1,16 @@
 """Second variables that count the lattice's bonds at an object: its contacts, and its bond perimeter."""
 
-from tmframe import Bond, Move, Payload, Site, hookimpl
+from functools import partial
+
+from tmframe import LATTICES, Bond, Lattice, Move, Payload, Site, hookimpl
 
 
 def new_contacts(move: Move) -> int:
-    return move.lower_occupied + move.upper_occupied if move.occupied else 0
+    return sum(move.neighbours) if move.occupied else 0
 
 
-def contacts(sites: frozenset[Site], bonds: frozenset[Bond]) -> int:
-    return sum(((x + 1, y) in sites) + ((x, y + 1) in sites) for x, y in sites)
+def contacts(sites: frozenset[Site], bonds: frozenset[Bond], lattice: Lattice = LATTICES["square"]) -> int:
+    return sum(len(sites & lattice.neighbours(site)) for site in sites) // 2
 
 
 CONTACTS = Payload(
@@ -17,31 +19,35 @@ CONTACTS = Payload(
     variables={"contacts": new_contacts},
     mirror=True,
     transpose=True,
-    definition={"contacts": contacts},
+    lattices={
+        name: {"definition": {"contacts": partial(contacts, lattice=lattice)}}
+        for name, lattice in LATTICES.items()
+    },
 )
 
 
-def new_perimeter(move: Move) -> int:
-    """A site brings its four bonds. One that is a contact was brought before, and a join is not vacant."""
-    return 4 - new_contacts(move) - move.join_lower - move.join_upper if move.occupied else 0
+def new_perimeter(lattice: Lattice, move: Move) -> int:
+    """A site brings all its bonds. One that is a contact was brought before, and a join is not vacant."""
+    return lattice.coordination - new_contacts(move) - sum(move.joins) if move.occupied else 0
 
 
-def bond_perimeter(sites: frozenset[Site], bonds: frozenset[Bond]) -> int:
-    touching = {
-        frozenset({(x, y), near})
-        for x, y in sites
-        for near in [(x - 1, y), (x + 1, y), (x, y - 1), (x, y + 1)]
-    }
+def bond_perimeter(lattice: Lattice, sites: frozenset[Site], bonds: frozenset[Bond]) -> int:
+    touching = {frozenset({site, near}) for site in sites for near in lattice.neighbours(site)}
     return len(touching) - len(bonds)
 
 
 BOND_PERIMETER = Payload(
     "bond-perimeter",
     description="A second variable t: the vacant bonds that touch the object",
-    variables={"t": new_perimeter},
     mirror=True,
     transpose=True,
-    definition={"t": bond_perimeter},
+    lattices={
+        name: {
+            "variables": {"t": partial(new_perimeter, lattice)},
+            "definition": {"t": partial(bond_perimeter, lattice)},
+        }
+        for name, lattice in LATTICES.items()
+    },
 )
 
 

@@ -5,14 +5,21 @@ For objects of V sites that is V^2 times their number times the mean of R^2.
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import combinations
+from operator import mul
 from typing import Any
 
-from tmframe import Bond, Matrix, Move, Oeis, Payload, Site, hookimpl
+from tmframe import LATTICES, Bond, Lattice, Matrix, Model, Move, Oeis, Payload, Site, hookimpl
 
 
-def squared_distances(sites: frozenset[Site], bonds: frozenset[Bond]) -> int:
-    return sum((x - u) ** 2 + (y - v) ** 2 for (x, y), (u, v) in combinations(sites, 2))
+def squared_distances(
+    sites: frozenset[Site], bonds: frozenset[Bond], lattice: Lattice = LATTICES["square"]
+) -> int:
+    (xx, xy), (_, yy) = lattice.gram
+    steps = [(x - u, y - v) for (x, y), (u, v) in combinations(sites, 2)]
+    sums = (sum(step[a] * step[b] for step in steps) for a, b in [(0, 0), (0, 1), (1, 1)])
+    return int(sum(map(mul, (xx, 2 * xy, yy), sums)))
 
 
 def formula(total: Callable[[Any], Any], x: Any, y: Any) -> dict[str, Any]:
@@ -89,9 +96,15 @@ BY_ANY_SIZE = replace(
     translate=translate_vertices,
 )
 
-GYRATION = replace(
-    BY_SITES, for_model=lambda model: BY_SITES if model.rule.size_counts_sites else BY_ANY_SIZE
-)
+
+def for_model(model: Model) -> Payload:
+    if model.lattice.name != "square":  # the engine derives the series and all matrices from the formula
+        definition = {"gyration": partial(squared_distances, lattice=model.lattice)}
+        return replace(BY_SITES, series={}, update=None, read=None, definition=definition)
+    return BY_SITES if model.rule.size_counts_sites else BY_ANY_SIZE
+
+
+GYRATION = replace(BY_SITES, for_model=for_model, lattices=tuple(LATTICES))
 
 
 @hookimpl

@@ -4,7 +4,6 @@ There is no strip. A finished row is moved so that its last site is in one slot,
 the next row at the first step at which it can afford a site.
 """
 
-import os
 from collections.abc import Iterable
 
 from tmframe._engine import places
@@ -17,7 +16,7 @@ from tmframe._engine.sweeps.base import Seed, Sweep
 from tmframe._engine.sweeps.gaps import gap_ends
 from tmframe._engine.sweeps.rows import Ending, Row, Step, Wider
 
-TA, TB = map(int, os.environ.get("TAIL", "11,5").split(","))
+TAILS = (11, 5, 0)  # the steps that are left after each part of a large row
 
 
 class Tall(Sweep):
@@ -78,4 +77,4 @@ class Tall(Sweep):
         """Signatures differ most in their last slots, so the parts are short there."""
         if weight <= places.SMALL:
             return steps
-        return next(stop for stop in (steps - TA, steps - TB, steps) if stop > start)
+        return next(steps - tail for tail in TAILS if steps - tail > start)
