@@ -238,3 +238,12 @@ def test_status_says_whether_plugin_files_fit(tmp_path):
 def test_numba_and_llvmlite_are_capped():
     needs = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
     assert [",<" in need for need in needs if need.startswith(("numba", "llvmlite"))] == [True, True]
+
+
+def test_the_documented_cluster_stays_on_loopback_and_outlives_its_jobs():
+    page = (ROOT / "docs" / "long-runs.md").read_text(encoding="utf-8")
+    lines = re.findall(r"^dask .*", page, re.M)
+    assert ["--host 127.0.0.1" in line and "--dashboard-address 127.0.0.1:" in line for line in lines] == [
+        True
+    ] * 2
+    assert re.search(r'"--lifetime".*cluster\.adapt\(', page, re.S)
