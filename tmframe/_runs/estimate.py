@@ -30,8 +30,8 @@ def estimate(plan: Plan, threads: int | None, say: Callable[[str], None], budget
     idle, pilots = machine.resident(), Pilots(plan, plan.sweep, plan.method.height, say)
     while (n := pilots.next_size) is not None:
         if pilots.fitted:
-            last, onward = pilots.rungs[-1], pilots.forecast(n)
-            seconds = 2 * last.seconds * onward.cost / last.work.cost
+            pilot, onward = pilots.rungs[-1], pilots.forecast(n)
+            seconds = 2 * pilot.seconds * onward.cost / pilot.work.cost
             if (
                 seconds > budget - (time.monotonic() - began)
                 or 2 * resident(onward) > machine.free_memory()[0]

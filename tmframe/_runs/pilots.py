@@ -116,11 +116,12 @@ class Pilots:
         figures = [(added[own].sum(), own.sum(), 8 * words[own].max(initial=0)) for own in sweeps]
         weights = np.array([sweep.step_cost for sweep in plan.sweeps])
         profile = np.column_stack([positions, steps - added])
-        return Pilot(plan, Work(*np.array(figures, float).T, weights), time.perf_counter() - began, profile)
+        work = Work._make([*np.array(figures, float).T, weights])
+        return Pilot(plan, work, time.perf_counter() - began, profile)
 
 
 def _logs(pilot: Pilot) -> Floats:
-    return np.log1p(pilot.work[:3]).ravel()  # type: ignore[no-any-return]
+    return np.log1p(pilot.work[:3]).ravel()
 
 
 def _extrapolated(sizes: Floats, logs: Floats, n: int, powers: Floats | None) -> Floats:

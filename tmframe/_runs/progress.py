@@ -66,7 +66,7 @@ def _positions(pilot: Pilot, ends: Floats) -> Floats:
     """Where a pilot was when each of SHARES was done, had its sweeps ended at these shares."""
     steps = np.interp(SHARES, [0, *ends], [0, *np.cumsum(pilot.work.steps)])
     positions, first = np.unique(pilot.profile[:, 0], return_index=True)
-    return np.interp(steps, [*pilot.profile[first, 1], steps[-1]], [*positions, 1])
+    return np.asarray(np.interp(steps, [*pilot.profile[first, 1], steps[-1]], [*positions, 1]))
 
 
 def duration_in_words(seconds: float) -> str:

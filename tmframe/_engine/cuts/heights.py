@@ -58,8 +58,8 @@ class Heights:
         self.first_values = [int(value.p) for value in (self.first_site * empty).entries()]
         self.actions = cache(self._actions)
 
-        unread = {"series": {}, "update": None, "read": None, "factor": None, "formula": None}
-        self.payloads = [replace(p, **unread) for p in scope.carry.payloads if p.variables]  # type: ignore[arg-type]
+        unread: dict[str, Any] = {"series": {}} | dict.fromkeys(("update", "read", "factor", "formula"))
+        self.payloads = [replace(p, **unread) for p in scope.carry.payloads if p.variables]
         if len(self.moments.basis) > 1:
             like = Payload("heights", formula=lambda *_: {}, factor=lambda sites: 1)
             self.payloads.append(self.moments.payload(like, transpose=changes[1]))

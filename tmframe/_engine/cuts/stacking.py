@@ -24,7 +24,7 @@ Terms = dict[tuple[int, ...], int]  # by the size and the variables
 class Stacker:
     def __init__(self, heights: Heights, setting: Setting, limit: int, variables: int, prime: int) -> None:
         self._heights, self._setting, self._prime = heights, setting, prime
-        self._ring = nmod_mpoly_ctx.get(("v", 1 + variables), prime, "lex")
+        self._ring = nmod_mpoly_ctx.get(("v", 1 + variables), modulus=prime, ordering="lex")
         self._zero, self._size = self._ring.constant(0), len(heights.moments.basis)
         self._too_large = self._ring.gen(0) ** (limit - setting.first_size + 1)
         self._one: Matrix = {(i, i): self._zero + 1 for i in range(self._size)}
