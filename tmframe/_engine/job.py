@@ -13,7 +13,7 @@ from tmframe._engine.layout import KEY_WORDS, MAX_SLOTS
 CHECKED = bool(os.environ.get("TMFRAME_CHECKED_KERNEL"))  # a slow build that aborts outside an array
 
 # The modules of `kernel.bounds` and of `kernel.rows`. A sweep names one of each.
-BOUNDS = ("columns", "diagonal", "tall")
+BOUNDS = ("columns", "slanted", "diagonal", "tall")
 ROWS = ("strips", "tall")
 
 CHUNK = 512  # sources that go through all passes of a step together
@@ -156,6 +156,8 @@ class Job:
     rows: "int"  # and in ROWS
     base: "int"
     stride: "int"
+    behind: "int"  # the bits before lower that a step reads
+    cell_sites: "int"  # of the lattice
     bound_base: "int"  # of the first slot that bounds read
     live: "Key"  # the LIVE bit of every slot
     sides: "int"  # the side flags, if keys have them
@@ -167,6 +169,7 @@ class Job:
     join_cost: "int"
     further_cost: "int"  # the least that N_add grows if a lone site moves one slot further out
     last_sites: "int"  # that the last row needs, where the bound asks
+    climb: "int"  # the most rows that a bridge can gain at no cost
     own_bound: "int"  # the address of the model's bound, or 0
     series: "int"
     moduli: "Words"  # the prime of each word of a window of residues

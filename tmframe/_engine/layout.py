@@ -1,8 +1,9 @@
 """The bits of a key, a window and a record, and the limits that they set.
 
 A *key* is a packed signature. From its lowest bit: ROW, the sweep's other flags, the further variables,
-and from bit `base` one slot of `stride` bits for each boundary site. A slot is EARLIER, LIVE and LATER,
-then the tag. So the links read as brackets, and a mirror image without tags is a bit reversal.
+a blank slot if steps read the one before lower, and from bit `base` one slot of `stride` bits for each
+boundary site. A slot is EARLIER, LIVE and LATER, then the tag. So the links read as brackets, and a
+mirror image without tags is a bit reversal.
 
 A *window* is the run of terms that a signature holds: sizes `lo` to `hi - 1`, in one word as
 `at << AT_SHIFT | RESIDUES | hi << SIZE_BITS | lo`, where `at` is the place of its first term in
@@ -27,7 +28,7 @@ PLAIN = 3  # the stride of slots without tags
 
 KEY_WORDS = (1, 2, 4)  # a kernel is compiled for each, when first needed
 MAX_BASE = 62  # a finished object's key is one word: its flags, its variables and one more bit
-MAX_CELL_BITS = 24  # of the slots that a step reads, which index the table
+MAX_CELL_BITS = 21  # of the slots that a step reads, which index the table
 MAX_SLOTS = 62  # so that the bounds fit in bytes
 
 SIZE_BITS = 16
@@ -66,19 +67,21 @@ class KeyLayout:
 
     Args:
         variables: the greatest value of each.
-        slots: how many the widest key has.
+        reach, slots: how many slots a step reads, and how many the widest key has.
         advice: what the user can do about too many.
     """
 
     def __init__(
-        self, flag_bits: int, variables: Mapping[str, int], stride: int, slots: int, advice: str
+        self, flag_bits: int, variables: Mapping[str, int], stride: int, reach: int, slots: int, advice: str
     ) -> None:
-        self.stride = stride
+        self.stride, self.behind = stride, (reach - 2) * stride
         self.variable_bits = [most.bit_length() for most in variables.values()]
         *self._shifts, self.base = accumulate(self.variable_bits, initial=flag_bits)
+        self.base += self.behind
         if self.base > MAX_BASE:
             raise InputError(f"The variables {', '.join(variables)} are too many for one count: drop some.")
-        assert 2 * stride <= MAX_CELL_BITS
+        if reach * stride > MAX_CELL_BITS:
+            raise InputError("The rule has too many tags for the engine's table on this lattice: use fewer.")
         most = min(MAX_SLOTS, (64 * max(KEY_WORDS) - self.base) // stride)
         if slots > most:
             raise InputError(

@@ -11,7 +11,7 @@ from tmframe._engine.sweeps.diagonal import Diagonal
 from tmframe._errors import InputError
 
 # By the name that --sweep takes. The first that can serve a request is the one for a small count.
-METHODS: dict[str, type[Method]] = {"diagonal": Diagonal, "columns": Columns, "cuts": Cuts}
+METHODS: dict[str, type[Method]] = {"diagonal": Diagonal, "cuts": Cuts, "columns": Columns}
 
 
 class Plan(Scope):
@@ -24,22 +24,23 @@ class Plan(Scope):
 
     def __init__(self, request: Request) -> None:
         super().__init__(request)
-        if self.model.lattice.name != "square":
-            raise InputError(f"No sweep serves the {self.model.lattice} lattice.")
         if request.sweep not in (None, *METHODS):
             raise InputError(f"There is no sweep called {request.sweep!r}: use one of {', '.join(METHODS)}.")
         self.sweep = request.sweep or self.choices()[0]
         if obstacle := METHODS[self.sweep].obstacle(self):
-            raise InputError(f"{obstacle}: drop --sweep {self.sweep}.")
+            option = "--cut-height" if request.cut_height else f"--sweep {self.sweep}"
+            raise InputError(f"{obstacle}: drop {option}.")
         self.method = METHODS[self.sweep](self)
         self.sweeps = self.method.sweeps
         self.bounds = self.bounds_by_column()
         self.primes = choose_primes(max(self.bounds), request.prime_bits)
 
     def choices(self) -> list[str]:
-        """The methods that can serve the request, or only the one that the model prefers."""
+        """The methods worth comparing. Slanted columns cannot fold, and are never the cheaper."""
         able = [name for name, method in METHODS.items() if not method.obstacle(self)]
-        return [name for name in able if name == self.model.sweep] or able
+        return [name for name in able if name == self.model.sweep] or able[
+            : 1 if self.lattice.slanted else None
+        ]
 
     @property
     def kernels(self) -> list[int]:

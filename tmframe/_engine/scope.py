@@ -1,5 +1,7 @@
 """What follows from a request whichever sweep serves it: the result's shape, and how large objects get."""
 
+from math import prod
+
 from tmframe._engine.carry import Carry, check_distinct
 from tmframe._engine.layout import MAX_SIZE
 from tmframe._engine.request import Request
@@ -12,7 +14,7 @@ from tmframe._fitting import fitted
 class Scope:
     """Attributes:
     carry, table: with moves classed at the sample sites only. A sweep classes them at its own.
-    sites, span: the most sites that an object can have, and its greatest w + l - 1.
+    sites, span, extent: the most sites that an object can have, its greatest w + l - 1, and w or l.
     notes: what the user may want to know about the choices made.
     """
 
@@ -28,6 +30,7 @@ class Scope:
         check_distinct(self.all_variables + self.columns)
         self.limit = self._fullest_box() if request.limit is None else request.limit
         self.sites, self.span = self._extent()
+        self.extent = min(self.span, self.lattice.most_extent(self.sites))
         self.notes: list[str] = []
 
     def lacking(self, reflection: str, with_series: bool = True) -> str | None:
@@ -55,7 +58,7 @@ class Scope:
         else:
             sets = self.model.lattice.most_sets(sites)
             if self.request.box:
-                sets = min(sets, 2 ** (self.request.box[0] * self.request.box[1]))
+                sets = min(sets, 2 ** (prod(self.request.box) * self.lattice.cell_sites))
             count = (
                 sets
                 * self.table.most(occupied=True) ** sites
@@ -68,7 +71,8 @@ class Scope:
         width, length = self.request.box
         entries = [cell.entry for cell in self.table.cells + self.table.starts]
         beside = max((entry.size for entry in entries if not entry.occupied), default=0)
-        size = max(entry.size for entry in entries) * width * length + beside * (width + length)
+        size = max(entry.size for entry in entries) * width * length
+        size += beside * (self.table.reach - 1) * (width + length)
         if size > MAX_SIZE:
             raise InputError(f"That box holds sizes up to {size}, past the limit of {MAX_SIZE}: give -n.")
         return max(size, 1)
@@ -81,12 +85,12 @@ class Scope:
             with blamed(f"The span of {self.model.name}"):
                 spans.append(max(int(self.model.span(self.limit)), 0))
         if box := self.request.box:
-            sites.append(box[0] * box[1])
+            sites.append(prod(box) * self.lattice.cell_sites)
             spans.append(box[0] + box[1] - 1)
         if not sites + spans:
             raise ModelError(
                 f"The rule of {self.model.name} can add sites without adding to the size, so nothing "
                 "would end the count: give the model a `span`."
             )
-        span = min(sites + spans)
-        return min([*sites, (span + 1) ** 2 // 4]), span
+        span = min([*map(self.lattice.most_span, sites), *spans])
+        return min([*sites, (span + 1) ** 2 // 4 * self.lattice.cell_sites]), span

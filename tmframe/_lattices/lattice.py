@@ -49,6 +49,15 @@ class Lattice:
         return self.reads[0]
 
     @property
+    def cell_sites(self) -> int:
+        return len(self.earlier)
+
+    @property
+    def slanted(self) -> bool:
+        """Whether its axes are not at right angles. Then no reflection maps a strip onto itself."""
+        return self.gram[0][1] != 0
+
+    @property
     def coordination(self) -> int:
         """The number of a site's neighbours."""
         return 2 * sum(self.reads) // len(self.reads)
@@ -71,6 +80,14 @@ class Lattice:
     def most_sets(self, sites: int) -> int:
         """A proven bound on the connected sets of at most so many sites: the sum of a geometric series."""
         return self.growth ** (sites + 1) // (self.growth - 1) + 1
+
+    def most_extent(self, sites: int) -> int:
+        """The greatest w or l of a connected set's box, in cells. Crossing one takes all its sites."""
+        return min(sites, (sites - 2) // self.cell_sites + 2)
+
+    def most_span(self, sites: int) -> int:
+        """The greatest w + l - 1. Only the bond to a third neighbour widens the box both ways."""
+        return max((self.reach - 1) * (sites - 1) + 1, 0)
 
     @cached_property
     def _steps(self) -> dict[Site, list[Site]]:

@@ -51,7 +51,7 @@ class Pilots:
         self.rungs: list[Pilot] = []
         self._higher: dict[Plan, Pilot | None] = {}
         self.narrow = bool(scope.request.width or scope.request.box)  # then the work is a power of n
-        stride, least = self._method.stride * scope.model.size_step, scope.model.least_size + 5
+        stride, least = self._method.stride(scope), scope.model.least_size + 5
         sizes = range(least + (scope.limit - least) % stride, scope.limit + 1, stride)
         self._sizes = [n for rung, n in enumerate(sizes, 1) if not self.narrow or rung.bit_count() == 1]
 

@@ -97,7 +97,7 @@ def _claims(small: Request) -> dict[str, dict[str, Any]]:
 
 def _plain_sweep(small: Request) -> str:
     """One that needs no claim, and meets an object's sites in the same order."""
-    return "columns" if small.sweep == "columns" else "diagonal"
+    return "columns" if small.sweep == "columns" or small.model.lattice.slanted else "diagonal"
 
 
 def _claiming(small: Request, **fields: Any) -> Request:

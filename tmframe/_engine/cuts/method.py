@@ -18,8 +18,6 @@ from tmframe._rules.letters import ISOLATED
 class Cuts(Method):
     """python-flint is imported only where it is used, since most small counts only ask for `obstacle`."""
 
-    stride = 5
-
     def __init__(self, scope: Scope) -> None:
         from tmframe._engine.cuts.heights import Heights
 
@@ -37,10 +35,13 @@ class Cuts(Method):
     def obstacle(scope: Scope) -> str | None:
         if option := scope.request.box_option:
             return f"{option} needs the sweep in columns"
+        if scope.lattice.cell_sites > 1:
+            return f"Cuts need rows that are all alike, and those of the {scope.lattice} lattice are not"
         if reason := _not_a_product(scope.table):
             return f"Cuts need a weight that is a product over pieces, and {scope.model.name} {reason}"
-        if name := scope.lacking("mirror", with_series=False):
-            return f"Cuts sweep flat objects sideways, and {name} declares no mirror symmetry"
+        for reflection in ["mirror", "transpose"][: 1 + scope.lattice.slanted]:
+            if name := scope.lacking(reflection, with_series=False):
+                return f"Cuts sweep flat objects sideways, and {name} declares no {reflection} symmetry"
         if len(scope.carry.initial) > 1:
             from tmframe._engine.cuts.heights import Heights, NoHeights
 
@@ -51,8 +52,13 @@ class Cuts(Method):
         return None
 
     @staticmethod
+    def stride(scope: Scope) -> int:
+        """The best height grows by about two."""
+        return (6 if scope.lattice.slanted else 5) * scope.table.site_cost
+
+    @staticmethod
     def usual_height(scope: Scope, n: int) -> int:
-        return max(2 * n // (5 * scope.table.site_cost), 1)
+        return max(2 * n // Cuts.stride(scope) + scope.lattice.slanted, 1)
 
     def join(self, sums: Sums, primes: Sequence[int]) -> Sums:
         from tmframe._engine.cuts.stacking import Stacker

@@ -1,5 +1,7 @@
 """Changes to a key away from the kink: the paper's overline and hat, filling, and mirror images."""
 
+from collections.abc import Callable
+
 from tmframe._engine.job import CHUNK, Job, Key, Keys
 from tmframe._engine.kernel.blocks import Block
 from tmframe._engine.kernel.machine import (
@@ -12,40 +14,49 @@ from tmframe._engine.kernel.machine import (
     select,
 )
 from tmframe._engine.layout import FIRST_SIDE, LAST_SIDE, LATER, PLAIN
-from tmframe._rules.entries import Relabel
+from tmframe._rules.entries import CUTS, MERGES
 
-CUT_NEAR, CUT_FAR, MERGE = int(Relabel.CUT_NEAR), int(Relabel.CUT_FAR), int(Relabel.MERGE)
+CUT_NEAR, CUT_FAR, CUT_THIRD = map(int, CUTS)
+MERGE, MERGE_FAR = map(int, MERGES)
 
 
 @compiled
-def relabel(job: Job, keys: Keys, below_count: int, above_count: int, shift: int) -> None:
-    """Make the changes away from the kink. A note is a key's place << 8 | a `Relabel`."""
+def relabel(job: Job, keys: Keys, below_count: int, above_count: int, start: int, stop: int) -> None:
+    """Change keys outside the kink's bits, `start` to `stop`. A note is a key's place << 8 | a `Relabel`."""
     below, above = job.notes + CHUNK, job.notes + 2 * CHUNK
     one = as_key(job.live, 1)
-    live = job.live & ((one << shift) - 1)
+    live = job.live & ((one << start) - 1)
     for i in range(below_count):
         key, change = keys[below[i] >> 8], below[i] & 0xFF
-        earlier, later, flip = key & live >> 1, key & live << 1, as_key(key, 0)
-        if change & MERGE:
-            flip = _match_down(later & ~(earlier << 2), earlier & ~(later >> 2)) >> 2
-        if change & (CUT_NEAR | CUT_FAR):
-            near = _match_down(later, earlier)
-            flip ^= select(change & CUT_NEAR != 0, near, 0)
-            if change & CUT_FAR:
-                flip ^= _match_down(later ^ near, earlier)
-        keys[below[i] >> 8] = key ^ flip
+        earlier, later = key & live >> 1, key & live << 1
+        ends = _merged_down(later & ~(earlier << 2), earlier & ~(later >> 2), change)
+        keys[below[i] >> 8] = key ^ ends >> 2 ^ _cut_down(later, earlier, change)
 
-    live = job.live & ~(((one << shift) << 2 * job.stride) - 1)
+    live = job.live & ~((one << stop - 1 << 1) - 1)
     for i in range(above_count):
         key, change = keys[above[i] >> 8], above[i] & 0xFF
-        earlier, later, flip = key & live >> 1, key & live << 1, as_key(key, 0)
-        if change & MERGE:
-            flip = _match_up(earlier & ~(later >> 2), later & ~(earlier << 2)) << 2
-        if change & (CUT_NEAR | CUT_FAR):
-            near = _match_up(earlier, later)
-            far = _match_up(earlier ^ near, later)
-            flip ^= select(change & CUT_NEAR != 0, near, 0) | select(change & CUT_FAR != 0, far, 0)
-        keys[above[i] >> 8] = key ^ flip
+        earlier, later = key & live >> 1, key & live << 1
+        ends = _merged_up(earlier & ~(later >> 2), later & ~(earlier << 2), change)
+        keys[above[i] >> 8] = key ^ ends << 2 ^ _cut_up(earlier, later, change)
+
+
+def _unmatched(match: Callable[[Key, Key], Key], *flags: int) -> Callable[[Key, Key, int], Key]:
+    """A function for the first three closing brackets that match none, each if a change has its flag."""
+    first, second, third = flags
+
+    def chosen(closing: Key, opening: Key, change: int) -> Key:
+        found = as_key(closing, 0)
+        if change & (first | second | third):
+            near = match(closing, opening)
+            found = select(change & first != 0, near, 0)
+            if change & (second | third):
+                far = match(closing ^ near, opening)
+                found |= select(change & second != 0, far, 0)
+                if change & third:
+                    found |= match(closing ^ near ^ far, opening)
+        return found  # type: ignore[no-any-return]
+
+    return compiled(chosen)
 
 
 @compiled
@@ -68,12 +79,17 @@ def _match_down(closing: Key, opening: Key) -> Key:
     return highest_bit(closing)  # type: ignore[no-any-return]
 
 
+_cut_up, _cut_down = (_unmatched(match, CUT_NEAR, CUT_FAR, CUT_THIRD) for match in (_match_up, _match_down))
+_merged_up, _merged_down = (_unmatched(match, MERGE, MERGE_FAR, 0) for match in (_match_up, _match_down))
+
+
 @compiled
 def fill(job: Job, targets: Block, slot: int) -> None:
     """Give one spelling to signatures whose undecided sites all touch the same components.
 
     An empty site between two linked neighbours is filled, and the upper site is dropped if it is
-    linked to the next, with which it shares its one undecided neighbour. The rule has no tags here.
+    linked to the next, with which it shares its one undecided neighbour. On the triangular lattice the
+    new site shares that too. The rule has no tags here.
     """
     keys, shift = targets.keys, job.base + PLAIN * slot
     one = as_key(job.live, 1)
@@ -85,6 +101,10 @@ def fill(job: Job, targets: Block, slot: int) -> None:
         key |= gaps << 1 | gaps | gaps >> 1
         linked = (key & key >> 1 & link) != 0
         keys[i] = select(linked, key ^ (key & upper | (~key & upper) << 3), key)
+    for i in range(targets.size if job.behind else 0):
+        key = keys[i]
+        linked = (key & key >> 1 & link >> 3) != 0
+        keys[i] = select(linked, key ^ (key & upper | (~key & upper) >> 3), key)
 
 
 @compiled

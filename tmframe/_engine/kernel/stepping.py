@@ -50,6 +50,12 @@ def advance_into(job: Job, block: Block, site: Site, out: Block, bits: int) -> B
 
 
 @compiled
+def _cell(job: Job, site: Site) -> tuple[int, int]:
+    """The first of the bits that a step reads, and their number."""
+    return job.base + site.slot * job.stride - job.behind, 2 * job.stride + job.behind
+
+
+@compiled
 def _carry(job: Job, targets: Block, layer: Layer, site: Site) -> None:
     if job.series > 1:
         transform(job, targets.windows, targets.size, site.matrices[layer.move])
@@ -63,7 +69,8 @@ def _expand(job: Job, sources: Block, layer: Layer, site: Site) -> Block:
     """
     keys, notes, moves = scratch(job, 0).keys, job.notes, job.sizes
     flips, sizes = layer.flips, layer.sizes
-    shift, cells = job.base + site.slot * job.stride, (1 << 2 * job.stride) - 1
+    shift, bits = _cell(job, site)
+    cells = (1 << bits) - 1
     flags = site.flags * layer.occupied
     noted = 0
     for i in range(sources.size):
@@ -86,7 +93,7 @@ def _expand(job: Job, sources: Block, layer: Layer, site: Site) -> Block:
         below[below_count], above[above_count] = notes[i] << 8 | change & 0xFF, notes[i] << 8 | change >> 8
         below_count += change & 0xFF != 0
         above_count += change >> 8 != 0
-    relabel(job, keys, below_count, above_count, shift)
+    relabel(job, keys, below_count, above_count, shift, shift + bits)
     return Block(keys, sources.windows, sources.size)
 
 
@@ -117,7 +124,8 @@ def _finish(job: Job, block: Block, site: Site) -> None:
     Their keys keep the flags and the variables, and above those say if the site lies right of the strip.
     """
     one = as_key(job.live, 1)
-    away = job.live & ~(((one << 2 * job.stride) - 1) << job.base + site.slot * job.stride)
+    shift, bits = _cell(job, site)
+    away = job.live & ~(((one << bits) - 1) << shift)
     lonely = 0
     for i in range(block.size):
         lonely += (block.keys[i] & away) == 0

@@ -46,7 +46,6 @@ class Sweep(ABC):
     sides: ClassVar[int] = 0
     entry: ClassVar[int] = 0
     own_rows: ClassVar[bool] = True
-    pitch = 1  # the least sites that a lone one costs for each slot further out
     last_sites = 1  # that an object's last row needs
     powers: ClassVar[tuple[int, int]] = (0, 3)  # of n, that its work may have beside an exponential
     folds = doubles = False
@@ -90,8 +89,8 @@ class Sweep(ABC):
 
     def changing(self, width: int, first: int, start: int, stop: int) -> range:
         """The slots whose occupancy or tag these steps may change."""
-        upper = self.table.retires or self.table.stride > PLAIN
-        return range(start - self.fills, stop + upper)
+        neighbours = self.table.retires or self.table.stride > PLAIN
+        return range(start - (self.fills or (neighbours and self.table.reach > 2)), stop + neighbours)
 
     def gaps(self, kink: int) -> list[int]:
         """`Site.gaps`, if its bound reads them."""
@@ -116,6 +115,11 @@ class Sweep(ABC):
     @property
     def fills(self) -> bool:
         return False
+
+    @property
+    def further_sites(self) -> int:
+        """The least that a lone site adds to the bound for each slot that it is further out."""
+        return 0
 
     @property
     def across(self) -> int:
@@ -198,10 +202,11 @@ class Sweep(ABC):
                 max((cell.adds[index] for cell in cells if cell.entry.occupied == o), default=0)
                 for o in (False, True)
             )
-            most[name] = sites * (occupied + 2 * empty)
+            most[name] = sites * (occupied + table.reach * empty)
         narrow = scope.request.box or scope.request.width
         advice = "choose a narrower strip" if narrow else "lower n, or count one narrow strip with --width"
-        return KeyLayout((ROW | self.sides | self.entry).bit_length(), most, table.stride, slots, advice)
+        flag_bits = (ROW | self.sides | self.entry).bit_length()
+        return KeyLayout(flag_bits, most, table.stride, table.reach, slots, advice)
 
     # Recipes for a payload's matrices.
 
@@ -224,12 +229,10 @@ class Method(ABC):
 
     Attributes:
         height: its cut height, if it has one.
-        stride: sizes that differ by a multiple of this are alike in how their work lies.
     """
 
     sweeps: Sequence[Sweep]
     height: int | None = None
-    stride: ClassVar[int] = 4
 
     @abstractmethod
     def __init__(self, scope: Scope) -> None: ...
@@ -238,6 +241,11 @@ class Method(ABC):
     def obstacle(scope: Scope) -> str | None:
         """Why it cannot serve, if it cannot."""
         return None
+
+    @staticmethod
+    def stride(scope: Scope) -> int:
+        """Counts whose limits differ by a multiple of this are alike in how their work lies."""
+        return 4 * scope.model.size_step
 
     @staticmethod
     def usual_height(scope: Scope, n: int) -> int | None:

@@ -12,31 +12,33 @@ from tmframe._engine.layout import FIRST_SIDE, LAST_SIDE, ROW
 from tmframe._engine.places import Phase, Place
 from tmframe._engine.scope import Scope
 from tmframe._engine.sweeps.base import Method, Seed, Sweep
+from tmframe._engine.sweeps.gaps import in_slanted_columns
 from tmframe._engine.sweeps.rows import Ending, Row, Step
 
 
 class Columns(Sweep, Method):
-    name = bound = "columns"
+    name = "columns"
     sides = FIRST_SIDE | LAST_SIDE
     fold_by = "mirror"
 
     def __init__(self, scope: Scope) -> None:
-        request, span = scope.request, scope.span
+        request, extent, slanted = scope.request, scope.extent, scope.lattice.slanted
+        self.bound = "slanted" if slanted else "columns"
         width = request.box[0] if request.box else request.width
         self._length = request.box[1] if request.box else None
-        self.folds = scope.respects("mirror", "folding") and scope.carry.translates
+        self.folds = not slanted and scope.respects("mirror", "folding") and scope.carry.translates
         self.doubles = width is None and scope.respects(
             "transpose", "doubling, which may cost many times the work"
         )
         if width and self._length and self._length < width and not scope.lacking("transpose"):
             width, self._length = self._length, width
-        widest = (span + 1) // 2 if self.doubles else span
-        widths = range(width, min(width, span) + 1) if width else range(1, widest + 1)
-        super().__init__(scope, scope.carry.payloads, widths, span)
-        self.openings, self.last_row, self.sweeps = widths, self._length or span, [self]
+        widest = min((scope.span + 1) // 2, extent) if self.doubles else extent
+        widths = range(width, min(width, extent) + 1) if width else range(1, widest + 1)
+        super().__init__(scope, scope.carry.payloads, widths, extent)
+        self.openings, self.last_row, self.sweeps = widths, self._length or extent, [self]
 
     def visited(self) -> Iterable[tuple[int, int]]:
-        return product(range((self._length or self.scope.span) + 1), range(-1, self.widest + 1))
+        return product(range((self._length or self.scope.extent) + 1), range(-1, self.widest + 1))
 
     @property
     def margin_slots(self) -> int:
@@ -47,6 +49,9 @@ class Columns(Sweep, Method):
 
     def steps(self, width: int, first: int) -> int:
         return self.slots(width)
+
+    def gaps(self, kink: int) -> list[int]:
+        return [end for ends in in_slanted_columns(self.scope.lattice, kink) for end in ends]
 
     def changing(self, width: int, first: int, start: int, stop: int) -> range:
         return super().changing(width, first, self.slots(width) - stop, self.slots(width) - start)

@@ -25,6 +25,8 @@ class Diagonal(Growing, Method):
 
     @staticmethod
     def obstacle(scope: Scope) -> str | None:
+        if scope.lattice.slanted:
+            return f"The diagonal sweep needs axes at right angles, which the {scope.lattice} lattice lacks"
         fixed = (p for p in scope.carry.payloads if p.series and not p.translate)
         cause = scope.request.box_option or next(
             (f"{p.name}, which has no translation," for p in fixed), None

@@ -26,7 +26,7 @@ class Flat(Growing):
     powers = (0, 0)
 
     def __init__(self, scope: Scope, setting: Setting) -> None:
-        self._setting, self.folds = setting, setting.turns
+        self._setting, self.folds = setting, setting.turns and not scope.lattice.slanted
         widths = range(1, min(setting.height, scope.sites) + 1)
         super().__init__(scope, setting.payloads, widths, scope.limit + 2)
         self.series *= LANES

@@ -1,7 +1,8 @@
 """Strips along the diagonal, each exactly as wide as its objects are so far.
 
-Rows are the lines x + y, and columns x - y. Step t decides column `first + 2 t` into slot t, and rows
-start in a strip's outermost column and in the next by turns. A margin is one more column on the left.
+Rows are the lines x + y. Step t decides column `first + pitch * t` into slot t. On the square lattice
+the columns are x - y, two to a slot, and rows start in a strip's outermost column and in the next by
+turns; a margin is one more column on the left. On the triangular lattice the columns are the lines y.
 """
 
 from abc import abstractmethod
@@ -9,14 +10,22 @@ from abc import abstractmethod
 from tmframe._engine.job import ALWAYS, EITHER, EMPTY, IF_LESS, NEVER, OCCUPIED
 from tmframe._engine.layout import ROW
 from tmframe._engine.sweeps.base import Sweep
-from tmframe._engine.sweeps.gaps import gap_ends
+from tmframe._engine.sweeps.gaps import along_diagonal
 from tmframe._engine.sweeps.rows import Ending, Recipe, Row, Step, Wider
 
 
 class Growing(Sweep):
     bound = "diagonal"
     entry = ROW
-    pitch = 2
+
+    @property
+    def pitch(self) -> int:
+        """Columns to a slot."""
+        return 1 if self.scope.lattice.slanted else 2
+
+    @property
+    def further_sites(self) -> int:
+        return self.pitch
 
     @abstractmethod
     def moves_at(self, row: int, width: int, first: int, column: int) -> Recipe:
@@ -37,45 +46,48 @@ class Growing(Sweep):
         return self.table.fills
 
     def slots(self, width: int) -> int:
-        return (width + 1 + self.table.margin) // 2 + 1
+        return self.steps(width, -self.table.margin) + 1
 
     def steps(self, width: int, first: int) -> int:
-        return (width - first + 1) // 2
+        return -((first - width) // self.pitch)
 
     def gaps(self, kink: int) -> list[int]:
         """Doubled, and with 1 added to a gap that lies past the kink."""
-        ends = enumerate(gap_ends(kink))
+        ends = enumerate(along_diagonal(self.scope.lattice, kink))
         return [twice for slot, (end, start) in ends for twice in (2 * end, 2 * start - (slot > kink))]
 
     def wider(self, width: int, first: int) -> range:
-        return range(width + 2 * (first >= 0) - first, self.widest + 1, 2)
+        return range(width + self.pitch * (first >= 0) - first, self.widest + 1, self.pitch)
 
     def next_first(self, first: int, width: int) -> int:
         outermost = -self.table.margin
-        return outermost + (first == outermost or (self.folds and width % 2 == 0))
+        return outermost + (first == outermost or (self.folds and width % 2 == 0)) % self.pitch
 
     def row(self, row: int, width: int, first: int) -> Row:
         def step(slot: int, after: int, allowed: int) -> Step:
-            moves = self.moves_at(row, width, first, first + 2 * slot)
-            return self._step(slot, after, first, moves)._replace(allowed=allowed, widens=after > width)
+            moves = self.moves_at(row, width, first, first + pitch * slot)
+            return self._step(slot, after, first, moves, allowed, after > width)
 
-        count = self.steps(width, first)
-        steps = [step(slot, width, EITHER if first + 2 * slot >= 0 else EMPTY) for slot in range(count)]
-        late = [s._replace(allowed=OCCUPIED, moves=self.late_moves_at(row, width)) for s in steps[:1]]
-        closing = [step(count, width, EMPTY)] if first + 2 * count == width else []
+        pitch, count = self.pitch, self.steps(width, first)
+        steps = [step(slot, width, EITHER if first + pitch * slot >= 0 else EMPTY) for slot in range(count)]
+        late = [self._step(0, width, first, self.late_moves_at(row, width), OCCUPIED)]
+        closing = [step(count, width, EMPTY)] if pitch == 2 and first + 2 * count == width else []
         endings = [self._ending(row, width, first, count + self.table.margin * len(closing))]
         beyond = []
-        for slot, after in enumerate(range(first + 2 * count + 1, self.widest + 1, 2), count):
+        for slot, after in enumerate(range(first + pitch * count + 1, self.widest + 1, pitch), count):
             beyond.append(step(slot, after, OCCUPIED))
             endings.append(self._ending(row, after, first, slot + 1))
         lefts = [
-            Wider(after, gained, self._step(0, after, 0, ()), self.shift_at(row, first, after - width))
+            Wider(
+                after, gained, self._step(0, after, 0, (), OCCUPIED), self.shift_at(row, first, after - width)
+            )
             for gained, after in enumerate(self.wider(width, first), int(first >= 0))
         ]
         return Row(steps, endings, late, closing, beyond, lefts)
 
-    def _step(self, slot: int, width: int, first: int, moves: Recipe) -> Step:
-        return Step(slot, (width + 1 - first) // 2 + 1, slot, width - 1 if self.doubles else -1, moves)
+    def _step(self, slot: int, width: int, first: int, moves: Recipe, allowed: int, widens: int = 0) -> Step:
+        last_row = width - 1 if self.doubles else -1
+        return Step(slot, self.steps(width, first) + 1, slot, last_row, moves, allowed, ROW, widens)
 
     def _ending(self, row: int, width: int, first: int, slots: int) -> Ending:
         """A row that starts one column in needs a blank before it, as the next row's first lower.

@@ -13,7 +13,7 @@ from tmframe._engine.layout import ENTRY, LIVE, ROW
 from tmframe._engine.places import Phase, Place
 from tmframe._engine.scope import Scope
 from tmframe._engine.sweeps.base import Seed, Sweep
-from tmframe._engine.sweeps.gaps import gap_ends
+from tmframe._engine.sweeps.gaps import along_diagonal
 from tmframe._engine.sweeps.rows import Ending, Row, Step, Wider
 
 TAILS = (11, 5, 0)  # the steps that are left after each part of a large row
@@ -23,11 +23,14 @@ class Tall(Sweep):
     name = bound = rows = "tall"
     entry = ENTRY
     powers = (6, 6)  # the rows, and where its legs and their few spare sites are
-    pitch = 0  # a piece's two legs may reach a lone site for nothing
 
     def __init__(self, scope: Scope, setting: Setting, single_start: bool) -> None:
         self._setting, self._single_start, self.folds = setting, single_start, setting.turns
-        self._last = (scope.sites + 1) // 2  # the slots of the widest row, which has a site in each column
+        # The slots of the widest row. A path along it has a site in each column x - y. On the triangular
+        # lattice it has one for each slot and one for each other row that it visits, as every row needs.
+        self._last = (
+            max(scope.sites - setting.height + 1, 1) if scope.lattice.slanted else (scope.sites + 1) // 2
+        )
         if not single_start and setting.turns:  # the other sweep's top caps serve as bottom caps
             self.last_sites = 2
         super().__init__(scope, setting.payloads, range(1, 2), scope.sites)
@@ -50,7 +53,7 @@ class Tall(Sweep):
         return self._last + 1
 
     def gaps(self, kink: int) -> list[int]:
-        return [end for ends in gap_ends(kink) for end in ends]
+        return [end for ends in along_diagonal(self.scope.lattice, kink) for end in ends]
 
     def row(self, row: int, width: int, first: int) -> Row:
         *steps, lone = (

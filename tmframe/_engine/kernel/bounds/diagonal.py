@@ -12,7 +12,7 @@ def needed(job: Job, keys: Keys, site: Site, missing: int) -> tuple[Vector, Vect
     So of two equal gaps the later stays open.
     """
     planes, base, stride, gaps, kink = job.bit_planes, job.bound_base, job.stride, site.gaps, site.kink
-    scan, behind = new_scan(), all_bytes(NONE)
+    scan, behind = new_scan(all_bytes(NONE)), all_bytes(NONE)
     twice_cost = highest = all_bytes(0)
     for slot in range(site.slots):
         scan, bridged = scan_slot(scan, planes, base + slot * stride, gaps + 2 * slot)

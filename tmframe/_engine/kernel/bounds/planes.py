@@ -56,9 +56,9 @@ class Scan(NamedTuple):
 
 
 @compiled
-def new_scan() -> Scan:
-    zero, none = all_bytes(0), all_bytes(NONE)
-    return Scan(none, zero, none, zero, zero, zero, zero)
+def new_scan(previous: Vector) -> Scan:
+    zero = all_bytes(0)
+    return Scan(previous, zero, all_bytes(NONE), zero, zero, zero, zero)
 
 
 @compiled

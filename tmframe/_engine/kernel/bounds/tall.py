@@ -1,7 +1,7 @@
 """The bound on a tall piece: bridges, and two sites for each missing row, less what can serve as both."""
 
 from tmframe._engine.job import Job, Keys, Site
-from tmframe._engine.kernel.bounds.planes import Vector, bit, new_scan, scan_slot
+from tmframe._engine.kernel.bounds.planes import NONE, Vector, bit, new_scan, scan_slot
 from tmframe._engine.kernel.machine import (
     BATCH,
     all_bytes,
@@ -26,7 +26,7 @@ def needed(job: Job, keys: Keys, site: Site, missing: int) -> tuple[Vector, Vect
     for i in range(1, BATCH):
         used |= keys[i]
     used >>= base
-    scan = new_scan()
+    scan = new_scan(all_bytes(NONE))
     cost = dearest = second = third = here = all_bytes(0)
     for slot in range(trailing_zeros(used) // PLAIN, (key_bits(used) - leading_zeros(used) + 2) // PLAIN):
         scan, bridged = scan_slot(scan, planes, base + slot * PLAIN, gaps + 2 * slot)
@@ -38,6 +38,14 @@ def needed(job: Job, keys: Keys, site: Site, missing: int) -> tuple[Vector, Vect
             here = select(bit(planes, base + slot * PLAIN + 1), here + 1, here)
     if missing < 0:
         return cost, scan.components
-    legs = minus_to_zero(all_bytes(2 * min(missing, MOST_ROWS) + job.last_sites), minimum(here, 2))
-    shared = dearest + ((second + 1) >> 1) + ((third + 1) >> 1)
-    return cost + minus_to_zero(legs, shared), scan.components
+    rows, climb = min(missing, MOST_ROWS), job.climb
+    two_legs = minus_to_zero(all_bytes(2 * rows + job.last_sites), minimum(here, 2))
+    two_legs = minus_to_zero(two_legs, dearest + _rise(second, climb) + _rise(third, climb))
+    one_leg = minus_to_zero(all_bytes(rows + 1), minimum(here, 1) + _rise(dearest, climb))
+    return cost + maximum(two_legs, one_leg), scan.components
+
+
+@compiled
+def _rise(gap: Vector, climb: int) -> Vector:
+    """The rows that a leg gains for nothing by going up one side of a bridge."""
+    return minimum((gap + 1) >> 1, climb)

@@ -18,11 +18,13 @@ def affordable(job: Job, block: Block, site: Site, near: Block) -> tuple[Block, 
     """The signatures that can afford a lone site here, and those that can leave it empty for a later one."""
     one, shift = as_key(job.live, 1), job.base + site.slot * job.stride
     others, alone = ~(((one << job.stride) - 1) << shift), as_key(one, LIVE) << shift
+    third = alone >> job.behind if job.behind else as_key(one, 0)  # if it is live, the site is not alone
     near, far, probes = resized(near, 0), resized(block, 0), scratch(job, 0)
     for at in range(0, block.size, CHUNK):
         chunk = chunk_of(block, at)
         for i in range(chunk.size):
-            probes.keys[i] = chunk.keys[i] & others | alone
+            key = chunk.keys[i]
+            probes.keys[i] = key & others | alone | (key & third) << 1 | (key & third) << 2
         find_limits(job, probes.keys, chunk.size, site)
         near = within_limits(job, chunk, first_cost(job), near)
         far = within_limits(job, chunk, first_cost(job) + job.further_cost, far)

@@ -1,0 +1,32 @@
+"""The bound in a fixed strip of the triangular lattice, or of the honeycomb, whose B sites are one."""
+
+from tmframe._engine.job import Job, Keys, Site
+from tmframe._engine.kernel.bounds.planes import NONE, Vector, bit, new_scan, rows_short, scan_slot
+from tmframe._engine.kernel.machine import all_bytes, compiled, minimum, minus_to_zero, select
+from tmframe._engine.layout import FIRST_SIDE, LAST_SIDE
+
+MOST_COLUMNS = 60  # that are charged, so that the sum fits a byte
+
+
+@compiled
+def needed(job: Job, keys: Keys, site: Site, missing: int) -> tuple[Vector, Vector]:
+    """A site on each line of a bridged gap or on the way to a side, and a cell for each column beyond.
+
+    A step to the next column stays on its line or goes to the next. So the way to the last side gains a
+    column with each slot for nothing. A bridge gains only the one that it lies in: had it risen over a
+    live site, that would have to climb to it, on lines that have their site already. The last cell
+    on the honeycomb needs only its A.
+    """
+    planes, base, stride, gaps = job.bit_planes, job.bound_base, job.stride, site.gaps
+    doubled = job.cell_sites - 1
+    scan = new_scan(select(bit(planes, FIRST_SIDE >> 1), all_bytes(NONE), 2 * doubled))
+    cost = all_bytes(0)
+    for slot in range(site.slots):
+        scan, bridged = scan_slot(scan, planes, base + slot * stride, gaps + 2 * slot)
+        cost = cost + bridged
+    to_side = minus_to_zero(all_bytes(site.slots << doubled), scan.previous)
+    to_side = select(bit(planes, LAST_SIDE >> 1), all_bytes(0), to_side)
+    in_this_column = minimum(minus_to_zero(scan.previous, site.kink << doubled), 1)
+    height = in_this_column + minimum(cost, 1) + (to_side >> doubled)
+    columns = rows_short(planes, height, min(missing, MOST_COLUMNS))
+    return cost + to_side + minus_to_zero(columns << doubled, doubled), scan.components
