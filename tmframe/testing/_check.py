@@ -203,7 +203,10 @@ def _check_engine(
         _claims.check_count_bound(model.count_bound, rows)
     source = "a count in columns that uses none of the model's claims"
     _counts.compare(longest, limit, sweeps, rows, source, False)
-    return [*passed, f"At every limit to n = {further}, {where}, the model's claims change no count."]
+    passed.append(f"At every limit to n = {further}, {where}, the model's claims change no count.")
+    if _counts.compare_cuts(longest, rows, source):
+        passed.append(f"Cuts give the same counts, at heights {' and '.join(map(str, _counts.CUT_HEIGHTS))}.")
+    return passed
 
 
 def _unchecked(survey: Survey, carried: Sequence[Carried], n: int, engine: bool) -> tuple[str, ...]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import tmframe
 from tmframe import _api
-from tmframe._errors import ModelError, RunError
+from tmframe._errors import InputError, ModelError, RunError
 from tmframe._model import Model, Symmetry
 from tmframe._payload import Payload
 from tmframe.testing._claims import declared
@@ -17,6 +17,7 @@ from tmframe.testing._survey import ON, Survey
 
 Rows = Mapping[tuple[int, ...], tuple[int, ...]]
 MOST_UNPRUNED = 10
+CUT_HEIGHTS = (2, 3)  # low, so that small objects have both flat and tall pieces
 
 
 @dataclass(frozen=True)
@@ -30,9 +31,12 @@ class Run:
     prune: bool = True
     by: str | None = None
     threads: int | None = 1
+    cut_height: int | None = None
 
     def count(self) -> "tmframe.Series":
-        options: dict[str, Any] = {"sweep": self.sweep, "prune": self.prune, "by": self.by}
+        options: dict[str, Any] = {
+            name: getattr(self, name) for name in ("sweep", "prune", "by", "cut_height")
+        }
         try:
             return _api.count_on_trust(self.model, self.n, self.threads, payloads=self.payloads, **options)
         except ModelError as error:
@@ -95,6 +99,28 @@ def compare(
                     cause,
                     f"{ON[sweep]}, the {kind}count to n = {n} {difference}, compared with {source}. {advice}",
                 )
+
+
+def compare_cuts(longest: Run, expected: Rows, source: str) -> bool:
+    """The same by cuts at two heights, if they apply. Every other sweep is right by now."""
+    try:
+        replace(longest, n=1, sweep="cuts").count()
+    except InputError:
+        return False
+    for n, height in product(range(max(longest.model.least_size, 1), longest.n + 1), CUT_HEIGHTS):
+        run = replace(longest, n=n, sweep="cuts", cut_height=height)
+        if difference := run.difference(expected):
+            plain = replace(run, payloads=())
+            counts = replace(plain, sweep="columns", cut_height=None).count().rows
+            cause, advice = "payload.formula", "It is right without the payloads, so a formula is false."
+            if plain.difference(counts):
+                cause, advice = "symmetry", "Cuts need each object to count as its mirror image does."
+            raise CheckError(
+                cause,
+                f"By cuts at height {height}, the count to n = {n} {difference}, compared with {source}. "
+                f"{advice} If that cannot be, please report it as a fault in tmframe.",
+            )
+    return True
 
 
 def _cause(run: Run, expected: Rows) -> tuple[str, str]:
