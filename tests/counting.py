@@ -5,6 +5,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+from tmframe._engine.plan import Plan
+from tmframe._engine.request import Request
+from tmframe._plugins import resolve
+from tmframe._runs.runners import run_small
+
 DATA = Path(__file__).parent / "data"
 COMMAND = [sys.executable, "-m", "tmframe"]
 
@@ -46,3 +51,17 @@ def refusal(*arguments, status=2):
     assert (done.returncode, done.stdout) == (status, ""), done.stderr
     assert "Traceback" not in done.stderr
     return done.stderr.strip().splitlines()[-1]
+
+
+def plan_of(model, n, payloads=(), **options):
+    model, payloads = resolve(model, payloads, None, (), options.pop("lattice", None))
+    return Plan(Request(model, n, tuple(payloads), **options))
+
+
+def small_count(*arguments, **options):
+    """The rows of a count, with no trial, no pilots and no fingerprint."""
+    return run_small(plan_of(*arguments, **options))[0].totals.rows()
+
+
+def up_to(n, rows):
+    return {key: values for key, values in rows.items() if key[0] <= n}

@@ -106,6 +106,7 @@ class Moments:
             if self._include(polynomial := waiting.pop()):
                 waiting += [change(polynomial) for change in changes]
         self._leads = sorted(self._by_lead)
+        self._reduce()
         self.basis = [self._by_lead[lead] for lead in self._leads]
         self.initial = [value_on(series, ()) for series in self.basis]
         if abs(self.initial[0]) != 1 or any(value.denominator > 1 for value in self.initial):
@@ -176,6 +177,15 @@ class Moments:
             if polynomial[lead]:
                 self._by_lead[lead], polynomial, grew = polynomial, known, True
         return grew
+
+    def _reduce(self) -> None:
+        """To Hermite's normal form, which is unique, and without the huge coefficients that Euclid leaves."""
+        for place, lead in enumerate(self._leads):
+            series = self._by_lead[lead] * (1 if self._by_lead[lead][lead] > 0 else -1)
+            for lower in reversed(self._leads[:place]):
+                known = self._by_lead[lower]
+                series -= known * (series[lower] / known[lower] + fmpq(1, 2)).floor()
+            self._by_lead[lead] = series
 
     def _in_basis(self, polynomial: Polynomial) -> list[Any]:
         found = dict.fromkeys(self._leads, fmpq(0))

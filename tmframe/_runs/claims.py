@@ -1,7 +1,7 @@
 """What decides a stored run's digits and is not in its fingerprint, which sees only small cases.
 
-That is the span, the model's own bound, and the payloads' matrices at every site and size. Stored runs
-hold these marks, so what goes into them is part of their format.
+That is the span, the model's own bound, the payloads' matrices at every site and size, and their formulas
+where the method uses those. Stored runs hold these marks, so what goes into them is part of their format.
 """
 
 import contextlib
@@ -22,7 +22,10 @@ def marks(plan: Plan) -> dict[str, Any]:
     for payload in plan.carry.payloads:
         for matrix in _matrices(payload, plan) if payload.series else ():
             digest.update(repr(matrix).encode())
-    return {"span": int(plan.span), "bound": _bound(plan), "matrices": digest.hexdigest()[:16]}
+    found = {"span": int(plan.span), "bound": _bound(plan), "matrices": digest.hexdigest()[:16]}
+    if formulas := plan.method.formulas():
+        found["formulas"] = hashlib.sha256(repr(formulas).encode()).hexdigest()[:16]
+    return found
 
 
 def difference(stored: Mapping[str, Any], now: Mapping[str, Any]) -> str | None:
@@ -31,6 +34,8 @@ def difference(stored: Mapping[str, Any], now: Mapping[str, Any]) -> str | None:
         return "span"
     if stored["matrices"] != now["matrices"]:
         return "payloads' matrices"
+    if stored.get("formulas") != now.get("formulas"):
+        return "payloads' formulas"
     old, new = stored["bound"], now["bound"]
     if old is None or new is None:
         return None if old is new else "own bound"

@@ -8,8 +8,9 @@ from dataclasses import replace
 from typing import Any
 
 from tmframe._engine import native
-from tmframe._engine.plan import Plan
+from tmframe._engine.plan import METHODS, Plan
 from tmframe._engine.request import Request
+from tmframe._engine.scope import Scope
 from tmframe._errors import InputError, ModelError
 from tmframe._model import Symmetry
 from tmframe._runs.driver import series_of
@@ -97,7 +98,9 @@ def _claims(small: Request) -> dict[str, dict[str, Any]]:
 
 def _plain_sweep(small: Request) -> str:
     """One that needs no claim, and meets an object's sites in the same order."""
-    return "columns" if small.sweep == "columns" or small.model.lattice.slanted else "diagonal"
+    if small.sweep in ("diagonal", "columns"):
+        return small.sweep
+    return "columns" if METHODS["diagonal"].obstacle(Scope(small)) else "diagonal"
 
 
 def _claiming(small: Request, **fields: Any) -> Request:

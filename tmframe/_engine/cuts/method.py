@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -60,6 +61,11 @@ class Cuts(Method):
     def usual_height(scope: Scope, n: int) -> int:
         return max(2 * n // Cuts.stride(scope) + scope.lattice.slanted, 1)
 
+    def formulas(self) -> list[Any]:
+        moments, divisors = self._heights.moments, self._heights.divisors
+        series = [sorted((*map(int, key), int(c.p), int(c.q)) for key, c in s.terms()) for s in moments.basis]
+        return [series, [[int(c.p) for c in row] for row in moments.read.values()], divisors] * bool(divisors)
+
     def join(self, sums: Sums, primes: Sequence[int]) -> Sums:
         from tmframe._engine.cuts.stacking import Stacker
 
@@ -91,7 +97,7 @@ def _not_a_product(table: Table) -> str | None:
     """Above a cut, the signature must be that of an object's first site, whatever lies below."""
     if any(slot.letter.tag for slot in table.slots):
         return "has tags"
-    if table.retires:
+    if table.retires or any(cell.entry.retires for cell in table.starts):
         return "retires sites"
     if not table.site_cost:
         return "can add sites without adding to the size"

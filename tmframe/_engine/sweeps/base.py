@@ -252,6 +252,10 @@ class Method(ABC):
         """Where the search for the best height starts, for a count to n."""
         return None
 
+    def formulas(self) -> list[Any]:
+        """In plain integers, what it has made of the payloads' formulas, if it uses them."""
+        return []
+
     def join(self, sums: Sums, primes: Sequence[int]) -> Sums:
         """From the sweeps' totals to those of whole objects, by the result's variables."""
         return sums
