@@ -16,5 +16,5 @@ def pytest_sessionstart(session):
 @pytest.fixture(autouse=True)
 def no_trial_where_the_engine_is_tested(request, monkeypatch):
     """These compare hundreds of small counts themselves, and a trial before each would double that work."""
-    if request.module.__name__ in ("test_counts", "test_random_rules"):
+    if request.module.__name__ == "test_counts":
         monkeypatch.setattr(trial, "rehearse", lambda *_: None)

@@ -111,7 +111,7 @@ def test_numba_is_not_imported_once_the_kernel_is_compiled(arguments):
 
 def test_estimate_prints_time_memory_and_disk():
     report = tmframe_command("estimate", "trees", "-n", 20).stdout
-    assert re.match(r"time: +[\d.]+ s on .*\nmemory: +\d+ MB .*\ndisk: ", report)
+    assert re.match(r"sweep: +\w+.*\ntime: +[\d.]+ s on .*\nmemory: +\d+ MB .*\ndisk: ", report)
 
 
 def test_the_generic_processor_without_a_cache_gives_the_same_digits(tmp_path):
@@ -130,11 +130,12 @@ def test_the_generic_processor_without_a_cache_gives_the_same_digits(tmp_path):
 def test_every_file_that_the_kernel_imports_is_in_its_hash(tmp_path, monkeypatch):
     package = shutil.copytree(ROOT / "tmframe", tmp_path / "tmframe")
     monkeypatch.setattr(native, "_PACKAGE", package)
-    sources = "".join(path.read_text() for path in package.glob("_engine/kernel/*.py"))
+    sources = "".join(path.read_text() for path in package.glob("_engine/kernel/**/*.py"))
     modules = set(re.findall(r"^from tmframe\.([\w.]+) import", sources, re.M))
     hashes = {native.code_hash.__wrapped__()}
     for module in modules:
-        with (package / f"{module.replace('.', '/')}.py").open("a") as file:
+        path = package / module.replace(".", "/")
+        with (path / "__init__.py" if path.is_dir() else path.with_suffix(".py")).open("a") as file:
             file.write("# edited\n")
         hashes.add(native.code_hash.__wrapped__())
     assert len(hashes) == len(modules) + 1 > 8

@@ -42,7 +42,7 @@ def client(tmp_path_factory):
 
 
 def test_killing_all_workers_at_once_changes_no_digit(client, tmp_path, monkeypatch):
-    monkeypatch.setattr(cluster, "LOCAL_WORDS", 100_000)
+    monkeypatch.setattr(cluster, "LOCAL_WORDS", 20_000)
     victims, submit, sent = client.run(os.getpid).values(), client.submit, []
 
     def submit_and_kill(*arguments, **options):
@@ -53,8 +53,9 @@ def test_killing_all_workers_at_once_changes_no_digit(client, tmp_path, monkeypa
         return future
 
     monkeypatch.setattr(client, "submit", submit_and_kill)
-    series = count("trees", 31, payloads=["gyration"], run_dir=tmp_path, client=client, checkpoint_every=1)
-    assert last_column(series) == published("trees-gyration", 31)
+    where = {"run_dir": tmp_path, "client": client, "checkpoint_every": 1}
+    series = count("trees", 26, payloads=["gyration"], cut_height=8, **where)
+    assert last_column(series) == published("trees-gyration", 26)
     assert len(sent) > 20
     assert list(tmp_path.rglob("*.parcel")) == []
     client.wait_for_workers(2)
@@ -76,7 +77,7 @@ def test_a_plugin_file_and_its_helper_reach_the_workers(client, tmp_path):
     (tmp_path / "mine.py").write_text(PLUGIN)
     (tmp_path / "beside.py").write_text("CYCLES = ['23', '24', '33', '34']")
     before = sum(client.run(lambda: remote._program.cache_info().misses).values())
-    where = ["--plugin", tmp_path / "mine.py", "--run-dir", tmp_path / "run"]
+    where = ["--plugin", tmp_path / "mine.py", "--run-dir", tmp_path / "run", "--cut-height", 15]
     done = tmframe_command("count", "mine", "-n", 37, *where, "--scheduler", client.scheduler.address)
     assert printed(done.stdout) == published("trees", 37), done.stderr
     assert sum(client.run(lambda: remote._program.cache_info().misses).values()) > before
@@ -101,7 +102,7 @@ def test_a_failing_cluster_leaves_a_checkpoint(client, tmp_path, monkeypatch):
     with monkeypatch.context() as patch, pytest.raises(RunError, match=r"scheduler is gone.*resume"):
         patch.setattr(cluster, "LOCAL_WORDS", 2000)
         patch.setattr(client, "submit", closed)
-        count("trees", 24, run_dir=tmp_path, client=client)
+        count("trees", 24, sweep="diagonal", run_dir=tmp_path, client=client)
     assert read_document(max(tmp_path.glob("run-*/checkpoint-*.json")))["steps"] > 0
     assert last_column(count("trees", 24, run_dir=tmp_path)) == published("trees", 24)
 
@@ -119,7 +120,7 @@ def test_the_scheduler_sees_the_backlog(client, tmp_path, monkeypatch):
     monkeypatch.setattr(cluster, "TaskSizes", lambda **_: TaskSizes(least=10_000, most=10_000))
     monkeypatch.setattr(cluster.Cluster, "_send", send_and_look)
     with pytest.raises(RunError, match="more than ten"):
-        count("trees", 38, run_dir=tmp_path, client=client)
+        count("trees", 38, sweep="diagonal", run_dir=tmp_path, client=client)
 
 
 def test_a_worker_near_its_memory_limit_keeps_no_buffers(client, tmp_path, monkeypatch):

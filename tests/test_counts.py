@@ -13,6 +13,7 @@ from tmframe._engine import places, shelves
 from tmframe._plugins import load_registry
 
 SWEEPS = ["diagonal", "columns"]
+WITH_CUTS = [*SWEEPS, "cuts"]
 MODELS = load_registry().models
 GYRATION = load_registry().payloads["gyration"]
 
@@ -44,7 +45,7 @@ def test_the_other_models_at_every_limit(name, model, parameters, limits, sweep)
         assert last_column(count(model, n, parameters=parameters, sweep=sweep)) == published(name, n)
 
 
-@pytest.mark.parametrize("sweep", SWEEPS)
+@pytest.mark.parametrize("sweep", WITH_CUTS)
 @pytest.mark.parametrize(
     "options", [{"threads": 1}, {"threads": 3}, {"prime_bits": 15}, {"prime_bits": 31}, {"prime_bits": 47}]
 )
@@ -54,7 +55,7 @@ def test_threads_and_primes_change_no_digit(options, sweep):
     assert last_column(series) == published("trees-gyration", 23)
 
 
-@pytest.mark.parametrize("sweep", SWEEPS)
+@pytest.mark.parametrize("sweep", WITH_CUTS)
 @pytest.mark.parametrize("model", ["animals", "trees"])
 def test_pruning_changes_no_digit(model, sweep):
     series = count(model, 14, payloads=["gyration"], sweep=sweep, prune=False)
@@ -62,16 +63,24 @@ def test_pruning_changes_no_digit(model, sweep):
     assert last_column(series.column("count")) == published(model, 14)
 
 
-@pytest.mark.parametrize("sweep", SWEEPS)
-@pytest.mark.parametrize("model", sorted(MODELS))
-def test_tiny_blocks_and_short_parts_change_no_digit(model, sweep, monkeypatch):
+@pytest.mark.parametrize(
+    ("model", "sweep", "lattice"),
+    [
+        *product(sorted(MODELS), SWEEPS, ["square"]),
+        *product(["animals", "bond-trees"], ["cuts"], ["square", "triangular"]),
+        *product(["trees", "site-perimeter", "polygons"], ["columns"], ["triangular", "honeycomb"]),
+    ],
+)
+def test_tiny_blocks_and_short_parts_change_no_digit(model, sweep, lattice, monkeypatch):
     """At real sizes shelves are regrouped and split; here they are made to be at a small one."""
-    n = 20 if model == "polygons" else 13
-    expected = count(model, n, payloads=["gyration"], sweep=sweep)
+    n = (20 if model == "polygons" else 13) * 3 // (4 if lattice == "triangular" else 3)
+    options = {"payloads": ["gyration"], "sweep": sweep, "lattice": lattice}
+    options |= {"cut_height": 3} if sweep == "cuts" else {}
+    expected = count(model, n, **options)
     for name, value in [("BLOCK", 5), ("SMALL", 6), ("PATTERN", 8), ("LARGEST_BLOCK", 12)]:
         monkeypatch.setattr(places, name, value)
     monkeypatch.setattr(shelves.TaskSizes.__new__, "__defaults__", (200, 400, 4, 1))
-    assert count(model, n, payloads=["gyration"], sweep=sweep, threads=2) == expected
+    assert count(model, n, threads=2, **options) == expected
 
 
 @pytest.mark.parametrize("sweep", SWEEPS)
@@ -119,7 +128,7 @@ def test_a_narrow_strip_goes_to_thousands():
     assert last_column(series) == {(n,): full[n] + half[n] - 2 for n in range(2, 2001)}
 
 
-@pytest.mark.parametrize("sweep", SWEEPS)
+@pytest.mark.parametrize("sweep", WITH_CUTS)
 def test_contacts_hold_the_animals_and_the_trees(sweep):
     series = count("animals", 18, payloads=["contacts", "gyration"], sweep=sweep)
     assert (series.variables, series.columns) == (("n", "contacts"), ("count", "gyration"))
@@ -149,7 +158,7 @@ def test_perimeter_polynomials(sweep):
 
 
 def test_a_payload_without_a_translation_runs_in_columns():
-    fixed = replace(GYRATION, translate=False, for_model=None)
+    fixed = replace(GYRATION, translate=False, for_model=None, formula=None)
     series = count("animals", 12, payloads=[fixed])
     assert series.provenance["sweep"] == "columns"
     assert last_column(series) == published("animals-gyration", 12)

@@ -6,12 +6,12 @@ import subprocess
 import sys
 from dataclasses import replace
 from itertools import product
+from pathlib import Path
 
 import pytest
+from counting import small_count, up_to
 
-from tmframe import SQUARE, Model, Outcome, Rule, Symmetry, count
-from tmframe._api import count_on_trust
-from tmframe._plugins import load_registry
+from tmframe import SQUARE, Model, Outcome, Rule, Symmetry
 
 
 def random_rule(seed):
@@ -59,10 +59,9 @@ def random_rule(seed):
 def test_the_sweeps_agree_pruned_and_unpruned(seed):
     model = Model("random", random_rule(seed))
     payloads = ["gyration", "contacts"][: seed % 3]
-    expected = count(model, 6, payloads=payloads, sweep="columns", prune=False)
+    expected = small_count(model, 6, payloads, sweep="columns", prune=False)
     for n, sweep in product([5, 6], ["diagonal", "columns"]):
-        rows = count(model, n, payloads=payloads, sweep=sweep).rows
-        assert rows == {key: values for key, values in expected.rows.items() if key[0] <= n}
+        assert small_count(model, n, payloads, sweep=sweep) == up_to(n, expected)
 
 
 def rule_with_every_tag(seed):
@@ -83,24 +82,24 @@ def test_the_sweeps_agree_with_every_tag(seed):
     model = Model("tags", rule_with_every_tag(seed), symmetry=Symmetry(transpose=True))
     assert len(model.rule.letters) == 5 * 27
     payloads = ["contacts", "gyration"]
-    expected = count_on_trust(model, 7, 1, payloads=resolved(payloads), sweep="columns")
-    assert sum(values[0] for values in expected.rows.values()) > 50
-    assert count_on_trust(model, 7, 1, payloads=resolved(payloads), sweep="diagonal") == expected
-
-
-def resolved(names):
-    return tuple(map(load_registry().payload, names))
+    expected = small_count(model, 7, payloads, sweep="columns")
+    assert sum(values[0] for values in expected.values()) > 50
+    assert small_count(model, 7, payloads, sweep="diagonal") == expected
 
 
 def test_the_checked_kernel_stays_within_its_arrays():
     """It aborts on any access outside one, and so must on the planted fault."""
     env = os.environ | {"TMFRAME_CHECKED_KERNEL": "1"}
     env.pop("PYTEST_XDIST_WORKER", None)
-    command = [sys.executable, "-m", "pytest", "-q", "--noconftest", __file__, "-k", "agree and not tag[0]"]
+    names = "test_random_rules.py", "test_cuts.py", "test_lattices_counts.py"
+    files = [str(Path(__file__).with_name(name)) for name in names]
+    share = "agree and (1] or 2] or 5] or with_columns)"  # of the seeds, those that end so
+    command = [sys.executable, "-m", "pytest", "-q", "--noconftest", *files, "-k", share]
     done = subprocess.run(command, env=env, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
 
-    planted = "import tmframe._engine.worker as w, tmframe; w.CHUNK = 8; tmframe.count('trees', 20)"
+    planted = "import tmframe._engine.worker as w, tmframe; w.CHUNK = 8; "
+    planted += "tmframe.count('trees', 20, sweep='diagonal')"
     assert subprocess.run([sys.executable, "-c", planted], env=env).returncode in (-4, -5)
 
 
@@ -135,7 +134,7 @@ def bonds_with_degrees(allowed):
 def test_symmetries_change_nothing_where_sites_retire(allowed):
     """An object may be complete with the very site that widens its strip."""
     plain = Model("degrees", bonds_with_degrees(allowed))
-    expected = count(plain, 9, payloads=["gyration"], sweep="columns")
-    assert any(values[0] for values in expected.rows.values())
+    expected = small_count(plain, 9, ["gyration"], sweep="columns")
+    assert any(values[0] for values in expected.values())
     for sweep in ["diagonal", "columns"]:
-        assert count(replace(plain, symmetry=SQUARE), 9, payloads=["gyration"], sweep=sweep) == expected
+        assert small_count(replace(plain, symmetry=SQUARE), 9, ["gyration"], sweep=sweep) == expected

@@ -2,7 +2,6 @@
 
 import errno
 import json
-import math
 import random
 import re
 import shutil
@@ -10,7 +9,6 @@ import signal
 import subprocess
 import time
 from dataclasses import replace
-from itertools import pairwise
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -80,6 +78,7 @@ def newest_checkpoint(folder):
 def test_killed_at_random_moments(tmp_path):
     rng = random.Random(5)
     arguments = ["count", "animals", "-n", 38, "--run-dir", tmp_path, "--checkpoint-every", 0.1]
+    arguments += ["--sweep", "diagonal"]  # which lasts long enough
     for attempt in range(6):
         before = newest_checkpoint(tmp_path)
         with start(*arguments, "--threads", 1 + attempt % 2) as process:
@@ -96,7 +95,7 @@ def test_killed_at_random_moments(tmp_path):
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_checkpoints_and_a_second_process_is_refused(tmp_path, number):
-    with start("count", "animals", "-n", 44, "--run-dir", tmp_path, "--threads", 1) as process:
+    with start("count", "animals", "-n", 56, "--run-dir", tmp_path, "--threads", 1) as process:
         wait_for(lambda: any(tmp_path.glob("run-*/status.json")), process)
         process.send_signal(signal.SIGSTOP)
         status, second = tmframe_command("status", tmp_path).stdout, refusal("resume", tmp_path)
@@ -112,7 +111,7 @@ def test_a_signal_checkpoints_and_a_second_process_is_refused(tmp_path, number):
 
 
 def test_an_interrupt_without_a_run_directory_ends_quietly():
-    with start("count", "animals", "-n", 44) as process:
+    with start("count", "animals", "-n", 56) as process:
         wait_for(lambda: psutil.Process(process.pid).cpu_times().user > 2, process)
         process.send_signal(signal.SIGINT)
         output, errors = process.communicate()
@@ -141,7 +140,7 @@ def test_checkpoints_fall_inside_a_shelf(tmp_path, monkeypatch):
         patch.setattr(directory.RunDirectory, "checkpoint", checkpoint)
         for _ in range(5):
             with pytest.raises(Crash):
-                count("trees", 32, run_dir=tmp_path, checkpoint_every=0)
+                count("trees", 32, sweep="diagonal", run_dir=tmp_path, checkpoint_every=0)
     assert last_column(count("trees", 32, run_dir=tmp_path)) == published("trees", 32)
 
 
@@ -203,10 +202,11 @@ def test_damage_during_a_run_is_recomputed(tmp_path, monkeypatch, capsys):
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-def test_everything_spilled(tmp_path, monkeypatch, threads):
+@pytest.mark.parametrize("options", [{"sweep": "diagonal"}, {"cut_height": 12}], ids=["diagonal", "cuts"])
+def test_everything_spilled(tmp_path, monkeypatch, threads, options):
     spill_everything(monkeypatch)
     monkeypatch.setenv("TMPDIR", str(tmp_path))
-    assert last_column(count("trees", 31, memory="64G", threads=threads)) == published("trees", 31)
+    assert last_column(count("trees", 31, memory="64G", threads=threads, **options)) == published("trees", 31)
     assert list(tmp_path.iterdir()) == []
 
 
@@ -225,7 +225,7 @@ def test_a_full_disk_is_reported_and_loses_nothing(halfway, monkeypatch):
 def test_running_out_of_memory_stops_at_a_checkpoint(tmp_path, monkeypatch):
     with monkeypatch.context() as patch, pytest.raises(RunError, match="--memory"):
         patch.setattr(machine, "free_memory", lambda: (1 << 20, 1 << 30))
-        count("trees", 40, run_dir=tmp_path)
+        count("trees", 50, sweep="diagonal", run_dir=tmp_path)
     assert read_document(newest_checkpoint(tmp_path))["steps"] > 0
 
 
@@ -330,15 +330,14 @@ def test_the_stored_signatures_read_as_documented():
     assert all(MODELS["site-perimeter"].rule.step(signature, 0).cell for signature in signatures)
 
 
-@pytest.mark.parametrize(("sweep", "n"), [("diagonal", 34), ("columns", 29)])
+@pytest.mark.parametrize(("sweep", "n"), [("diagonal", 34), ("columns", 29), ("cuts", 40)])
 def test_the_forecast_follows_the_work_also_within_a_row_or_strip(sweep, n, monkeypatch):
-    monkeypatch.setattr(progress, "PILOT_STEPS", 100_000)
-    monkeypatch.setattr(progress, "PILOT_SECONDS", math.inf)
+    monkeypatch.setattr(progress, "PILOT_COST", 1_000_000)
     plan = Plan(Request(MODELS["animals"], n, sweep=sweep))
     forecast, (whole, profile) = progress.Forecast(plan), run_small(plan)
-    for (position, first), (_, last) in pairwise(profile):
+    for first, (stage, position, last, _) in zip([0, *(m.steps for m in profile)], profile, strict=False):
         for steps in (first, (first + last) // 2, last):
-            partial = SimpleNamespace(position=position, steps=steps)
+            partial = SimpleNamespace(stage=stage, position=position, steps=steps)
             assert forecast.now(partial, 0).fraction == pytest.approx(steps / whole.steps, abs=0.06)
 
 

@@ -1,0 +1,263 @@
+"""The compiled bounds against exhaustive search on small strips, and against plain Python on wide ones."""
+
+import random
+from collections import defaultdict
+from functools import cache
+from itertools import pairwise
+from math import ceil, inf
+
+import pytest
+from counting import plan_of
+from signatures import pack, random_signature
+
+from tmframe import LATTICES, Letter
+from tmframe._engine.job import CHUNK
+from tmframe._engine.layout import FIRST_SIDE, LAST_SIDE, ROW
+from tmframe._engine.places import Part
+from tmframe._engine.plan import Plan
+from tmframe._engine.program import Program
+from tmframe._engine.request import Request
+from tmframe._engine.sweeps.rows import Step
+from tmframe._engine.worker import Worker
+from tmframe._plugins import load_registry
+from tmframe._rules.stepping import moved
+
+MODELS = load_registry().models
+
+
+def kernel_bounds(plan, cases, stage=0):
+    """N_add for each (signature, flags, kink, missing)."""
+    worker, groups, found = Worker(Program(plan)), {}, {}
+    for case in cases:
+        groups.setdefault((len(case[0]), *case[2:]), []).append(case)
+    for (slots, kink, missing), group in groups.items():
+        for at in range(0, len(group), CHUNK):
+            chunk = group[at : at + CHUNK]
+            keys = [pack(plan, signature, flags, stage) for signature, flags, *_ in chunk]
+            part = Part(stage, 0, plan.sweeps[stage].widest, 0, 0, 0)
+            limits = worker.limits(keys, part, Step(kink, slots, kink, missing, ()))
+            found |= {case: plan.limit + 1 - limit for case, limit in zip(chunk, limits, strict=True)}
+    return found
+
+
+@cache
+def moves_of(model, lattice):
+    table, by_source = plan_of(model, 5, lattice=lattice).table, defaultdict(list)
+    letters = {str(role): Letter(role) for role in range(5)}
+    for cell in table.cells:
+        by_source["".join(str(slot.letter) for slot in cell.source)].append(cell.entry)
+
+    @cache
+    def moves(signature, lower):
+        """(target or None if complete, occupied, size)"""
+        padded, found = f"0{signature}0", []
+        for entry in by_source[padded[lower + 3 - table.reach : lower + 3]]:
+            after = moved([letters[role] for role in padded], lower + 1, entry, table.reach)
+            target = "".join([str(letter.role) for letter in after[1:-1]])
+            if not (entry.closed and target.strip("0")):
+                found.append((None if entry.closed else target, entry.occupied, entry.size))
+        return found
+
+    return moves
+
+
+def search(starts, successors):
+    """The least size with which each state that can be reached can be completed, where it can."""
+    sources, waiting = {state: [] for state in [None, *starts]}, list(starts)
+    for state in waiting:
+        for target, size in successors(state):
+            if target not in sources:
+                sources[target] = []
+                waiting.append(target)
+            sources[target].append((state, size))
+    least, by_size = {}, defaultdict(list, {0: [None]})
+    while by_size:
+        for state in by_size[total := min(by_size)]:
+            if state not in least:
+                least[state] = total
+                for source, size in sources[state]:
+                    by_size[total + size].append(source)
+        del by_size[total]
+    del least[None]
+    return least
+
+
+def single(slot, slots):
+    return "1".rjust(slot + 1, "0").ljust(slots, "0")
+
+
+def sides(slot, width):
+    return ROW | FIRST_SIDE * (slot == 0) | LAST_SIDE * (slot == width - 1)
+
+
+def least_in_columns(model, lattice, width):
+    moves = moves_of(model, lattice)
+
+    def successors(state):
+        signature, flags, kink, missing = state
+        if kink == 0:
+            flags, kink, missing = flags & ~ROW, width, max(missing - 1, -2)
+        for target, occupied, size in moves(signature, kink - 1):
+            marked = flags | occupied * sides(kink - 1, width)
+            if target:
+                yield (target, marked, kink - 1, missing), size
+            elif marked & FIRST_SIDE and marked & LAST_SIDE and missing < marked & ROW:
+                yield None, size
+
+    return search(
+        [(single(i, width), sides(i, width), i, m) for i in range(width) for m in range(7)], successors
+    )
+
+
+def least_on_diagonal(model, lattice, sites, last_sites=None):
+    """In a strip whose rows have `sites` sites and one fewer by turns.
+
+    With `last_sites` it is of a tall piece, which a row of one site ends, and whose last row needs so many.
+    """
+    moves, slots = moves_of(model, lattice), sites + (lattice == "square")
+
+    def successors(state):
+        signature, flags, kink, missing, short = state
+        if kink == sites - 1:
+            if last_sites and len(signature.replace("0", "")) == 1:
+                yield from [(None, 0)] * (missing <= 0 and last_sites == 1)
+                return
+            signature = "0" + signature[:-1] if short else signature
+            flags, kink, missing, short = 0, -1, max(missing - 1, -1), not short
+        for target, occupied, size in moves(signature, kink + 1):
+            if occupied and short and kink + 1 == sites - 1:
+                continue
+            if target:
+                yield (target, flags | occupied * ROW, kink + 1, missing, short), size
+            elif missing < 0:
+                yield None, size
+
+    rows = (6, 7) if last_sites or lattice == "square" else (-1,)  # a flat object needs no length
+    return search([(single(i, slots), ROW, i, m, False) for i in range(sites) for m in rows], successors)
+
+
+def exact_share(plan, least, stage=0):
+    """Of the states, where the bound is the least size itself. It may never be more."""
+    found = kernel_bounds(plan, {case[:4] for case in least}, stage)
+    assert [case for case in least if found[case[:4]] > least[case]] == []
+    return sum(found[case[:4]] == least[case] for case in least) / len(least)
+
+
+@pytest.mark.parametrize("lattice", LATTICES)
+@pytest.mark.parametrize(
+    ("model", "width"), [("animals", w) for w in (1, 2, 3, 5, 7)] + [("bond-animals", 5)]
+)
+def test_the_bound_in_columns_never_overestimates(model, width, lattice):
+    plan = plan_of(model, 60, width=width, lattice=lattice)
+    share = exact_share(plan, least_in_columns(model, lattice, width))
+    assert share > (
+        0.1 if lattice == "honeycomb" else 0.9 if (model, lattice) == ("animals", "square") else 0.3
+    )
+
+
+@pytest.mark.parametrize("lattice", ["square", "triangular"])
+@pytest.mark.parametrize(
+    ("model", "sites"), [("animals", 3), ("animals", 7), ("trees", 6), ("bond-animals", 6)]
+)
+def test_the_bound_on_the_diagonal_never_overestimates(model, sites, lattice):
+    """On the triangular lattice it serves the flat objects alone."""
+    plan = plan_of(model, 38, lattice=lattice)
+    assert exact_share(plan, least_on_diagonal(model, lattice, sites)) > 0.5
+
+
+@pytest.mark.parametrize("last_sites", [1, 2])
+@pytest.mark.parametrize("lattice", ["square", "triangular"])
+@pytest.mark.parametrize(("model", "sites"), [("animals", 7), ("trees", 5), ("bond-animals", 4)])
+def test_the_bound_on_tall_pieces_never_overestimates(model, sites, lattice, last_sites):
+    plan = plan_of(model, 50, lattice=lattice, sweep="cuts")
+    assert plan.sweeps[last_sites].last_sites == last_sites
+    assert exact_share(plan, least_on_diagonal(model, lattice, sites, last_sites), last_sites) > 0.25
+
+
+def test_the_worked_boundary_of_the_docs():
+    case = "10010204", 0, 7, 6
+    assert kernel_bounds(plan_of("animals", 40), [case]) == {case: 11}
+    assert kernel_bounds(plan_of("animals", 40, sweep="cuts"), [case], stage=1) == {case: 12}
+
+
+def depth_of(signature):
+    return max(signature[:i].count("2") - signature[:i].count("4") for i in range(len(signature) + 1))
+
+
+def bridged_gaps(signature, kink):
+    """Each as (its cost, whether it lies wholly past the kink)."""
+    sites = [(2 * slot - (slot > kink), role) for slot, role in enumerate(signature) if role != "0"]
+    pockets, bridged = [[]] * (sites[0][1] == "2"), []
+    for (p, _), (q, role) in pairwise(sites):
+        cost, past = q - p - 1 + (q == 2 * kink + 1), p > 2 * kink
+        (pockets[-1] if pockets else bridged).append((cost, past))
+        bridged += sorted(pockets.pop())[:-1] if role in "34" else []
+        pockets += [[]] * (role in "23")
+    return bridged
+
+
+def plain_diagonal_bound(signature, kink, missing):
+    bridged, begun = bridged_gaps(signature, kink), bool(signature[: kink + 1].strip("0"))
+    reach = max([begun - 1, *((cost + 1) // 2 - past for cost, past in bridged)])
+    return sum(cost for cost, _ in bridged) + max(missing - reach, 0)
+
+
+def plain_tall_bound(signature, kink, missing):
+    costs = sorted((cost for cost, _ in bridged_gaps(signature, kink)), reverse=True)
+    first, second, third = [*costs, 0, 0, 0][:3]
+    here = len(signature[: kink + 1].replace("0", ""))
+    two_legs = 2 * missing + 1 - min(here, 2) - first - ceil(second / 2) - ceil(third / 2)
+    return sum(costs) + max(two_legs, missing + 1 - min(here, 1) - ceil(first / 2), 0)
+
+
+def plain_column_bound(signature, flags):
+    """At the end of a column: the fewest sites beside the boundary, over every choice of open gaps."""
+    sites = [slot for slot, role in enumerate(signature) if role != "0"]
+    fixed = set() if flags & FIRST_SIDE else set(range(sites[0] + 1))
+    fixed |= set() if flags & LAST_SIDE else set(range(sites[-1], len(signature)))
+    # {(which open pockets have left their gap open, whether this site is covered): sites before it}
+    best = {((False,) * (signature[sites[0]] == "2"), sites[0] in fixed): len(fixed - set(sites))}
+    for p, q in pairwise(sites):
+        after = {}
+        for (opened, covered), cost in best.items():
+            options = [(opened, True, cost + q - p)]
+            if opened and not opened[-1]:
+                options.append(((*opened[:-1], True), q in fixed, cost + covered))
+            for stack, here, total in options:
+                key = stack[: len(stack) - (signature[q] in "34")] + (False,) * (signature[q] in "23"), here
+                after[key] = min(total, after.get(key, inf))
+        best = after
+    return min(cost + covered for (_, covered), cost in best.items())
+
+
+@pytest.mark.parametrize("slots", [20, 41, 61])
+@pytest.mark.parametrize(
+    ("sweep", "stage", "most", "plain_bound"),
+    [("diagonal", 0, 119, plain_diagonal_bound), ("cuts", 1, 62, plain_tall_bound)],
+)
+def test_the_diagonal_bounds_on_wide_and_deeply_nested_keys(slots, sweep, stage, most, plain_bound):
+    rng = random.Random(slots)
+    cases = [
+        (random_signature(rng, slots, nesting), 0, kink, missing)
+        for nesting in (1, 3, 12)
+        for kink in (0, slots // 2, slots - 2)
+        for missing in (-1, 4, most // 3, most)
+        for _ in range(40)
+    ]
+    plan = Plan(Request(MODELS["animals"], 2 * slots - 4 * stage, sweep=sweep))
+    plan.limit = 1000
+    assert max(depth_of(case[0]) for case in cases) > 6
+    for case, found in kernel_bounds(plan, cases, stage).items():
+        plain = plain_bound(case[0], *case[2:])
+        assert found == plain if depth_of(case[0]) <= 4 else found <= plain, case
+
+
+@pytest.mark.parametrize("slots", [20, 42, 62])
+def test_the_column_bound_on_wide_and_deeply_nested_keys(slots):
+    rng = random.Random(slots)
+    signatures = ["0" + random_signature(rng, slots - 1, nesting) for nesting in (1, 2) for _ in range(60)]
+    signatures = [signature for signature in signatures if depth_of(signature) < 9]
+    cases = [(signature, flags, 0, -1) for signature in signatures for flags in (0, 2, 4, 6)]
+    assert max(map(depth_of, signatures)) > 4
+    for case, found in kernel_bounds(Plan(Request(MODELS["animals"], 500, width=slots)), cases).items():
+        assert found == plain_column_bound(*case[:2]), case

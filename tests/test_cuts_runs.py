@@ -1,0 +1,106 @@
+"""Long runs by cuts, and the choice of the sweep and the height."""
+
+import shutil
+from dataclasses import replace
+
+import pytest
+from counting import DATA, last_column, plan_of, published, small_count, tmframe_command
+from test_runs import Crash
+
+from tmframe import InputError, Symmetry, count
+from tmframe._plugins import load_registry
+from tmframe._runs import choice, directory, machine
+from tmframe._runs.driver import Resources
+from tmframe._runs.pilots import Pilots
+from tmframe._runs.runners import run_small
+from tmframe._runs.status import status_of
+
+SHIPPED = load_registry()
+
+
+def stop_in(stage, monkeypatch, folder, *arguments, **options):
+    """Leave in `folder` a run that died at a checkpoint well within one of its sweeps."""
+    original, shelves = directory.RunDirectory.checkpoint, []
+
+    def checkpoint(self, schedule, *rest):
+        shelves.extend([None] * (schedule.stage == stage))
+        if len(shelves) > 5:
+            original(self, schedule, *rest)
+            assert schedule.stored
+            raise Crash
+
+    with monkeypatch.context() as patch, pytest.raises(Crash):
+        patch.setattr(directory.RunDirectory, "checkpoint", checkpoint)
+        count(*arguments, run_dir=folder, checkpoint_every=0, **options)
+
+
+@pytest.mark.parametrize(("lattice", "n", "height"), [("square", 20, 7), ("triangular", 13, 4)])
+def test_a_run_stops_in_each_sweep_and_keeps_its_height(tmp_path, monkeypatch, capsys, lattice, n, height):
+    options = {"payloads": ["gyration"], "lattice": lattice, "prime_bits": 20}
+    for stage in range(3):
+        stop_in(stage, monkeypatch, tmp_path, "trees", n, cut_height=None if stage else height, **options)
+        assert status_of(tmp_path)["sweep"] == f"cuts, height {height}"
+    with pytest.raises(InputError, match=f"cut_height = {height} and not 6"):
+        count("trees", n, run_dir=tmp_path, cut_height=6, **options)
+    series = count("trees", n, run_dir=tmp_path, sweep="cuts", verbose=True, **options)
+    assert "Resuming" in capsys.readouterr().err
+    assert series.provenance["sweep"] == f"cuts, height {height}"
+    assert series.rows == small_count("trees", n, sweep="columns", **options)
+    assert tmframe_command("resume", tmp_path).stdout == series.render()
+
+
+def test_a_run_of_format_1_keeps_its_sweep_when_its_command_is_repeated(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(choice, "_ranked", lambda *_: [("cuts", 4)])
+    folder = shutil.copytree(DATA / "run-format-1" / "trees-gyration", tmp_path / "run")
+    stored = directory.read_manifest(folder)["request"]
+    options = {"payloads": ["gyration"], "prime_bits": stored["prime_bits"], "verbose": True}
+    series = count("trees", 12, run_dir=folder, **options)
+    assert "Resuming" in capsys.readouterr().err
+    assert (series.provenance["sweep"], last_column(series)) == ("diagonal", published("trees-gyration", 12))
+
+
+def test_a_stored_run_belongs_to_a_formula_only_if_cuts_use_it(tmp_path):
+    """The two formulas agree on every object that a trial or the fingerprint meets."""
+    gyration = SHIPPED.payload("gyration").for_model(SHIPPED.model("trees"))
+
+    def formula(total, x, y):
+        beyond = 1
+        for sites in range(1, 9):
+            beyond *= total(1) - sites
+        return {"gyration": gyration.formula(total, x, y)["gyration"] + beyond}
+
+    def run(sweep, payload):
+        return count("trees", 10, payloads=[payload], sweep=sweep, run_dir=tmp_path / sweep)
+
+    edited = replace(gyration, formula=formula)
+    assert run("diagonal", gyration) == run("diagonal", edited)
+    run("cuts", gyration)
+    with pytest.raises(InputError, match="changed its payloads' formulas"):
+        run("cuts", edited)
+
+
+def test_a_long_count_takes_cuts_at_a_height_near_the_best():
+    plan = choice.chosen(plan_of("animals", 36), Resources())
+    assert plan.sweep == "cuts"
+    pilots = [Pilots(plan, "cuts", None)._run(36, plan.method.height + rise) for rise in (0, 1, 2)]
+    assert pilots[0].work.cost < 2 * min(pilot.work.cost for pilot in pilots)
+    assert pilots[0].work.steps.sum() < 12_000_000
+
+
+def test_less_memory_lowers_the_height(monkeypatch):
+    monkeypatch.setattr(machine, "resident", lambda: 0)
+    plan = plan_of("animals", 48, sweep="cuts")
+    roomy = choice.chosen(plan, Resources(memory="64G"))
+    heights = (choice.chosen(plan, Resources(memory=f"{size}M")).method.height for size in (60, 42, 30, 21))
+    assert any(height < roomy.method.height for height in heights)
+
+
+@pytest.mark.parametrize(
+    "symmetry", [Symmetry(transpose=True), Symmetry(mirror=True)], ids=["transpose", "mirror"]
+)
+def test_the_default_is_the_cheapest_for_a_model_with_one_symmetry(symmetry):
+    model = replace(SHIPPED.model("trees"), symmetry=symmetry)
+    plan = choice.chosen(plan_of(model, 26), Resources())
+    steps = run_small(plan)[0].steps
+    for other in set(plan.choices()) - {plan.sweep}:
+        assert not run_small(plan_of(model, 26, sweep=other), steps / 1.5)[0].finished

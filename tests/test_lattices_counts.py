@@ -1,0 +1,112 @@
+"""The engine on the triangular and the honeycomb lattice: published values, and a plain transfer matrix."""
+
+from collections import Counter
+from dataclasses import replace
+from math import comb
+
+import pytest
+from counting import plan_of, published, refusal, small_count, up_to
+from test_lattices_table import ORDERED, random_rule
+from test_lattices_table import count as plain_count
+
+from tmframe import LATTICES, InputError, Model, Symmetry, count
+from tmframe._plugins import load_registry
+
+SHIPPED = load_registry()
+OTHERS = ["triangular", "honeycomb"]
+
+
+@pytest.mark.parametrize(
+    ("name", "sweep", "limit"),
+    [
+        ("triangular-animals", "cuts", 22),
+        ("triangular-animals", "columns", 16),
+        ("triangular-trees", "cuts", 20),
+        ("triangular-trees", "columns", 16),
+        ("triangular-polygons", "columns", 17),
+        ("honeycomb-animals", "columns", 24),
+        ("honeycomb-bond-animals", "columns", 21),
+        ("honeycomb-polygons", "columns", 40),
+    ],
+)
+def test_the_published_series_at_every_limit(name, sweep, limit):
+    lattice, model = name.split("-", 1)
+    step = 2 if name == "honeycomb-polygons" else 1  # which are listed by half their perimeter
+    expected = {(step * n,): (value,) for (n,), value in published(name).items()}
+    assert max(expected)[0] >= limit
+    for n in range(1, limit + 1):
+        assert small_count(model, n, lattice=lattice, sweep=sweep) == up_to(n, expected), n
+
+
+@pytest.mark.parametrize(("lattice", "limit"), [("triangular", 12), ("honeycomb", 14)])
+def test_the_perimeters_give_the_published_cluster_size_at_every_limit(lattice, limit):
+    """S(p) is the sum of n^2 p^(n-1) (1-p)^t, over the clusters of one cell, divided by its sites."""
+    for n in range(1, limit + 1):
+        found = Counter()
+        for (size, t), (number,) in small_count("site-perimeter", n, lattice=lattice).items():
+            for k in range(n - size + 1):
+                found[size - 1 + k,] += size**2 * number * comb(t, k) * (-1) ** k
+        expected = published(f"{lattice}-site-cluster-size", n - 1)
+        assert found == {k: LATTICES[lattice].cell_sites * value for k, value in expected.items()}
+
+
+@pytest.mark.parametrize(
+    "name", ["animals gyration", "trees gyration", "animals contacts", "bond-animals gyration", "bond-trees"]
+)
+def test_cuts_agree_with_columns_on_the_triangular_lattice(name):
+    model, *payloads = name.split()
+    expected = small_count(model, 11, payloads, lattice="triangular", sweep="columns")
+    for n, height in [(11, 1), (11, 2), (10, 3), (11, 4), (9, 5), (6, 6), (3, 8), (2, 1), (1, 1)]:
+        assert small_count(model, n, payloads, lattice="triangular", cut_height=height) == up_to(n, expected)
+    assert small_count(model, 7, payloads, lattice="triangular", cut_height=2, prune=False) == up_to(
+        7, expected
+    )
+
+
+@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("lattice", OTHERS)
+def test_random_rules_agree_with_the_plain_transfer_matrix(lattice, seed):
+    model, n = Model("random", random_rule(seed), lattices=[lattice]), 4 if lattice == "triangular" else 6
+    payloads = [SHIPPED.payload("contacts"), replace(ORDERED, factor=lambda sites: sites**4)]
+    expected = {key: (a, w) for key, (a, _, w) in plain_count(model, n, payloads, height=4).items()}
+    assert small_count(model, n, payloads) == expected != {}
+    unpruned = small_count(model, n + 2, payloads, prune=False)
+    assert small_count(model, n + 2, payloads) == unpruned
+    assert up_to(n, unpruned) == expected
+
+
+@pytest.mark.parametrize("lattice", OTHERS)
+@pytest.mark.parametrize("name", sorted(SHIPPED.models))
+def test_the_symmetries_can_be_done_without(name, lattice):
+    model, n = SHIPPED.model(name).on(lattice), 12 if name == "polygons" else 8
+    payloads = ["gyration", "contacts"]
+    assert (
+        small_count(replace(model, symmetry=Symmetry()), n, payloads) == small_count(model, n, payloads) != {}
+    )
+
+
+@pytest.mark.parametrize("lattice", OTHERS)
+def test_boxes_and_widths_are_shares_of_the_whole(lattice):
+    by_box, sums = small_count("animals", 9, lattice=lattice, by="box"), Counter()
+    for (n, *_), (value,) in by_box.items():
+        sums[n,] += value
+    assert sums == published(f"{lattice}-animals", 9)
+    for box in [(2, 4), (4, 2), (3, 3), (1, 1)]:
+        expected = {(n,): values for (n, *shape), values in by_box.items() if tuple(shape) == box}
+        assert small_count("animals", 9, lattice=lattice, box=box) == expected
+
+
+def test_cuts_are_the_default_on_the_triangular_lattice_where_they_apply():
+    series = count("animals", 20, lattice="triangular")
+    assert series.provenance["sweep"].startswith("cuts, height ")
+    assert (series.oeis.id, series[20]) == ("A001207", published("triangular-animals")[20,])
+    assert plan_of("site-perimeter", 20, lattice="triangular").choices() == ["columns"]
+
+
+def test_a_sweep_with_no_meaning_on_a_lattice_is_refused_with_the_reason():
+    assert "right angles" in refusal(
+        "count", "animals", "-n", 9, "--lattice", "honeycomb", "--sweep", "diagonal"
+    )
+    model = replace(SHIPPED.model("animals").on("triangular"), symmetry=Symmetry(mirror=True))
+    with pytest.raises(InputError, match="no transpose symmetry: drop --cut-height"):
+        count(model, 9, cut_height=3)
