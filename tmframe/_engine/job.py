@@ -27,8 +27,8 @@ assert OWN + 2 * MAX_SLOTS < LEFT and LEFT + MAX_SLOTS < DESTINATIONS
 EMPTY, OCCUPIED, EITHER = 1, 2, 3  # what a site may be
 NEVER, IF_LESS, ALWAYS = range(3)  # when a row's end takes the mirror image
 
-# The head of a payload's matrix: how many sizes it is given for, its diagonals and entries, and where
-# the layout by entries starts. That by diagonals follows at once.
+# The head of a payload's matrix: how many sizes it is given for, or 0 if it only selects, its diagonals
+# and entries, and where the layout by entries starts. That by diagonals follows at once.
 SIZE_COUNT, DIAGONALS, ENTRIES, BY_ENTRIES, BY_DIAGONALS = range(5)
 
 ADVANCE, SORT, MEASURE = range(3)  # what a call does

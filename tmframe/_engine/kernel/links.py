@@ -5,14 +5,18 @@ from collections.abc import Callable
 from tmframe._engine.job import CHUNK, Job, Key, Keys
 from tmframe._engine.kernel.blocks import Block
 from tmframe._engine.kernel.machine import (
+    all_keys,
     as_key,
     compiled,
     highest_bit,
     key_bits,
+    keys_down,
+    keys_up,
     low_word,
     reversed_bits,
     select,
 )
+from tmframe._engine.kernel.pointers import load_terms, store
 from tmframe._engine.layout import FIRST_SIDE, LAST_SIDE, LATER, PLAIN
 from tmframe._rules.entries import CUTS, MERGES
 
@@ -91,20 +95,21 @@ def fill(job: Job, targets: Block, slot: int) -> None:
     linked to the next, with which it shares its one undecided neighbour. On the triangular lattice the
     new site shares that too. The rule has no tags here.
     """
-    keys, shift = targets.keys, job.base + PLAIN * slot
-    one = as_key(job.live, 1)
-    fillable = job.live & ~(as_key(one, 0o22) << shift) & ~(one << job.base + 1)
-    upper, link = as_key(one, 0o70) << shift, as_key(one, LATER << 3) << shift
-    for i in range(targets.size):
-        key = keys[i]
-        gaps = key << 2 & key >> 2 & ~key & fillable
-        key |= gaps << 1 | gaps | gaps >> 1
-        linked = (key & key >> 1 & link) != 0
-        keys[i] = select(linked, key ^ (key & upper | (~key & upper) << 3), key)
-    for i in range(targets.size if job.behind else 0):
-        key = keys[i]
-        linked = (key & key >> 1 & link >> 3) != 0
-        keys[i] = select(linked, key ^ (key & upper | (~key & upper) >> 3), key)
+    shift, one = job.base + PLAIN * slot, as_key(job.live, 1)
+    fillable = all_keys(job.live & ~(as_key(one, 0o22) << shift) & ~(one << job.base + 1))
+    to_next, to_new = all_keys(as_key(one, LATER << PLAIN) << shift), all_keys(one << shift + PLAIN)
+    for at in range(0, targets.size, 512 // key_bits(one)):
+        keys = load_terms(targets.keys + at)
+        gaps = keys_up(keys, 2, one) & keys_down(keys, 2, one) & ~keys & fillable
+        keys |= keys_up(gaps, 1, one) | gaps | keys_down(gaps, 1, one)
+        link = keys & keys_down(keys, 1, one) & to_next
+        upper = link | keys_down(link, 1, one) | keys_down(link, 2, one)  # its three bits, if it goes
+        keys ^= keys & upper | keys_up(~keys & upper, PLAIN, one)
+        if job.behind:
+            link = keys & keys_up(keys, 1, one) & to_new
+            upper = link | keys_up(link, 1, one) | keys_up(link, 2, one)
+            keys ^= keys & upper | keys_down(~keys & upper, PLAIN, one)
+        store(targets.keys + at, keys)
 
 
 @compiled

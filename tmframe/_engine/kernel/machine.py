@@ -223,3 +223,27 @@ negative = primitive(VectorType(1, 8), lambda b, terms: b.icmp_signed("<", terms
 greatest, any_bits = _reduce("umax"), _reduce("or")
 widened = primitive(VectorType(16, BATCH), _widen)
 times = primitive(0, lambda b, value, factor: b.mul(value, fit(b, factor, value.type)))
+
+
+# Whole keys side by side in a vector of words. Its last argument is any key of their type.
+
+
+def _all_keys(builder: Any, key: Any) -> Any:
+    return builder.bitcast(fit(builder, key, ir.VectorType(key.type, 512 // key.type.width)), TERMS.llvm)
+
+
+def _key_shift(own: str, other: str, step: int) -> Any:
+    """By fewer than 64 bits. Each word takes some from its neighbour within the key."""
+
+    def emit(builder: Any, keys: Any, bits: Any, like: Any) -> Any:
+        words = like.type.width // 64
+        picks = [i + step if 0 <= i % words + step < words else 8 for i in range(8)]
+        beside = builder.shuffle_vector(keys, keys.type(None), ir.VectorType(ir.IntType(32), 8)(picks))
+        carried = getattr(builder, other)(beside, fit(builder, builder.sub(WORD(64), bits), keys.type))
+        return builder.or_(getattr(builder, own)(keys, fit(builder, bits, keys.type)), carried)
+
+    return primitive(0, emit)
+
+
+all_keys = primitive(TERMS, _all_keys)
+keys_up, keys_down = _key_shift("shl", "lshr", -1), _key_shift("lshr", "shl", 1)

@@ -22,7 +22,7 @@ from tmframe._engine.kernel.machine import (
     times,
 )
 from tmframe._engine.kernel.pointers import load_terms, store, words_at
-from tmframe._engine.kernel.windows import copy_words, moved, unpack, write_residues
+from tmframe._engine.kernel.windows import copy_words, moved, planes_of, unpack, write_residues
 from tmframe._engine.layout import RESIDUES
 
 
@@ -31,9 +31,38 @@ def transform(job: Job, windows: Words, count: int, address: int) -> None:
     """Give each of a chunk's windows new terms: its old ones times the matrix at `address`, if any."""
     if address == 0:
         return
-    count = _transform_exactly(job, windows, count, words_at(address))
-    if count:
-        _transform_residues(job, windows, count, words_at(address))
+    matrix = words_at(address)
+    if matrix[SIZE_COUNT] == 0:
+        _select(job, windows, count, matrix)
+        return
+    left = _transform_exactly(job, windows, count, matrix)
+    if left:
+        _transform_residues(job, windows, left, matrix)
+
+
+@compiled
+def _select(job: Job, windows: Words, count: int, matrix: Words) -> None:
+    """Copying is the same for exact terms and for residues."""
+    values, series, diagonals, shifts = job.values, job.series, matrix[DIAGONALS], matrix + BY_DIAGONALS
+    used, end, advance = job.values_used, job.values_end, 8 % series
+    for i in range(count):
+        at, lo, hi = unpack(windows[i])
+        length = (hi - lo) * planes_of(job, windows[i])
+        if used + length > end:
+            job.status = FULL_VALUES
+            return
+        phase = k = 0
+        while k < length:
+            total, masks = all_terms(0), shifts + (diagonals + phase)
+            for diagonal in range(diagonals):
+                total = total | load_terms(values + (at + k + shifts[diagonal])) & load_terms(masks)
+                masks += series + SPARE
+            store(values + (used + k), total)
+            phase, k = phase + advance, k + 8
+            phase -= series * (phase >= series)
+        windows[i] = moved(windows[i], used)
+        used += length
+    job.values_used = used
 
 
 @compiled
