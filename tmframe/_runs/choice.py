@@ -14,10 +14,11 @@ from tmframe._runs.pilots import Pilots, Work
 
 FEW_SITES = 14  # any sweep counts so far at once
 QUICK = 1_000_000  # state steps: a count of no more is done sooner than it is compared
-RIVAL = 10  # a sweep that seems so much dearer than the best gets no more pilots
-SHARE = 0.015  # of the count's cost, that its last pilot may take
+RIVAL = 100  # a sweep that seems so much dearer than the best gets no more pilots
+SHARE, EARLY_SHARE = 0.01, 0.15  # of the count's cost, that a pilot may take, and while none is telling
+TELLING = 400_000  # state steps of a pilot
 MOST_COST = 100_000_000  # of a pilot
-HEIGHTS = (0, -1, 1, -2, 2, -3, 3, -4, -5)  # from the usual one
+HEIGHTS = (0, -1, 1, -2, 2, -3, 3, -4, -5, -6)  # from the usual one
 SPILLING = 10  # what does not fit is chosen only if all that fits is so much dearer
 OVERHEAD = 1.25  # resident bytes for each byte on the shelves: the allocator's slack, and tasks under way
 
@@ -59,21 +60,33 @@ def _ranked(plan: Plan, names: list[str], resources: Resources) -> list[tuple[st
             if name == plan.sweep and pilots.forecast().steps.sum() < QUICK:
                 return []
             methods[name] = pilots
-    while methods:
-        best = min(pilots.forecast().cost for pilots in methods.values())
-        rivals = [pilots for pilots in methods.values() if pilots.forecast().cost < RIVAL * best]
-        rivals.sort(key=lambda pilots: pilots.rungs[-1].work.steps.sum())
-        if not any(pilots.climb_within(min(SHARE * best, MOST_COST)) for pilots in rivals):
-            break
+    while methods and _climb(list(methods.values())):
+        pass
 
+    best = min((pilots.forecast().cost for pilots in methods.values()), default=0)
     room, costs = _room(resources), {}
     for name, pilots in methods.items():
-        near = pilots in rivals
+        near = pilots.forecast().cost < RIVAL * best
         heights = [pilots.height + rise for rise in HEIGHTS] if pilots.height and near else [pilots.height]
         for height in (height for height in heights if height is None or 1 <= height <= MAX_SLOTS):
             work = pilots.forecast(height=height)
             costs[name, height] = work.cost * (1 if resident(work) <= room else SPILLING)
     return sorted(costs, key=costs.__getitem__)
+
+
+def _climb(methods: list[Pilots]) -> bool:
+    """Run one more pilot, if any is worth it.
+
+    Small pilots mislead, so the sweep that seems cheapest goes on only when its rivals have kept up.
+    """
+    leader, *others = sorted(methods, key=lambda pilots: pilots.forecast().cost)
+    best, behind = leader.forecast().cost, leader.rungs[-1].work.steps.sum() / 8
+    for pilots in others:
+        lags = pilots.forecast().cost < RIVAL * best and pilots.rungs[-1].work.steps.sum() < behind
+        if lags and pilots.climb_within(MOST_COST):
+            return True
+    early = leader.rungs[-1].work.steps.sum() < TELLING
+    return leader.climb_within(min(best * (EARLY_SHARE if early else SHARE), MOST_COST))
 
 
 def resident(work: Work) -> float:

@@ -96,7 +96,10 @@ class Pilots:
         if height and (rows := height - (self.height_at(n) or 0)):
             logs += rows * self._row_of_height(pilots[-1])
         steps, shelves, stored = np.expm1(logs.clip(0, 200)).reshape(3, -1)
-        return Work(steps, shelves, stored, pilots[-1].work.weights)
+        last = pilots[-1].work
+        if not self.narrow:  # small pilots show the growth of their steps sooner than that of their shelves
+            stored = np.maximum(stored, last.stored_bytes * steps / np.maximum(last.steps, 1) * sizes[-1] / n)
+        return Work(steps, shelves, stored, last.weights)
 
     def _row_of_height(self, pilot: Pilot) -> Floats:
         """What one more does to the logarithms."""
