@@ -16,5 +16,6 @@ def pytest_sessionstart(session):
 @pytest.fixture(autouse=True)
 def no_trial_where_the_engine_is_tested(request, monkeypatch):
     """These compare hundreds of small counts themselves, and a trial before each would double that work."""
-    if request.module.__name__ == "test_counts":
+    names = "counts", "kernel", "matrices", "runs", "cuts_runs", "cluster"
+    if request.module.__name__.removeprefix("test_") in names:
         monkeypatch.setattr(trial, "rehearse", lambda *_: None)

@@ -131,14 +131,17 @@ def test_every_file_that_the_kernel_imports_is_in_its_hash(tmp_path, monkeypatch
     package = shutil.copytree(ROOT / "tmframe", tmp_path / "tmframe")
     monkeypatch.setattr(native, "_PACKAGE", package)
     sources = "".join(path.read_text() for path in package.glob("_engine/kernel/**/*.py"))
-    modules = set(re.findall(r"^from tmframe\.([\w.]+) import", sources, re.M))
-    hashes = {native.code_hash.__wrapped__()}
-    for module in modules:
+    files = set()
+    for module, name in re.findall(r"^from tmframe\.([\w.]+) import \W*(\w+)", sources, re.M):
         path = package / module.replace(".", "/")
-        with (path / "__init__.py" if path.is_dir() else path.with_suffix(".py")).open("a") as file:
+        places = path / f"{name}.py", path / "__init__.py", path.with_suffix(".py")
+        files.add(next(place for place in places if place.exists()))
+    hashes = {native.code_hash.__wrapped__()}
+    for path in files:
+        with path.open("a") as file:
             file.write("# edited\n")
         hashes.add(native.code_hash.__wrapped__())
-    assert len(hashes) == len(modules) + 1 > 8
+    assert len(hashes) == len(files) + 1 > 8
 
 
 def test_a_damaged_cache_is_not_run(tmp_path, monkeypatch):

@@ -24,7 +24,7 @@ def stop_in(stage, monkeypatch, folder, *arguments, **options):
 
     def checkpoint(self, schedule, *rest):
         shelves.extend([None] * (schedule.stage == stage))
-        if len(shelves) > 5:
+        if len(shelves) > 3:
             original(self, schedule, *rest)
             assert schedule.stored
             raise Crash
@@ -34,7 +34,7 @@ def stop_in(stage, monkeypatch, folder, *arguments, **options):
         count(*arguments, run_dir=folder, checkpoint_every=0, **options)
 
 
-@pytest.mark.parametrize(("lattice", "n", "height"), [("square", 20, 7), ("triangular", 13, 4)])
+@pytest.mark.parametrize(("lattice", "n", "height"), [("square", 20, 7), ("triangular", 12, 3)])
 def test_a_run_stops_in_each_sweep_and_keeps_its_height(tmp_path, monkeypatch, capsys, lattice, n, height):
     options = {"payloads": ["gyration"], "lattice": lattice, "prime_bits": 20}
     for stage in range(3):

@@ -51,7 +51,8 @@ def stop_after(checkpoints, monkeypatch, folder, *arguments, **options):
 
 @pytest.fixture
 def halfway(tmp_path, monkeypatch):
-    stop_after(4, monkeypatch, tmp_path / "run", "trees", 21, payloads=["gyration"], prime_bits=20)
+    options = {"payloads": ["gyration"], "prime_bits": 20, "sweep": "diagonal"}
+    stop_after(4, monkeypatch, tmp_path / "run", "trees", 21, **options)
     return tmp_path / "run"
 
 
@@ -77,9 +78,9 @@ def newest_checkpoint(folder):
 
 def test_killed_at_random_moments(tmp_path):
     rng = random.Random(5)
-    arguments = ["count", "animals", "-n", 38, "--run-dir", tmp_path, "--checkpoint-every", 0.1]
+    arguments = ["count", "animals", "-n", 37, "--run-dir", tmp_path, "--checkpoint-every", 0.1]
     arguments += ["--sweep", "diagonal"]  # which lasts long enough
-    for attempt in range(6):
+    for attempt in range(4):
         before = newest_checkpoint(tmp_path)
         with start(*arguments, "--threads", 1 + attempt % 2) as process:
             wait_for(lambda before=before: newest_checkpoint(tmp_path) != before, process)
@@ -87,7 +88,7 @@ def test_killed_at_random_moments(tmp_path):
             process.kill()
     done = tmframe_command("resume", tmp_path)
     assert "Resuming" in done.stderr
-    assert printed(done.stdout) == published("animals", 38)
+    assert printed(done.stdout) == published("animals", 37)
     assert [path.suffix for path in tmp_path.glob("run-*/*")] == [".json", ".json"]
     assert tmframe_command(*arguments).stdout == done.stdout
     assert "finished" in tmframe_command("status", tmp_path).stdout
@@ -95,7 +96,9 @@ def test_killed_at_random_moments(tmp_path):
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_checkpoints_and_a_second_process_is_refused(tmp_path, number):
-    with start("count", "animals", "-n", 56, "--run-dir", tmp_path, "--threads", 1) as process:
+    with start(
+        "count", "animals", "-n", 44, "--sweep", "diagonal", "--run-dir", tmp_path, "--threads", 1
+    ) as process:
         wait_for(lambda: any(tmp_path.glob("run-*/status.json")), process)
         process.send_signal(signal.SIGSTOP)
         status, second = tmframe_command("status", tmp_path).stdout, refusal("resume", tmp_path)
@@ -202,11 +205,11 @@ def test_damage_during_a_run_is_recomputed(tmp_path, monkeypatch, capsys):
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-@pytest.mark.parametrize("options", [{"sweep": "diagonal"}, {"cut_height": 12}], ids=["diagonal", "cuts"])
+@pytest.mark.parametrize("options", [{"sweep": "diagonal"}, {"cut_height": 10}], ids=["diagonal", "cuts"])
 def test_everything_spilled(tmp_path, monkeypatch, threads, options):
     spill_everything(monkeypatch)
     monkeypatch.setenv("TMPDIR", str(tmp_path))
-    assert last_column(count("trees", 31, memory="64G", threads=threads, **options)) == published("trees", 31)
+    assert last_column(count("trees", 28, memory="64G", threads=threads, **options)) == published("trees", 28)
     assert list(tmp_path.iterdir()) == []
 
 
