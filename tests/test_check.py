@@ -55,7 +55,8 @@ def test_the_checks_import_no_counting_code():
     + [("trees", 4, {"max_degree": most}) for most in (1, 2, 3)],
 )
 def test_every_shipped_model_passes_with_every_payload(name, n, parameters):
-    report = check(name, n, payloads=list(SHIPPED.payloads), parameters=parameters)
+    taken = {"site-perimeter": "bond-perimeter"}.get(name)  # both call their variable t
+    report = check(name, n, payloads=[p for p in SHIPPED.payloads if p != taken], parameters=parameters)
     assert (report.n, report.unchecked) == (n, ())
     assert str(report).endswith(f"agrees to n = {n}.")
 

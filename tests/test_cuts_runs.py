@@ -88,11 +88,12 @@ def test_a_long_count_takes_cuts_at_a_height_near_the_best():
 
 
 def test_less_memory_lowers_the_height(monkeypatch):
+    """The cap is what the least demanding height is forecast to need."""
+    plan, resident, needs = plan_of("animals", 48, sweep="cuts"), choice.resident, []
     monkeypatch.setattr(machine, "resident", lambda: 0)
-    plan = plan_of("animals", 48, sweep="cuts")
+    monkeypatch.setattr(choice, "resident", lambda work: needs.append(resident(work)) or needs[-1])
     roomy = choice.chosen(plan, Resources(memory="64G"))
-    heights = (choice.chosen(plan, Resources(memory=f"{size}M")).method.height for size in (60, 42, 30, 21))
-    assert any(height < roomy.method.height for height in heights)
+    assert choice.chosen(plan, Resources(memory=int(min(needs)) + 1)).method.height < roomy.method.height
 
 
 @pytest.mark.parametrize(

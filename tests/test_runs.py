@@ -334,8 +334,7 @@ def test_the_stored_signatures_read_as_documented():
 
 
 @pytest.mark.parametrize(("sweep", "n"), [("diagonal", 34), ("columns", 29), ("cuts", 40)])
-def test_the_forecast_follows_the_work_also_within_a_row_or_strip(sweep, n, monkeypatch):
-    monkeypatch.setattr(progress, "PILOT_COST", 1_000_000)
+def test_the_forecast_follows_the_work_also_within_a_row_or_strip(sweep, n):
     plan = Plan(Request(MODELS["animals"], n, sweep=sweep))
     forecast, (whole, profile) = progress.Forecast(plan), run_small(plan)
     for first, (stage, position, last, _) in zip([0, *(m.steps for m in profile)], profile, strict=False):
