@@ -1,6 +1,6 @@
-"""Measure tmframe on this machine: python benchmarks/run.py [-n 40] [--plot FILE | --scaling]
+"""Measure tmframe on this machine: python benchmarks/run.py TABLE..., or --plot FILE
 
-Run it with nothing else running. It exits 1 if the bound has stopped vectorising.
+Run it with nothing else running. The table `bound` exits 1 if the bound has stopped vectorising.
 """
 
 import json
@@ -19,8 +19,9 @@ import numpy as np
 import typer
 from numpy.typing import NDArray
 
+from tmframe._engine import native
 from tmframe._engine.job import CHUNK
-from tmframe._engine.layout import LIVE
+from tmframe._engine.layout import KEY_WORDS, LIVE
 from tmframe._engine.places import Part
 from tmframe._engine.plan import Plan
 from tmframe._engine.program import Program
@@ -28,8 +29,6 @@ from tmframe._engine.request import Request
 from tmframe._engine.sweeps.rows import Step
 from tmframe._engine.worker import Worker
 from tmframe._plugins import load_registry
-from tmframe._runs.driver import Resources, execute
-from tmframe._runs.machine import size_in_words
 
 LEAST_SPEED_UP = 2  # of the vector bound over a loop that merely visits each site of each key
 
@@ -39,6 +38,7 @@ class Run(NamedTuple):
     steps: int
     peak_states: int
     peak_bytes: int
+    sweep: str
 
 
 def measure(*arguments: object) -> Run:
@@ -52,53 +52,66 @@ def measure(*arguments: object) -> Run:
 def watch(arguments: list[str]) -> None:
     began = time.perf_counter()
     command = [sys.executable, "-m", "tmframe", "count", *arguments, "--stats", "--quiet"]
-    errors = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
     seconds = time.perf_counter() - began
-    steps, peak = (int(word.partition("=")[2]) for word in errors.split())
+    steps, peak = (int(word.partition("=")[2]) for word in done.stderr.split())
+    sweep = done.stdout.partition("# sweep: ")[2].partition("\n")[0]
     resident = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (
         1 if sys.platform == "darwin" else 1024
     )
-    print(json.dumps([seconds, steps, peak, resident]))
+    print(json.dumps([seconds, steps, peak, resident, sweep]))
 
 
-def print_table(n: int) -> None:
-    print("| Count | n | Threads | Time | State steps | ns a step | Peak memory | Growth a term |")
-    print("|---|---|---|---|---|---|---|---|")
-    for words, size, threads in [
-        ("animals", n, 1),
-        ("animals", n, 2),
-        ("trees", n, 1),
-        ("animals --payload gyration", n, 1),
-        ("animals --sweep columns", n - 6, 1),
-    ]:
-        measure(*words.split(), "-n", 8)  # compiles the kernel if need be
-        smaller = measure(*words.split(), "-n", size - 4)
-        run = measure(*words.split(), "-n", size, "--threads", threads)
+# Each line is a count and its threads. A line with options to add is compared with the one before it.
+TABLES: dict[str, list[tuple[str, int]]] = {
+    "paper": [
+        ("animals -n 46", 2),
+        ("trees -n 44", 2),
+        ("animals -n 42 --payload gyration", 2),
+        ("trees -n 42 --payload gyration", 2),
+    ],
+    "sweeps": [
+        ("animals -n 48", 1),
+        ("--sweep diagonal", 1),
+        ("trees -n 46", 1),
+        ("--sweep diagonal", 1),
+        ("animals -n 44 --payload gyration", 1),
+        ("--sweep diagonal", 1),
+        ("trees -n 44 --payload gyration", 1),
+        ("--sweep diagonal", 1),
+    ],
+    "threads": [("animals -n 54", 2), ("", 1), ("animals -n 56", 2)],
+    "small": [
+        ("animals -n 12", 1),
+        ("animals -n 34", 1),
+        ("--sweep diagonal", 1),
+        ("--sweep columns", 1),
+    ],
+    "lattices": [
+        ("animals -n 36 --lattice triangular", 1),
+        ("animals -n 40 --lattice honeycomb", 1),
+        ("site-perimeter -n 20 --lattice triangular", 1),
+        ("site-perimeter -n 24 --lattice honeycomb", 1),
+    ],
+}
+
+
+def print_table(lines: list[tuple[str, int]]) -> None:
+    print("| Count | Sweep | Threads | Time | Ratio | State steps | Peak memory |")
+    print("|---|---|---|---|---|---|---|")
+    count, seconds = "", 0.0
+    for words, threads in lines:
+        compared = not words[:1].isalpha()
+        count = count if compared else words
+        run = measure(*count.split(), *words.split() * compared, "--threads", threads)
+        seconds = seconds if compared else run.seconds
+        cells = ["", f"{run.seconds / seconds:.1f}"] if compared else [f"`{count}`", ""]
         print(
-            f"| `{words}` | {size} | {threads} | {run.seconds:.1f} s | {run.steps / 1e6:,.0f} M "
-            f"| {run.seconds / run.steps * 1e9:.0f} | {run.peak_bytes / 2**20:,.0f} MB "
-            f"| {(run.steps / smaller.steps) ** 0.25:.2f} |",
+            f"| {cells[0]} | {run.sweep} | {threads} | {run.seconds:.1f} s | {cells[1]} "
+            f"| {run.steps / 1e6:,.0f} M | {run.peak_bytes / 2**20:,.0f} MB |",
             flush=True,
         )
-
-
-def print_scaling(n: int) -> None:
-    """What animals take at n - 4 and n, and what they would take at record sizes if that growth held."""
-    rows = {}
-    for size in (n - 4, n):
-        began = time.process_time()
-        done = execute(Plan(Request(load_registry().model("animals"), size)), Resources())
-        hours = (time.process_time() - began) / 3600
-        rows[size] = np.array([hours, done.steps, done.peak_bytes, done.most_blocks, 8 * done.largest_block])
-    growth = (rows[n] / rows[n - 4]) ** 0.25
-    growth[0] = growth[1]  # time is too noisy to extrapolate by itself
-    rows |= {size: rows[n] * growth ** (size - n) for size in (56, 60, 71)}
-    print("| n | Core-hours | State steps | Stored | Blocks of a shelf | Largest block |")
-    print("|---|---|---|---|---|---|")
-    for size, (hours, steps, stored, blocks, largest) in rows.items():
-        sizes = size_in_words(stored), f"{blocks:,.0f}", size_in_words(largest)
-        print(f"| {size} | {hours:.3g} | {steps:.1e} | {' | '.join(sizes)} |")
-    print("| growth a term |", " | ".join(f"{factor:.2f}" for factor in growth), "|")
+    print()
 
 
 def _visit_sites(keys: NDArray[np.int64], rounds: int) -> int:
@@ -146,12 +159,12 @@ def plot_peaks(path: Path, n: int) -> None:
 
     figure = Figure(figsize=(6, 3.8), layout="constrained")
     axes = figure.add_subplot(xlabel="n", ylabel="most signatures stored at once", yscale="log")
-    for sweep, marker in (("columns", "s"), ("diagonal", "o")):
-        sizes = range(n % 2 + 10, n + 1, 2)
+    for sweep, marker in (("columns", "s"), ("diagonal", "o"), ("cuts", "^")):
+        sizes = range(n % 2 + 12, n + 1, 4)
         peaks = [
             measure("animals", "-n", size, "--sweep", sweep, "--threads", 1).peak_states for size in sizes
         ]
-        growth = [(b / a) ** 0.5 for a, b in pairwise(peaks)][-3:]
+        growth = [(b / a) ** 0.25 for a, b in pairwise(peaks)][-3:]
         axes.plot(sizes, peaks, marker=marker, label=f"{sweep}: {np.mean(growth):.2f} times a term")
     axes.legend()
     axes.grid(alpha=0.3)
@@ -159,20 +172,20 @@ def plot_peaks(path: Path, n: int) -> None:
 
 
 def main(
-    n: Annotated[int, typer.Option("-n", min=20, help="The size to measure at.")] = 40,
-    plot: Annotated[Path | None, typer.Option(help="Only plot peak signatures against size.")] = None,
-    scaling: Annotated[bool, typer.Option(help="Only extrapolate to record sizes.")] = False,
+    tables: Annotated[list[str] | None, typer.Argument(help=f"Of {', '.join(TABLES)} and bound.")] = None,
+    plot: Annotated[Path | None, typer.Option(help="Plot peak signatures against size.")] = None,
 ) -> None:
-    if scaling:
-        print_scaling(n)
-        return
+    if unknown := set(tables or ()) - {*TABLES, "bound"}:
+        raise typer.BadParameter(f"There is no table called {unknown.pop()}.")
+    native.prepare(KEY_WORDS[:2])
     if plot:
-        plot_peaks(plot, n)
-        return
-    print_table(n)
-    if (speed_up := bound_speed_up()) < LEAST_SPEED_UP:
-        print(f"THE BOUND IS NOT VECTORISED: it is only {speed_up:.1f} times as fast.")
-        raise typer.Exit(1)
+        plot_peaks(plot, 36)
+    for name in tables or ([] if plot else [*TABLES, "bound"]):
+        if name in TABLES:
+            print_table(TABLES[name])
+        elif (speed_up := bound_speed_up()) < LEAST_SPEED_UP:
+            print(f"THE BOUND IS NOT VECTORISED: it is only {speed_up:.1f} times as fast.")
+            raise typer.Exit(1)
 
 
 if __name__ == "__main__":

@@ -32,7 +32,6 @@ class Schedule:
     """Attributes:
     opened: how many strips have been seeded, in all of the sweeps. Each waits until the one before is done.
     steps, stored, peak: signatures summed over all steps, on the shelves now, and there at most.
-    most_blocks, largest_block: of any shelf that was advanced, the latter in words.
     """
 
     def __init__(self, plan: Plan) -> None:
@@ -40,7 +39,6 @@ class Schedule:
         self.shelves: dict[Place, Shelf] = {}
         self.totals = Totals(plan)
         self.opened = self.steps = self.stored = self.peak = 0
-        self.most_blocks = self.largest_block = 0
         self._openings = [
             (stage, number)
             for stage, sweep in enumerate(plan.sweeps)
@@ -168,8 +166,6 @@ class Schedule:
             part = self._regrouping(place, (self._shorter(place, sizes),))
         else:
             part = self._advancing(place, sizes)
-        self.most_blocks = max(self.most_blocks, len(edges) - 1)
-        self.largest_block = max(self.largest_block, largest)
         tasks = shelf.tasks(part, edges, below, sizes)
         underway = self._underway[place] = _Underway(place, deque(tasks))
         self._owner |= dict.fromkeys(tasks, underway)

@@ -22,7 +22,7 @@ class TaskSizes(NamedTuple):
     """A shelf is split into `share` tasks, unless they would have under `least` or over `most` words."""
 
     least: int = 1 << 17
-    most: int = 1 << 18  # what is dealt then stays in the cache until it is sorted
+    most: int = 1 << 19  # what is dealt then stays in the last cache until it is sorted
     share: int = 16
     coarseness: int = 1  # larger blocks mean fewer parts, which pays when every part goes through files
 

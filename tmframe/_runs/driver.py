@@ -72,8 +72,6 @@ class Finished(NamedTuple):
     steps: int
     peak: int  # signatures
     peak_bytes: int
-    most_blocks: int
-    largest_block: int  # words
 
 
 class Stopped(KeyboardInterrupt):
@@ -104,7 +102,7 @@ def execute(plan: Plan, resources: Resources) -> Finished:
         )
         place = error.filename or resources.run_dir or "the spill folder"
         raise RunError(f"Cannot use {place} ({error.strerror or error}): put that right, {then}.") from None
-    sizes = schedule.steps, schedule.peak, peak_bytes, schedule.most_blocks, schedule.largest_block
+    sizes = schedule.steps, schedule.peak, peak_bytes
     try:
         return Finished(series_of(plan, schedule, mark), *sizes)
     except ModelError as error:  # a size_step that only large objects belie: the digits are good

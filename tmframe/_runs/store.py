@@ -41,7 +41,7 @@ class Store:
         self._looked = self._asked = 0.0
         self._threads = threads
         self.cap, self.peak = cap, 0
-        self.sizes = TaskSizes()
+        self.sizes = TaskSizes(share=4 * threads)
         self._budget = 0.0
         self._most_held = self._trim_above = 0
         if cap is not None:
