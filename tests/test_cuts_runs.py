@@ -10,8 +10,8 @@ from test_runs import Crash
 from tmframe import InputError, Symmetry, count
 from tmframe._plugins import load_registry
 from tmframe._runs import choice, directory, machine
-from tmframe._runs.driver import Resources
 from tmframe._runs.pilots import Pilots
+from tmframe._runs.resources import Resources
 from tmframe._runs.runners import run_small
 from tmframe._runs.status import status_of
 

@@ -63,7 +63,8 @@ def count(
     from tmframe._engine.request import Request
     from tmframe._runs.choice import chosen
     from tmframe._runs.display import shown
-    from tmframe._runs.driver import Resources, execute
+    from tmframe._runs.driver import execute
+    from tmframe._runs.resources import Resources
     from tmframe._runs.trial import plan_for, rehearse
 
     files = paths(plugins)
@@ -81,7 +82,8 @@ def count(
 def count_on_trust(model: Model, n: int, threads: int | None, **options: Any) -> Series:
     """A count that takes the model's claims as true, for `check` to find out whether they are."""
     from tmframe._engine.request import Request
-    from tmframe._runs.driver import Resources, execute
+    from tmframe._runs.driver import execute
+    from tmframe._runs.resources import Resources
     from tmframe._runs.trial import plan_for
 
     return execute(plan_for(Request(model, n, **options)), Resources(threads)).series
@@ -90,7 +92,7 @@ def count_on_trust(model: Model, n: int, threads: int | None, **options: Any) ->
 def prepare_counting(threads: int | None, say: Callable[[str], None]) -> None:
     """Refuse a bad number of threads, and compile the smallest kernel while `say` can tell of it."""
     from tmframe._engine import native
-    from tmframe._runs.driver import Resources
+    from tmframe._runs.resources import Resources
 
     Resources(threads)
     native.prepare([1], say)

@@ -7,6 +7,7 @@ import stat
 import sys
 from collections.abc import Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 from tmframe._errors import InputError, RunError
 
@@ -108,15 +109,22 @@ def _scratch_beside(target: Path) -> Iterator[Path]:
         scratch.unlink(missing_ok=True)
 
 
-def _replace(target: Path, content: bytes) -> None:
+@contextlib.contextmanager
+def replacing(target: Path) -> Iterator[BinaryIO]:
+    """A file under another name, which takes the place of `target` once it is written whole."""
     with _scratch_beside(target) as scratch:
         with scratch.open("wb") as stream:
-            with contextlib.suppress(OSError):  # a new file, or a file system without modes
-                scratch.chmod(stat.S_IMODE(target.stat().st_mode))
-            stream.write(content)
-            stream.flush()
-            os.fsync(stream.fileno())
+            yield stream
         os.replace(scratch, target)
+
+
+def _replace(target: Path, content: bytes) -> None:
+    with replacing(target) as stream:
+        with contextlib.suppress(OSError):  # a new file, or a file system without modes
+            os.chmod(stream.name, stat.S_IMODE(target.stat().st_mode))
+        stream.write(content)
+        stream.flush()
+        os.fsync(stream.fileno())
     with contextlib.suppress(OSError):  # Windows and some network file systems cannot sync a folder
         folder = os.open(target.parent, os.O_RDONLY)
         try:

@@ -1,5 +1,8 @@
 """From a request to a plan: the method, its sweeps, and the primes."""
 
+from collections.abc import Sequence
+from copy import copy
+
 from tmframe._engine.arithmetic import choose_primes
 from tmframe._engine.cuts.method import Cuts
 from tmframe._engine.layout import KEY_WORDS
@@ -34,6 +37,12 @@ class Plan(Scope):
         self.sweeps = self.method.sweeps
         self.bounds = self.bounds_by_column()
         self.primes = choose_primes(max(self.bounds), request.prime_bits)
+
+    def with_primes(self, primes: Sequence[int]) -> "Plan":
+        """A run keeps the primes that it began with."""
+        plan = copy(self)
+        plan.primes = tuple(primes)
+        return plan
 
     def choices(self) -> list[str]:
         """The methods worth comparing. Slanted columns cannot fold, and are never the cheaper."""

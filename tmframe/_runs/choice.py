@@ -9,8 +9,8 @@ from tmframe._engine.layout import MAX_SLOTS
 from tmframe._engine.plan import Plan
 from tmframe._errors import InputError
 from tmframe._runs import machine
-from tmframe._runs.driver import Resources
 from tmframe._runs.pilots import Pilots, Work
+from tmframe._runs.resources import Resources
 
 FEW_SITES = 14  # any sweep counts so far at once
 QUICK = 1_000_000  # state steps: a count of no more is done sooner than it is compared

@@ -7,13 +7,14 @@ import contextlib
 import queue
 import time
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from tmframe._engine.program import Program
 from tmframe._engine.shelves import TaskSizes
 from tmframe._engine.worker import Result, Task, Worker
 from tmframe._errors import InputError, RunError, TmframeError
 from tmframe._runs.parcels import FilePiece, new_name
+from tmframe._runs.resources import Resources
 from tmframe._runs.store import Store
 
 try:
@@ -23,9 +24,6 @@ except ImportError:
     raise InputError('A cluster needs Dask: run pip install ".[dask]" in the tmframe checkout.') from None
 
 from tmframe._runs.remote import admit, do, pack, release
-
-if TYPE_CHECKING:
-    from tmframe._runs.driver import Resources
 
 LOCAL_WORDS = 1_000_000  # a smaller task is done sooner than it is sent
 RECOUNT_EVERY = 5.0  # seconds between looks at the workers
@@ -41,9 +39,7 @@ class _Sent:
 
 
 class Cluster:
-    def __init__(
-        self, client: Any, program: Program, mark: str, store: Store, resources: "Resources"
-    ) -> None:
+    def __init__(self, client: Any, program: Program, mark: str, store: Store, resources: Resources) -> None:
         self._exit = contextlib.ExitStack()
         self._client = self._connect(client) if isinstance(client, str) else client
         self._store, self._say = store, resources.say

@@ -20,6 +20,7 @@ from tmframe._engine.arithmetic import suffice
 from tmframe._engine.plan import Plan
 from tmframe._engine.schedule import Schedule
 from tmframe._errors import InputError, RunError
+from tmframe._files import replacing
 from tmframe._runs import claims, identity, snapshot
 from tmframe._runs.documents import document, read_document, write_document
 from tmframe._runs.lock import locked, why_locked
@@ -92,7 +93,7 @@ def marks_of(plan: Plan, mark: str) -> dict[str, Any]:
 
 
 def check_same(path: Path, plan: Plan, found: dict[str, Any], wanted: dict[str, Any]) -> None:
-    """Refuse another count's directory. A run keeps the primes that it started with."""
+    """Refuse another count's directory."""
     for name, value in wanted["request"].items():
         if (old := found["request"].get(name)) != value:
             raise InputError(
@@ -114,7 +115,6 @@ def check_same(path: Path, plan: Plan, found: dict[str, Any], wanted: dict[str, 
             f"{model} or its payloads have changed since the run in {path} "
             "began: restore them as they were, or start again in a new folder."
         )
-    plan.primes = primes
 
 
 @dataclass
@@ -128,14 +128,14 @@ class RunDirectory:
     """The directory of one count, held by this process until `close`."""
 
     def __init__(self, path: Path, plan: Plan, mark: str, plugins: Sequence[Path]) -> None:
-        self.path, self._plan = path.absolute(), plan
+        self.path, self.plan = path.absolute(), plan
         self._kept: list[_Checkpoint] = []
         self._exit = contextlib.ExitStack()
         wanted, found = marks_of(plan, mark), None
         try:
             self.path.mkdir(parents=True, exist_ok=True)
             if (found := read_manifest(path)) is not None:  # refuse before touching anything
-                check_same(self.path, self._plan, found, wanted)
+                check_same(self.path, self.plan, found, wanted)
             self._take(wanted, plugins)
         except Timeout:
             raise InputError(why_locked(path)) from None
@@ -146,15 +146,16 @@ class RunDirectory:
                     error if isinstance(error, RunError) else InputError(f"{cause}: choose another.")
                 ) from None
             self.manifest, self.folder = found, folder_of(self.path, found)  # to be read, and no more
+        self.plan = plan.with_primes([int(prime) for prime in self.manifest["primes"]])
 
     def _take(self, wanted: dict[str, Any], plugins: Sequence[Path]) -> None:
         """Lock the directory and write the manifest. One without `claims` gains those of today."""
         with self._exit:
             self._exit.enter_context(locked(self.path, patience=1))
-            primes = [str(prime) for prime in self._plan.primes]
+            primes = [str(prime) for prime in self.plan.primes]
             new = {"id": secrets.token_hex(6), "version": VERSION, "primes": primes}
             if (found := read_manifest(self.path)) is not None:
-                check_same(self.path, self._plan, found, wanted)
+                check_same(self.path, self.plan, found, wanted)
             self.manifest = (found or new) | wanted
             if plugins or "plugins" not in self.manifest:
                 self.manifest["plugins"] = [str(plugin.resolve()) for plugin in plugins]
@@ -192,11 +193,11 @@ class RunDirectory:
             store.adopt(parcel)
         self.sweep()
 
-        restored = Schedule(self._plan), 0.0
+        restored = Schedule(self.plan), 0.0
         for checkpoint in (kept for kept in self._kept if kept.path in states):
             try:
                 state = states[checkpoint.path]
-                restored = snapshot.restore(self._plan, state, parcels, room), state["seconds"]
+                restored = snapshot.restore(self.plan, state, parcels, room), state["seconds"]
                 checkpoint.good = True
                 break
             except Damaged as damage:
@@ -239,6 +240,5 @@ class RunDirectory:
 
     def report(self, status: dict[str, Any]) -> None:
         """Not synced: that would hold the count up, and a lost report costs nothing."""
-        scratch = self.folder / f".tmframe-{secrets.token_hex(8)}.tmp"
-        scratch.write_text(document(status | {"time": time.time()}))
-        scratch.replace(self.folder / STATUS)
+        with replacing(self.folder / STATUS) as stream:
+            stream.write(document(status | {"time": time.time()}).encode())

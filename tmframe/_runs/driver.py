@@ -7,22 +7,22 @@ import signal
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from tmframe._engine import native
 from tmframe._engine.plan import Plan
 from tmframe._engine.program import Program
-from tmframe._engine.request import check_whole
 from tmframe._engine.schedule import Schedule
 from tmframe._engine.worker import Task
-from tmframe._errors import InputError, ModelError, RunError
+from tmframe._errors import ModelError, RunError
 from tmframe._files import rescue
 from tmframe._runs import identity, machine
 from tmframe._runs.parcels import Damaged
 from tmframe._runs.progress import Forecast, Progress
+from tmframe._runs.resources import Resources
 from tmframe._runs.runners import Runner, Threads
 from tmframe._runs.store import OutOfMemory, Store, out_of_memory
 from tmframe._series import Series
@@ -31,40 +31,8 @@ if TYPE_CHECKING:
     from tmframe._runs.directory import RunDirectory
 
 CHECKPOINT_EVERY = 600.0
-MOST_THREADS = 1024
 REPORT_EVERY, STATUS_EVERY = 0.25, 3.0
 ATTEMPTS = 3  # at a count whose files keep getting damaged
-
-
-@dataclass(frozen=True)
-class Resources:
-    """Where and how to count. None of it changes a digit."""
-
-    threads: int | None = None
-    memory: int | str | None = None
-    run_dir: str | os.PathLike[str] | None = None
-    checkpoint_every: float | None = None
-    client: Any = None  # a distributed.Client, or a scheduler's address
-    plugins: tuple[Path, ...] = ()  # the files that the model came from
-    say: Callable[[str], None] = lambda message: None
-    watch: Callable[[Progress], None] | None = None
-
-    def __post_init__(self) -> None:
-        if self.threads is not None:
-            check_whole("--threads", self.threads, 1, MOST_THREADS)
-        if self.run_dir is not None and not os.fspath(self.run_dir):
-            raise InputError("--run-dir is empty: name a folder, or leave the option out.")
-        if self.memory is not None:
-            machine.parse_size(self.memory)
-        if self.checkpoint_every is not None and not self.checkpoint_every >= 0:
-            raise InputError(f"--checkpoint-every cannot be {self.checkpoint_every}: give 0 or more seconds.")
-        for option, value in (("--checkpoint-every", self.checkpoint_every), ("--scheduler", self.client)):
-            if value is not None and self.run_dir is None:
-                raise InputError(f"{option} works through a run directory: add --run-dir DIR.")
-        if self.client is not None and (self.threads or self.memory):
-            raise InputError(
-                "With --scheduler the workers have their own limits: drop --threads and --memory."
-            )
 
 
 class Finished(NamedTuple):
@@ -91,6 +59,7 @@ def execute(plan: Plan, resources: Resources) -> Finished:
 
                 directory = RunDirectory(Path(resources.run_dir), plan, mark, resources.plugins)
                 stack.callback(directory.close)
+                plan = directory.plan
             schedule, peak_bytes = _despite_damage(plan, resources, directory, mark)
     except MemoryError:
         raise OutOfMemory(out_of_memory(machine.resident())) from None

@@ -8,8 +8,9 @@ from tmframe._engine import native
 from tmframe._engine.plan import Plan
 from tmframe._runs import machine
 from tmframe._runs.choice import resident
-from tmframe._runs.driver import Resources, execute
+from tmframe._runs.driver import execute
 from tmframe._runs.pilots import Pilots
+from tmframe._runs.resources import Resources
 
 BUDGET = 40.0  # seconds of small runs in all
 

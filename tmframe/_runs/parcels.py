@@ -1,6 +1,5 @@
 """Parcels: files of pieces, written once and read by ranges of hash. docs/run-directory.md has the format."""
 
-import os
 import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,6 +15,7 @@ from tmframe._engine.layout import HASH_BITS
 from tmframe._engine.memory import Array, address
 from tmframe._engine.pieces import Allocate, Piece, Source, fresh, index_words
 from tmframe._errors import RunError
+from tmframe._files import replacing
 
 PAGE = 4096  # words under one checksum
 SUFFIX = ".parcel"
@@ -114,21 +114,15 @@ def new_name() -> str:
 def write_parcel(path: Path, pieces: Sequence[Piece]) -> list[FilePiece]:
     """Write under another name and rename, so that a task that runs twice leaves one whole file."""
     parcel, stored, offset = Parcel(path), [], 0
-    scratch = path.with_name(new_name())
-    try:
-        with open(scratch, "xb") as file:
-            for piece in pieces:
-                seed = xxh3_64_intdigest(path.name.encode(), offset) >> 16
-                words = piece.array[:-SPARE]
-                sums = np.array(_checksums(words, seed), np.uint64)
-                file.write(words.data)
-                file.write(sums.data)
-                stored.append(FilePiece(parcel, offset, piece.bits, piece.records, piece.words, seed))
-                offset += len(words) + len(sums)
-        os.replace(scratch, path)
-    except BaseException:
-        scratch.unlink(missing_ok=True)
-        raise
+    with replacing(path) as file:
+        for piece in pieces:
+            seed = xxh3_64_intdigest(path.name.encode(), offset) >> 16
+            words = piece.array[:-SPARE]
+            sums = np.array(_checksums(words, seed), np.uint64)
+            file.write(words.data)
+            file.write(sums.data)
+            stored.append(FilePiece(parcel, offset, piece.bits, piece.records, piece.words, seed))
+            offset += len(words) + len(sums)
     return stored
 
 

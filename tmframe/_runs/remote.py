@@ -79,8 +79,7 @@ def _program(order: bytes) -> Program:
         raise RunError(
             f"A worker has other code for {plan.model.name} or its payloads: install the same on all."
         )
-    plan.primes = primes
-    return Program(plan)
+    return Program(plan.with_primes(primes))
 
 
 def admit(order: bytes, folder: Path) -> None:

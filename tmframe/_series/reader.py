@@ -13,7 +13,7 @@ from tmframe._series.indices import check_indices
 from tmframe._series.roles import may_have_several_variables, roles
 from tmframe._series.series import Series
 from tmframe._series.source import MAX_DIGITS, MAX_INDEX, Source, Unreadable, name_of, read_text
-from tmframe._series.tables import Choices, Table
+from tmframe._series.tables import Choices, Grid
 
 _LOOK_AHEAD = 30
 """Rows past `terms` that are searched for signs of rounding."""
@@ -77,7 +77,7 @@ def _by_form(text: str, choices: Choices, vouched: bool) -> Series:
         raise
 
 
-def _to_series(table: Table, choices: Choices) -> Series:
+def _to_series(table: Grid, choices: Choices) -> Series:
     found = roles(table, choices)
     rows, kept = _rows_wanted(table, found.variables, choices.terms)
     if found.variables:
@@ -97,7 +97,7 @@ def _to_series(table: Table, choices: Choices) -> Series:
     return Series(*found.names(table), values, keys[-1][0], oeis=table.oeis)
 
 
-def _rows_wanted(table: Table, variables: Sequence[int], terms: int | None) -> tuple[list[list[Cell]], int]:
+def _rows_wanted(table: Grid, variables: Sequence[int], terms: int | None) -> tuple[list[list[Cell]], int]:
     """The rows by rising n, and how many of them hold the first `terms` sizes."""
     rows = table.rows
     if variables and all(PLAIN.fullmatch(row[variables[0]].text[:9]) for row in (rows[0], rows[-1])):

@@ -8,7 +8,7 @@ from tmframe._series.cells import has_decimals, is_number
 from tmframe._series.header import INDEX_NAMES
 from tmframe._series.indices import counts_up, repeats
 from tmframe._series.source import Unreadable
-from tmframe._series.tables import Choices, Table, menu
+from tmframe._series.tables import Choices, Grid, menu
 
 SAMPLE = 1000
 """The rows that decide."""
@@ -20,7 +20,7 @@ class Roles(NamedTuple):
     variables: list[int]
     values: list[int]
 
-    def names(self, table: Table) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    def names(self, table: Grid) -> tuple[tuple[str, ...], tuple[str, ...]]:
         """What to call the variables and the values: as the table does, if that tells them apart."""
         given = table.names or [""] * len(table.rows[0])
         variables = tuple(given[at] for at in self.variables) or ("n",)
@@ -34,7 +34,7 @@ class Roles(NamedTuple):
         )
 
 
-def roles(table: Table, choices: Choices) -> Roles:
+def roles(table: Grid, choices: Choices) -> Roles:
     width = len(table.rows[0])
     names = table.names or [""] * width
     if 0 < table.variables < width:
@@ -69,7 +69,7 @@ def roles(table: Table, choices: Choices) -> Roles:
     return Roles(variables, [_only_candidate(values, names, texts, line)])
 
 
-def may_have_several_variables(table: Table) -> bool:
+def may_have_several_variables(table: Grid) -> bool:
     columns = list(zip(*table.rows, strict=True))
     return table.variables > 1 or any(repeats([cell.text for cell in column]) for column in columns[:-2])
 

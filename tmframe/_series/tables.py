@@ -9,7 +9,7 @@ from tmframe._series.source import Unreadable
 
 
 @dataclass
-class Table:
+class Grid:
     """Rows of equally many cells. A list is a table of one column."""
 
     rows: list[list[Cell]]
@@ -24,12 +24,12 @@ class Table:
     """What is wrong with the line after the last row, which matters only if that line is wanted."""
 
     @staticmethod
-    def of_terms(terms: Sequence[Cell], first: int | None = None) -> "Table":
+    def of_terms(terms: Sequence[Cell], first: int | None = None) -> "Grid":
         """A list of terms, which start at n = `first` if the file says so."""
         if first is None:
-            return Table([[term] for term in terms])
+            return Grid([[term] for term in terms])
         rows = [[Cell(term.line, str(n)), term] for n, term in enumerate(terms, first)]
-        return Table(rows, ["n", "value"], variables=1)
+        return Grid(rows, ["n", "value"], variables=1)
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,7 @@ from tmframe.cli.streams import check_destination, deliver, print_table
 
 if TYPE_CHECKING:
     from tmframe._engine.request import Request
-    from tmframe._runs.driver import Resources
+    from tmframe._runs.resources import Resources
 
 
 def _option(*names: str, metavar: str | None = None, help: str) -> Any:
@@ -113,7 +113,7 @@ def count(
     stats: Stats = False,
 ) -> None:
     """Count a model's objects of every size up to n."""
-    from tmframe._runs.driver import Resources
+    from tmframe._runs.resources import Resources
 
     request = _request(
         model, n, payload, settings, lattice, by, box, width, sweep, cut_height, no_prune, prime_bits, plugin
@@ -136,8 +136,8 @@ def resume(
 ) -> None:
     """Finish the count in a run directory, and print its series."""
     from tmframe._runs.directory import existing_manifest
-    from tmframe._runs.driver import Resources
     from tmframe._runs.identity import recreate
+    from tmframe._runs.resources import Resources
 
     manifest = existing_manifest(directory)
     files = plugin or [Path(file) for file in manifest["plugins"]]
@@ -177,10 +177,10 @@ def estimate(
     """Estimate the time, memory and disk that a count would take here. This takes up to a minute."""
     from tmframe._runs import estimate as estimating
     from tmframe._runs.choice import chosen
-    from tmframe._runs.driver import Resources
     from tmframe._runs.identity import sweep_in_words
     from tmframe._runs.machine import free_memory, size_in_words, usable_cores
     from tmframe._runs.progress import duration_in_words
+    from tmframe._runs.resources import Resources
     from tmframe._runs.trial import plan_for
 
     request = _request(

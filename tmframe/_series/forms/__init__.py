@@ -27,10 +27,10 @@ from tmframe._series.forms import (
 )
 from tmframe._series.page import Page
 from tmframe._series.source import Unreadable
-from tmframe._series.tables import Table
+from tmframe._series.tables import Grid
 
 # From the most particular look to the least.
-_FORMS: tuple[Callable[[Page], Table | Page | None], ...] = (
+_FORMS: tuple[Callable[[Page], Grid | Page | None], ...] = (
     own_table.read,
     own_csv.read,
     latex.read,
@@ -51,12 +51,12 @@ _FORMS: tuple[Callable[[Page], Table | Page | None], ...] = (
 _FIX = "give a list of integers, or one line 'n a(n)' for each term"
 
 
-def read(text: str, most: int | None) -> Table:
+def read(text: str, most: int | None) -> Grid:
     """The table in `text`, or at least its first `most` rows. It has a row."""
     page = Page(text, most)
     for form in _FORMS:
         found = form(page)
-        if isinstance(found, Table):
+        if isinstance(found, Grid):
             if not found.rows:
                 raise found.fault or Unreadable(f"it holds no terms; {_FIX}")
             return found

@@ -9,10 +9,10 @@ from tmframe._series.header import INDEX_NAMES
 from tmframe._series.lines import split
 from tmframe._series.page import Page
 from tmframe._series.source import MAX_TERMS, too_many_terms
-from tmframe._series.tables import Table
+from tmframe._series.tables import Grid
 
 
-def read(page: Page) -> Table | None:
+def read(page: Page) -> Grid | None:
     if len(page.body) < 2 or split(page.body[0], page.top.separator)[0].lower() not in INDEX_NAMES:
         return None
     if page.width > MAX_TERMS + 1:

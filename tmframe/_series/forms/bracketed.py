@@ -14,7 +14,7 @@ from tmframe._series.forms.plain_list import items
 from tmframe._series.lines import SPACES, Line
 from tmframe._series.page import Page
 from tmframe._series.source import MAX_TERMS, Unreadable, too_many_terms
-from tmframe._series.tables import Table
+from tmframe._series.tables import Grid
 
 _OPENING = re.compile(r"\s*(?:\w+(?:\[[0-9]*\])?\s*:?=\s*)?[{\[(](?=\s*(?:[-+0-9{\[(\"]|Fraction\(|$))")
 _CONTAINER = r"(?:(?:\w+\.)?(?:array|[Vv]ec(?:tor)?|Col|[Ll]ist|tuple|Matrix|Series)\()*"
@@ -27,7 +27,7 @@ _PAIR = re.compile(r'\s*[{\[(]\s*"?([^,\s"]+)"?\s*,\s*"?([^,\s"})\]]+)"?\s*[})\]
 _ENTRY = re.compile(r'\s*"?(-?[0-9]+)"?\s*(?::|->|=>)\s*"?([^,\s"]+)"?\s*(?:,|\Z)')
 
 
-def read(page: Page) -> Table | None:
+def read(page: Page) -> Grid | None:
     for line in page.top.lines:
         plain = _OPENING.match(line.text)
         if opening := plain or _CALL.match(line.text):
@@ -55,18 +55,18 @@ def _within(lines: list[Line], opening: str) -> list[Line] | None:
     return [line._replace(text=_FRACTION.sub(r"\1/\2", line.text)) for line in lines if line.text.strip()]
 
 
-def _table(lines: Sequence[Line], most: int | None) -> Table:
+def _table(lines: Sequence[Line], most: int | None) -> Grid:
     first = lines[0].text.lstrip() if lines else ""
     if first.startswith(("{", "[", "(")):
         return _pairs(lines, _PAIR, most)
     if _ENTRY.match(first):
         return _pairs(lines, _ENTRY, most)
-    return Table.of_terms(items(lines, "," if any("," in line.text for line in lines) else SPACES, most))
+    return Grid.of_terms(items(lines, "," if any("," in line.text for line in lines) else SPACES, most))
 
 
-def _pairs(lines: Sequence[Line], pair: re.Pattern[str], most: int | None) -> Table:
+def _pairs(lines: Sequence[Line], pair: re.Pattern[str], most: int | None) -> Grid:
     text = "\n".join(line.text for line in lines)
-    table, at, index = Table([]), 0, 0
+    table, at, index = Grid([]), 0, 0
     while at < len(text) and (most is None or len(table.rows) <= most):
         match = pair.match(text, at)
         if not match:

@@ -9,20 +9,20 @@ from tmframe._series import header
 from tmframe._series.cells import Cell
 from tmframe._series.lines import SPACES, split
 from tmframe._series.page import Page
-from tmframe._series.tables import Table
+from tmframe._series.tables import Grid
 
 
-def read(page: Page) -> Table | None:
+def read(page: Page) -> Grid | None:
     if not page.body:
         return None
     header.check_titles(page, page.width)
     return rows_of(page, header.names(page))
 
 
-def rows_of(page: Page, names: list[str]) -> Table:
+def rows_of(page: Page, names: list[str]) -> Grid:
     """The rows as far as they have as many fields as the first."""
     separator, width = page.top.separator, page.width
-    table = Table([], names, decimal_comma=separator == ";")
+    table = Grid([], names, decimal_comma=separator == ";")
     for line in page.body:
         fields = split(line, separator)
         if separator == "\t" and width == 2 != len(fields):

@@ -15,10 +15,10 @@ from tmframe._series.forms.plain_list import items
 from tmframe._series.lines import Line
 from tmframe._series.page import Page
 from tmframe._series.source import Unreadable
-from tmframe._series.tables import Table
+from tmframe._series.tables import Grid
 
 
-def read(page: Page) -> Table | None:
+def read(page: Page) -> Grid | None:
     entry = re.search(r"^%S (A[0-9]{6,}) ", page.head, re.MULTILINE)
     if not entry or page.top.first:  # above rows it is a comment
         return None
@@ -36,10 +36,10 @@ def read(page: Page) -> Table | None:
     return table_of(entry[1], [fields[key] for key in letters if key in fields], fields.get("O"), page.most)
 
 
-def table_of(id: str, data: Sequence[Line], offset: Line | None, most: int | None) -> Table:
+def table_of(id: str, data: Sequence[Line], offset: Line | None, most: int | None) -> Grid:
     """The table of an entry's fields. Without an offset its n is unknown, so it gets no record."""
     terms = items(data, ",", most)
     if offset is None:
-        return replace(Table.of_terms(terms), exact=True)
+        return replace(Grid.of_terms(terms), exact=True)
     (first,) = read_indices([Cell(offset.number, offset.text.partition(",")[0])])
-    return replace(Table.of_terms(terms, first), exact=True, oeis=Oeis(id))
+    return replace(Grid.of_terms(terms, first), exact=True, oeis=Oeis(id))

@@ -10,10 +10,10 @@ from tmframe._series.forms.oeis_entry import table_of
 from tmframe._series.lines import Line
 from tmframe._series.page import Page
 from tmframe._series.source import Unreadable
-from tmframe._series.tables import Table
+from tmframe._series.tables import Grid
 
 
-def read(page: Page) -> Table | None:
+def read(page: Page) -> Grid | None:
     if not re.match(r'\s*(?:\[\s*)?\{\s*"', page.head) or not re.search(r'"data"\s*:\s*"-?[0-9]', page.head):
         return None
     try:

@@ -9,12 +9,12 @@ import re
 from tmframe._series.forms.oeis_entry import table_of
 from tmframe._series.page import Page
 from tmframe._series.source import Unreadable
-from tmframe._series.tables import Table
+from tmframe._series.tables import Grid
 
 _NAME = r"(A[0-9]{6,})(?: ,|:? +)(?=-?[0-9]+,)"
 
 
-def read(page: Page) -> Table | None:
+def read(page: Page) -> Grid | None:
     first = page.top.first
     name = re.match(_NAME, first.text) if first else None
     if not first or not name:

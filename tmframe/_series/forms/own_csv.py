@@ -11,7 +11,7 @@ from tmframe._series.forms import delimited
 from tmframe._series.header import from_csv
 from tmframe._series.indices import repeats
 from tmframe._series.page import Page
-from tmframe._series.tables import Table
+from tmframe._series.tables import Grid
 
 _NAME = r'"(?:[^"]++|"")*+"|[^\s",0-9#][^\s",]*'
 _VALUE = r'"-?[0-9/]+"'
@@ -19,11 +19,11 @@ _QUOTED_ROW = rf'((?:{_NAME})(?:,(?:{_NAME}))+)\n(?=((?:-?[0-9]+,)+){_VALUE}(?:,
 _QUOTED_HEADER = r'((?:\w+,)+)"[^"]*"(?:,"[^"]*")+'
 
 
-def read(page: Page) -> Table | None:
+def read(page: Page) -> Grid | None:
     return _by_first_row(page) or _by_header(page)
 
 
-def _by_first_row(page: Page) -> Table | None:
+def _by_first_row(page: Page) -> Grid | None:
     top = re.match(_QUOTED_ROW, page.text)
     table = delimited.read(page.after(top.end())) if top else None
     if not top or not table:
@@ -35,7 +35,7 @@ def _by_first_row(page: Page) -> Table | None:
     )
 
 
-def _by_header(page: Page) -> Table | None:
+def _by_header(page: Page) -> Grid | None:
     preamble = page.top.preamble if '","' in page.head else []
     header = re.fullmatch(_QUOTED_HEADER, preamble[0].text) if len(preamble) == 1 else None
     table = delimited.read(page) if header else None

@@ -12,13 +12,13 @@ from dataclasses import replace
 from tmframe._series.forms import delimited
 from tmframe._series.header import WORD, from_word
 from tmframe._series.page import Page
-from tmframe._series.tables import Table
+from tmframe._series.tables import Grid
 
 _CAPTION = rf"(?m)^#(?:.*?;)? by ((?:{WORD})(?:, (?:{WORD}))*), complete to .* = -?[0-9]+ *\n"
 _HEADER = r"\n*(.*)\n+(?: *-+(?: +-+)+ *\n)?"
 
 
-def read(page: Page) -> Table | None:
+def read(page: Page) -> Grid | None:
     caption = re.search(_CAPTION, page.head)
     if not caption or Page(page.text[: caption.start()], None).top.first:
         return None

@@ -13,14 +13,14 @@ from tmframe._series.indices import counts_up
 from tmframe._series.lines import SPACES, Line
 from tmframe._series.page import Page
 from tmframe._series.source import MAX_TERMS, too_many_terms
-from tmframe._series.tables import Table
+from tmframe._series.tables import Grid
 
 
-def read(page: Page) -> Table | None:
+def read(page: Page) -> Grid | None:
     if not page.body or len(header.names(page)) > 1 or not _is_list(page.body, page.top.separator):
         return None
     header.check_titles(page, 1)
-    return Table.of_terms(items(page.body, page.top.separator, page.most))
+    return Grid.of_terms(items(page.body, page.top.separator, page.most))
 
 
 def _is_list(body: Sequence[Line], separator: str) -> bool:

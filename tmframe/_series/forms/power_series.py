@@ -12,7 +12,7 @@ from tmframe._series.cells import Cell
 from tmframe._series.lines import Line
 from tmframe._series.page import Page
 from tmframe._series.source import MAX_DIGITS, MAX_TERMS, too_many_terms
-from tmframe._series.tables import Table
+from tmframe._series.tables import Grid
 
 _SUPERSCRIPTS = "\u2070\u00b9\u00b2\u00b3\u2074\u2075\u2076\u2077\u2078\u2079"
 _LOOK = (
@@ -50,7 +50,7 @@ class _Monomial(NamedTuple):
     """None for the O(x^n) that ends the series."""
 
 
-def read(page: Page) -> Table | None:
+def read(page: Page) -> Grid | None:
     preamble, row, _ = page.top
     first = next((line for line in preamble if re.search(_LOOK, line.text[: 2 * MAX_DIGITS])), None)
     if row or not first:  # above rows it is a title
@@ -64,13 +64,13 @@ def read(page: Page) -> Table | None:
         monomials.reverse()
     _check([*monomials, end] if end else monomials, end)
     if not monomials:
-        return Table([])
+        return Grid([])
     sizes = range(monomials[0].n, end.n if end else monomials[-1].n + 1)
     sizes = sizes[: page.most]
     if len(sizes) > MAX_TERMS:
         raise too_many_terms()
     terms = {m.n: Cell(m.written.line, m.coefficient or "") for m in monomials}
-    return Table.of_terms([terms.get(n, Cell(first.number, "0")) for n in sizes], sizes.start)
+    return Grid.of_terms([terms.get(n, Cell(first.number, "0")) for n in sizes], sizes.start)
 
 
 def _summands(lines: Sequence[Line]) -> Iterator[Cell]:

@@ -11,10 +11,10 @@ from tmframe._series.forms.plain_list import items
 from tmframe._series.lines import SPACES
 from tmframe._series.page import Page
 from tmframe._series.source import MAX_TERMS, too_many_terms
-from tmframe._series.tables import Table
+from tmframe._series.tables import Grid
 
 
-def read(page: Page) -> Table | None:
+def read(page: Page) -> Grid | None:
     first = next((line for line in page.top.lines if re.match(r'\[1\] +"?-?[0-9]', line.text)), None)
     if first is None:
         return None
@@ -28,4 +28,4 @@ def read(page: Page) -> Table | None:
             break
         if len(terms) > MAX_TERMS:
             raise too_many_terms()
-    return Table.of_terms(terms)
+    return Grid.of_terms(terms)

@@ -9,12 +9,12 @@ from tmframe._series.cells import Cell
 from tmframe._series.forms.plain_list import items
 from tmframe._series.page import Page
 from tmframe._series.source import MAX_TERMS, too_many_terms
-from tmframe._series.tables import Table
+from tmframe._series.tables import Grid
 
 _CALL = r"(?s)[^\n]*?SeriesData\[\s*\w+,\s*0,\s*\{(.*)\},\s*(-?[0-9]{1,7}),\s*(-?[0-9]{1,7}),\s*1\s*\][;\s]*"
 
 
-def read(page: Page) -> Table | None:
+def read(page: Page) -> Grid | None:
     first = next((line for line in page.top.lines if "SeriesData[" in line.text[:1000]), None)
     if first is None:
         return None
@@ -34,4 +34,4 @@ def read(page: Page) -> Table | None:
     if len(sizes[: page.most]) > MAX_TERMS:
         raise too_many_terms()
     zeros = [Cell(first.number, "0")] * (len(sizes[: page.most]) - len(terms))  # Mathematica leaves them out
-    return Table.of_terms(terms + zeros, sizes.start)
+    return Grid.of_terms(terms + zeros, sizes.start)

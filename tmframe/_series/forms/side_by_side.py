@@ -12,12 +12,12 @@ from tmframe._series.cells import Cell, read_indices
 from tmframe._series.indices import small_integers
 from tmframe._series.lines import split
 from tmframe._series.page import Page
-from tmframe._series.tables import Table
+from tmframe._series.tables import Grid
 
 _LONGEST = 1000
 
 
-def read(page: Page) -> Table | None:
+def read(page: Page) -> Grid | None:
     widths = [width for width in range(2, min(page.width // 2, 20) + 1) if page.width % width == 0]
     if not widths:
         return None
@@ -31,7 +31,7 @@ def read(page: Page) -> Table | None:
         parts = [part for part in parts if any(cell.text for cell in part)]  # the last part may be shorter
         if len(parts) > len(rows) and _are_one_table(parts, names, width):
             header.check_titles(page, page.width)
-            return Table(_stacked(parts, width), names[:width], decimal_comma=page.top.separator == ";")
+            return Grid(_stacked(parts, width), names[:width], decimal_comma=page.top.separator == ";")
     return None
 
 

@@ -1,0 +1,45 @@
+"""Where and how to count."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from tmframe._engine.request import check_whole
+from tmframe._errors import InputError
+from tmframe._runs import machine
+from tmframe._runs.progress import Progress
+
+MOST_THREADS = 1024
+
+
+@dataclass(frozen=True)
+class Resources:
+    """None of this changes a digit."""
+
+    threads: int | None = None
+    memory: int | str | None = None
+    run_dir: str | os.PathLike[str] | None = None
+    checkpoint_every: float | None = None
+    client: Any = None  # a distributed.Client, or a scheduler's address
+    plugins: tuple[Path, ...] = ()  # the files that the model came from
+    say: Callable[[str], None] = lambda message: None
+    watch: Callable[[Progress], None] | None = None
+
+    def __post_init__(self) -> None:
+        if self.threads is not None:
+            check_whole("--threads", self.threads, 1, MOST_THREADS)
+        if self.run_dir is not None and not os.fspath(self.run_dir):
+            raise InputError("--run-dir is empty: name a folder, or leave the option out.")
+        if self.memory is not None:
+            machine.parse_size(self.memory)
+        if self.checkpoint_every is not None and not self.checkpoint_every >= 0:
+            raise InputError(f"--checkpoint-every cannot be {self.checkpoint_every}: give 0 or more seconds.")
+        for option, value in (("--checkpoint-every", self.checkpoint_every), ("--scheduler", self.client)):
+            if value is not None and self.run_dir is None:
+                raise InputError(f"{option} works through a run directory: add --run-dir DIR.")
+        if self.client is not None and (self.threads or self.memory):
+            raise InputError(
+                "With --scheduler the workers have their own limits: drop --threads and --memory."
+            )
