@@ -11,6 +11,7 @@ from test_lattices_table import count as plain_count
 
 from tmframe import LATTICES, InputError, Model, Symmetry, count
 from tmframe._plugins import load_registry
+from tmframe.testing import check
 
 SHIPPED = load_registry()
 OTHERS = ["triangular", "honeycomb"]
@@ -94,6 +95,22 @@ def test_boxes_and_widths_are_shares_of_the_whole(lattice):
     for box in [(2, 4), (4, 2), (3, 3), (1, 1)]:
         expected = {(n,): values for (n, *shape), values in by_box.items() if tuple(shape) == box}
         assert small_count("animals", 9, lattice=lattice, box=box) == expected
+
+
+@pytest.mark.parametrize(
+    ("lattice", "name", "payloads"),
+    [
+        ("honeycomb", "bond-trees", ["gyration"]),
+        ("honeycomb", "site-perimeter", ["contacts"]),
+        ("triangular", "animals", []),
+        ("triangular", "polygons", ["contacts"]),
+    ],
+    ids=str,
+)
+def test_check_passes_with_the_engine(lattice, name, payloads):
+    """test_lattices_check has every model without it. With it, each takes seconds."""
+    n = max(3, SHIPPED.model(name).on(lattice).least_size)
+    assert str(check(name, n, lattice=lattice, payloads=payloads)).endswith(f"agrees to n = {n}.")
 
 
 def test_cuts_are_the_default_on_the_triangular_lattice_where_they_apply():
