@@ -20,7 +20,7 @@ from tmframe._runs.parcels import FilePiece, Parcel, new_name, write_parcel
 PARCEL_BYTES = 1 << 28
 SMALL = 1 << 17  # bytes of a piece that is spilled last, since every task that reads it pays a file's price
 LEAST_ROOM = 24 << 20  # bytes that a cap must leave, for each thread
-SLACK = 0.15  # the share by which the heap may outgrow the pieces in it
+SLACK = 0.08  # the share by which the heap may outgrow the pieces in it
 ASK_EVERY = 0.1  # seconds between asking the system what it has left
 LOOK_EVERY = 0.02  # seconds between looks at the memory in use
 
