@@ -77,6 +77,7 @@ class Site:
     allowed: "int"
     flags: "int"  # that occupying it sets
     widens: "int"  # 1 if the strip is wider once it is decided
+    walls: "int"  # FIRST_SIDE if slot 0 is decided and at a side that cannot move; LAST_SIDE if this site is
     matrices: "Words"  # the address of each move's, or 0 for the identity
     slots: "int"  # that the bound reads
     kink: "int"  # its place among those

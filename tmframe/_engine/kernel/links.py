@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from tmframe._engine.job import CHUNK, Job, Key, Keys
+from tmframe._engine.job import CHUNK, Job, Key, Keys, Site
 from tmframe._engine.kernel.blocks import Block
 from tmframe._engine.kernel.machine import (
     all_keys,
@@ -17,7 +17,7 @@ from tmframe._engine.kernel.machine import (
     select,
 )
 from tmframe._engine.kernel.pointers import load_terms, store
-from tmframe._engine.layout import FIRST_SIDE, LAST_SIDE, LATER, PLAIN
+from tmframe._engine.layout import EARLIER, FIRST_SIDE, LAST_SIDE, LATER, PLAIN
 from tmframe._rules.entries import CUTS, MERGES
 
 CUT_NEAR, CUT_FAR, CUT_THIRD = map(int, CUTS)
@@ -88,27 +88,31 @@ _merged_up, _merged_down = (_unmatched(match, MERGE, MERGE_FAR, 0) for match in 
 
 
 @compiled
-def fill(job: Job, targets: Block, slot: int) -> None:
+def fill(job: Job, targets: Block, site: Site) -> None:
     """Give one spelling to signatures whose undecided sites all touch the same components.
 
     An empty site between two linked neighbours is filled, and the upper site is dropped if it is
     linked to the next, with which it shares its one undecided neighbour. On the triangular lattice the
-    new site shares that too. The rule has no tags here.
+    new site shares that too. A site at a wall is in the same case. The rule has no tags here.
     """
-    shift, one = job.base + PLAIN * slot, as_key(job.live, 1)
+    shift, one = job.base + PLAIN * site.slot, as_key(job.live, 1)
     fillable = all_keys(job.live & ~(as_key(one, 0o22) << shift) & ~(one << job.base + 1))
-    to_next, to_new = all_keys(as_key(one, LATER << PLAIN) << shift), all_keys(one << shift + PLAIN)
+    onward = (
+        as_key(one, LATER << PLAIN) << shift | as_key(one, LATER * (site.walls & FIRST_SIDE > 0)) << job.base
+    )
+    back = as_key(one, EARLIER << PLAIN if job.behind else EARLIER * (site.walls & LAST_SIDE > 0)) << shift
+    to_next, to_previous = all_keys(onward), all_keys(back)  # the links whose site can go
     for at in range(0, targets.size, 512 // key_bits(one)):
         keys = load_terms(targets.keys + at)
         gaps = keys_up(keys, 2, one) & keys_down(keys, 2, one) & ~keys & fillable
         keys |= keys_up(gaps, 1, one) | gaps | keys_down(gaps, 1, one)
         link = keys & keys_down(keys, 1, one) & to_next
-        upper = link | keys_down(link, 1, one) | keys_down(link, 2, one)  # its three bits, if it goes
-        keys ^= keys & upper | keys_up(~keys & upper, PLAIN, one)
-        if job.behind:
-            link = keys & keys_up(keys, 1, one) & to_new
-            upper = link | keys_up(link, 1, one) | keys_up(link, 2, one)
-            keys ^= keys & upper | keys_down(~keys & upper, PLAIN, one)
+        going = link | keys_down(link, 1, one) | keys_down(link, 2, one)
+        keys ^= keys & going | keys_up(~keys & going, PLAIN, one)
+        if back != 0:
+            link = keys & keys_up(keys, 1, one) & to_previous
+            going = link | keys_up(link, 1, one) | keys_up(link, 2, one)
+            keys ^= keys & going | keys_down(~keys & going, PLAIN, one)
         store(targets.keys + at, keys)
 
 

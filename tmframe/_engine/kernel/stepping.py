@@ -38,7 +38,7 @@ def advance_into(job: Job, block: Block, site: Site, out: Block, bits: int) -> B
                 continue
             targets = _expand(job, chunk_of(block, at), layer, site)
             if job.fills:
-                fill(job, targets, site.slot)
+                fill(job, targets, site)
             find_limits(job, targets.keys, targets.size, site)
             targets = grown_within_limits(job, targets, job.sizes, 0, scratch(job, 0))
             if job.own_bound and site.kink < site.slots:  # else the kink is in a margin

@@ -9,7 +9,7 @@ from math import gcd
 
 from tmframe._engine.carry import Sparse
 from tmframe._engine.cuts.pieces import FIRST_SINGLE, LANES, LAST_SINGLE, Kind, Setting
-from tmframe._engine.layout import LIVE, ROW
+from tmframe._engine.layout import FIRST_SIDE, LAST_SIDE, LIVE, ROW
 from tmframe._engine.places import Phase, Place
 from tmframe._engine.scope import Scope
 from tmframe._engine.sweeps.base import Seed
@@ -58,6 +58,11 @@ class Flat(Growing):
 
     def needs_merging(self, weight: int) -> bool:
         return weight > TINY
+
+    def walls(self, width: int, first: int, column: int) -> int:
+        if width < self.widest or column == first:
+            return 0
+        return FIRST_SIDE * (first == 0) | LAST_SIDE * (column == width - 1 and self.pitch == 2)
 
     def moves_at(self, row: int, width: int, first: int, column: int) -> Recipe:
         thickened = FIRST_SINGLE * (column == 0) | LAST_SINGLE * (column == width - 1)

@@ -41,6 +41,10 @@ class Growing(Sweep):
         """Of the site in column 0, for the objects that it has just made so wide."""
         return self.moves_at(row, width, 0, 0)
 
+    def walls(self, width: int, first: int, column: int) -> int:
+        """`Site.walls`, in a strip that is this wide once the site is decided."""
+        return 0
+
     @property
     def fills(self) -> bool:
         return self.table.fills
@@ -87,7 +91,8 @@ class Growing(Sweep):
 
     def _step(self, slot: int, width: int, first: int, moves: Recipe, allowed: int, widens: int = 0) -> Step:
         last_row = width - 1 if self.doubles else -1
-        return Step(slot, self.steps(width, first) + 1, slot, last_row, moves, allowed, ROW, widens)
+        walls = self.walls(width, first, first + self.pitch * slot)
+        return Step(slot, self.steps(width, first) + 1, slot, last_row, moves, allowed, ROW, widens, walls)
 
     def _ending(self, row: int, width: int, first: int, slots: int) -> Ending:
         """A row that starts one column in needs a blank before it, as the next row's first lower.

@@ -21,6 +21,7 @@ class Step(NamedTuple):
     allowed: int = EITHER
     flags: int = ROW
     widens: int = 0
+    walls: int = 0
 
 
 class Ending(NamedTuple):
