@@ -25,8 +25,8 @@ BLANK = Slot(Letter(0))
 
 def table_of(model, payloads=(), side=0):
     cells = product(range(side + 2), range(-1, side + 1))
-    carry = Carry([fitted(payload, model) for payload in payloads], model.lattice, cells)
-    return Table(model.rule, carry), carry
+    carry = Carry([fitted(payload, model) for payload in payloads], model.rule, cells)
+    return Table(model, carry), carry
 
 
 def count(model, n, payloads=(), height=None):

@@ -9,7 +9,7 @@ from tmframe._errors import InputError, ModelError
 from tmframe._faults import blamed
 from tmframe._lattices import SQUARE_LATTICE, Bond, Lattice, Site, lattice_named
 from tmframe._oeis import Oeis
-from tmframe._rules import Rule, rule_on
+from tmframe._rules import Rule, rule_on, tabulated
 
 SWEEPS = ("diagonal", "columns")  # the orders in which a rule meets an object's sites
 
@@ -31,14 +31,27 @@ class Symmetry:
         mirror: the reflection in the x axis. It is y -> -y on the square lattice, and
             (x, y) -> (x + y, -y) on the others.
         transpose: the exchange of x and y.
+        mirror_states, transpose_states: a map on the rule's states, if that reflection changes them.
     """
 
     _: KW_ONLY
     mirror: bool | Mapping[int, int] = False
     transpose: bool | Mapping[int, int] = False
+    mirror_states: Mapping[int, int] | None = None
+    transpose_states: Mapping[int, int] | None = None
 
 
 SQUARE = Symmetry(mirror=True, transpose=True)
+
+
+def maps_of(symmetry: Symmetry, reflection: str) -> tuple[Mapping[int, int], Mapping[int, int]]:
+    """What a reflection does to tags, and to states."""
+    tags = getattr(symmetry, reflection)
+    return tags if isinstance(tags, Mapping) else {}, getattr(symmetry, f"{reflection}_states") or {}
+
+
+def only(symmetry: Symmetry, reflection: str) -> Symmetry:
+    return Symmetry(**{name: getattr(symmetry, name) for name in (reflection, f"{reflection}_states")})
 
 
 @dataclass(frozen=True)
@@ -49,12 +62,14 @@ class Sites:
         weight: how often a set counts, from a frozenset of (x, y). True and False are 1 and 0.
         size: its n, which is never less than the number of sites. By default that number.
         variables: the value of each of the rule's further variables.
+        marks: for each of the rule's marks, the sites that bear it.
     """
 
     weight: Callable[[frozenset[Site]], int]
     _: KW_ONLY
     size: Callable[[frozenset[Site]], int] = len
     variables: Mapping[str, Callable[[frozenset[Site]], int]] = field(default_factory=dict)
+    marks: Mapping[str, Callable[[frozenset[Site]], Iterable[Site]]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -65,6 +80,7 @@ class Bonds:
     _: KW_ONLY
     size: Callable[[frozenset[Bond]], int] = len
     variables: Mapping[str, Callable[[frozenset[Bond]], int]] = field(default_factory=dict)
+    marks: Mapping[str, Callable[[frozenset[Bond]], Iterable[Site]]] = field(default_factory=dict)
 
 
 class Boundary(NamedTuple):
@@ -89,6 +105,28 @@ class Boundary(NamedTuple):
     missing: int
     reach_first: bool
     reach_last: bool
+
+    @property
+    def state(self) -> int:
+        """That of the whole object."""
+        return 0
+
+
+class BoundaryInState(NamedTuple):
+    """The `Boundary` of a rule that has a state. Compiled code can read only a tuple's items."""
+
+    roles: Sequence[int]
+    tags: Sequence[int]
+    kink: int
+    missing: int
+    reach_first: bool
+    reach_last: bool
+    state: int
+
+
+def boundary_of(rule: Rule, *items: Any) -> Any:
+    """What a bound is shown, from the items of a `BoundaryInState`."""
+    return BoundaryInState(*items) if tabulated(rule).has_state else Boundary(*items[:-1])
 
 
 @dataclass(frozen=True, eq=False)

@@ -34,10 +34,13 @@ class Move(_Move):
         third_occupied, join_third: as for lower and upper.
         neighbours: whether lower, upper and third are occupied, as far as the site has them.
         joins: whether the site is joined to each of those.
+        mark, lower_mark: the name that the rule gives the site, and lower, in this move, or None.
     """
 
     neighbours: tuple[bool, ...]
     joins: tuple[bool, ...]
+    mark: str | None
+    lower_mark: str | None
 
     def __new__(
         cls,
@@ -53,10 +56,17 @@ class Move(_Move):
 
     @classmethod
     def _of(
-        cls, x: int, y: int, occupied: bool, neighbours: tuple[bool, ...], joins: tuple[bool, ...]
+        cls,
+        x: int,
+        y: int,
+        occupied: bool,
+        neighbours: tuple[bool, ...],
+        joins: tuple[bool, ...],
+        marks: tuple[str, str] = ("", ""),
     ) -> Self:
         self = tuple.__new__(cls, (x, y, occupied, *(*neighbours, False)[:2], *(*joins, False)[:2]))
         self.neighbours, self.joins = neighbours, joins
+        self.mark, self.lower_mark = marks[0] or None, marks[1] or None
         return self
 
     @property
@@ -67,10 +77,10 @@ class Move(_Move):
     def join_third(self) -> bool:
         return any(self.joins[2:])
 
-    # A tuple's own methods would overlook the third neighbour, and so would a cache of matrices.
+    # A tuple's own methods would overlook the third neighbour and the marks, and so would a cache of matrices.
 
     def __eq__(self, other: object) -> bool:
-        if isinstance(other, Move) and (self.neighbours, self.joins) != (other.neighbours, other.joins):
+        if isinstance(other, Move) and vars(self) != vars(other):
             return False
         return tuple.__eq__(self, other)
 
@@ -86,7 +96,8 @@ class Move(_Move):
     def _replace(self, **changes: Any) -> Self:
         new, reads = type(self)(**self._asdict() | changes), len(self.neighbours)
         neighbours, joins = new.neighbours + self.neighbours[2:], new.joins + self.joins[2:]
-        return self._of(new.x, new.y, new.occupied, neighbours[:reads], joins[:reads])
+        marks = self.mark or "", self.lower_mark or ""
+        return self._of(new.x, new.y, new.occupied, neighbours[:reads], joins[:reads], marks)
 
     __replace__ = _replace
 
@@ -112,7 +123,8 @@ class Payload:
             the reflection leaves the columns and variables unchanged.
         definition: for `tmframe check`, each column and variable from an object's sites and bonds.
         formula: from (total, x, y), each column as a polynomial in sums over an object's sites, such as
-            total(x * x). It says how the payload stacks, which the cut method needs.
+            total(x * x), or over those with a mark, such as total(x, "end"). Given alone, it yields the
+            series, every matrix and the definition. It says how the payload stacks, for the cut method.
         for_model: returns the payload to use for a given model, if that depends on the model.
         oeis: by the A-number of a model's count, the OEIS record of this payload's last column.
         lattices: the names of those on which it is right, or for each name the fields that differ there.

@@ -8,10 +8,12 @@ from typing import Any, NamedTuple, NoReturn
 
 from tmframe._errors import InputError, ModelError
 from tmframe._faults import blamed
-from tmframe._lattices import Lattice, Site
+from tmframe._lattices import Site
 from tmframe._payload import COUNT, Matrix, Move, Payload, move_among
+from tmframe._rules import Rule, tabulated
 
 Sparse = dict[tuple[int, int], int]  # a matrix less the identity: {(row, column): coefficient}
+Marking = tuple[str, str]  # as in `Entry.marks`
 SAMPLE_SITES = ((0, 0), (1, 0), (0, 1), (1, 1), (2, 3), (5, 2), (7, 11), (12, 6))
 
 
@@ -21,20 +23,23 @@ class Decision(NamedTuple):
     occupied: bool
     neighbours: tuple[bool, ...]
     joins: tuple[bool, ...]
+    marks: Marking = ("", "")
 
 
 Context = tuple[Decision, ...]  # one for each site of a cell
 
 
 @cache
-def contexts(reads: tuple[int, ...]) -> list[Context]:
+def contexts(reads: tuple[int, ...], markings: tuple[Marking, ...]) -> list[Context]:
     """All that can happen in a cell whose sites read so many neighbours. Fingerprints depend on the order."""
     each = [
         [
-            Decision(occupied, neighbours, joins)
+            Decision(occupied, neighbours, joins, marks)
+            for marks in markings
             for occupied in (False, True)
             for neighbours in product((False, True), repeat=number)
             for joins in product(*((False, True)[: 1 + (occupied and near)] for near in neighbours))
+            if (occupied or not marks[0]) and (neighbours[0] or not marks[1])
         ]
         for number in reads
     ]
@@ -65,8 +70,9 @@ class Carry:
     run depends on the kinds.
     """
 
-    def __init__(self, payloads: Sequence[Payload], lattice: Lattice, cells: Iterable[Site] = ()) -> None:
-        self.payloads, self.lattice, self.contexts = tuple(payloads), lattice, contexts(lattice.reads)
+    def __init__(self, payloads: Sequence[Payload], rule: Rule, cells: Iterable[Site] = ()) -> None:
+        self.payloads, self.lattice = tuple(payloads), rule.lattice
+        self.contexts = contexts(rule.lattice.reads, tabulated(rule).markings)
         self.variables = tuple(name for payload in payloads for name in payload.variables)
         self.initial = [1]
         self._places: dict[Payload, dict[str, int]] = {}
@@ -144,9 +150,9 @@ class Carry:
                 with blamed(f"The variable {name} of {payload.name}"):
                     added = [_whole(payload, function(move)) for move in moves]
                 for amount in added:
-                    if not 0 <= amount <= 255:
+                    if abs(amount) > 255:
                         raise ModelError(
-                            f"A move adds {amount} to the variable {name}: keep it from 0 to 255."
+                            f"A move adds {amount} to the variable {name}: keep it from -255 to 255."
                         )
                 amounts.append(sum(added))
         return tuple(amounts)

@@ -65,7 +65,7 @@ class Layer:
     flips: "Words"  # the bits of the cell that change
     sizes: "Words"  # twice the size added, or twice VOID, plus 1 if there are changes
     changes: "Words"  # the `Relabel` below the kink, and from bit 8 that above
-    adds: "Words"  # to the key's variables
+    adds: "Words"  # to the key's state and variables; it may be negative
     occupied: "int"
     move: "int"  # its place in `Site.matrices`
 
@@ -162,7 +162,11 @@ class Job:
     bound_base: "int"  # of the first slot that bounds read
     live: "Key"  # the LIVE bit of every slot
     sides: "int"  # the side flags, if keys have them
-    has_variables: "int"
+    has_variables: "int"  # or a state
+    state_shift: "int"
+    state_mask: "int"  # once it is shifted down; 0 without a state
+    mirrored_state: "Words"  # for each, the bits of a key that change
+    gap_bits: "Key"  # of every slot, if the rule reads the corner
     fills: "int"
     mirrored_slot: "Shorts"
     tag_of_slot: "Shorts"

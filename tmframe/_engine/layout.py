@@ -1,9 +1,10 @@
 """The bits of a key, a window and a record, and the limits that they set.
 
-A *key* is a packed signature. From its lowest bit: ROW, the sweep's other flags, the further variables,
-a blank slot if steps read the one before lower, and from bit `base` one slot of `stride` bits for each
-boundary site. A slot is EARLIER, LIVE and LATER, then the tag. So the links read as brackets, and a
-mirror image without tags is a bit reversal.
+A *key* is a packed signature. From its lowest bit: ROW, the sweep's other flags, the rule's state, the
+further variables less their least values, a blank slot if steps read the one before lower, and from bit
+`base` one slot of `stride` bits for each boundary site. A slot is EARLIER, LIVE and LATER, then the tag,
+then the gap bit of `table.corner` if it has one. So the links read as brackets, and a mirror image without
+tags is a bit reversal.
 
 A *window* is the run of terms that a signature holds: sizes `lo` to `hi - 1`, in one word as
 `at << AT_SHIFT | RESIDUES | hi << SIZE_BITS | lo`, where `at` is the place of its first term in
@@ -28,7 +29,7 @@ PLAIN = 3  # the stride of slots without tags
 
 KEY_WORDS = (1, 2, 4)  # a kernel is compiled for each, when first needed
 MAX_BASE = 62  # a finished object's key is one word: its flags, its variables and one more bit
-MAX_CELL_BITS = 21  # of the slots that a step reads, which index the table
+MAX_CELL_BITS = 21  # of the slots that a step reads and the state, which index the table
 MAX_SLOTS = 62  # so that the bounds fit in bytes
 
 SIZE_BITS = 16
@@ -66,22 +67,36 @@ class KeyLayout:
     """Where a sweep's keys hold what. Raises InputError if they cannot hold it.
 
     Args:
-        variables: the greatest value of each.
+        state: the greatest.
+        variables: the least and the greatest value of each, at any time. They enclose 0.
         reach, slots: how many slots a step reads, and how many the widest key has.
         advice: what the user can do about too many.
     """
 
     def __init__(
-        self, flag_bits: int, variables: Mapping[str, int], stride: int, reach: int, slots: int, advice: str
+        self,
+        flag_bits: int,
+        state: int,
+        variables: Mapping[str, tuple[int, int]],
+        stride: int,
+        reach: int,
+        slots: int,
+        advice: str,
     ) -> None:
         self.stride, self.behind = stride, (reach - 2) * stride
-        self.variable_bits = [most.bit_length() for most in variables.values()]
-        *self._shifts, self.base = accumulate(self.variable_bits, initial=flag_bits)
+        assert all(least <= 0 <= most for least, most in variables.values())
+        self.state_shift, self.state_bits = flag_bits, state.bit_length()
+        self.least = [least for least, _ in variables.values()]
+        self.variable_bits = [(most - least).bit_length() for least, most in variables.values()]
+        *self._shifts, self.base = accumulate(self.variable_bits, initial=flag_bits + self.state_bits)
         self.base += self.behind
         if self.base > MAX_BASE:
             raise InputError(f"The variables {', '.join(variables)} are too many for one count: drop some.")
-        if reach * stride > MAX_CELL_BITS:
-            raise InputError("The rule has too many tags for the engine's table on this lattice: use fewer.")
+        if reach * stride + self.state_bits > MAX_CELL_BITS:
+            what = "tags and states" if state else "tags"
+            raise InputError(
+                f"The rule has too many {what} for the engine's table on this lattice: use fewer."
+            )
         most = min(MAX_SLOTS, (64 * max(KEY_WORDS) - self.base) // stride)
         if slots > most:
             raise InputError(
@@ -101,11 +116,14 @@ class KeyLayout:
         return self.in_slots((1 << self.stride) - 1 - EARLIER - LATER, slots)
 
     def pack_variables(self, values: Iterable[int]) -> int:
-        return sum(value << shift for value, shift in zip(values, self._shifts, strict=True))
+        """What adds these to a key. A field holds its whole range, so none borrows from the next."""
+        fields = list(zip(values, self._shifts, self.variable_bits, strict=True))
+        assert all(abs(value) < 1 << bits for value, _, bits in fields)
+        return sum(value << shift for value, shift, _ in fields)
 
     def read_variables(self, key: int) -> tuple[int, ...]:
-        fields = zip(self._shifts, self.variable_bits, strict=True)
-        return tuple(key >> shift & (1 << bits) - 1 for shift, bits in fields)
+        fields = zip(self._shifts, self.variable_bits, self.least, strict=True)
+        return tuple((key >> shift & (1 << bits) - 1) + least for shift, bits, least in fields)
 
     def widens(self, key: int) -> int:
         """Of a finished object: 1 if its last site lies right of its strip."""

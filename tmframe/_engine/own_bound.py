@@ -6,7 +6,6 @@ numba never frees machine code, so it is not compiled again otherwise.
 
 import re
 import types
-from collections.abc import Callable
 from typing import Any
 
 import numba
@@ -20,25 +19,28 @@ from tmframe._engine.layout import FIRST_SIDE, LAST_SIDE
 from tmframe._errors import InputError, ModelError
 from tmframe._faults import describe
 from tmframe._frozen import ATTRIBUTES, GLOBALS, frozen_hash, is_library, names_in
-from tmframe._model import Boundary
+from tmframe._model import Boundary, BoundaryInState, Model, boundary_of
+from tmframe._rules import tabulated
+from tmframe._rules.letters import MAX_STATE
 
 _LIMIT, _COUNT, _SLOTS, _KINK, _MISSING, _CULPRIT, _LETTERS, _LIMITS = (
     getattr(structure(Query), name).offset // 8
     for name in ("limit", "count", "slots", "kink", "missing", "culprit", "letters", "limits")
 )
-_compiled: dict[str, tuple[Any, list[object]]] = {}
+_compiled: dict[tuple[str, bool], tuple[Any, list[object]]] = {}
 
 
 class OwnBound:
-    def __init__(self, model: str, function: Callable[[Boundary], int]) -> None:
-        self._model = model
+    def __init__(self, owner: Model, sweep: str) -> None:
+        model, function = owner.name, owner.bounds[sweep]
+        self._model, self._rule = model, owner.rule
         self._function = getattr(function, "py_func", function)
         if not isinstance(self._function, types.FunctionType):
             raise ModelError(f"The bound of {model} is {function!r}: it must be a plain function.")
         if numba.config.DISABLE_JIT:
             raise InputError(f"The bound of {model} must be compiled: unset NUMBA_DISABLE_JIT.")
         try:
-            self._compiled = _compiled_for(self._function)
+            self._compiled = _compiled_for(self._function, tabulated(owner.rule).has_state)
         except NumbaError as error:
             raise ModelError(f"numba cannot compile the bound of {model}{self._explain(error)}") from error
         self.address: int = self._compiled.address
@@ -47,9 +49,8 @@ class OwnBound:
         """Why it failed on the signature that the query names. Plain Python tells the line."""
         row = letters[query.culprit * (1 + 2 * query.slots) :].tolist()
         roles, tags = row[1 : 1 + query.slots], row[1 + query.slots : 1 + 2 * query.slots]
-        boundary = Boundary(
-            roles, tags, query.kink, query.missing, not row[0] & FIRST_SIDE, not row[0] & LAST_SIDE
-        )
+        flags = not row[0] & FIRST_SIDE, not row[0] & LAST_SIDE, row[0] >> 3 & MAX_STATE
+        boundary = boundary_of(self._rule, roles, tags, query.kink, query.missing, *flags)
         try:
             self._function(boundary)
             cause = "an exception"
@@ -71,11 +72,11 @@ class OwnBound:
         return f", at {file}, line {line}: {cause} (use only integers, loops and the boundary's fields)."
 
 
-def _compiled_for(function: types.FunctionType) -> Any:
+def _compiled_for(function: types.FunctionType, has_state: bool) -> Any:
     opaque: list[object] = []
-    key = frozen_hash(function, opaque)
+    key = frozen_hash(function, opaque), has_state
     if key not in _compiled:
-        _compiled[key] = _compile(function), opaque
+        _compiled[key] = _compile(function, has_state), opaque
     return _compiled[key][0]
 
 
@@ -122,11 +123,12 @@ def _pointer(context: Any, word: Any) -> Any:
     return numba.types.voidptr(word), emit
 
 
-def _compile(function: types.FunctionType) -> Any:
+def _compile(function: types.FunctionType, has_state: bool) -> Any:
     """A C function of a `job.Query`. It returns 1 only after the last signature, so no exception is lost."""
     bound = _jitted(function, {})
     sites = np.zeros(1, np.int8)
-    example = numba.typeof(Boundary(sites, sites, 0, 0, False, False))  # type: ignore[arg-type]
+    shown, items = (BoundaryInState, 7) if has_state else (Boundary, 6)
+    example = numba.typeof(shown._make((sites, sites, 0, 0, False, False, 0)[:items]))
     bound.compile((example,))
     if not isinstance(bound.nopython_signatures[0].return_type, numba.types.Integer):
         code = function.__code__
@@ -141,10 +143,9 @@ def _compile(function: types.FunctionType) -> Any:
         limits = numba.carray(_pointer(query[_LIMITS]), count, np.int16)
         for i in range(count):
             query[_CULPRIT] = i
-            sides, roles, tags = letters[i, 0], letters[i, 1 : 1 + slots], letters[i, 1 + slots :]
-            boundary = Boundary(
-                roles, tags, query[_KINK], query[_MISSING], not sides & FIRST_SIDE, not sides & LAST_SIDE
-            )
+            low, roles, tags = letters[i, 0], letters[i, 1 : 1 + slots], letters[i, 1 + slots :]
+            flags = not low & FIRST_SIDE, not low & LAST_SIDE, np.int64(low) >> 3 & MAX_STATE
+            boundary = shown(*((roles, tags, query[_KINK], query[_MISSING]) + flags)[:items])  # noqa: RUF005
             limits[i] = max(query[_LIMIT] + 1 - max(np.int64(bound(boundary)), 0), 0)
         return 1
 

@@ -17,6 +17,7 @@ from tmframe._engine.plan import Plan
 from tmframe._engine.sweeps.base import Sweep
 from tmframe._engine.sweeps.rows import Recipe, Step
 from tmframe._engine.table import Cell
+from tmframe._rules.letters import MAX_STATE
 
 if TYPE_CHECKING:
     from tmframe._engine.own_bound import OwnBound
@@ -55,13 +56,14 @@ class Stage:
         if plan.request.prune and sweep.name in plan.model.bounds:
             from tmframe._engine import own_bound
 
-            self.own_bound = own_bound.OwnBound(plan.model.name, plan.model.bounds[sweep.name])
+            self.own_bound = own_bound.OwnBound(plan.model, sweep.name)
 
     @cached_property
     def of_sweep(self) -> Fields:
         plan, sweep, table, keys = self._plan, self.sweep, self.sweep.table, self.sweep.keys
         site_cost, join_cost = (table.site_cost, table.join_cost) if plan.request.prune else (0, 0)
-        images = table.mirrored(sweep.tag_map)
+        images, states = table.mirrored(sweep.fold_by)
+        turned = [(state ^ states.get(state, state)) << keys.state_shift for state in range(MAX_STATE + 1)]
         return {
             "limit": plan.limit,
             "prime_count": len(plan.primes),
@@ -78,7 +80,11 @@ class Stage:
             "bound_base": keys.base + sweep.margin_slots * keys.stride,
             "live": tuple(words_of(keys.in_slots(LIVE, range(MAX_SLOTS)))),
             "sides": sweep.sides,
-            "has_variables": bool(plan.variables),
+            "has_variables": bool(plan.variables or keys.state_bits),
+            "state_shift": keys.state_shift,
+            "state_mask": (1 << keys.state_bits) - 1,
+            "mirrored_state": self._keep(turned),
+            "gap_bits": tuple(words_of(keys.in_slots(table.gap_bit, range(MAX_SLOTS)))),
             "fills": sweep.fills,
             "mirrored_slot": self._by_slot({table.slots[a]: table.slots[b] for a, b in images.items()}),
             "tag_of_slot": self._by_slot({bits: slot.letter.tag for slot, bits in table.slots.items()}),
@@ -140,20 +146,23 @@ class Stage:
         table, keys = self.sweep.table, self.sweep.keys
         cells: Sequence[Cell] = table.starts if seeds else table.cells
         layers: dict[tuple[bool, bool, int, int], Array] = {}
+        bits = table.reach * keys.stride
+        zero = -keys.pack_variables(keys.least) if seeds else 0  # the key whose variables are all 0
         for cell in cells:
             entry = cell.entry
             source, target = (
                 sum(table.slots[slot] << place * keys.stride for place, slot in enumerate(slots))
                 for slots in (cell.source, cell.target)
             )
-            key = bool(entry.closed), entry.occupied, cell.kind, 0
-            while key in layers and layers[key][1, source] != 2 * VOID:
+            index, key = source | cell.state << bits, (bool(entry.closed), entry.occupied, cell.kind, 0)
+            while key in layers and layers[key][1, index] != 2 * VOID:
                 key = *key[:3], key[3] + 1
             if key not in layers:
-                layers[key] = np.zeros((4, 1 << len(cell.source) * keys.stride), np.int64)
+                layers[key] = np.zeros((4, 1 << bits + keys.state_bits), np.int64)
                 layers[key][1] = 2 * VOID
-            changes, adds = entry.below | entry.above << 8, keys.pack_variables(cell.adds)
-            layers[key][:, source] = source ^ target, 2 * entry.size + bool(changes), changes, adds
+            changes, adds = entry.below | entry.above << 8, zero + keys.pack_variables(cell.adds)
+            adds += entry.state - cell.state << keys.state_shift
+            layers[key][:, index] = source ^ target, 2 * entry.size + bool(changes), changes, adds
         rows = [
             dict(zip(("flips", "sizes", "changes", "adds"), map(self._keep, arrays), strict=True))
             | {"occupied": occupied, "move": 2 * kind + occupied}

@@ -25,6 +25,7 @@ class Request:
     prune: bool = True
     prime_bits: int = 62
     cut_height: int | None = None
+    minimise: bool = True  # False for a stored run whose keys hold every letter of the rule
 
     def __post_init__(self) -> None:
         if self.limit is None and self.box is None:

@@ -22,8 +22,8 @@ class Scope:
         self.request = request
         model = self.model = request.model
         self.lattice = model.lattice
-        self.carry = Carry([fitted(payload, model) for payload in request.payloads], model.lattice)
-        self.table = Table(model.rule, self.carry)
+        self.carry = Carry([fitted(payload, model) for payload in request.payloads], model.rule)
+        self.table = Table(model, self.carry, request.minimise)
         self.variables = (*model.rule.variables, *self.carry.variables)
         self.all_variables = ("n", *"wl" * request.by_box, *self.variables)
         self.columns = ("count", *self.carry.columns)

@@ -43,6 +43,8 @@ class Entry(NamedTuple):
     gained: int  # components gained: 1 by a site that joins nothing, -1 by one that joins two
     closed: int  # components that no live site is left of
     retires: bool
+    state: int  # afterwards
+    marks: tuple[str, str]  # of the new site and of lower, or "" for none
 
     @property
     def completes(self) -> bool:
@@ -70,7 +72,7 @@ def derive(kink: Kink, outcome: Outcome, variables: tuple[str, ...] = ()) -> Ent
     (lower, upper), third, reads = kink, kink.third, len(kink.neighbours)
     occupied = bool(outcome.occupied)
     join_lower, join_upper, join_third = joins(kink, outcome)
-    (third_role, new_role, upper_role), *consequences = _relink(
+    (third_role, new_role, upper_role), below, above, gained, closed, retires = _relink(
         (third.role, lower.role, upper.role),
         occupied,
         (join_third, join_lower, join_upper),
@@ -86,7 +88,13 @@ def derive(kink: Kink, outcome: Outcome, variables: tuple[str, ...] = ()) -> Ent
         Letter(new_role, int(outcome.tag)),
         _retagged(upper, upper_role, outcome.upper_tag) if reads > 1 else BLANK,
         _retagged(third, third_role, outcome.third_tag) if reads > 2 else BLANK,
-        *consequences,  # type: ignore[arg-type]
+        below,
+        above,
+        gained,
+        closed,
+        retires,
+        kink.state if outcome.state is None else int(outcome.state),
+        (outcome.mark or "", outcome.lower_mark or ""),
     )
 
 
@@ -112,6 +120,7 @@ def compose(kink: Kink, first: Entry, second: Entry) -> Entry:
         gained=first.gained + second.gained,
         closed=closed + (alone and not second.new.live),
         retires=first.retires or second.retires,
+        state=second.state,
     )
 
 
@@ -126,7 +135,7 @@ _NEW = -1  # the name of the new site's component
 def _relink(
     roles: tuple[int, ...], occupied: bool, joined: tuple[bool, ...], retiring: tuple[bool, ...]
 ) -> tuple[tuple[int, ...], Relabel, Relabel, int, int, bool]:
-    """The new roles, and the last five fields of an entry. All tuples are (third, lower or new, upper)."""
+    """The new roles, and an entry's `below` to `retires`. All tuples are (third, lower or new, upper)."""
     before = links(roles)
     merged = {component for component, join in zip(before.components, joined, strict=True) if join}
     # Name the components as they are after the move.

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import Any, NamedTuple, Self, TypeVar
 
+from tmframe._errors import ModelError
 from tmframe._rules.letters import BLANK, Letter, Outcome, has_earlier, has_later, spell
 
 T = TypeVar("T")
@@ -22,16 +23,37 @@ class Kink(_Pair):
             B sites of those cells for the site A. The site B has only a lower, which is A.
         third: (x-1, y+1), on the triangular lattice.
         neighbours: lower, upper and third, as far as the site has them. One that it lacks is blank.
+        state: that of the whole object so far. It is 0 before the first site.
     """
 
     third: Letter
     neighbours: tuple[Letter, ...]
+    state: int
+    _corner: bool | None  # None if the rule has not asked for it
+    _key: tuple[object, ...]
 
-    def __new__(cls, lower: Letter, upper: Letter | None = None, third: Letter | None = None) -> Self:
+    def __new__(
+        cls,
+        lower: Letter,
+        upper: Letter | None = None,
+        third: Letter | None = None,
+        *,
+        state: int = 0,
+        corner: bool | None = False,
+    ) -> Self:
         self = tuple.__new__(cls, (lower, upper or BLANK))
         self.third = third or BLANK
         self.neighbours = (*self, third) if third else (lower, upper) if upper else (lower,)
+        self.state, self._corner = state, corner
+        self._key = (self.neighbours, state, bool(corner)) if state or corner else self.neighbours
         return self
+
+    @property
+    def corner(self) -> bool:
+        """Whether the site (x-1, y-1) is occupied."""
+        if self._corner is None:
+            raise ModelError("The rule reads kink.corner, which must be kept for it: give Rule corner=True.")
+        return self._corner
 
     @property
     def connected(self) -> bool:
@@ -48,28 +70,34 @@ class Kink(_Pair):
         return links((self.third.role, self.lower.role, self.upper.role))
 
     def __str__(self) -> str:
-        return spell(in_slot_order(self.neighbours))
+        """The letters, # for an occupied corner, and any state after a colon."""
+        letters = spell(in_slot_order(self.neighbours))
+        return letters + "#" * bool(self._corner) + f":{self.state}" * bool(self.state)
 
-    # A tuple's own methods would overlook the third neighbour, and so would a cache of outcomes.
+    # A tuple's own methods would overlook all but lower and upper, and so would a cache of outcomes.
 
     def __eq__(self, other: object) -> bool:
-        return self.neighbours == (other.neighbours if isinstance(other, Kink) else other)
+        return self._key == (other._key if isinstance(other, Kink) else other)
 
     def __ne__(self, other: object) -> bool:
         return not self == other
 
     def __hash__(self) -> int:
-        return hash(self.neighbours)
+        return hash(self._key)
 
     def __repr__(self) -> str:
-        return f"Kink({', '.join(map('{}={!r}'.format, NEIGHBOURS, self.neighbours))})"
+        return f"Kink({', '.join(f'{name}={value!r}' for name, value in self._given().items() if value)})"
+
+    def _given(self) -> dict[str, Any]:
+        letters = dict(zip(NEIGHBOURS, self.neighbours, strict=False))
+        return letters | {"state": self.state, "corner": self._corner}
 
     @classmethod
     def _make(cls, iterable: Iterable[Letter]) -> Self:  # type: ignore[override]
         return cls(*iterable)
 
-    def _replace(self, **letters: Any) -> Self:
-        return type(self)(**dict(zip(NEIGHBOURS, self.neighbours, strict=False)) | letters)
+    def _replace(self, **changes: Any) -> Self:
+        return type(self)(**self._given() | changes)
 
     __replace__ = _replace
 

@@ -9,6 +9,8 @@ from tmframe._errors import InputError
 
 EMPTY, ISOLATED, FIRST, INTERMEDIATE, LAST = range(5)
 MAX_TAG = 26  # tags print as the letters a to z
+MAX_STATE = 31
+MOST_MARKS = 3  # names, in one rule
 
 
 def role_of(earlier: bool, later: bool) -> int:
@@ -58,7 +60,9 @@ class Outcome:
         retire, retire_upper, retire_third: the new site, or that neighbour, can be joined no more.
             Its role becomes 0.
         size: what the move adds to n. By default 1 if occupied and 0 if not.
-        adds: what the move adds to each of the rule's further variables.
+        adds: what the move adds to each of the rule's further variables. It may be negative.
+        state: the state of the whole object afterwards, 0 to 31. By default it is unchanged.
+        mark, lower_mark: a name that the new site, or lower as it leaves, bears for payloads.
     """
 
     occupied: bool
@@ -74,6 +78,9 @@ class Outcome:
     retire_third: bool = False
     size: int | None = None
     adds: Mapping[str, int] = field(default_factory=dict, hash=False)
+    state: int | None = None
+    mark: str | None = None
+    lower_mark: str | None = None
 
 
 def parse_signature(text: str) -> list[Letter]:

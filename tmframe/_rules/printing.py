@@ -1,7 +1,7 @@
 """A rule's whole table as text, in the paper's notation and within the width of a page."""
 
 from collections.abc import Callable, Sequence
-from itertools import zip_longest
+from itertools import product, zip_longest
 from typing import TypeVar
 
 from tmframe._rules.entries import Entry
@@ -16,16 +16,27 @@ _Column = list[list[str]]  # the lines of each cell
 
 
 def lay_out(table: Tabulation, variables: Sequence[str]) -> str:
-    """The table with a row for each lower letter and a column for each upper letter.
+    """A part for each state, and for each value of the corner if the rule reads it."""
+    parts = []
+    for state, corner in product(table.states, table.corners):
+        heading = [f"state {state}"] * table.has_state
+        heading += [f"corner {'occupied' if corner else 'empty'}"] * (corner is not None)
+        parts.append(f"{', '.join(heading)}\n" * bool(heading) + _part(table, variables, state, corner))
+    return "\n\n".join(parts)
+
+
+def _part(table: Tabulation, variables: Sequence[str], state: int, corner: bool | None) -> str:
+    """A grid with a row for each lower letter and a column for each upper letter.
 
     There is one for each third letter if the lattice has a third neighbour, and a single column for B.
     """
 
     def cell(*neighbours: Letter) -> list[str]:
-        entries = table.cells[Kink(*neighbours)]
-        shown = [(entry.occupied, _annotated(entry, len(neighbours), variables)) for entry in entries]
+        kink = Kink(*neighbours, state=state, corner=corner)
+        entries = (entry for entry in table.cells[kink] if not table.refuses(entry))
+        shown = [(entry.occupied, _annotated(entry, kink, variables)) for entry in entries]
         empty, occupied = (
-            [word for state, word in shown if state == wanted and word != FORBIDDEN] or [FORBIDDEN]
+            [word for full, word in shown if full == wanted and word != FORBIDDEN] or [FORBIDDEN]
             for wanted in (False, True)
         )
         indent = max(3, *map(len, empty))
@@ -66,8 +77,10 @@ def _ruled(columns: list[_Column]) -> str:
     return "\n".join(" | ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
 
 
-def _annotated(entry: Entry, reads: int, variables: Sequence[str]) -> str:
-    word = written(entry, reads)
+def _annotated(entry: Entry, kink: Kink, variables: Sequence[str]) -> str:
+    word = written(entry, len(kink.neighbours))
     notes = [f"n+{entry.size}"] * (entry.size != entry.occupied)
-    notes += [f"{name}+{amount}" for name, amount in zip(variables, entry.adds, strict=True) if amount]
+    notes += [f"{name}{amount:+}" for name, amount in zip(variables, entry.adds, strict=True) if amount]
+    notes += [f":{entry.state}"] * (entry.state != kink.state)
+    notes += [f"{site}={mark}" for site, mark in zip(("new", "lower"), entry.marks, strict=True) if mark]
     return f"{word}({' '.join(notes)})" if notes and word != FORBIDDEN else word

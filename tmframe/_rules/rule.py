@@ -9,7 +9,7 @@ from tmframe._faults import blamed
 from tmframe._lattices import SQUARE_LATTICE, Lattice
 from tmframe._rules import notation, printing
 from tmframe._rules.kink import NEIGHBOURS, Kink, in_neighbour_order, slots_at
-from tmframe._rules.letters import BLANK, MAX_TAG, Letter, Outcome, parse_signature
+from tmframe._rules.letters import BLANK, MAX_STATE, MAX_TAG, Letter, Outcome, parse_signature
 from tmframe._rules.stepping import Step, target_of
 from tmframe._rules.tabulation import Tabulation
 
@@ -24,7 +24,9 @@ class Rule:
         outcomes: a plain function from a `Kink` to its outcomes. It is called once for each kink that
             the rule's letters can make, never during a count.
         start: the outcomes at an object's first site. By default the occupied ones of a blank kink.
-        variables: the names of further variables, which outcomes raise through `adds`.
+        variables: the names of further variables, which outcomes change through `adds`.
+        accept: the states in which a complete object counts. By default all.
+        corner: whether it reads `kink.corner`, which only the square lattice has.
 
     A rule is checked when it is first used, and raises ModelError then, naming the cell. Its `lattice`
     is the square one, or that of the model which holds it.
@@ -36,6 +38,8 @@ class Rule:
         *,
         start: Iterable[Outcome] | Outcome | None = None,
         variables: Iterable[str] = (),
+        accept: Iterable[int] | int | None = None,
+        corner: bool = False,
     ) -> None:
         if not callable(outcomes):
             raise ModelError("A Rule takes a function of the kink: for a table in text, use Rule.from_table.")
@@ -47,6 +51,12 @@ class Rule:
         self._twins = {SQUARE_LATTICE: self}  # itself on each lattice
         self.variables = (variables,) if isinstance(variables, str) else tuple(variables)
         self.lattice = SQUARE_LATTICE
+        self._accept = (
+            None if accept is None else tuple(accept) if isinstance(accept, Iterable) else (accept,)
+        )
+        self._corner = bool(corner)
+        if not all(_is_within(state, 0, MAX_STATE) for state in self._accept or ()):
+            raise ModelError(f"The rule has accept = {accept!r}: list states, which are 0 to {MAX_STATE}.")
 
     @classmethod
     def from_table(cls, text: str, *, start: Iterable[Outcome] | None = None) -> "Rule":
@@ -63,10 +73,12 @@ class Rule:
             barred = notation.is_barred(kink, cells)
             return [outcome for outcome in self.outcomes(kink) if not (barred and outcome.occupied)]
 
-        return rule_on(Rule(outcomes, start=self._given_start, variables=self.variables), self.lattice)
+        return rule_on(self._with(outcomes), self.lattice)
 
     def outcomes(self, kink: Kink) -> tuple[Outcome, ...]:
         """The outcomes in one cell, be it of any lattice."""
+        if self._corner:
+            _ = kink.corner  # a rule that builds on this one must ask for it too
         if (found := self._seen.get(kink)) is None:
             with blamed(f"Cell {kink} of the rule"):
                 given = self._function(kink)
@@ -94,10 +106,13 @@ class Rule:
         """Whether n is the number of occupied sites."""
         return all(entry.size == entry.occupied for entry in self._tabulation.entries())
 
-    def step(self, signature: str, lower: int, *, site: str | None = None) -> Step:
+    def step(
+        self, signature: str, lower: int, *, site: str | None = None, state: int = 0, corner: bool = False
+    ) -> Step:
         """Decide one site. Site `lower` of `signature`, counted from 0, is the one that leaves.
 
         On the honeycomb, `site` is "A", as by default, or "B", whose lower is the A just decided.
+        `state` and `corner` are those of the kink.
         """
         table, letters = self._tabulation, parse_signature(signature)
         if site is not None and site not in (("A", "B") if table.inner else ()):
@@ -110,16 +125,26 @@ class Rule:
                 raise InputError(
                     f"This rule never makes the letter {letter}: use {' '.join(map(str, known))}."
                 )
-        kink = Kink(*in_neighbour_order(letters[slots_at(lower, reads)]))
+        if state not in table.states:
+            raise InputError(f"This rule is never in state {state}: use {', '.join(map(str, table.states))}.")
+        if corner and not self._corner:
+            raise InputError("This rule does not read the corner: leave it out.")
+        kink = Kink(*in_neighbour_order(letters[slots_at(lower, reads)]), state=state, corner=corner)
         pairs = zip(self.outcomes(kink), table.cells[kink], strict=True)
-        return Step(str(kink), tuple(target_of(letters, lower, *pair, reads) for pair in pairs))
+        targets = (target_of(letters, lower, *pair, reads, table.refuses(pair[1])) for pair in pairs)
+        return Step(str(kink), tuple(targets))
 
     def __str__(self) -> str:
         return printing.lay_out(self._tabulation, self.variables)
 
     @cached_property
     def _tabulation(self) -> Tabulation:
-        return Tabulation(self.lattice, self.outcomes, partial(starts_at, self), self.variables)
+        start = partial(starts_at, self)
+        return Tabulation(self.lattice, self.outcomes, start, self.variables, self._accept, self._corner)
+
+    def _with(self, outcomes: Callable[[Kink], Iterable[Outcome]]) -> "Rule":
+        start, variables = self._given_start, self.variables
+        return Rule(outcomes, start=start, variables=variables, accept=self._accept, corner=self._corner)
 
     def _checked(self, kink: Kink, outcomes: tuple[Outcome, ...]) -> tuple[Outcome, ...]:
         for outcome in outcomes:
@@ -134,7 +159,7 @@ class Rule:
 def rule_on(rule: Rule, lattice: Lattice) -> Rule:
     """The same function and start, asked about the kinks of another lattice."""
     if lattice not in rule._twins:
-        twin = Rule(rule._function, start=rule._given_start, variables=rule.variables)
+        twin = rule._with(rule._function)
         twin.lattice, twin._twins, twin._seen = lattice, rule._twins, rule._seen
         rule._twins[lattice] = twin
     return rule._twins[lattice]
@@ -163,6 +188,10 @@ def _check_place(signature: str, sites: int, lower: int, reads: int) -> None:
         )
 
 
+def _is_within(value: object, least: int, most: int) -> bool:
+    return isinstance(value, _WHOLE) and least <= int(value) <= most
+
+
 def _fault(kink: Kink, outcome: object, variables: tuple[str, ...]) -> str | None:
     """What is wrong with an outcome, if anything."""
     if not isinstance(outcome, Outcome):
@@ -179,6 +208,14 @@ def _fault(kink: Kink, outcome: object, variables: tuple[str, ...]) -> str | Non
         or (outcome.retire_third and not kink.third.live)
     ):
         return "retires a site that is not live: retire only an occupied new site or a live neighbour"
+    for mark, site, bears in (
+        (outcome.mark, "an occupied new site", outcome.occupied),
+        (outcome.lower_mark, "a live lower", kink.lower.live),
+    ):
+        if mark is not None and not (mark and isinstance(mark, str)):
+            return f"has the mark {mark!r}: give a name, or None"
+        if mark and not bears:
+            return f"gives the mark {mark!r} to a site that cannot bear it: mark only {site}"
     if not isinstance(outcome.adds, Mapping):
         return f"has adds = {outcome.adds!r}: give a dict from each variable to its amount"
     for name in outcome.adds:
@@ -188,11 +225,14 @@ def _fault(kink: Kink, outcome: object, variables: tuple[str, ...]) -> str | Non
         ("upper_tag", outcome.upper_tag, MAX_TAG),
         ("third_tag", outcome.third_tag, MAX_TAG),
         ("size", outcome.size, MAX_INCREMENT),
+        ("state", outcome.state, MAX_STATE),
     ]
     numbers = [("tag", outcome.tag, MAX_TAG), *[each for each in optional if each[1] is not None]]
-    for name, value, most in numbers + [(*added, MAX_INCREMENT) for added in outcome.adds.items()]:
-        if not isinstance(value, _WHOLE) or not 0 <= int(value) <= most:
-            return f"has {name} = {value!r}: it must be a whole number from 0 to {most}"
+    ranges = [(name, value, 0, most) for name, value, most in numbers]
+    ranges += [(*added, -MAX_INCREMENT, MAX_INCREMENT) for added in outcome.adds.items()]
+    for name, value, least, most in ranges:
+        if not _is_within(value, least, most):
+            return f"has {name} = {value!r}: it must be a whole number from {least} to {most}"
     if not outcome.occupied:
         tags = outcome.upper_tag, outcome.third_tag
         for name, letter, tag in zip(NEIGHBOURS[1:], kink.neighbours[1:], tags, strict=False):

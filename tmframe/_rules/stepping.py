@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from tmframe._errors import InputError
 from tmframe._rules.entries import CUTS, MERGES, Entry, Relabel
@@ -11,12 +12,16 @@ from tmframe._rules.letters import Letter, Outcome, has_earlier, has_later, role
 
 @dataclass(frozen=True)
 class Target:
-    """Where one outcome leads: to a `signature`, to a `complete` object, or to a `refusal`."""
+    """Where one outcome leads: to a `signature`, to a `complete` object, or to a `refusal`.
+
+    `state` is that of the whole object afterwards.
+    """
 
     outcome: Outcome
     signature: str | None = None
     complete: bool = False
     refusal: str | None = None
+    state: int = 0
 
 
 @dataclass(frozen=True)
@@ -44,15 +49,18 @@ class Step:
 
 
 def target_of(
-    letters: Sequence[Letter], lower: int, outcome: Outcome, entry: Entry, reads: int = 2
+    letters: Sequence[Letter], lower: int, outcome: Outcome, entry: Entry, reads: int, unaccepted: bool
 ) -> Target:
     """Apply one entry to the site `lower` of `letters`, and to the others that the move `reads`."""
     after = moved(letters, lower, entry, reads)
+    target = partial(Target, outcome, state=entry.state)
     if not entry.closed:
-        return Target(outcome, signature=spell(after))
-    if entry.completes and not any(letter.live for letter in after):
-        return Target(outcome, complete=True)
-    return Target(outcome, refusal="it would cut a component off from the rest of the object")
+        return target(signature=spell(after))
+    if entry.strands or any(letter.live for letter in after):
+        return target(refusal="it would cut a component off from the rest of the object")
+    if unaccepted:
+        return target(refusal=f"the object would end in state {entry.state}, which the rule does not accept")
+    return target(complete=True)
 
 
 def moved(letters: Sequence[Letter], lower: int, entry: Entry, reads: int = 2) -> list[Letter]:

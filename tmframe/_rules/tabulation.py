@@ -1,13 +1,14 @@
 """A rule asked about every kink that its own letters can make on one lattice."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
+from functools import cached_property
 from itertools import product
 
 from tmframe._errors import ModelError
 from tmframe._lattices import Lattice
 from tmframe._rules.entries import Entry, derive
 from tmframe._rules.kink import Kink
-from tmframe._rules.letters import BLANK, Letter, Outcome
+from tmframe._rules.letters import BLANK, MOST_MARKS, Letter, Outcome
 
 MOST_LETTERS_WITH_THIRD = 48  # the cells are the cube of that
 Outcomes = Callable[[Kink], Iterable[Outcome]]
@@ -17,16 +18,28 @@ class Tabulation:
     """Attributes:
     letters: those that can arise on the boundary, in order of tag and role.
     inner: those that can arise within a cell of two sites, between its first and its second.
-    cells: the entries of every kink of those letters, one for each outcome and in their order.
+    states, accepted: those that can arise, and those of them in which a complete object counts.
+    corners: the values of `Kink.corner`, which are only None for a rule that does not read it.
+    cells: the entries of every kink of all those, one for each outcome and in their order.
     starts: the same for an object's first site, by the blank kink of each site of a cell.
+    markings, marks: the values of `Entry.marks`, of which the first is for none, and the names in them.
     """
 
     def __init__(
-        self, lattice: Lattice, outcomes: Outcomes, start: Outcomes, variables: tuple[str, ...]
+        self,
+        lattice: Lattice,
+        outcomes: Outcomes,
+        start: Outcomes,
+        variables: tuple[str, ...],
+        accept: Collection[int] | None,
+        corner: bool,
     ) -> None:
+        if corner and lattice.slanted:
+            raise ModelError(f"The {lattice} lattice has no corner: give it a rule without corner=True.")
         self.lattice = lattice
         self._variables = variables
-        blanks = [Kink(*[BLANK] * reads) for reads in lattice.reads]
+        self.corners = (False, True) if corner else (None,)
+        blanks = [Kink(*[BLANK] * reads, corner=self.corners[0]) for reads in lattice.reads]
         self.starts = {kink: self._derived(kink, start) for kink in blanks}
         if not any(self.starts.values()):
             raise ModelError(
@@ -36,21 +49,37 @@ class Tabulation:
         # For each site of a cell, the letters that it can meet. A new site is met by the next.
         found: list[set[Letter]] = [set() for _ in blanks]
         made = [{BLANK} for _ in blanks]
-        fresh = dict(self.starts)
+        fresh, states = dict(self.starts), {0}
         while fresh:
             for kink, entries in fresh.items():
                 following = (lattice.reads.index(len(kink.neighbours)) + 1) % len(blanks)
                 for entry in entries:
                     if not entry.closed:
+                        states.add(entry.state)
                         made[following].add(entry.new)
                         made[0].update((entry.upper, entry.third))
             found = [_with_every_role(letters) for letters in made]
             self._check_number(found[0])
-            fresh = {kink: self._derived(kink, outcomes) for kink in self._untried(found)}
+            fresh = {kink: self._derived(kink, outcomes) for kink in self._untried(found, states)}
             for kink, entries in fresh.items():
                 self._check_at_rest(kink, entries)
             self.cells |= fresh
         self.letters, self.inner = _ordered(found[0]), _ordered(set().union(*found[1:]))
+        self.states = tuple(sorted(states))
+        final = states | {entry.state for entry in self.entries() if entry.completes}
+        self.accepted = frozenset(state for state in final if accept is None or state in accept)
+        self.markings = tuple(sorted({("", ""), *(entry.marks for entry in self.entries())}))
+        self.marks = tuple(sorted({mark for pair in self.markings for mark in pair if mark}))
+        if len(self.marks) > MOST_MARKS:
+            raise ModelError(f"The rule has the marks {', '.join(self.marks)}: use at most {MOST_MARKS}.")
+
+    @cached_property
+    def has_state(self) -> bool:
+        return self.accepted != {0} or any(entry.state for entry in self.entries())
+
+    def refuses(self, entry: Entry) -> bool:
+        """Whether it ends the object in a state that does not count."""
+        return entry.completes and entry.state not in self.accepted
 
     def entries(self) -> list[Entry]:
         """Of all cells and starts."""
@@ -59,11 +88,13 @@ class Tabulation:
     def _derived(self, kink: Kink, outcomes: Outcomes) -> list[Entry]:
         return [derive(kink, outcome, self._variables) for outcome in outcomes(kink)]
 
-    def _untried(self, found: list[set[Letter]]) -> Iterator[Kink]:
+    def _untried(self, found: list[set[Letter]], states: set[int]) -> Iterator[Kink]:
         for letters, reads in zip(found, self.lattice.reads, strict=True):
-            for neighbours in product(sorted(letters), repeat=reads):
-                if neighbours not in self.cells:
-                    yield Kink(*neighbours)
+            for state, corner, *neighbours in product(
+                sorted(states), self.corners, *[sorted(letters)] * reads
+            ):
+                if (kink := Kink(*neighbours, state=state, corner=corner)) not in self.cells:
+                    yield kink
 
     def _check_number(self, letters: set[Letter]) -> None:
         if self.lattice.reach == 3 and len(letters) > MOST_LETTERS_WITH_THIRD:

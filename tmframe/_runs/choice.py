@@ -4,6 +4,7 @@ import contextlib
 import math
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from tmframe._engine.layout import MAX_SLOTS
 from tmframe._engine.plan import Plan
@@ -25,11 +26,23 @@ OVERHEAD = 1.25  # resident bytes for each byte on the shelves: the allocator's 
 
 def chosen(plan: Plan, resources: Resources) -> Plan:
     """A stored run keeps the choice that it began with."""
+    if manifest := _manifest(resources):
+        from tmframe._runs.directory import as_begun
+
+        stored = manifest["request"]
+        return as_begun(
+            _first(plan, [(plan.request.sweep or stored["sweep"], stored.get("cut_height"))]), manifest
+        )
     request = plan.request
     names = [request.sweep] if request.sweep else plan.choices()
     if request.cut_height or (len(names) == 1 and plan.method.height is None):
         return plan
-    for name, height in _stored(plan, resources) or _ranked(plan, names, resources):
+    return _first(plan, _ranked(plan, names, resources))
+
+
+def _first(plan: Plan, choices: list[tuple[str, int | None]]) -> Plan:
+    request = plan.request
+    for name, height in [] if request.cut_height else choices:
         if (name, height) == (plan.sweep, plan.method.height):
             break
         with contextlib.suppress(InputError):  # past a limit of that sweep's
@@ -37,15 +50,15 @@ def chosen(plan: Plan, resources: Resources) -> Plan:
     return plan
 
 
-def _stored(plan: Plan, resources: Resources) -> list[tuple[str, int | None]]:
+def _manifest(resources: Resources) -> dict[str, Any] | None:
     if resources.run_dir is None:
-        return []
+        return None
     from tmframe._runs.directory import read_manifest
 
     with contextlib.suppress(InputError, OSError):  # opening the directory says what is wrong with it
-        if stored := (read_manifest(Path(resources.run_dir)) or {}).get("request"):
-            return [(plan.request.sweep or stored["sweep"], stored.get("cut_height"))]
-    return []
+        if "request" in (manifest := read_manifest(Path(resources.run_dir)) or {}):
+            return manifest
+    return None
 
 
 def _ranked(plan: Plan, names: list[str], resources: Resources) -> list[tuple[str, int | None]]:

@@ -10,7 +10,7 @@ import re
 import secrets
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -92,10 +92,23 @@ def marks_of(plan: Plan, mark: str) -> dict[str, Any]:
     }
 
 
+def as_begun(plan: Plan, manifest: dict[str, Any]) -> Plan:
+    """A run that began with a table that was not minimised goes on with that."""
+    if manifest.get("encoding") != snapshot.encoding(plan):
+        with contextlib.suppress(InputError):
+            whole = Plan(replace(plan.request, minimise=False))
+            if manifest.get("encoding") == snapshot.encoding(whole):
+                return whole
+    return plan
+
+
 def check_same(path: Path, plan: Plan, found: dict[str, Any], wanted: dict[str, Any]) -> None:
     """Refuse another count's directory."""
     for name, value in wanted["request"].items():
-        if (old := found["request"].get(name)) != value:
+        old = found["request"].get(name)
+        if name == "parameters":  # one that the model has gained since is judged by the fingerprint
+            old = value | old
+        if old != value:
             raise InputError(
                 f"{path} holds another count, with {name} = {old} and not {value}: "
                 "finish it with `tmframe resume`, or choose a new folder."

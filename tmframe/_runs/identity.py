@@ -11,6 +11,7 @@ from tmframe._engine.carry import SAMPLE_SITES
 from tmframe._engine.plan import Plan
 from tmframe._engine.request import Request
 from tmframe._errors import InputError, RunError
+from tmframe._model import maps_of
 from tmframe._oeis import Oeis, as_record
 from tmframe._plugins import Registry
 from tmframe._rules import tabulated
@@ -65,6 +66,7 @@ def fingerprint(plan: Plan, patient: bool = False) -> str:
         name: sorted(
             [e.occupied, e.join_lower, e.join_upper, e.size, e.adds, e.new, e.upper]
             + [e.join_third, e.third] * (model.lattice.reach == 3)
+            + [e.state, rule.refuses(e), e.marks] * (rule.has_state or bool(rule.marks))
             for e in entries
             if not e.strands
         )
@@ -73,6 +75,7 @@ def fingerprint(plan: Plan, patient: bool = False) -> str:
     symmetries = [
         [sorted(declared.items()) if isinstance(declared, Mapping) else bool(declared)]
         + [bool(getattr(payload, reflection)) for payload in carry.payloads]
+        + sorted(maps_of(model.symmetry, reflection)[1].items())
         for reflection in ("mirror", "transpose")
         for declared in [getattr(model.symmetry, reflection)]
     ]

@@ -10,7 +10,15 @@ from tmframe._engine.plan import Plan
 from tmframe._errors import InputError
 from tmframe._plugins import Registry
 from tmframe._runs import identity
-from tmframe._runs.directory import STATUS, check_same, checkpoints_in, existing_manifest, folder_of, marks_of
+from tmframe._runs.directory import (
+    STATUS,
+    as_begun,
+    check_same,
+    checkpoints_in,
+    existing_manifest,
+    folder_of,
+    marks_of,
+)
 from tmframe._runs.documents import read_document
 from tmframe._runs.lock import has_flock, locked, why_locked
 from tmframe._runs.machine import size_in_words
@@ -22,7 +30,7 @@ def fit_of(path: Path, registry: Registry) -> str:
     """Whether these plugins give the count that the directory holds."""
     manifest = existing_manifest(path)
     try:
-        plan = Plan(identity.recreate(manifest["request"], registry))
+        plan = as_begun(Plan(identity.recreate(manifest["request"], registry)), manifest)
         check_same(path, plan, manifest, marks_of(plan, identity.fingerprint(plan)))
     except InputError as error:
         return f"do not fit. {error}"

@@ -12,7 +12,7 @@ from tmframe._engine.plan import METHODS, Plan
 from tmframe._engine.request import Request
 from tmframe._engine.scope import Scope
 from tmframe._errors import InputError, ModelError
-from tmframe._model import Symmetry
+from tmframe._model import Symmetry, only
 from tmframe._runs.driver import series_of
 from tmframe._runs.runners import run_small
 from tmframe._series import Series
@@ -87,8 +87,8 @@ def _claims(small: Request) -> dict[str, dict[str, Any]]:
     """Each claim, as the fields of the model that make it."""
     model, claims = small.model, dict[str, dict[str, Any]]()
     for name in ("mirror", "transpose"):
-        if (declared := getattr(model.symmetry, name)) not in (False, None):
-            claims[f"{name} symmetry"] = {"symmetry": Symmetry(**{name: declared})}
+        if getattr(model.symmetry, name) not in (False, None):
+            claims[f"{name} symmetry"] = {"symmetry": only(model.symmetry, name)}
     if model.span:
         claims["span"] = {"span": model.span}
     if small.prune and (bound := model.bounds.get(_plain_sweep(small))):

@@ -95,6 +95,12 @@ def _reflections(scope: Scope) -> list[str]:
 
 def _not_a_product(table: Table) -> str | None:
     """Above a cut, the signature must be that of an object's first site, whatever lies below."""
+    if any(table.states):
+        return "has a state"
+    if table.gap_bit:
+        return "reads the corner"
+    if any(amount < 0 for cell in table.cells + table.starts for amount in cell.adds):
+        return "subtracts from a variable"
     if any(slot.letter.tag for slot in table.slots):
         return "has tags"
     if table.retires or any(cell.entry.retires for cell in table.starts):

@@ -131,7 +131,10 @@ def mirror(job: Job, block: Block, slots: int, offset: int, images: Keys) -> Non
             for _ in range(slots):
                 image = image << stride | job.mirrored_slot[low_word(key) & ((1 << stride) - 1)]
                 key >>= stride
-            images[i] = image << offset
+            image <<= offset
+            images[i] = image & ~job.gap_bits | (image & job.gap_bits) << stride  # each is after its gap
     for i in range(block.size):
         key = block.keys[i]
         images[i] |= key & variables | ((key & FIRST_SIDE) << 1 | (key & LAST_SIDE) >> 1) & sides
+    for i in range(block.size if job.state_mask else 0):
+        images[i] ^= job.mirrored_state[low_word(images[i]) >> job.state_shift & job.state_mask]

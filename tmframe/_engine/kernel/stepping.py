@@ -1,6 +1,6 @@
 """One move of the kink for a whole block, as a few tight passes over each chunk of sources."""
 
-from tmframe._engine.job import BOUND_FAILED, CHUNK, FINISHED, Job, Layer, Site
+from tmframe._engine.job import BOUND_FAILED, CHUNK, FINISHED, Job, Key, Layer, Site
 from tmframe._engine.kernel.blocks import (
     Block,
     chunk_of,
@@ -56,6 +56,15 @@ def _cell(job: Job, site: Site) -> tuple[int, int]:
 
 
 @compiled
+def _index(key: Key, shift: int, bits: int, state_shift: int, state_mask: int) -> int:
+    """A key's place in the table. The branch is hoisted out of loops, so no state costs nothing."""
+    index: int = low_word(key >> shift) & (1 << bits) - 1
+    if state_mask:
+        index |= (low_word(key) >> state_shift & state_mask) << bits
+    return index
+
+
+@compiled
 def _carry(job: Job, targets: Block, layer: Layer, site: Site) -> None:
     if job.series > 1:
         transform(job, targets.windows, targets.size, site.matrices[layer.move])
@@ -70,12 +79,12 @@ def _expand(job: Job, sources: Block, layer: Layer, site: Site) -> Block:
     keys, notes, moves = scratch(job, 0).keys, job.notes, job.sizes
     flips, sizes = layer.flips, layer.sizes
     shift, bits = _cell(job, site)
-    cells = (1 << bits) - 1
+    place = shift, bits, job.state_shift, job.state_mask
     flags = site.flags * layer.occupied
     noted = 0
     for i in range(sources.size):
         key = sources.keys[i]
-        cell = low_word(key >> shift) & cells
+        cell = _index(key, *place)
         size = sizes[cell]
         keys[i] = key ^ as_key(key, flips[cell]) << shift | flags
         moves[i], notes[noted] = size, i
@@ -83,13 +92,14 @@ def _expand(job: Job, sources: Block, layer: Layer, site: Site) -> Block:
     if job.has_variables:
         adds = layer.adds
         for i in range(sources.size):
-            keys[i] += adds[low_word(sources.keys[i] >> shift) & cells]
+            low = low_word(keys[i])
+            keys[i] ^= low ^ low + adds[_index(sources.keys[i], *place)]
 
     # Sort the notes by side, so that the branches of the relabelling repeat.
     changes, below, above = layer.changes, notes + CHUNK, notes + 2 * CHUNK
     below_count = above_count = 0
     for i in range(noted):
-        change = changes[low_word(sources.keys[notes[i]] >> shift) & cells]
+        change = changes[_index(sources.keys[notes[i]], *place)]
         below[below_count], above[above_count] = notes[i] << 8 | change & 0xFF, notes[i] << 8 | change >> 8
         below_count += change & 0xFF != 0
         above_count += change >> 8 != 0
@@ -99,11 +109,12 @@ def _expand(job: Job, sources: Block, layer: Layer, site: Site) -> Block:
 
 @compiled
 def _ask_model(job: Job, targets: Block, site: Site) -> None:
-    """Spell the targets out as side flags, roles and tags, for the model's bound to set the limits."""
+    """Spell the targets out as state << 3 | side flags, roles and tags, for the model's bound to set the limits."""
     stride, slots, letters = job.stride, site.slots, job.letters
     for i in range(targets.size):
         key = targets.keys[i] >> job.bound_base
-        letters[0] = low_word(targets.keys[i]) | ~job.sides
+        low = low_word(targets.keys[i])
+        letters[0] = (low >> job.state_shift & job.state_mask) << 3 | (low | ~job.sides) & 7
         for slot in range(slots):
             letter = low_word(key) & ((1 << stride) - 1)
             letters[1 + slot] = 0x32004100 >> 4 * (letter & 7) & 7  # the inverse of ROLE_BITS

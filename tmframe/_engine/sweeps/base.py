@@ -1,7 +1,7 @@
 """What the engine asks of a sweep, and of a method, which is what --sweep names."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, ClassVar, NamedTuple
 
 from tmframe._engine import places
@@ -57,9 +57,9 @@ class Sweep(ABC):
         self.carry, self.table = scope.carry, scope.table
         self.keys = self._lay_out(rows)  # refuses a count that is too large before visiting its sites
         if len(self.carry.initial) > 1:
-            self.carry = Carry(payloads, scope.model.lattice, self.visited())
+            self.carry = Carry(payloads, scope.model.rule, self.visited())
         if self.carry.kind_of != scope.carry.kind_of:
-            self.table = Table(scope.model.rule, self.carry)
+            self.table = Table(scope.model, self.carry, scope.request.minimise)
             self.keys = self._lay_out(rows)
         self.series = len(self.carry.initial)
 
@@ -170,25 +170,21 @@ class Sweep(ABC):
     def kernel_words(self, width: int) -> int:
         return next(words for words in KEY_WORDS if words >= self.key_words(width))
 
-    @property
-    def tag_map(self) -> Mapping[int, int]:
-        declared = getattr(self.scope.model.symmetry, self.fold_by)
-        return declared if isinstance(declared, Mapping) else {}
-
     def encoding(self) -> dict[str, Any]:
         """How its stored signatures and terms are to be read. Stored runs hold this, and compare it whole."""
         bits = zip(self.scope.variables, self.keys.variable_bits, strict=True)
         slots = self.table.slots.items()
+        optional = {"states": list(self.table.states), "least": self.keys.least}
         return {
             "variables": [list(pair) for pair in bits],
             "site_bits": self.table.stride,
-            "sites": {str(value): f"{slot.letter}{'*' * slot.retired}" for slot, value in slots},
+            "sites": {str(value): str(slot) for slot, value in slots},
             "margin": self.table.margin,
             "folds": self.folds,
             "doubles": self.doubles,
             "widths": [self.widths.start, self.widths.stop - 1],
             "series": self.series,
-        }
+        } | {name: value for name, value in optional.items() if any(value)}
 
     def _lay_out(self, rows: int) -> KeyLayout:
         """A variable has room for all that a partial object adds at its sites and their later neighbours."""
@@ -196,17 +192,15 @@ class Sweep(ABC):
         sites = self.across * (rows + 1)
         if table.site_cost:
             sites = min(sites, (scope.limit + table.join_cost * slots) // table.site_cost + 1)
-        cells, most = table.cells + table.starts, {}
+        cells, ranges = table.cells + table.starts, {}
         for index, name in enumerate(scope.variables):
-            empty, occupied = (
-                max((cell.adds[index] for cell in cells if cell.entry.occupied == o), default=0)
-                for o in (False, True)
-            )
-            most[name] = sites * (occupied + table.reach * empty)
+            empty, occupied = ({0, *(c.adds[index] for c in cells if c.entry.occupied == o)} for o in (0, 1))
+            least, most = (sites * (end(occupied) + table.reach * end(empty)) for end in (min, max))
+            ranges[name] = least, most
         narrow = scope.request.box or scope.request.width
         advice = "choose a narrower strip" if narrow else "lower n, or count one narrow strip with --width"
         flag_bits = (ROW | self.sides | self.entry).bit_length()
-        return KeyLayout(flag_bits, most, table.stride, table.reach, slots, advice)
+        return KeyLayout(flag_bits, max(table.states), ranges, table.stride, table.reach, slots, advice)
 
     # Recipes for a payload's matrices.
 

@@ -1,0 +1,191 @@
+"""The table that a sweep reads, and what can be proved from it."""
+
+from collections import Counter, defaultdict
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+from tmframe._engine.carry import Carry, Context
+from tmframe._engine.layout import PLAIN, ROLE_BITS
+from tmframe._engine.table.cells import Automaton, Slot, written_out
+from tmframe._engine.table.corner import where_it_matters, with_gaps
+from tmframe._engine.table.minimal import Fold, Merging, merged, merging, viable
+from tmframe._errors import ModelError
+from tmframe._model import Model, maps_of
+from tmframe._rules import BLANK, tabulated
+from tmframe._rules.letters import ISOLATED
+from tmframe._rules.tabulation import Tabulation
+
+_STAGES = {"transpose": 0, "mirror": 1}  # of the letters between the rows that each reflects
+
+
+class Table:
+    """Attributes:
+    reach: the number of slots that a cell reads.
+    slots: the bits of each slot that can arise, of which there are `stride`.
+    gap_bit: the one of those that keeps the corner, or 0.
+    states: those that can arise.
+    cells, starts: every outcome that can lead anywhere, and those at an object's first site.
+    retires: whether the rule retires any site. Even if not, an occupied A may be followed by an empty B.
+    margin: 1 if the empty sites beside a strip must go through the rule.
+    site_cost, join_cost: see `_costs`.
+    """
+
+    def __init__(self, model: Model, carry: Carry, minimise: bool = True) -> None:
+        assert carry.lattice == model.lattice
+        self._rule, self.reach = tabulated(model.rule), model.lattice.reach
+        self.retires = any(entry.retires for cell in self._rule.cells.values() for entry in cell)
+        for context in carry.contexts:
+            far = self.retires or not any(context[0].neighbours)
+            if far and not any(s.occupied or any(s.marks) for s in context) and not carry.is_idle(context):
+                raise ModelError(
+                    "A payload changes at an empty site that has no live neighbour, which no sweep "
+                    "visits: make it change only at occupied sites."
+                )
+        remembers = self.retires and (
+            len(self._rule.corners) > 1
+            or any(carry.effect(context) != carry.effect(_as_if_empty(context)) for context in carry.contexts)
+        )
+        self._folds = {
+            name: Fold(stage, *(tuple(each.items()) for each in maps_of(model.symmetry, name)))
+            for name, stage in _STAGES.items()
+        }
+        folds = () if model.lattice.slanted else tuple(self._folds.values())
+        effects = tuple((context, carry.effect(context)) for context in carry.contexts)
+        # A model's own bound sees the model's own tags and states.
+        built = _build(self._rule, effects, remembers, folds, minimise, minimise and not model.bounds)
+        self._automaton, self._merging, self.margin = built
+        _, self.states, _, self.cells, self.starts = self._automaton
+
+        plain = [slot for slot in self._automaton.slots if not slot.gap]
+        others = [slot for slot in plain if not slot.letter.live]
+        live = [slot for slot in plain if slot.letter.live]
+        self.slots = {slot: number << PLAIN for number, slot in enumerate(others)}
+        self.slots |= {slot: i // 4 << PLAIN | ROLE_BITS[slot.letter.role] for i, slot in enumerate(live)}
+        self.stride, self.gap_bit = max(PLAIN, max(self.slots.values()).bit_length()), 0
+        if len(plain) < len(self._automaton.slots):
+            self.stride, self.gap_bit = self.stride + 1, 1 << self.stride
+            self.slots |= {slot._replace(gap=True): bits | self.gap_bit for slot, bits in self.slots.items()}
+        self.site_cost, self.join_cost = self._costs()
+
+    def most(self, occupied: bool) -> int:
+        """The most outcomes with the site occupied, or empty, that any one site has."""
+        groups = [*self._rule.cells.values(), *self._rule.starts.values()]
+        return max(1, *(sum(e.occupied == occupied and not e.strands for e in group) for group in groups))
+
+    def mirrored(self, reflection: str) -> tuple[dict[Slot, Slot], dict[int, int]]:
+        """The image of each slot, and of each state."""
+        fold, slots, states = self._folds[reflection], self._merging.slots[0], self._merging.states
+        _check_permutes(fold, list(slots), list(states))
+        if self._rule.lattice.slanted:  # only the cut method folds there, and it has no tags or states
+            return {}, {}
+        slots = self._merging.slots[fold.stage]
+        return (
+            {s: slots[fold.of_slot(s._replace(gap=False))]._replace(gap=s.gap) for s in self.slots},
+            {state: states[fold.of_state(state)] for state in self.states},
+        )
+
+    @cached_property
+    def fills(self) -> bool:
+        """Whether, in each state, a new site cannot tell which, or how many, of its neighbours are live."""
+        if self._rule.inner or self.retires or self.stride > PLAIN:
+            return False
+        seen, last = defaultdict(set), {}
+        for (source, state, _), cells in self._automaton.rows().items():
+            live = [slot.letter.live for slot in source]
+            if any(cell.entry.occupied and sum(cell.entry.joins) != sum(live) for cell in cells):
+                return False
+            alone = source[-2].letter.role == ISOLATED  # so an empty site cuts it off, or ends the object
+            for occupied in (True, False) if any(live) else ():
+                moves = [
+                    (c.kind, c.adds, c.entry.size, c.entry.state)
+                    for c in cells
+                    if c.entry.occupied == occupied
+                ]
+                if occupied or not alone:
+                    seen[state, occupied].add(tuple(sorted(moves)))
+                elif moves:
+                    last[state] = Counter(move[:-1] for move in moves)
+        return all(len(each) == 1 for each in seen.values()) and all(
+            moves <= Counter(move[:-1] for move in min(seen[state, False])) for state, moves in last.items()
+        )
+
+    def _costs(self) -> tuple[int, int]:
+        """The best a >= b for which every occupied outcome has size >= a - b * components gained.
+
+        Summed over the moves to come, S more sites that join C components into one then add at
+        least a S + b (C - 1) to the size. A site model has (1, 0) and a bond model (1, 1).
+        """
+        moves = {(e.size, e.gained) for e in self._rule.entries() if e.occupied and not e.strands}
+        pairs = [(min(100, *(size + b * gained for size, gained in moves)), b) for b in range(101)]
+        return max((a, b) for a, b in pairs if b <= a)
+
+
+def _as_if_empty(context: Context) -> Context:
+    return context[0]._replace(neighbours=context[0].joins), *context[1:]
+
+
+class _Built(NamedTuple):
+    automaton: Automaton
+    merging: Merging
+    margin: int
+
+
+@lru_cache(maxsize=8)  # a count makes many plans, for its trial and its pilots
+def _build(
+    rule: Tabulation,
+    effects: tuple[tuple[Context, tuple[int, tuple[int, ...]]], ...],
+    remembers: bool,
+    folds: tuple[Fold, ...],
+    drops: bool,
+    merges: bool,
+) -> _Built:
+    whole = written_out(rule, dict(effects), remembers)
+    if not whole.starts:
+        raise ModelError("No object can start: every first site ends it in a state that is not accepted.")
+    while True:
+        kept = viable(whole) if drops else whole
+        alike = merging(kept, folds) if merges else Merging.none(kept)
+        least = merged(kept, alike, folds) if merges else kept
+        if matters := where_it_matters(least):
+            return _Built(with_gaps(least, matters), alike, 1)
+        if len(whole.corners) == 1:
+            break
+        whole = whole.within(whole.slots, whole.states, (False,))
+    # Either table is right for the letters that are left, so an idle site of either may be skipped.
+    margin = _needs_margin(least) and _needs_margin(whole.within(least.slots, least.states, (False,)))
+    return _Built(least, alike, int(margin))
+
+
+def _needs_margin(automaton: Automaton) -> bool:
+    for (source, *_), cells in automaton.rows().items():
+        empty = [cell for cell in cells if not cell.entry.occupied]
+        if source[-2] == Slot(BLANK) and not (len(empty) == 1 and empty[0].is_idle):
+            return True
+    staying = [-1, 0][: automaton.reach - 1]  # the places of upper and third
+    return any(
+        (not cell.entry.occupied and cell.target[-2].letter.tag)
+        or any(not cell.source[at].letter.live and cell.target[at] != cell.source[at] for at in staying)
+        for cell in automaton.cells + automaton.starts
+        if not cell.entry.closed
+    )
+
+
+def _check_permutes(fold: Fold, slots: list[Slot], states: list[int]) -> None:
+    sources: dict[Slot, Slot] = {}
+    for slot in slots:
+        image = fold.of_slot(slot)
+        if image not in slots or (slot == Slot(BLANK) != image):
+            fault = f"into {image.letter}, " + ("no blank" if image in slots else "which never arises")
+        elif sources.setdefault(image, slot) != slot:
+            fault = f"into {image.letter}, as it does {sources[image].letter}"
+        else:
+            continue
+        raise ModelError(
+            f"The tag map {dict(fold.tags)} turns the letter {slot.letter} {fault}: "
+            "it must permute the rule's own letters."
+        )
+    if sorted(map(fold.of_state, states)) != states:
+        raise ModelError(
+            f"The map on states {dict(fold.states)} must permute the states that the rule can be in, "
+            f"which are {', '.join(map(str, states))}."
+        )
