@@ -27,4 +27,4 @@ def fitted(payload: Payload, model: Model) -> Payload:
         return chosen
     from tmframe._moments import derived  # which takes a moment to import
 
-    return derived(chosen, model.lattice)
+    return derived(chosen, model)

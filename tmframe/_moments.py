@@ -1,59 +1,98 @@
 """Payloads that are polynomials in sums over sites: from the formula to its series and matrices.
 
-A generator of the ring below stands for the sum of x^a y^b over an object's sites. Adding a site and
-moving the object are substitutions in it. The series are a basis of the least module over the integers
-that holds the columns and is closed under those, so every matrix is whole.
+A generator of the ring below stands for the sum of x^a y^b over an object's sites, or over those that
+bear a mark. Adding a site and moving the object are substitutions in it. The series are a basis of the least
+module over the integers that holds the columns and is closed under those, so every matrix is whole.
 """
 
 import random
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from math import isqrt
 from typing import Any
 
 from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx
 
-from tmframe._errors import ModelError
+from tmframe._errors import InputError, ModelError
 from tmframe._faults import blamed
-from tmframe._lattices import Lattice, Site
-from tmframe._payload import COUNT, Matrix, Payload
+from tmframe._lattices import Bond, Lattice, Site
+from tmframe._model import Bonds, Model
+from tmframe._payload import COUNT, Matrix, Move, Payload
+from tmframe._rules import tabulated
+from tmframe._rules.letters import MOST_MARKS
 
 Polynomial = Any
 Columns = dict[str, Polynomial]
 Change = Callable[[Polynomial], Polynomial]
+Image = Callable[[int, int, int], Any]  # of each generator, from its group, a and b
+Members = Sequence[tuple[int, Site]]  # sites, each with a group that it is in
 
 MOST_DEGREE = 4  # of what is summed
 _POWERS = [(a, degree - a) for degree in range(MOST_DEGREE, -1, -1) for a in range(degree + 1)]
+# Group 0 is all sites, and group i those that bear a rule's i-th mark.
+_KINDS = [(group, a, b) for group in range(1 + MOST_MARKS) for a, b in _POWERS]
 # x and y are a site's coordinates on the lattice, and p and q the square roots that lay it in the plane.
-_RING = fmpq_mpoly_ctx.get(("x", "y", "p", "q", *(f"s{a}{b}" for a, b in _POWERS)), "lex")
-X, Y, _P, _Q, *_SUMS = _RING.gens()
+_RING = fmpq_mpoly_ctx.get(("x", "y", "p", "q", *("s{}{}{}".format(*kind) for kind in _KINDS)), "lex")
+X, Y, _P, _Q, *_GENERATORS = _RING.gens()
+_SUMS = dict(zip(_KINDS, _GENERATORS, strict=True))
 _ZERO = _RING.constant(0)
 _ONE = _ZERO + 1
 
 
-def _total(summand: Any) -> Polynomial:
+def _total(summand: Any, group: int) -> Polynomial:
     found = _ZERO
     for (a, b, *others), coefficient in (_ZERO + summand).terms():
         if a + b > MOST_DEGREE:
             raise ValueError(f"a sum has degree {a + b}, and the limit is {MOST_DEGREE}")
-        found += _RING.term(coefficient, (0, 0, *others)) * _SUMS[_POWERS.index((a, b))]
+        found += _RING.term(coefficient, (0, 0, *others)) * _SUMS[group, a, b]
     return found
 
 
-def _substitution(sums: Iterable[Polynomial]) -> Change:
-    images = X, Y, _P, _Q, *sums
-    return lambda polynomial: polynomial.compose(*images)
+def _kinds_in(polynomial: Polynomial) -> set[tuple[int, int, int]]:
+    return {kind for kind, degree in zip(_KINDS, polynomial.degrees()[4:], strict=True) if degree > 0}
+
+
+def groups_in(columns: Iterable[Polynomial]) -> set[int]:
+    return {group for column in columns for group, _, _ in _kinds_in(column)}
+
+
+def _images(polynomial: Polynomial, image: Image) -> list[Any]:
+    used = _kinds_in(polynomial)
+    return [image(*kind) if kind in used else None for kind in _KINDS]
+
+
+def _substitution(image: Image) -> Change:
+    known = cache(image)
+    return lambda polynomial: polynomial.compose(
+        X, Y, _P, _Q, *(_ZERO if each is None else each for each in _images(polynomial, known))
+    )
+
+
+def _value(polynomial: Polynomial, sums: Image) -> Any:
+    return polynomial(0, 0, 0, 0, *(each or 0 for each in _images(polynomial, sums)))
 
 
 def moving(x: Any, y: Any) -> Change:
     """Of every site, to the place that x and y give in terms of X and Y."""
-    return _substitution(_total(x**a * y**b) for a, b in _POWERS)
+    return _substitution(lambda group, a, b: _total(x**a * y**b, group))
 
 
-def adding(x: int, y: int) -> Change:
-    return _substitution(total + x**a * y**b for total, (a, b) in zip(_SUMS, _POWERS, strict=True))
+def adding(x: int, y: int, group: int = 0) -> Change:
+    return _joining(((group, (x, y)),))
+
+
+def _joining(members: Members) -> Change:
+    return _substitution(partial(_plus, partial(_sum_over, members)))
+
+
+def _plus(sums: Image, group: int, a: int, b: int) -> Polynomial:
+    return _SUMS[group, a, b] + sums(group, a, b)
+
+
+def _sum_over(members: Members, group: int, a: int, b: int) -> int:
+    return sum(x**a * y**b for own, (x, y) in members if own == group)
 
 
 def reflecting(lattice: Lattice, reflection: str) -> Change:
@@ -61,15 +100,26 @@ def reflecting(lattice: Lattice, reflection: str) -> Change:
     return moving(a * X + c * Y, b * X + d * Y)
 
 
-def columns_of(payload: Payload, lattice: Lattice) -> Columns:
-    """A payload's formula, in the lattice's own coordinates."""
+def columns_of(payload: Payload, model: Model) -> Columns:
+    """A payload's formula, in the coordinates of a model's lattice."""
     assert payload.formula is not None
+    lattice, groups, lacking = model.lattice, _groups(model), []
+
+    def total(summand: Any, mark: str | None = None) -> Polynomial:
+        lacking.extend([mark] * (mark not in groups))
+        return _total(summand, groups.get(mark, 0))
+
     (xx, xy), (_, yy) = lattice.gram
     squares = xx, yy - xy * xy / xx
     p, q = (_root(square, symbol) for square, symbol in zip(squares, (_P, _Q), strict=True))
     with blamed(f"The formula of {payload.name}"):
-        given = payload.formula(_total, p * (X + _exact(xy / xx) * Y), q * Y)
+        given = payload.formula(total, p * (X + _exact(xy / xx) * Y), q * Y)
         columns = {name: _ZERO + column for name, column in given.items()}
+    if lacking:
+        raise InputError(
+            f"The payload {payload.name} sums over the sites marked {lacking[0]!r}, and {model.name} "
+            "marks none so: choose a model that does."
+        )
     for name, column in columns.items():
         column = columns[name] = column % (_P**2 - _exact(squares[0])) % (_Q**2 - _exact(squares[1]))
         if max(column.degrees()[:2]) > 0:
@@ -81,9 +131,14 @@ def columns_of(payload: Payload, lattice: Lattice) -> Columns:
     return columns
 
 
-def value_on(column: Polynomial, sites: Iterable[Site]) -> Fraction:
-    points = list(sites)
-    value = column(0, 0, 0, 0, *(sum(x**a * y**b for x, y in points) for a, b in _POWERS))
+def _groups(model: Model) -> dict[str | None, int]:
+    return {mark: group for group, mark in enumerate([None, *tabulated(model.rule).marks])}
+
+
+def value_on(column: Polynomial, *groups: Iterable[Site]) -> Fraction:
+    """For an object with these sites, and then those that bear each of its rule's marks."""
+    members = [(group, site) for group, sites in enumerate(groups) for site in sites]
+    value = _value(column, partial(_sum_over, members))
     return Fraction(int(value.p), int(value.q))
 
 
@@ -91,7 +146,7 @@ def by_degree(column: Polynomial) -> dict[int, Polynomial]:
     """Its parts, by their degree in the coordinates."""
     parts: dict[int, Polynomial] = {}
     for powers, coefficient in column.terms():
-        degree = sum(power * (a + b) for power, (a, b) in zip(powers[4:], _POWERS, strict=True))
+        degree = sum(power * (a + b) for power, (_, a, b) in zip(powers[4:], _KINDS, strict=True))
         parts[degree] = parts.get(degree, _ZERO) + _RING.term(coefficient, powers)
     return parts
 
@@ -108,7 +163,7 @@ class Moments:
         self._leads = sorted(self._by_lead)
         self._reduce()
         self.basis = [self._by_lead[lead] for lead in self._leads]
-        self.initial = [value_on(series, ()) for series in self.basis]
+        self.initial = [value_on(series) for series in self.basis]
         if abs(self.initial[0]) != 1 or any(value.denominator > 1 for value in self.initial):
             raise ModelError(f"The formula of {name} is not always a whole number: multiply it up.")
         self.basis[0] = self._by_lead[self._leads[0]] = _ONE
@@ -123,22 +178,32 @@ class Moments:
         """Matrices whose sum, weighted by the series of a set of sites, adds that set to an object."""
         rng, size = random.Random(0), len(self.basis)
         while True:  # any sets whose series are independent serve to find them
-            sets = [[rng.randrange(-99, 99) for _ in _SUMS] for _ in range(size)]
-            series = fmpq_mat([[each(0, 0, 0, 0, *sums) for each in self.basis] for sums in sets])
+            sets = [cache(lambda *kind: rng.randrange(-99, 99)) for _ in range(size)]
+            series = fmpq_mat([[_value(each, sums) for each in self.basis] for sums in sets])
             if series.det():
                 break
-        unions = [self.matrix(_substitution(map(sum, zip(_SUMS, sums, strict=True)))) for sums in sets]
+        unions = [self.matrix(_substitution(partial(_plus, sums))) for sums in sets]
         return [
             sum((union * weight for union, weight in zip(unions, row, strict=True)), fmpq_mat(size, size))
             for row in series.inv().tolist()
         ]
 
-    def payload(self, like: Payload, **reflections: Change) -> Payload:
+    def payload(self, like: Payload, model: Model, **reflections: Change) -> Payload:
         """`like`, with these series. It has a translation, and only the reflections that are given."""
+        groups, used, lattice = _groups(model), groups_in(self.basis), model.lattice
 
         @cache
-        def matrix(make: Callable[..., Change], x: int, y: int) -> Matrix:
-            return self._named(make(x, y))
+        def matrix(make: Callable[..., Change], *arguments: Any) -> Matrix:
+            return self._named(make(*arguments))
+
+        def update(move: Move) -> Matrix:
+            x, y = site = move.x, move.y
+            members = [(0, site)] * move.occupied + [(groups[move.mark], site)] * bool(move.mark)
+            if move.lower_mark:
+                dx, dy = lattice.earlier[x % lattice.scale, y % lattice.scale][0]
+                members.append((groups[move.lower_mark], (x + dx, y + dy)))
+            counted = tuple(member for member in members if member[0] in used)
+            return matrix(_joining, counted) if counted else {}
 
         def shifting(dx: int, dy: int) -> Change:
             return moving(X + dx, Y + dy)
@@ -151,7 +216,7 @@ class Moments:
         return replace(
             like,
             series=dict(zip(self._names[1:], map(int, self.initial[1:]), strict=True)) or {"S1": 0},
-            update=lambda move: matrix(adding, move.x, move.y) if move.occupied else {},
+            update=update,
             read=lambda n: read,
             translate=lambda dx, dy, n: matrix(shifting, dx, dy),
             **fields,
@@ -196,9 +261,9 @@ class Moments:
         return list(found.values())
 
 
-def derived(payload: Payload, lattice: Lattice) -> Payload:
+def derived(payload: Payload, model: Model) -> Payload:
     """A payload that has only a formula, with its series, all its matrices and its definition."""
-    columns, step = columns_of(payload, lattice), lattice.scale
+    columns, lattice, step = columns_of(payload, model), model.lattice, model.lattice.scale
     shifts = [moving(X + step, Y), moving(X, Y + step)]
     if any(shift(column) != column for shift in shifts for column in columns.values()):
         raise ModelError(
@@ -212,17 +277,39 @@ def derived(payload: Payload, lattice: Lattice) -> Payload:
         if all(change(column) == column for column in columns.values())
         and (getattr(payload, name) or not payload.variables)
     }
-    additions = [adding(*site) for site in lattice.sites(0, 0)]
+    additions = [
+        adding(*site, group) for site in lattice.sites(0, 0) for group in groups_in(columns.values())
+    ]
     moments = Moments(payload.name, columns, [*additions, *shifts, *reflections.values()])
     factor = payload.factor or (lambda sites: max(_most(c, sites, step) for c in columns.values()))
-    return moments.payload(replace(payload, factor=factor), **reflections)
+    definition = _definition(columns, model) | dict(payload.definition)
+    return moments.payload(replace(payload, factor=factor, definition=definition), model, **reflections)
+
+
+def _definition(
+    columns: Columns, model: Model
+) -> dict[str, Callable[[frozenset[Site], frozenset[Bond]], int]]:
+    """Of each column whose marks the model's definition has."""
+    defined: Mapping[str, Callable[..., Iterable[Site]]] = getattr(model.definition, "marks", {})
+    marks, of_bonds = tabulated(model.rule).marks, isinstance(model.definition, Bonds)
+    known = {0, *(group for group, mark in enumerate(marks, 1) if mark in defined)}
+
+    def value(column: Polynomial, sites: frozenset[Site], bonds: frozenset[Bond]) -> int:
+        marked = (defined[mark](bonds if of_bonds else sites) if mark in defined else () for mark in marks)
+        return int(value_on(column, sites, *marked))
+
+    return {name: partial(value, column) for name, column in columns.items() if groups_in([column]) <= known}
 
 
 def _most(column: Polynomial, sites: int, step: int) -> int:
-    """With one site in cell (0, 0), no coordinate of a connected set exceeds `step` times its sites."""
-    sums = [sites * (step * sites) ** (a + b) for a, b in _POWERS]
+    """With one site in cell (0, 0), no coordinate of a connected set exceeds `step` times its sites.
+
+    A site may bear a mark twice: as the new site, and as lower.
+    """
     absolute = _RING.from_dict({powers: abs(coefficient) for powers, coefficient in column.terms()})
-    return int(absolute(0, 0, 0, 0, *sums).ceil())
+    return int(
+        _value(absolute, lambda group, a, b: (1 + bool(group)) * sites * (step * sites) ** (a + b)).ceil()
+    )
 
 
 def _exact(number: Fraction) -> Any:

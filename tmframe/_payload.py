@@ -77,7 +77,7 @@ class Move(_Move):
     def join_third(self) -> bool:
         return any(self.joins[2:])
 
-    # A tuple's own methods would overlook the third neighbour and the marks, and so would a cache of matrices.
+    # A tuple's own methods would overlook the attributes, and so would a cache of matrices.
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Move) and vars(self) != vars(other):

@@ -13,6 +13,7 @@ from tmframe._faults import blamed
 from tmframe._fitting import fitted
 from tmframe._model import Bonds, Model, Sites
 from tmframe._payload import COUNT, Payload
+from tmframe._rules import tabulated
 from tmframe._series import Oeis
 
 
@@ -28,6 +29,9 @@ def validate(model: Model, payloads: Iterable[Payload] = ()) -> None:
     if not isinstance(model.bounds, Mapping):
         _refuse(model, "bounds", 'a function for each sweep, as in {"columns": function}')
     _check_names(f"The rule of {model.name}", "variable", model.rule.variables)
+    for name in ("mirror", "transpose"):
+        if not isinstance(states := getattr(model.symmetry, f"{name}_states"), Mapping | None):
+            raise ModelError(f"The {name}_states of {model.name} is {states!r}: give a dict on states.")
     for payload in payloads:
         _validate_payload(fitted(payload, model))
 
@@ -54,6 +58,10 @@ def doubts(model: Model) -> list[str]:
             found.append(f"The {name} of {model.name} maps tags that its rule never makes: leave them out.")
         elif not isinstance(claim, Mapping) and claim not in (True, False, None):
             found.append(f"The {name} of {model.name} is {claim!r}, taken as True: a map on tags is a dict.")
+        if getattr(model.symmetry, f"{name}_states") and claim in (False, None):
+            found.append(f"{model.name} has {name}_states, which does nothing without {name}=True.")
+    if not tabulated(model.rule).accepted:
+        found.append(f"The rule of {model.name} never reaches a state that it accepts, so it counts nothing.")
     if not (isinstance(model.definition, Sites | Bonds | None) or callable(model.definition)):
         found.append(
             f"The definition of {model.name} is {model.definition!r}: give a function, Sites or Bonds."

@@ -127,7 +127,8 @@ def _compile(function: types.FunctionType, has_state: bool) -> Any:
     """A C function of a `job.Query`. It returns 1 only after the last signature, so no exception is lost."""
     bound = _jitted(function, {})
     sites = np.zeros(1, np.int8)
-    shown, items = (BoundaryInState, 7) if has_state else (Boundary, 6)
+    shown: Any = BoundaryInState if has_state else Boundary
+    items = len(shown._fields)
     example = numba.typeof(shown._make((sites, sites, 0, 0, False, False, 0)[:items]))
     bound.compile((example,))
     if not isinstance(bound.nopython_signatures[0].return_type, numba.types.Integer):

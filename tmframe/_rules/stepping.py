@@ -49,7 +49,12 @@ class Step:
 
 
 def target_of(
-    letters: Sequence[Letter], lower: int, outcome: Outcome, entry: Entry, reads: int, unaccepted: bool
+    letters: Sequence[Letter],
+    lower: int,
+    outcome: Outcome,
+    entry: Entry,
+    reads: int = 2,
+    unaccepted: bool = False,
 ) -> Target:
     """Apply one entry to the site `lower` of `letters`, and to the others that the move `reads`."""
     after = moved(letters, lower, entry, reads)

@@ -90,9 +90,8 @@ class Tabulation:
 
     def _untried(self, found: list[set[Letter]], states: set[int]) -> Iterator[Kink]:
         for letters, reads in zip(found, self.lattice.reads, strict=True):
-            for state, corner, *neighbours in product(
-                sorted(states), self.corners, *[sorted(letters)] * reads
-            ):
+            kinks = product(sorted(states), self.corners, product(sorted(letters), repeat=reads))
+            for state, corner, neighbours in kinks:
                 if (kink := Kink(*neighbours, state=state, corner=corner)) not in self.cells:
                     yield kink
 

@@ -9,7 +9,7 @@ import typer
 
 from tmframe._errors import InputError, ModelError
 from tmframe._files import check_writable, write_atomically
-from tmframe._rules import Kink, Rule, Target
+from tmframe._rules import Kink, Rule, Target, tabulated
 from tmframe._rules.kink import NEIGHBOURS, in_neighbour_order, joins, slots_at
 from tmframe._rules.letters import parse_signature
 from tmframe.cli.options import (
@@ -41,6 +41,11 @@ def rules(
         print("# A target has the letters of third, the new site and upper, in that order.")
     if any(letter.tag for letter in rule.letters):
         print("# A letter after a digit is that site's tag: a is 1, b is 2.")
+    if tabulated(rule).has_state:
+        accepted = ", ".join(map(str, sorted(tabulated(rule).accepted))) or "none"
+        print(f"# In brackets, :2 sets the state to 2. An object counts if it ends in one of: {accepted}.")
+    if tabulated(rule).marks:
+        print("# In brackets, new= and lower= give the mark of that site.")
     if rule.variables or not rule.size_counts_sites:
         print("# In brackets: what a move adds, unless that is 1 to n for an occupied site.")
 
@@ -49,30 +54,37 @@ def step(
     model: ModelName,
     signature: Annotated[str, typer.Argument(help="The boundary, such as 102023404.")],
     at: Annotated[int, typer.Option("--at", metavar="SITE", help="The lower site of the kink, from 0.")],
+    state: Annotated[int, typer.Option("--state", help="The state of the whole object.")] = 0,
+    corner: Annotated[bool, typer.Option("--corner", help="The site (x-1, y-1) is occupied.")] = False,
     plugin: PluginFiles = None,
     settings: Settings = None,
     lattice: LatticeName = None,
 ) -> None:
     """Move the kink once: print the targets, and why a move is refused."""
     rule = choose_model(open_registry(plugin), model, settings, lattice).rule
-    print(*_step_in_words(rule, signature, at), sep="\n")
+    print(*_step_in_words(rule, signature, at, state, corner), sep="\n")
 
 
-def _step_in_words(rule: Rule, signature: str, at: int, place: int = 0) -> list[str]:
+def _step_in_words(
+    rule: Rule, signature: str, at: int, state: int, corner: bool, place: int = 0
+) -> list[str]:
     """The move of one site of a cell. Under each target is that of the next site, if there is one."""
-    result, reads = rule.step(signature, at, site="B" if place else None), rule.lattice.reads[place]
-    kink = Kink(*in_neighbour_order(parse_signature(signature)[slots_at(at, reads)]))
+    result = rule.step(signature, at, site="B" if place else None, state=state, corner=corner)
+    reads = rule.lattice.reads[place]
+    kink = Kink(
+        *in_neighbour_order(parse_signature(signature)[slots_at(at, reads)]), state=state, corner=corner
+    )
     sites = [f"third is site {at - 1}"] * (reads == 3) + [f"lower is site {at}", f"upper is site {at + 1}"]
     lines = [] if place else [f"source    {signature}  (cell {result.cell}: {', '.join(sites)})"]
     whole = place + 1 == len(rule.lattice.reads)
-    for state, occupied in (("empty", False), ("occupied", True)):
-        label = f"{state:<10}" if whole and not place else f"{'    ' * place}{'AB'[place]} {state:<10}"
+    for word, occupied in (("empty", False), ("occupied", True)):
+        label = f"{word:<10}" if whole and not place else f"{'    ' * place}{'AB'[place]} {word:<10}"
         targets = [target for target in result.targets if bool(target.outcome.occupied) == occupied]
-        lines += [label + _absence_in_words(kink, state)] * (not targets)
+        lines += [label + _absence_in_words(kink, word)] * (not targets)
         for target in targets:
             lines.append(label + _target_in_words(target, kink, rule))
             if target.signature and not whole:
-                lines += _step_in_words(rule, target.signature, at, place + 1)
+                lines += _step_in_words(rule, target.signature, at, target.state, False, place + 1)
     return lines
 
 
@@ -85,7 +97,11 @@ def _target_in_words(target: Target, kink: Kink, rule: Rule) -> str:
     notes += [f"{who}retires" for who, retires in retiring.items() if retires]
     if not rule.size_counts_sites:
         notes.append(f"n+{int(outcome.occupied if outcome.size is None else outcome.size)}")
-    notes += [f"{name}+{int(amount)}" for name, amount in outcome.adds.items() if amount]
+    notes += [f"{name}{int(amount):+}" for name, amount in outcome.adds.items() if amount]
+    notes += [f"to state {target.state}"] * (target.state != kink.state)
+    notes += [
+        f"{who}marked {mark}" for who, mark in (("", outcome.mark), ("lower ", outcome.lower_mark)) if mark
+    ]
     words = target.signature or (
         "add: the object is complete" if target.complete else f"refused: {target.refusal}"
     )

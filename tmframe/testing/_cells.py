@@ -26,7 +26,10 @@ def check_cells(rule: Rule) -> int:
         # Cells that differ only in their tags relabel alike, so one of them tries every setting.
         pattern = (
             roles,
-            *(replace(each, tag=0, upper_tag=None, third_tag=None) for each in rule.outcomes(kink)),
+            *(
+                replace(each, tag=0, upper_tag=None, third_tag=None, state=None)
+                for each in rule.outcomes(kink)
+            ),
         )
         settings = _settings(roles)
         for below, above in settings[:1] if pattern in met or tag is None else settings:
@@ -46,10 +49,13 @@ def _settings(roles: str) -> list[tuple[str, str]]:
 
 
 def _compare(rule: Rule, source: Signature, lower: int, kink: Kink) -> None:
-    reads = len(kink.neighbours)
-    step = rule.step(spell(source), lower, site="B" if reads == 1 else None)
+    table, reads = tabulated(rule), len(kink.neighbours)
+    corner = True in table.corners and kink.corner
+    step = rule.step(spell(source), lower, site="B" if reads == 1 else None, state=kink.state, corner=corner)
     for target in step.targets:
         after = advance(source, lower, target.outcome, reads)
+        if after is Ending.COMPLETE and target.state not in table.accepted:
+            after = Ending.CUT_OFF
         expected = after.value if isinstance(after, Ending) else spell(after)
         found = target.signature or (Ending.COMPLETE if target.complete else Ending.CUT_OFF).value
         if found != expected:

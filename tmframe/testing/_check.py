@@ -103,10 +103,13 @@ def step(
     parameters: Parameters | None = None,
     lattice: str | Lattice | None = None,
     site: str | None = None,
+    state: int = 0,
+    corner: bool = False,
     plugins: Files = (),
 ) -> Step:
     """Move the kink once through a model's table, as `tmframe step` does. Nothing is compiled."""
-    return resolve(model, (), parameters, plugins, lattice)[0].rule.step(signature, lower, site=site)
+    rule = resolve(model, (), parameters, plugins, lattice)[0].rule
+    return rule.step(signature, lower, site=site, state=state, corner=corner)
 
 
 def _fitted(payload: Payload, model: Model) -> Payload:
@@ -169,6 +172,7 @@ def _check_claims(survey: Survey) -> list[str]:
     _claims.check_size_step(survey)
     for reflection in _claims.declared(model):
         _claims.check_symmetry(survey, reflection)
+        _claims.check_marks_reflect(survey, reflection)
         passed.append(f"The {reflection} symmetry holds on each object.")
     if model.span:
         _claims.check_span(survey, model.span)
@@ -216,6 +220,8 @@ def _unchecked(survey: Survey, carried: Sequence[Carried], n: int, engine: bool)
     else:
         missing = [name for name in model.rule.variables if name not in definition.variables]
         notes += [f"the variable {name}, which the definition leaves out." for name in missing]
+        missing = [name for name in tabulated(model.rule).marks if name not in definition.marks]
+        notes += [f"the mark {name}, which the definition leaves out." for name in missing]
         if not any(model.least_size <= built.size <= survey.elements for built in survey.objects):
             notes.append(f"any count but 0, since no object has a size of {survey.elements} or less.")
     if n > survey.elements:
@@ -226,5 +232,5 @@ def _unchecked(survey: Survey, carried: Sequence[Carried], n: int, engine: bool)
         ]
         notes += [f"the meaning of {name}, which its payload does not define." for name in missing]
     if not engine:
-        notes.append("the engine's counts, and with them any map on tags.")
+        notes.append("the engine's counts, and with them any map on tags or states.")
     return tuple(notes)

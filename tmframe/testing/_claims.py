@@ -1,13 +1,14 @@
 """What a model claims of its objects, tested on each: sizes, symmetries, span and bounds."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from tmframe._lattices import Site
-from tmframe._model import Boundary, Model
+from tmframe._model import Boundary, Model, boundary_of
+from tmframe._rules import tabulated
 from tmframe._rules.letters import spell
 from tmframe.testing._definition import whole
 from tmframe.testing._geometry import geometry_of
@@ -18,7 +19,7 @@ from tmframe.testing._report import CheckError, running
 from tmframe.testing._shapes import Shape
 from tmframe.testing._survey import Survey
 
-_View = tuple[Signature, int, int, bool, bool]  # a Boundary, with letters for its roles and tags
+_View = tuple[Signature, int, int, bool, bool, int]  # a BoundaryInState, with letters for its roles and tags
 
 
 def declared(model: Model) -> list[str]:
@@ -49,6 +50,26 @@ def check_symmetry(survey: Survey, reflection: str) -> None:
                 f"{survey.describe(other).replace(' it', ' the second')}."
                 f"{exhibit(picture(shape), picture(image))}\nTake {reflection} out of its symmetry.",
             )
+
+
+def check_marks_reflect(survey: Survey, reflection: str) -> None:
+    """Payloads take a model's symmetry to hold for its marks too."""
+    tallies: dict[Shape, Counter[tuple[tuple[str, Site], ...]]] = defaultdict(Counter)
+    for built in survey.objects if tabulated(survey.model.rule).marks else ():
+        tallies[built.shape][tuple(sorted(mark[:2] for mark in built.marks))] += built.ways
+    for shape, tally in tallies.items():
+        image, reflect = shape.reflected(reflection), shape.geometry.reflections[reflection]
+        (x, y), (u, v) = min(image.sites), min(reflect(*site) for site in shape.sites)
+        for marks, ways in tally.items() if image in tallies else ():
+            images = [(mark, (a + x - u, b + y - v)) for mark, site in marks for a, b in [reflect(*site)]]
+            if tallies[image][tuple(sorted(images))] != ways:
+                shown = (shape, marks), (image, min(tallies[image]))
+                raise CheckError(
+                    "symmetry",
+                    f"The model claims the {reflection} symmetry, which its marks lack. They are @ in this "
+                    "object and its image."
+                    + exhibit(*(picture(each, {site: "@" for _, site in some}) for each, some in shown)),
+                )
 
 
 def check_span(survey: Survey, span: Callable[[int], int]) -> None:
@@ -110,13 +131,13 @@ def _views(model: Model, shape: Shape, prefix: Prefix, sweep: str) -> Iterator[_
             heights = {site[1] for site in placed}
             missing = width - 1 - x if halved else -1
             strip = prefix.signature[top(geometry) : -2]
-            yield strip, width - 1 - y, missing, width - 1 not in heights, 0 not in heights
+            yield strip, width - 1 - y, missing, width - 1 not in heights, 0 not in heights, prefix.state
         return
     halved = "mirror" in declared(model)
     rows = [a + b for a, b in shape.sites]
     if not halved or _extent(rows) >= _extent([a - b for a, b in shape.sites]):
         missing = _extent([a - b for a, b in placed]) - (x + y - min(rows) + 1) if halved else -1
-        yield prefix.signature, width - y, missing, False, False
+        yield prefix.signature, width - y, missing, False, False, prefix.state
 
 
 def _later(shape: Shape, prefix: Prefix, sweep: str) -> set[Site]:
@@ -145,12 +166,12 @@ class _Plain(np.ndarray[Any, Any]):
 def _ask_bound(model: Model, sweep: str, view: _View) -> int:
     arrays: Any = [np.array(values, dtype=np.int8).view(_Plain) for values in zip(*view[0], strict=True)]
     what = f"The {sweep} bound, on {_spelt(view)},"
-    return number("bound", what, model.bounds[sweep], Boundary(arrays[0], arrays[1], *view[1:]))
+    return number("bound", what, model.bounds[sweep], boundary_of(model.rule, *arrays, *view[1:]))
 
 
 def _spelt(view: _View) -> str:
-    rest = ", ".join(f"{name}={value}" for name, value in zip(Boundary._fields[2:], view[1:], strict=True))
-    return f"the signature {spell(view[0])} ({rest})"
+    rest = ", ".join(f"{name}={value}" for name, value in zip(Boundary._fields[2:], view[1:], strict=False))
+    return f"the signature {spell(view[0])} ({rest}{f', state={view[-1]}' * bool(view[-1])})"
 
 
 def _overestimate(

@@ -8,8 +8,9 @@ from typing import Any
 import tmframe
 from tmframe import _api
 from tmframe._errors import InputError, ModelError, RunError
-from tmframe._model import Model, Symmetry
+from tmframe._model import Model, Symmetry, only
 from tmframe._payload import Payload
+from tmframe._rules import tabulated
 from tmframe.testing._claims import declared
 from tmframe.testing._payloads import Carried
 from tmframe.testing._report import CheckError
@@ -136,12 +137,14 @@ def _cause(run: Run, expected: Rows) -> tuple[str, str]:
             "objects that brute force did not try, which a check to a larger n would show, or that is a "
             "fault in tmframe: please report it."
         )
-    singly = {name: Symmetry(**{name: getattr(model.symmetry, name)}) for name in declared(model)}
+    singly = {name: only(model.symmetry, name) for name in declared(model)}
     for name, symmetry in (singly | {" and ".join(singly): model.symmetry}).items():
         if singly and fails(symmetry=symmetry):
+            states = f"or it changes what a state means and needs that in {name.split()[0]}_states, "
             return "symmetry", (
                 f"It is right with no symmetry, and wrong with the {name}. Either larger objects lack that, "
-                "or a reflection changes what a tag means and needs a map on tags, or a payload's matrix "
+                "or a reflection changes what a tag means and needs a map on tags, "
+                f"{states * tabulated(model.rule).has_state}or a payload's matrix "
                 "for one is wrong. If none of these can be, please report it as a fault in tmframe."
             )
     if model.bounds and fails(bounds=model.bounds):

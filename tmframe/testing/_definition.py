@@ -1,10 +1,11 @@
 """A model's definition, applied to shapes."""
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from tmframe._errors import InputError
+from tmframe._lattices import Site
 from tmframe._model import Bonds, Model, Sites
 from tmframe.testing._geometry import geometry_of
 from tmframe.testing._pictures import exhibit, picture
@@ -33,11 +34,21 @@ class Definition:
         self.geometry = geometry_of(model)
         self.reach = self.geometry.most[self.of_bonds]
         self.variables = tuple(self._given.variables)
+        self.marks = tuple(self._given.marks)
         for name in self.variables:
             if name not in model.rule.variables:
                 raise CheckError(
                     "definition", f"The definition has the variable {name!r}: give it to the rule as well."
                 )
+
+    def marked(self, mark: str, shape: Shape) -> list[Site]:
+        function: Callable[[Any], Iterable[Site]] = self._given.marks[mark]
+        with running("definition", f"The definition's mark {mark}"):
+            sites = sorted(function(shape.bonds if self.of_bonds else shape.sites))
+            if shape.sites.issuperset(sites):
+                return sites
+        message = f"The definition's mark {mark} gives {sites} for this set: return some of its sites."
+        raise CheckError("definition", message + exhibit(picture(shape)))
 
     def verdict(self, shape: Shape) -> Verdict | None:
         """None for a shape of weight 0."""
@@ -51,7 +62,7 @@ class Definition:
                 f"The definition gives this set the size {size}, less than its number of {self.unit}, "
                 "so brute force would miss objects." + exhibit(picture(shape)),
             )
-        values = (self._ask(name, value, shape) for name, value in self._given.variables.items())
+        values = (self._ask(name, value, shape, signed=True) for name, value in self._given.variables.items())
         return Verdict(weight, size, tuple(values))
 
     def objects(self, n: int) -> list[tuple[Shape, int]]:
@@ -64,15 +75,16 @@ class Definition:
         judged = ((shape, self.verdict(shape)) for shape in tried)
         return [(shape, verdict.weight) for shape, verdict in judged if verdict and verdict.size == n]
 
-    def _ask(self, name: str, function: Callable[[Any], object], shape: Shape) -> int:
+    def _ask(self, name: str, function: Callable[[Any], object], shape: Shape, signed: bool = False) -> int:
         with running("definition", f"The definition's {name}"):
             value = function(shape.bonds if self.of_bonds else shape.sites)
         number = whole(value)
-        if number is None or number < 0:
+        if number is None or (number < 0 and not signed):
             raise CheckError(
                 "definition",
-                f"The definition's {name} is {value!r} for this set: return True, False or a whole number "
-                "that is not negative." + exhibit(picture(shape)),
+                f"The definition's {name} is {value!r} for this set: return True, False or a whole number"
+                + ("." if signed else " that is not negative.")
+                + exhibit(picture(shape)),
             )
         return number
 

@@ -10,6 +10,7 @@ from functools import cache
 from itertools import compress, product
 from typing import NamedTuple
 
+from tmframe._lattices import Site
 from tmframe._rules import Kink, Outcome, Rule
 from tmframe.testing._geometry import Geometry
 from tmframe.testing._reading import Signature
@@ -22,10 +23,19 @@ _SAMPLE = 100  # moves taken at random on each sweep, besides one for each outco
 _MOST_SITES = 24
 
 
+class _Node(NamedTuple):
+    """All that the moves to come depend on. The default is a complete object."""
+
+    signature: Signature = ()
+    state: int = 0
+    corners: frozenset[Site] = frozenset()  # the occupied sites that have yet to be one
+
+
 class _Move(NamedTuple):
     stop: Stop
-    source: Signature
+    source: _Node
     transition: Transition
+    target: _Node
 
 
 class _Route(NamedTuple):
@@ -83,14 +93,14 @@ def _forward(
 ) -> list[list[tuple[_Route, _Move]]] | None:
     """For each site, its moves, each with the cheapest route to its source. None if they are too many."""
     layers, total = [], 0
-    routes = {blank(geometry, side): _Route()}
+    routes = {_Node(blank(geometry, side)): _Route()}
     for stop in site_order(geometry, side, side, sweep):
         x, y = geometry.cell_of(stop.site)
         layer = [
-            (route, _Move(stop, source, transition))
+            (route, move)
             for source, route in routes.items()
             for occupied in ((False, True) if x < side and 0 <= y < side else (False,))
-            for transition in reader.transitions(source, stop.lower, len(stop.bonds), occupied)
+            for move in _moves(reader, stop, source, occupied)
         ]
         if (total := total + len(layer)) > _MOST_MOVES:
             return None
@@ -98,28 +108,38 @@ def _forward(
         routes = {}
         for route, move in layer:
             if move.transition.target:
-                _keep_cheaper(routes, move.transition.target, route.plus(move))
+                _keep_cheaper(routes, move.target, route.plus(move))
     return layers
+
+
+def _moves(reader: Reader, stop: Stop, source: _Node, occupied: bool) -> Iterator[_Move]:
+    signature, state, corners = source
+    later = corners - {stop.corner} | ({stop.site} if occupied and reader.sees_corner else set())
+    for move in reader.transitions(
+        signature, stop.lower, len(stop.bonds), occupied, state, stop.corner in corners
+    ):
+        if move.target or move.state in reader.accepted:
+            yield _Move(stop, source, move, _Node(move.target, move.state, later) if move.target else _Node())
 
 
 def _through(layers: list[list[tuple[_Route, _Move]]]) -> list[tuple[_Route, _Route]]:
     """For each move that can lead to an object, the cheapest route to it, and from it to the end."""
     found = []
-    onward: dict[Signature, _Route] = {(): _Route()}
+    onward = {_Node(): _Route()}
     for layer in reversed(layers):
-        earlier: dict[Signature, _Route] = {(): _Route()}
+        earlier = {_Node(): _Route()}
         for before, move in layer:
-            if move.transition.target in onward:
-                after = onward[move.transition.target].plus(move)
+            if move.target in onward:
+                after = onward[move.target].plus(move)
                 _keep_cheaper(earlier, move.source, after)
                 found.append((before, after))
         onward = earlier
     return found
 
 
-def _keep_cheaper(routes: dict[Signature, _Route], signature: Signature, route: _Route) -> None:
-    if signature not in routes or route.cost < routes[signature].cost:
-        routes[signature] = route
+def _keep_cheaper(routes: dict[_Node, _Route], node: _Node, route: _Route) -> None:
+    if node not in routes or route.cost < routes[node].cost:
+        routes[node] = route
 
 
 def _chosen(routes: list[tuple[_Route, _Route]], sample: int) -> list[tuple[_Route, _Route]]:

@@ -1,20 +1,37 @@
 """A payload carried along single objects in plain Python, against its definition and its claims."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
+from tmframe._lattices import Site
+from tmframe._moments import columns_of, value_on
 from tmframe._payload import COUNT, Move, Payload, move_among
+from tmframe._rules import tabulated
 from tmframe.testing._claims import number
 from tmframe.testing._definition import whole
 from tmframe.testing._pictures import exhibit, picture
-from tmframe.testing._replay import Prefix, replay
+from tmframe.testing._replay import Marks, Prefix, replay
 from tmframe.testing._report import CheckError, running
 from tmframe.testing._shapes import Shape
-from tmframe.testing._survey import ON, Built, Survey
+from tmframe.testing._survey import ON, Built, Survey, marked
 
 Values = dict[str, int]
 _SHIFT = (3, -2)  # in cells
 _SMALLEST, _OTHERS = 100, 100  # objects on which translations and reflections are tried at every row
+
+
+class _Marked(NamedTuple):
+    """A shape with its bonds, and its marks as a sweep gives them."""
+
+    shape: Shape
+    marks: Marks
+
+    def mapped(self, image: Callable[[int, int], Site]) -> "_Marked":
+        marks = frozenset((mark, image(*site), late) for mark, site, late in self.marks)
+        return _Marked(self.shape.mapped(image), marks)
+
+    def moved(self, dx: int, dy: int) -> "_Marked":
+        return self.mapped(lambda x, y: (x + dx, y + dy))
 
 
 class Carried:
@@ -37,8 +54,11 @@ class Carried:
                 raise self._fault("definition", f"defines {name!r}, which is no column or variable of it.")
         self._check_at_rest()
         objects = [built for built in self.survey.objects if built.size >= self.survey.model.least_size]
+        with running("payload.formula", f"The formula of {self.payload.name}"):
+            formula = columns_of(self.payload, self.survey.model) if self.payload.formula else {}
         for built in objects:
             self._check_values(built)
+            self._check_formula(built, formula)
         others = objects[_SMALLEST:]
         sample = objects[:_SMALLEST] + others[:: len(others) // _OTHERS + 1]
         for built in sample if self.movable else ():
@@ -66,7 +86,7 @@ class Carried:
             for name, function in self.payload.definition.items()
         }
         for sweep in self.sweeps:
-            found = self._evaluate(shape, built.size, sweep)
+            found = self._evaluate(self._as_built(built, shape, sweep), built.size, sweep)
             for name, value in found.items():
                 if expected.setdefault(name, value) != value:
                     source = "its definition" if name in self.payload.definition else "the other sweep"
@@ -86,9 +106,31 @@ class Carried:
                     message = f"has factor({sites}) = {factor}, but this object has {name} = {found[name]}."
                     raise self._fault("factor", message + exhibit(picture(built.shape)))
 
+    def _check_formula(self, built: Built, formula: dict[str, Any]) -> None:
+        """The cut method goes by the formula, and the other sweeps by the series."""
+        groups = [marked(built.marks, mark) for mark in tabulated(self.survey.model.rule).marks]
+        for name in formula.keys() & self.columns:
+            if (value := value_on(formula[name], built.shape.sites, *groups)) != self.values[built][name]:
+                raise self._fault(
+                    "formula",
+                    f"has a formula that gives {name} = {value} for this object, but its series give "
+                    f"{self.values[built][name]}." + exhibit(picture(built.shape)),
+                )
+
+    def _as_built(self, built: Built, image: Shape, sweep: str, reflection: str | None = None) -> _Marked:
+        """An object or its cornered image. Which move gives a mark may depend on that, and on the sweep."""
+        if not built.marks or (sweep == "columns" and not reflection):
+            return _Marked(image, built.marks)
+        own = _Marked(_bonded(built), built.marks)
+        own = own.mapped(image.geometry.reflections[reflection]) if reflection else own
+        wanted = own.moved(*_between(own.shape, image)).marks
+        ways = [end.marks for end in replay(self.survey.reader, image, sweep).complete] or [wanted]
+        return _Marked(image, max(ways, key=lambda way: _sites(way) == _sites(wanted)))
+
     def _check_translation(self, built: Built) -> None:
         shape = _bonded(built)
-        moved, shift = shape.shifted(*_SHIFT), tuple(shape.geometry.period * cells for cells in _SHIFT)
+        shift = tuple(shape.geometry.period * cells for cells in _SHIFT)
+        moved = _Marked(shape, built.marks).moved(*shift)
         if change := _change(self.values[built], self._evaluate(moved, built.size, "columns")):
             fix = "take out its translate" if self.payload.series else "a variable may not read x and y"
             raise self._fault(
@@ -97,11 +139,14 @@ class Carried:
                 + exhibit(picture(built.shape)),
             )
         for sweep in self.sweeps if self.payload.series else ():
-            self._check_midway(built, sweep, moved, "translate", *shift)
+            self._check_midway(
+                built, sweep, self._as_built(built, shape, sweep).moved(*shift), "translate", *shift
+            )
 
     def _check_reflection(self, built: Built, reflection: str) -> None:
         shape = _bonded(built)
-        image = self._evaluate(shape.reflected(reflection), built.size, "columns")
+        cornered = shape.reflected(reflection)
+        image = self._evaluate(self._as_built(built, cornered, "columns", reflection), built.size, "columns")
         if change := _change(self.values[built], image):
             raise self._fault(
                 reflection,
@@ -109,12 +154,15 @@ class Carried:
                 + exhibit(picture(built.shape), picture(built.shape.reflected(reflection))),
             )
         if self.payload.series and self.movable and (sweep := shape.geometry.folds.get(reflection)):
-            self._check_midway(built, sweep, shape.mapped(shape.geometry.reflections[reflection]), reflection)
+            back = _between(cornered, shape.mapped(shape.geometry.reflections[reflection]))
+            self._check_midway(
+                built, sweep, self._as_built(built, cornered, sweep, reflection).moved(*back), reflection
+            )
 
-    def _check_midway(self, built: Built, sweep: str, image: Shape, part: str, *arguments: int) -> None:
+    def _check_midway(self, built: Built, sweep: str, image: _Marked, part: str, *arguments: int) -> None:
         """Build some rows of an object, apply a matrix, and build the other rows of its image."""
-        row_of = image.geometry.row_of
-        first, second = _moves(_bonded(built), sweep), _moves(image, sweep)
+        row_of = image.shape.geometry.row_of
+        first, second = _moves(self._as_built(built, _bonded(built), sweep), sweep), _moves(image, sweep)
         lead = row_of(second[0][:2], sweep) - row_of(first[0][:2], sweep)
         ends = replay(self.survey.reader, _bonded(built), sweep).complete
         prefixes = [prefix for end in ends if end.size == built.size for prefix in _one_way(end)]
@@ -132,8 +180,8 @@ class Carried:
                     + exhibit(picture(built.shape, later)),
                 )
 
-    def _evaluate(self, shape: Shape, size: int, sweep: str) -> Values:
-        moves = _moves(shape, sweep)
+    def _evaluate(self, placed: _Marked, size: int, sweep: str) -> Values:
+        moves = _moves(placed, sweep)
         totals = map(sum, zip(*map(self._added, moves), strict=True))
         variables = dict(zip(self.payload.variables, totals, strict=True))
         columns = self._read(self._carry(self._start, moves), size)
@@ -192,19 +240,30 @@ def _bonded(built: Built) -> Shape:
     return built.shape._replace(bonds=built.bonds)
 
 
+def _between(shape: Shape, translate: Shape) -> Site:
+    (x, y), (u, v) = min(shape.sites), min(translate.sites)
+    return u - x, v - y
+
+
+def _sites(marks: Marks) -> list[tuple[str, Site]]:
+    return sorted(mark[:2] for mark in marks)
+
+
 def _one_way(end: Prefix) -> list[Prefix]:
     return [*_one_way(end.sources[0][0]), end] if end.sources else []
 
 
-def _moves(shape: Shape, sweep: str) -> Sequence[Move]:
+def _moves(placed: _Marked, sweep: str) -> Sequence[Move]:
     """The moves in which an occupied site takes part."""
+    shape, marks = placed.shape, {(site, late): mark for mark, site, late in placed.marks}
     sites, bonds, geometry = shape.sites, shape.bonds or frozenset(), shape.geometry
     near = {later for site in sites for later in geometry.around(*site)[len(geometry.earlier(site)) :]}
     moves = []
     for site in sorted(near | sites, key=lambda site: geometry.sweep_key(site, sweep)):
         neighbours = tuple([each in sites for each in geometry.earlier(site)])
         joins = tuple([bond in bonds for bond in geometry.bonds_back(site)])
-        moves.append(move_among(*site, site in sites, neighbours, joins))
+        given = marks.get((site, False), ""), marks.get((geometry.earlier(site)[0], True), "")
+        moves.append(move_among(*site, site in sites, neighbours, joins, given))
     return moves
 
 

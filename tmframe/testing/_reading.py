@@ -22,8 +22,8 @@ def neighbours(lower: int, reads: int) -> list[int]:
     return [lower, lower + 1, lower - 1][:reads]
 
 
-def kink_at(signature: Signature, lower: int, reads: int) -> Kink:
-    return Kink(*(signature[place] for place in neighbours(lower, reads)))
+def kink_at(signature: Signature, lower: int, reads: int, state: int = 0, corner: bool = False) -> Kink:
+    return Kink(*(signature[place] for place in neighbours(lower, reads)), state=state, corner=corner)
 
 
 def joins(kink: Kink, outcome: Outcome) -> tuple[bool, ...]:

@@ -8,10 +8,12 @@ from operator import add
 from typing import NamedTuple
 
 from tmframe._lattices import Bond, Site
-from tmframe._rules import BLANK, Kink, Rule, starts_at
+from tmframe._rules import BLANK, Kink, Rule, starts_at, tabulated
 from tmframe.testing._geometry import Geometry
 from tmframe.testing._reading import Ending, Signature, advance, joins, kink_at
 from tmframe.testing._shapes import Shape
+
+Marks = frozenset[tuple[str, Site, bool]]  # each mark, its site, and whether it was given to that as lower
 
 
 class Use(NamedTuple):
@@ -31,6 +33,8 @@ class Transition(NamedTuple):
     size: int
     adds: tuple[int, ...]
     joins: tuple[bool, ...]
+    state: int
+    marks: tuple[str | None, str | None]  # of the new site and of lower
 
 
 class Reader:
@@ -38,17 +42,23 @@ class Reader:
 
     def __init__(self, rule: Rule) -> None:
         self.rule = rule
-        self._known: dict[tuple[Signature, int, int, bool], list[Transition]] = {}
+        self.accepted, self.sees_corner = tabulated(rule).accepted, True in tabulated(rule).corners
+        self._known: dict[tuple[Signature, int, int, bool, int, bool], list[Transition]] = {}
 
-    def transitions(self, source: Signature, lower: int, reads: int, occupied: bool) -> list[Transition]:
-        key = source, lower, reads, occupied
+    def transitions(
+        self, source: Signature, lower: int, reads: int, occupied: bool, state: int, corner: bool
+    ) -> list[Transition]:
+        """Whether or not the rule accepts the state of a complete object."""
+        key = source, lower, reads, occupied, state, corner and self.sees_corner
         if (known := self._known.get(key)) is None:
             known = self._known[key] = list(self._transitions(*key))
         return known
 
-    def _transitions(self, source: Signature, lower: int, reads: int, occupied: bool) -> Iterator[Transition]:
+    def _transitions(
+        self, source: Signature, lower: int, reads: int, occupied: bool, state: int, corner: bool
+    ) -> Iterator[Transition]:
         starting = occupied and not any(letter.role for letter in source)
-        kink = kink_at(source, lower, reads)
+        kink = kink_at(source, lower, reads, state, corner)
         outcomes = starts_at(self.rule, kink) if starting else self.rule.outcomes(kink)
         for place, outcome in enumerate(outcomes):
             if bool(outcome.occupied) != occupied:
@@ -60,6 +70,8 @@ class Reader:
                     int(occupied if outcome.size is None else outcome.size),
                     tuple(int(outcome.adds.get(name, 0)) for name in self.rule.variables),
                     joins(kink, outcome),
+                    state if outcome.state is None else int(outcome.state),
+                    (outcome.mark, outcome.lower_mark),
                 )
 
 
@@ -69,6 +81,10 @@ class Stop(NamedTuple):
     site: Site
     lower: int
     bonds: list[Bond]
+
+    @property
+    def corner(self) -> Site:
+        return self.site[0] - 1, self.site[1] - 1
 
 
 @cache
@@ -104,6 +120,8 @@ class Prefix:
     size: int
     adds: tuple[int, ...]
     bonds: frozenset[Bond]
+    state: int = 0
+    marks: Marks = frozenset()
     ways: int = 0
     sources: list[tuple["Prefix", Use]] = field(default_factory=list)
 
@@ -120,8 +138,9 @@ class Prefix:
 
 class Replay(NamedTuple):
     complete: list[Prefix]
+    unaccepted: list[Prefix]  # complete, but in a state that does not count
     last_stop: Stop  # where the last way ended, complete or not
-    last_source: Signature
+    last_source: Prefix
 
 
 def replay(reader: Reader, shape: Shape, sweep: str, every_site: bool = False) -> Replay:
@@ -130,29 +149,36 @@ def replay(reader: Reader, shape: Shape, sweep: str, every_site: bool = False) -
     An empty site among blanks changes nothing, and makes a prefix only with `every_site`.
     """
     width, length = shape.box
-    start = Prefix((0, 0), blank(shape.geometry, width), 0, (0,) * len(reader.rule.variables), frozenset(), 1)
+    start = Prefix(
+        (0, 0), blank(shape.geometry, width), 0, (0,) * len(reader.rule.variables), frozenset(), ways=1
+    )
     prefixes, complete, unplaced = [start], [], len(shape.sites)
     for stop in site_order(shape.geometry, width, length, sweep):
         site, lower, back = stop
-        occupied, source, reads = site in shape.sites, prefixes[0].signature, len(back)
+        occupied, last, reads = site in shape.sites, prefixes[0], len(back)
         if not occupied and prefixes[0] is start:
             continue
         first = lower - (reads == 3)
         if (
             not (occupied or every_site or prefixes[1:])
-            and source[first : first + reads].count(BLANK) == reads
+            and last.signature[first : first + reads].count(BLANK) == reads
         ):
             continue
         unplaced -= occupied
+        corner = reader.sees_corner and stop.corner in shape.sites
         wanted = None if shape.bonds is None else tuple([bond in shape.bonds for bond in back])
         targets: dict[object, Prefix] = {}
         for prefix in prefixes:
-            transitions = reader.transitions(prefix.signature, lower, reads, occupied)
-            for use, signature, size, adds, joined in transitions:
+            transitions = reader.transitions(prefix.signature, lower, reads, occupied, prefix.state, corner)
+            for use, signature, size, adds, joined, state, (mark, lower_mark) in transitions:
                 if (unplaced and not signature) or wanted not in (None, joined):
                     continue
                 bonds = prefix.bonds.union(compress(back, joined)) if occupied else prefix.bonds
-                key = signature, prefix.size + size, adds and tuple(map(add, prefix.adds, adds)), bonds
+                marks = prefix.marks | {(mark, site, False)} if mark else prefix.marks
+                if lower_mark:
+                    marks |= {(lower_mark, shape.geometry.earlier(site)[0], True)}
+                sums = adds and tuple(map(add, prefix.adds, adds))
+                key = signature, prefix.size + size, sums, bonds, state, marks
                 target = targets.setdefault(key, Prefix(site, *key))
                 target.ways += prefix.ways
                 target.sources.append((prefix, use))
@@ -160,4 +186,5 @@ def replay(reader: Reader, shape: Shape, sweep: str, every_site: bool = False) -
         prefixes = [target for target in targets.values() if target.signature]
         if not prefixes:
             break
-    return Replay(complete, stop, source)
+    unaccepted = [end for end in complete if end.state not in reader.accepted]
+    return Replay([end for end in complete if end not in unaccepted], unaccepted, stop, last)

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from tmframe._lattices import Bond
+from tmframe._lattices import Bond, Site
 from tmframe._model import Model
 from tmframe._rules import Kink, tabulated
 from tmframe._rules.letters import spell
@@ -14,7 +14,7 @@ from tmframe.testing._geometry import geometry_of
 from tmframe.testing._larger import larger_shapes
 from tmframe.testing._pictures import exhibit, picture
 from tmframe.testing._reading import kink_at, surrounded
-from tmframe.testing._replay import Prefix, Reader, Use, replay
+from tmframe.testing._replay import Marks, Prefix, Reader, Use, replay
 from tmframe.testing._report import CheckError
 from tmframe.testing._shapes import Shape, shapes
 
@@ -31,6 +31,7 @@ class Built(NamedTuple):
     size: int
     adds: tuple[int, ...]
     ways: int
+    marks: Marks
 
 
 class Survey:
@@ -47,6 +48,7 @@ class Survey:
         self.tallies: dict[Shape, Tally] = {}  # less the small shapes that are never built
         self.larger: list[Shape] = []
         self._used: dict[str, set[Use]] = {sweep: set() for sweep in self.sweeps}
+        self._settled: set[int] = set()  # final states that the rule has rightly accepted or refused
         self._compared = (
             [model.rule.variables.index(name) for name in definition.variables] if definition else []
         )
@@ -84,18 +86,65 @@ class Survey:
 
     def _admit(self, shape: Shape) -> bool:
         """Record a shape, unless there is a disagreement about it."""
-        ends = {sweep: self._ends(shape, sweep) for sweep in self.sweeps}
+        replays = {sweep: replay(self.reader, shape, sweep) for sweep in self.sweeps}
+        ends = {sweep: each.complete for sweep, each in replays.items()}
         tally = _tally(ends["columns"])
         if any(tally != _tally(ends[sweep]) for sweep in self.sweeps if sweep != "columns"):
             return False
         if self.definition and self._projected(tally) != self._defined(shape):
             return False
+        self._settled.update(
+            end.state for each in replays.values() for end in each.complete + each.unaccepted
+        )
         if tally:
+            self._check_marks(shape, ends)
             self.tallies[shape] = tally
-            self.objects += [Built(shape, end.bonds, end.size, end.adds, end.ways) for end in ends["columns"]]
+            self.objects += [Built(shape, e.bonds, e.size, e.adds, e.ways, e.marks) for e in ends["columns"]]
             for sweep in self.sweeps:
                 self._used[sweep] |= _uses(ends[sweep])
         return True
+
+    def _check_marks(self, shape: Shape, ends: dict[str, list[Prefix]]) -> None:
+        """Against the definition, or where that has none, between the sweeps."""
+        defined = self.definition.marks if self.definition else ()
+        for mark in sorted({*defined, *tabulated(self.model.rule).marks}):
+            found: dict[str, Counter[tuple[Site, ...]]] = {sweep: Counter() for sweep in ends}
+            for sweep, some in ends.items():
+                for end in (end for end in some if end.size >= self.model.least_size):
+                    found[sweep][marked(end.marks, mark)] += end.ways
+            source, right = "the sweep in columns", found["columns"]
+            if self.definition and mark in defined and right:
+                source = "the definition"
+                right = Counter({tuple(self.definition.marked(mark, shape)): right.total()})
+            for sweep in reversed(self.sweeps):
+                if found[sweep] != right:
+                    sides = found[sweep] - right, right - found[sweep]
+                    raise CheckError(
+                        "mark",
+                        f"{ON[sweep]}, the table gives the mark {mark!r} to the sites @ on the left, but "
+                        f"{source} gives it to those on the right. The @ stand for {len(min(sides[0]))} "
+                        f"marks and for {len(min(sides[1]))}."
+                        + exhibit(*(picture(shape, dict.fromkeys(min(side), "@")) for side in sides)),
+                    )
+
+    def _check_acceptance(self, shape: Shape, sweep: str, defined: Tally) -> None:
+        """Blame `accept` if a change to it mends this shape and spoils no other so far."""
+        complete, unaccepted, *_ = replay(self.reader, shape, sweep)
+        ends = complete + unaccepted
+        for state in (
+            {end.state for end in ends} - self._settled if tabulated(self.model.rule).has_state else ()
+        ):
+            others = self.reader.accepted ^ {state}
+            if self._projected(_tally([end for end in ends if end.state in others])) == defined:
+                assert self.definition is not None
+                raise CheckError(
+                    "accept",
+                    f"{ON[sweep]}, this object ends in state {state}, which the rule "
+                    f"{'does not accept' if state in others else 'accepts'}, and the definition "
+                    f"{self.describe(defined, self.definition.variables)}.{exhibit(picture(shape))}\n"
+                    f"Either {'add it to' if state in others else 'take it out of'} `accept`, or the "
+                    "outcomes lead to the wrong state.",
+                )
 
     def _ends(self, shape: Shape, sweep: str) -> list[Prefix]:
         return replay(self.reader, shape, sweep).complete
@@ -128,6 +177,7 @@ class Survey:
             defined = self._defined(shape)
             for sweep in reversed(self.sweeps):
                 if (found := self._projected(tallies[sweep])) != defined:
+                    self._check_acceptance(shape, sweep, defined)
                     names = self.definition.variables
                     return CheckError(
                         "table",
@@ -144,9 +194,15 @@ class Survey:
 
     def _clue(self, shape: Shape, sweep: str) -> str:
         """The picture of a shape, and the cells to look at."""
-        ends, (site, lower, back), source = replay(self.reader, shape, sweep)
+        ends, unaccepted, stop, last = replay(self.reader, shape, sweep)
+        (site, lower, back), source = stop, last.signature
+        if unaccepted and not ends:
+            return (
+                f"{exhibit(picture(shape))}\nIt ends in state {unaccepted[0].state}, which is not accepted."
+            )
         if not ends:
-            cell = kink_at(source, lower, len(back))
+            corner = self.reader.sees_corner and stop.corner in shape.sites
+            cell = kink_at(source, lower, len(back), last.state, corner)
             where = f"cell {cell}" if any(letter.live for letter in source) else "the rule's start"
             state = "occupied" if site in shape.sites else "empty"
             return (
@@ -164,15 +220,22 @@ class Survey:
         for kink in sorted(tabulated(self.model.rule).cells, key=_listing_order):
             # The least signature around this kink tells which outcomes can lead anywhere.
             source, at = surrounded(kink)
+            setting = kink.state, self.reader.sees_corner and kink.corner
             for occupied in (True, False) if any(site.live for site in kink.neighbours) else (True,):
-                for transition in self.reader.transitions(source, at, len(kink.neighbours), occupied):
-                    if transition.use not in self._used[sweep]:
-                        unused.append(str(transition.use))
+                for move in self.reader.transitions(source, at, len(kink.neighbours), occupied, *setting):
+                    if move.use not in self._used[sweep] and (
+                        move.target or move.state in self.reader.accepted
+                    ):
+                        unused.append(str(move.use))
         return tuple(dict.fromkeys(unused))
 
 
+def marked(marks: Marks, mark: str) -> tuple[Site, ...]:
+    return tuple(sorted(site for name, site, _ in marks if name == mark))
+
+
 def _listing_order(kink: Kink) -> list[tuple[int, int]]:
-    return [(letter.tag, letter.role) for letter in (kink.third, *kink)]
+    return [(kink.state, 0), *((letter.tag, letter.role) for letter in (kink.third, *kink))]
 
 
 def _tally(ends: list[Prefix]) -> Tally:

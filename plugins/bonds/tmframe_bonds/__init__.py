@@ -1,11 +1,13 @@
 """Bond animals and bond trees, by bonds. An occupied site is an end of a bond."""
 
+from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import product
 from typing import Any
 
-from tmframe import LATTICES, SQUARE, Bond, Bonds, Kink, Model, Oeis, Outcome, Rule, hookimpl
+from tmframe import LATTICES, SQUARE, Bond, Bonds, InputError, Kink, Model, Oeis, Outcome, Rule, hookimpl
 
 
 def any_bonds(kink: Kink) -> Iterator[Outcome]:
@@ -19,8 +21,30 @@ def no_cycle(kink: Kink) -> list[Outcome]:
     return [move for move in any_bonds(kink) if not kink.closes_cycle(move)]
 
 
-def is_tree(bonds: frozenset[Bond]) -> bool:
-    return len({site for bond in bonds for site in bond}) == len(bonds) + 1
+def with_max_degree(most: int) -> Rule:
+    """Trees in which a live site's tag is its degree so far. At `most` it retires."""
+
+    def outcomes(kink: Kink) -> Iterator[Outcome]:
+        for move in no_cycle(kink):
+            degree = move.size or 0
+            upper, third = kink.upper.tag + bool(move.join_upper), kink.third.tag + bool(move.join_third)
+            if degree <= most:
+                yield replace(
+                    move,
+                    tag=degree % most,
+                    upper_tag=upper % most,
+                    third_tag=third % most,
+                    retire=degree == most,
+                    retire_upper=upper == most,
+                    retire_third=third == most,
+                )
+
+    return Rule(outcomes)
+
+
+def is_tree(bonds: frozenset[Bond], max_degree: int = 6) -> bool:
+    degrees = Counter(site for bond in bonds for site in bond)
+    return len(degrees) == len(bonds) + 1 and max(degrees.values()) <= max_degree
 
 
 def count_bound(n: int, z: int = 4) -> int:
@@ -37,6 +61,28 @@ def lattices(**oeis: str | Oeis) -> dict[str, dict[str, Any]]:
     }
 
 
+TREES = Rule(no_cycle)
+
+
+def bond_trees(max_degree: int = 6) -> Model:
+    if not 1 <= max_degree <= 6:
+        raise InputError(f"A site of a tree has 1 to 6 bonds, so max_degree cannot be {max_degree}.")
+    fields = lattices(square=Oeis("A308409", initial=((0, 1),)))
+    for name, lattice in LATTICES.items():
+        limited = max_degree < lattice.coordination
+        fields[name] |= {"rule": with_max_degree(max_degree), "oeis": None} if limited else {"rule": TREES}
+    return Model(
+        "bond-trees",
+        TREES,
+        description="Bond trees, by bonds; max_degree=2 gives the paths",
+        definition=Bonds(partial(is_tree, max_degree=max_degree)),
+        symmetry=SQUARE,
+        lattices=fields,
+        parameters={"max_degree": max_degree},
+        configure=bond_trees,
+    )
+
+
 @hookimpl
 def tmframe_models() -> list[Model]:
     return [
@@ -48,12 +94,5 @@ def tmframe_models() -> list[Model]:
             symmetry=SQUARE,
             lattices=lattices(square="A096267", honeycomb="A197461"),  # the kagome lattice's site animals
         ),
-        Model(
-            "bond-trees",
-            Rule(no_cycle),
-            description="Bond trees, by bonds",
-            definition=Bonds(is_tree),
-            symmetry=SQUARE,
-            lattices=lattices(square=Oeis("A308409", initial=((0, 1),))),
-        ),
+        bond_trees(),
     ]

@@ -15,7 +15,6 @@ from tmframe import (
     Bond,
     Bonds,
     Kink,
-    Letter,
     Model,
     Oeis,
     Outcome,

@@ -3,7 +3,6 @@
 from tmframe import Boundary
 
 FIRST, LAST, BARE = 2, 4, 1
-NEVER = 1000
 
 
 def between_rows(boundary: Boundary) -> int:

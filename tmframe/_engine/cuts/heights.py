@@ -14,7 +14,18 @@ from typing import Any
 from flint import fmpq_mat
 
 from tmframe._engine.scope import Scope
-from tmframe._moments import Change, Moments, Polynomial, X, Y, adding, by_degree, columns_of, moving
+from tmframe._moments import (
+    Change,
+    Moments,
+    Polynomial,
+    X,
+    Y,
+    adding,
+    by_degree,
+    columns_of,
+    groups_in,
+    moving,
+)
 from tmframe._payload import Payload
 
 
@@ -39,7 +50,9 @@ class Heights:
         for payload in (payload for payload in scope.carry.payloads if payload.series):
             if payload.formula is None:
                 raise NoHeights(f"{payload.name} has no formula to say how it stacks")
-            formula = columns_of(payload, scope.lattice)
+            formula = columns_of(payload, scope.model)
+            if any(groups_in(formula.values())):
+                raise NoHeights(f"the formula of {payload.name} sums over marked sites")
             assert payload.read is not None
             for name in payload.read(1):
                 if name not in formula:
@@ -62,7 +75,7 @@ class Heights:
         self.payloads = [replace(p, **unread) for p in scope.carry.payloads if p.variables]
         if len(self.moments.basis) > 1:
             like = Payload("heights", formula=lambda *_: {}, factor=lambda sites: 1)
-            self.payloads.append(self.moments.payload(like, transpose=changes[1]))
+            self.payloads.append(self.moments.payload(like, scope.model, transpose=changes[1]))
 
     @cached_property
     def _unions(self) -> list[Any]:

@@ -109,7 +109,7 @@ def _expand(job: Job, sources: Block, layer: Layer, site: Site) -> Block:
 
 @compiled
 def _ask_model(job: Job, targets: Block, site: Site) -> None:
-    """Spell the targets out as state << 3 | side flags, roles and tags, for the model's bound to set the limits."""
+    """Spell the targets out for the model's bound to set the limits: state << 3 | sides, roles and tags."""
     stride, slots, letters = job.stride, site.slots, job.letters
     for i in range(targets.size):
         key = targets.keys[i] >> job.bound_base

@@ -1,4 +1,4 @@
-"""Dropping the cells that can lead to no object, and merging the letters and states that no future tells apart.
+"""Dropping cells that can lead to no object, and merging letters and states that no future tells apart.
 
 Both look at one kink at a time and take any other to be possible, so they hold in every sweep. Where a
 step reads two slots, a site is met as upper and then as lower. Those are its two *stages*, and what only
