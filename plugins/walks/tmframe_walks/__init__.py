@@ -23,7 +23,8 @@ from tmframe import (
     Site,
     hookimpl,
 )
-from tmframe_walks.bounds import on_honeycomb, on_square, on_triangular
+from tmframe_walks.columns import on_honeycomb, on_square, on_triangular
+from tmframe_walks.diagonal import on_diagonal
 
 BARE = 1
 
@@ -75,13 +76,17 @@ def on(lattice: str, ways: int, **fields: Any) -> dict[str, Any]:
         "rule": Rule(outcomes, start=ways * Rule(outcomes).start, accept=[2]),
         "definition": Bonds(weight, marks={"end": ends}),
         "count_bound": lambda n: z * (z - 1) ** max(n - 1, 0),
-        "sweep": "columns",
     }
 
 
 # Either end of a path may be the origin. On the honeycomb the origin is an A, as half of all ends are.
 ON = {
-    "square": on("square", 2, oeis=Oeis("A001411", initial=((0, 1),)), bounds={"columns": on_square}),
+    "square": on(
+        "square",
+        2,
+        oeis=Oeis("A001411", initial=((0, 1),)),
+        bounds={"columns": on_square, "diagonal": on_diagonal},
+    ),
     "triangular": on(
         "triangular", 2, oeis=Oeis("A001334", initial=((0, 1),)), bounds={"columns": on_triangular}
     ),
