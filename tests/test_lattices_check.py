@@ -71,9 +71,14 @@ def test_every_move_among_three_neighbours_agrees_with_union_find():
     assert {Relabel.CUT_THIRD, Relabel.MERGE_FAR, Relabel.MERGE | Relabel.CUT_FAR} <= relabellings
 
 
-@pytest.mark.parametrize("lattice", OTHERS)
 @pytest.mark.parametrize(
-    ("name", "parameters"), [(name, {}) for name in SHIPPED.models] + [("trees", {"max_degree": 2})]
+    ("name", "parameters", "lattice"),
+    [
+        (name, parameters, lattice)
+        for name, parameters in [*((name, {}) for name in SHIPPED.models), ("trees", {"max_degree": 2})]
+        for lattice in OTHERS
+        if lattice in SHIPPED.model(name).lattices
+    ],
 )
 def test_every_shipped_model_passes(name, parameters, lattice):
     n = max(3, SHIPPED.model(name).on(lattice).least_size)

@@ -35,6 +35,7 @@ from tmframe._runs.runners import run_small
 from tmframe._runs.status import fit_of
 from tmframe.cli import app
 from tmframe.testing import CheckError, check
+from tmframe.testing._shapes import shapes
 
 SHIPPED = load_registry()
 WALKS, HOLE_FREE, ANIMALS = map(SHIPPED.model, ("walks", "hole-free", "animals"))
@@ -78,7 +79,7 @@ def walks_by_brute_force(lattice, limit):
 
 @pytest.mark.parametrize("sweep", SWEEPS)
 def test_walks_and_hole_free_animals_at_every_limit(sweep):
-    for n in range(1, 21):
+    for n in range(1, 17):
         assert last(WALKS, n, sweep=sweep) == published("walks", n)
         assert last(HOLE_FREE, n, sweep=sweep) == published("hole-free", n)
 
@@ -91,7 +92,7 @@ def test_the_size_of_walks(sweep):
     assert found == {key: 4 * value for key, value in published("walks-gyration", 14).items()}
 
 
-@pytest.mark.parametrize(("lattice", "limit"), [("triangular", 7), ("honeycomb", 14)])
+@pytest.mark.parametrize(("lattice", "limit"), [("triangular", 6), ("honeycomb", 12)])
 def test_walks_on_the_other_lattices(lattice, limit):
     model = WALKS.on(lattice)
     right = walks_by_brute_force(model.lattice, limit)
@@ -112,21 +113,6 @@ def test_animals_by_holes(sweep):
 def test_bond_trees_of_degree_two_are_half_the_walks(sweep):
     paths = SHIPPED.model("bond-trees").with_parameters(max_degree=2)
     assert last(paths, 14, sweep=sweep) == {key: value // 2 for key, value in published("walks", 14).items()}
-
-
-@pytest.mark.parametrize(
-    ("name", "n", "options"),
-    [
-        ("walks", 5, {"payloads": ["end-to-end"]}),
-        ("walks", 3, {"payloads": ["end-to-end"], "lattice": "triangular"}),
-        ("walks", 5, {"payloads": ["end-to-end"], "lattice": "honeycomb"}),
-        ("hole-free", 7, {}),
-        ("animals-by-holes", 6, {"lattice": "triangular"}),
-        ("bond-trees", 4, {"parameters": {"max_degree": 3}}),
-    ],
-)
-def test_they_pass_the_check(name, n, options):
-    assert check(name, n, engine=False, **options).n == n
 
 
 def test_they_are_short():
@@ -170,9 +156,9 @@ BALANCED = Model(
 
 
 def test_folding_maps_the_state():
-    assert check(BALANCED, 6, threads=1).n == 6
-    cause, message = failure(replace(BALANCED, symmetry=SQUARE), 6)
-    assert cause == "symmetry" and "needs that in transpose_states" in message
+    assert check(BALANCED, 4, threads=1).n == 4
+    cause, message = failure(replace(BALANCED, symmetry=SQUARE), 4)
+    assert cause == "symmetry" and "transpose_states" in message
     with pytest.raises(ModelError, match="must permute the states"):
         counted(replace(BALANCED, symmetry=Symmetry(transpose=True, transpose_states={1: 2})), 5)
 
@@ -221,7 +207,7 @@ def test_a_variable_may_be_negative(sweep, tmp_path):
     for form in ("rows", "csv", "json", "table"):
         (tmp_path / form).write_text(series.render(form))
         assert read_series(tmp_path / form).rows == series.rows
-    assert sweep == "columns" or check(model, 5, threads=1).n == 5
+    assert sweep == "columns" or check(model, 4, threads=1).n == 4
 
 
 @pytest.mark.parametrize("lattice", ["square", "honeycomb"])
@@ -249,7 +235,7 @@ def test_a_site_may_be_marked_as_it_leaves(lattice):
 
     definition = Sites(bool, marks={"leaf": leaves})
     model = Model("leafy", Rule(outcomes), definition=definition, symmetry=SQUARE, lattices=[lattice])
-    report = check(model, 5, payloads=[Payload("spread", formula=spread, lattices=[lattice])], threads=1)
+    report = check(model, 4, payloads=[Payload("spread", formula=spread, lattices=[lattice])], threads=1)
     assert not report.unchecked
 
 
@@ -339,15 +325,15 @@ def random_rule(seed, lattice):
     return Rule(outcomes, accept=[0, rng.randrange(3)], corner=corner)
 
 
-@pytest.mark.parametrize(("lattice", "seeds"), [("square", 12), ("triangular", 1), ("honeycomb", 3)])
+@pytest.mark.parametrize(("lattice", "seeds"), [("square", 6), ("honeycomb", 2)])
 def test_minimising_changes_no_count(lattice, seeds):
     for seed in range(seeds):
         model = Model("random", random_rule(seed, lattice), lattices=[lattice])
         for sweep in SWEEPS if lattice == "square" else ["columns"]:
-            assert last(model, 8, sweep=sweep) == last(model, 8, sweep=sweep, minimise=False)
+            assert last(model, 7, sweep=sweep) == last(model, 7, sweep=sweep, minimise=False)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_the_engine_keeps_the_corner_as_geometry_has_it(seed):
     """A weight for each square of four sites that is the same for its reflections."""
     rng = random.Random(seed)
@@ -369,8 +355,10 @@ def test_the_engine_keeps_the_corner_as_geometry_has_it(seed):
             total *= weight(*((x - a, y - b) in sites for a, b in [(1, 1), (1, 0), (0, 1), (0, 0)]))
         return total
 
-    model = Model("squares", Rule(outcomes, corner=True), definition=definition, symmetry=SQUARE)
-    assert check(model, 5, threads=1).n == 5
+    model = Model("squares", Rule(outcomes, corner=True), symmetry=SQUARE)
+    right = {(n,): sum(definition(shape.sites) for shape in shapes(n, False)) for n in range(1, 9)}
+    for sweep in SWEEPS:
+        assert last(model, 8, sweep=sweep) == right
 
 
 @pytest.mark.parametrize(

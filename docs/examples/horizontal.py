@@ -16,18 +16,7 @@ BY_CONTACTS = Payload(
     definition={"h": contacts},
 )
 
-TOTAL = Payload(
-    "horizontal-total",
-    series={"H": 0},
-    update=lambda move: {"H": {"H": 1, "A": new_contacts(move)}},
-    read=lambda n: {"total": {"H": 1}},
-    factor=lambda sites: sites,
-    translate=True,
-    mirror=True,
-    definition={"total": contacts},
-)
-
 
 @hookimpl
 def tmframe_payloads():
-    return [BY_CONTACTS, TOTAL]
+    return [BY_CONTACTS]

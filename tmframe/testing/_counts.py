@@ -140,7 +140,7 @@ def _cause(run: Run, expected: Rows) -> tuple[str, str]:
     singly = {name: only(model.symmetry, name) for name in declared(model)}
     for name, symmetry in (singly | {" and ".join(singly): model.symmetry}).items():
         if singly and fails(symmetry=symmetry):
-            states = f"or it changes what a state means and needs that in {name.split()[0]}_states, "
+            states = "or it changes what a state means and needs that in mirror_states or transpose_states, "
             return "symmetry", (
                 f"It is right with no symmetry, and wrong with the {name}. Either larger objects lack that, "
                 "or a reflection changes what a tag means and needs a map on tags, "

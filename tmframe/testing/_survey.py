@@ -31,7 +31,7 @@ class Built(NamedTuple):
     size: int
     adds: tuple[int, ...]
     ways: int
-    marks: Marks
+    marks: Marks = frozenset()
 
 
 class Survey:
