@@ -55,8 +55,9 @@ def test_the_checks_import_no_counting_code():
     + [("trees", 4, {"max_degree": most}) for most in (1, 2, 3)],
 )
 def test_every_shipped_model_passes_with_every_payload(name, n, parameters):
-    taken = {"site-perimeter": "bond-perimeter"}.get(name)  # both call their variable t
-    report = check(name, n, payloads=[p for p in SHIPPED.payloads if p != taken], parameters=parameters)
+    # Both perimeters call their variable t, and only walks have ends.
+    unfit = {"site-perimeter": {"bond-perimeter", "end-to-end"}, "walks": set()}.get(name, {"end-to-end"})
+    report = check(name, n, payloads=[p for p in SHIPPED.payloads if p not in unfit], parameters=parameters)
     assert (report.n, report.unchecked) == (n, ())
     assert str(report).endswith(f"agrees to n = {n}.")
 

@@ -76,8 +76,10 @@ def test_random_rules_agree_with_the_plain_transfer_matrix(lattice, seed):
     assert up_to(n, unpruned) == expected
 
 
-@pytest.mark.parametrize("lattice", OTHERS)
-@pytest.mark.parametrize("name", sorted(SHIPPED.models))
+@pytest.mark.parametrize(
+    ("name", "lattice"),
+    [(name, each) for name, model in SHIPPED.models.items() for each in OTHERS if each in model.lattices],
+)
 def test_the_symmetries_can_be_done_without(name, lattice):
     model, n = SHIPPED.model(name).on(lattice), 12 if name == "polygons" else 8
     payloads = ["gyration", "contacts"]

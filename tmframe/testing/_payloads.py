@@ -7,7 +7,7 @@ from tmframe._lattices import Site
 from tmframe._moments import columns_of, value_on
 from tmframe._payload import COUNT, Move, Payload, move_among
 from tmframe._rules import tabulated
-from tmframe.testing._claims import number
+from tmframe.testing._claims import declared, number
 from tmframe.testing._definition import whole
 from tmframe.testing._pictures import exhibit, picture
 from tmframe.testing._replay import Marks, Prefix, replay
@@ -65,7 +65,8 @@ class Carried:
             self._check_translation(built)
         for reflection in self.survey.geometry.reflections:
             for built in sample if getattr(self.payload, reflection) is not False else ():
-                self._check_reflection(built, reflection)
+                if not built.marks or reflection in declared(self.survey.model):  # else its marks differ
+                    self._check_reflection(built, reflection)
 
     def _check_at_rest(self) -> None:
         """How much of the empty plane a count visits depends on the sweep."""
