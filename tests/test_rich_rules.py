@@ -35,6 +35,7 @@ from tmframe._runs.runners import run_small
 from tmframe._runs.status import fit_of
 from tmframe.cli import app
 from tmframe.testing import CheckError, check
+from tmframe.testing._geometry import TRIANGULAR
 from tmframe.testing._shapes import shapes
 
 SHIPPED = load_registry()
@@ -113,6 +114,13 @@ def test_animals_by_holes(sweep):
 def test_bond_trees_of_degree_two_are_half_the_walks(sweep):
     paths = SHIPPED.model("bond-trees").with_parameters(max_degree=2)
     assert last(paths, 14, sweep=sweep) == {key: value // 2 for key, value in published("walks", 14).items()}
+
+
+@pytest.mark.parametrize("sweep", ["columns", "cuts"])
+def test_polyhexes_without_holes(sweep):
+    model = HOLE_FREE.on("triangular")
+    right = {(n,): sum(model.definition(s.sites) for s in shapes(n, False, TRIANGULAR)) for n in range(1, 8)}
+    assert last(model, 7, sweep=sweep) == right and right[6,] == published("triangular-animals")[6,] - 1
 
 
 def test_they_are_short():
@@ -239,13 +247,28 @@ def test_a_site_may_be_marked_as_it_leaves(lattice):
     assert not report.unchecked
 
 
-@pytest.mark.parametrize(
-    ("model", "payloads", "reason"),
-    [(BALANCED, [], "has a state"), (HOLE_FREE, [], "reads the corner")],
-)
-def test_cuts_say_why_not(model, payloads, reason):
+@pytest.mark.parametrize(("model", "reason"), [(BALANCED, "has a state"), (HOLE_FREE, "reads the corner")])
+def test_cuts_say_why_not(model, reason):
     with pytest.raises(InputError, match=reason):
-        count(model, 5, payloads=payloads, sweep="cuts")
+        count(model, 5, sweep="cuts")
+
+
+@pytest.mark.parametrize("sweep", SWEEPS)
+def test_a_retired_site_is_an_occupied_corner(sweep):
+    polygons = SHIPPED.model("polygons").rule
+
+    def outcomes(kink):
+        return [replace(move, adds={"d": move.occupied and kink.corner}) for move in polygons.outcomes(kink)]
+
+    model = Model("diagonals", Rule(outcomes, variables="d", corner=True), symmetry=Symmetry(transpose=True))
+    loops = [
+        s.sites
+        for n in (4, 6)
+        for s in shapes(n, True)
+        if set(tmframe_walks.degrees(s.bonds).values()) == {2}
+    ]
+    right = Counter((len(sites), sum((x - 1, y - 1) in sites for x, y in sites)) for sites in loops)
+    assert last(model, 6, sweep=sweep) == right
 
 
 def test_slips_are_named():

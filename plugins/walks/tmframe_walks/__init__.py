@@ -86,6 +86,7 @@ ON = {
         2,
         oeis=Oeis("A001411", initial=((0, 1),)),
         bounds={"columns": on_square, "diagonal": on_diagonal},
+        sweep="diagonal",
     ),
     "triangular": on(
         "triangular", 2, oeis=Oeis("A001334", initial=((0, 1),)), bounds={"columns": on_triangular}
@@ -101,12 +102,8 @@ def squared_distance(total: Callable[..., Any], x: Any, y: Any) -> dict[str, Any
     return {"end-to-end": squares - total(x, "end") ** 2 - total(y, "end") ** 2}
 
 
-END_TO_END = Payload(
-    "end-to-end",
-    description="The sum of squared distances between a walk's ends",
-    formula=squared_distance,
-    lattices=tuple(LATTICES),
-)
+ABOUT = "The sum of squared distances between a walk's ends"
+END_TO_END = Payload("end-to-end", description=ABOUT, formula=squared_distance, lattices=tuple(LATTICES))
 
 
 @hookimpl

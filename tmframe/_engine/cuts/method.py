@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from tmframe._engine.cuts.pieces import Setting
+from tmframe._engine.layout import PLAIN
 from tmframe._engine.scope import Scope
 from tmframe._engine.sweeps.base import Method, Sums
 from tmframe._engine.sweeps.flat import Flat
@@ -101,7 +102,7 @@ def _not_a_product(table: Table) -> str | None:
         return "reads the corner"
     if any(amount < 0 for cell in table.cells + table.starts for amount in cell.adds):
         return "subtracts from a variable"
-    if any(slot.letter.tag for slot in table.slots):
+    if any(slot.letter.tag for slot in table.slots) and table.stride > PLAIN:
         return "has tags"
     if table.retires or any(cell.entry.retires for cell in table.starts):
         return "retires sites"
