@@ -7,6 +7,7 @@ from collections import Counter
 from dataclasses import replace
 
 import pytest
+import tmframe_gyration
 import tmframe_holes
 import tmframe_walks
 from counting import DATA, last_column, published, summed
@@ -35,7 +36,7 @@ from tmframe._runs.runners import run_small
 from tmframe._runs.status import fit_of
 from tmframe.cli import app
 from tmframe.testing import CheckError, check
-from tmframe.testing._geometry import TRIANGULAR
+from tmframe.testing._geometry import GEOMETRIES, TRIANGULAR
 from tmframe.testing._shapes import shapes
 
 SHIPPED = load_registry()
@@ -243,8 +244,19 @@ def test_a_site_may_be_marked_as_it_leaves(lattice):
 
     definition = Sites(bool, marks={"leaf": leaves})
     model = Model("leafy", Rule(outcomes), definition=definition, symmetry=SQUARE, lattices=[lattice])
-    report = check(model, 4, payloads=[Payload("spread", formula=spread, lattices=[lattice])], threads=1)
-    assert not report.unchecked
+    payload, distances = (
+        Payload("spread", formula=spread, lattices=[lattice]),
+        tmframe_gyration.squared_distances,
+    )
+    right = {
+        (n,): sum(
+            distances(leaves(s.sites), None, model.lattice) for s in shapes(n, False, GEOMETRIES[lattice])
+        )
+        for n in range(1, 8)
+    }
+    for sweep in SWEEPS if lattice == "square" else ["columns"]:
+        assert last(model, 7, payload, sweep=sweep) == right
+    assert lattice != "square" or not check(model, 3, payloads=[payload], threads=1).unchecked
 
 
 @pytest.mark.parametrize(("model", "reason"), [(BALANCED, "has a state"), (HOLE_FREE, "reads the corner")])
