@@ -256,7 +256,7 @@ def test_a_site_may_be_marked_as_it_leaves(lattice):
     }
     for sweep in SWEEPS if lattice == "square" else ["columns"]:
         assert last(model, 7, payload, sweep=sweep) == right
-    assert lattice != "square" or not check(model, 3, payloads=[payload], threads=1).unchecked
+    assert lattice != "square" or check(model, 3, payloads=[payload], engine=False).n == 3
 
 
 @pytest.mark.parametrize(("model", "reason"), [(BALANCED, "has a state"), (HOLE_FREE, "reads the corner")])
