@@ -1,8 +1,7 @@
-"""Payloads that are polynomials in sums over sites: from the formula to its series and matrices.
+"""From a payload's formula to its series and matrices.
 
-A generator of the ring below stands for the sum of x^a y^b over an object's sites, or over those that
-bear a mark. Adding a site and moving the object are substitutions in it. The series are a basis of the least
-module over the integers that holds the columns and is closed under those, so every matrix is whole.
+The series are a basis of the least module over the integers that holds the columns and is closed under
+adding sites and moving the object, so every matrix is whole.
 """
 
 import random
@@ -10,145 +9,35 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache, partial
-from math import isqrt
 from typing import Any
 
-from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mat
 
-from tmframe._errors import InputError, ModelError
-from tmframe._faults import blamed
-from tmframe._lattices import Bond, Lattice, Site
+from tmframe._errors import ModelError
+from tmframe._formulas import (
+    ONE,
+    RING,
+    Change,
+    Columns,
+    Polynomial,
+    X,
+    Y,
+    adding,
+    columns_of,
+    evaluated,
+    groups_in,
+    joining,
+    mark_groups,
+    moving,
+    reflecting,
+    substitution,
+    value_on,
+    with_sums,
+)
+from tmframe._lattices import Bond, Site
 from tmframe._model import Bonds, Model
 from tmframe._payload import COUNT, Matrix, Move, Payload
 from tmframe._rules import tabulated
-from tmframe._rules.letters import MOST_MARKS
-
-Polynomial = Any
-Columns = dict[str, Polynomial]
-Change = Callable[[Polynomial], Polynomial]
-Image = Callable[[int, int, int], Any]  # of each generator, from its group, a and b
-Members = Sequence[tuple[int, Site]]  # sites, each with a group that it is in
-
-MOST_DEGREE = 4  # of what is summed
-_POWERS = [(a, degree - a) for degree in range(MOST_DEGREE, -1, -1) for a in range(degree + 1)]
-# Group 0 is all sites, and group i those that bear a rule's i-th mark.
-_KINDS = [(group, a, b) for group in range(1 + MOST_MARKS) for a, b in _POWERS]
-# x and y are a site's coordinates on the lattice, and p and q the square roots that lay it in the plane.
-_RING = fmpq_mpoly_ctx.get(("x", "y", "p", "q", *("s{}{}{}".format(*kind) for kind in _KINDS)), "lex")
-X, Y, _P, _Q, *_GENERATORS = _RING.gens()
-_SUMS = dict(zip(_KINDS, _GENERATORS, strict=True))
-_ZERO = _RING.constant(0)
-_ONE = _ZERO + 1
-
-
-def _total(summand: Any, group: int) -> Polynomial:
-    found = _ZERO
-    for (a, b, *others), coefficient in (_ZERO + summand).terms():
-        if a + b > MOST_DEGREE:
-            raise ValueError(f"a sum has degree {a + b}, and the limit is {MOST_DEGREE}")
-        found += _RING.term(coefficient, (0, 0, *others)) * _SUMS[group, a, b]
-    return found
-
-
-def _kinds_in(polynomial: Polynomial) -> set[tuple[int, int, int]]:
-    return {kind for kind, degree in zip(_KINDS, polynomial.degrees()[4:], strict=True) if degree > 0}
-
-
-def groups_in(columns: Iterable[Polynomial]) -> set[int]:
-    return {group for column in columns for group, _, _ in _kinds_in(column)}
-
-
-def _images(polynomial: Polynomial, image: Image) -> list[Any]:
-    used = _kinds_in(polynomial)
-    return [image(*kind) if kind in used else None for kind in _KINDS]
-
-
-def _substitution(image: Image) -> Change:
-    known = cache(image)
-    return lambda polynomial: polynomial.compose(
-        X, Y, _P, _Q, *(_ZERO if each is None else each for each in _images(polynomial, known))
-    )
-
-
-def _value(polynomial: Polynomial, sums: Image) -> Any:
-    return polynomial(0, 0, 0, 0, *(each or 0 for each in _images(polynomial, sums)))
-
-
-def moving(x: Any, y: Any) -> Change:
-    """Of every site, to the place that x and y give in terms of X and Y."""
-    return _substitution(lambda group, a, b: _total(x**a * y**b, group))
-
-
-def adding(x: int, y: int, group: int = 0) -> Change:
-    return _joining(((group, (x, y)),))
-
-
-def _joining(members: Members) -> Change:
-    return _substitution(partial(_plus, partial(_sum_over, members)))
-
-
-def _plus(sums: Image, group: int, a: int, b: int) -> Polynomial:
-    return _SUMS[group, a, b] + sums(group, a, b)
-
-
-def _sum_over(members: Members, group: int, a: int, b: int) -> int:
-    return sum(x**a * y**b for own, (x, y) in members if own == group)
-
-
-def reflecting(lattice: Lattice, reflection: str) -> Change:
-    (a, b), (c, d) = lattice.reflections[reflection]
-    return moving(a * X + c * Y, b * X + d * Y)
-
-
-def columns_of(payload: Payload, model: Model) -> Columns:
-    """A payload's formula, in the coordinates of a model's lattice."""
-    assert payload.formula is not None
-    lattice, groups, lacking = model.lattice, _groups(model), []
-
-    def total(summand: Any, mark: str | None = None) -> Polynomial:
-        lacking.extend([mark] * (mark not in groups))
-        return _total(summand, groups.get(mark, 0))
-
-    (xx, xy), (_, yy) = lattice.gram
-    squares = xx, yy - xy * xy / xx
-    p, q = (_root(square, symbol) for square, symbol in zip(squares, (_P, _Q), strict=True))
-    with blamed(f"The formula of {payload.name}"):
-        given = payload.formula(total, p * (X + _exact(xy / xx) * Y), q * Y)
-        columns = {name: _ZERO + column for name, column in given.items()}
-    if lacking:
-        raise InputError(
-            f"The payload {payload.name} sums over the sites marked {lacking[0]!r}, and {model.name} "
-            "marks none so: choose a model that does."
-        )
-    for name, column in columns.items():
-        column = columns[name] = column % (_P**2 - _exact(squares[0])) % (_Q**2 - _exact(squares[1]))
-        if max(column.degrees()[:2]) > 0:
-            raise ModelError(f"The formula of {payload.name} has x or y outside a sum: put them in total().")
-        if max(column.degrees()[2:4]) > 0:
-            raise ModelError(
-                f"On the {lattice} lattice the formula of {payload.name} makes {name} irrational."
-            )
-    return columns
-
-
-def _groups(model: Model) -> dict[str | None, int]:
-    return {mark: group for group, mark in enumerate([None, *tabulated(model.rule).marks])}
-
-
-def value_on(column: Polynomial, *groups: Iterable[Site]) -> Fraction:
-    """For an object with these sites, and then those that bear each of its rule's marks."""
-    members = [(group, site) for group, sites in enumerate(groups) for site in sites]
-    value = _value(column, partial(_sum_over, members))
-    return Fraction(int(value.p), int(value.q))
-
-
-def by_degree(column: Polynomial) -> dict[int, Polynomial]:
-    """Its parts, by their degree in the coordinates."""
-    parts: dict[int, Polynomial] = {}
-    for powers, coefficient in column.terms():
-        degree = sum(power * (a + b) for power, (_, a, b) in zip(powers[4:], _KINDS, strict=True))
-        parts[degree] = parts.get(degree, _ZERO) + _RING.term(coefficient, powers)
-    return parts
 
 
 class Moments:
@@ -156,7 +45,7 @@ class Moments:
 
     def __init__(self, name: str, columns: Columns, changes: Sequence[Change]) -> None:
         self._by_lead: dict[tuple[int, ...], Polynomial] = {}
-        waiting = [_ONE, *columns.values()]
+        waiting = [ONE, *columns.values()]
         while waiting:
             if self._include(polynomial := waiting.pop()):
                 waiting += [change(polynomial) for change in changes]
@@ -166,7 +55,7 @@ class Moments:
         self.initial = [value_on(series) for series in self.basis]
         if abs(self.initial[0]) != 1 or any(value.denominator > 1 for value in self.initial):
             raise ModelError(f"The formula of {name} is not always a whole number: multiply it up.")
-        self.basis[0] = self._by_lead[self._leads[0]] = _ONE
+        self.basis[0] = self._by_lead[self._leads[0]] = ONE
         self.initial[0] = Fraction(1)
         self.read = {column: self._in_basis(polynomial) for column, polynomial in columns.items()}
         self._names = [COUNT, *(f"S{number}" for number in range(1, len(self.basis)))]
@@ -179,10 +68,10 @@ class Moments:
         rng, size = random.Random(0), len(self.basis)
         while True:  # any sets whose series are independent serve to find them
             sets = [cache(lambda *kind: rng.randrange(-99, 99)) for _ in range(size)]
-            series = fmpq_mat([[_value(each, sums) for each in self.basis] for sums in sets])
+            series = fmpq_mat([[evaluated(each, sums) for each in self.basis] for sums in sets])
             if series.det():
                 break
-        unions = [self.matrix(_substitution(partial(_plus, sums))) for sums in sets]
+        unions = [self.matrix(substitution(partial(with_sums, sums))) for sums in sets]
         return [
             sum((union * weight for union, weight in zip(unions, row, strict=True)), fmpq_mat(size, size))
             for row in series.inv().tolist()
@@ -190,7 +79,7 @@ class Moments:
 
     def payload(self, like: Payload, model: Model, **reflections: Change) -> Payload:
         """`like`, with these series. It has a translation, and only the reflections that are given."""
-        groups, used, lattice = _groups(model), groups_in(self.basis), model.lattice
+        groups, used, lattice = mark_groups(model), groups_in(self.basis), model.lattice
 
         @cache
         def matrix(make: Callable[..., Change], *arguments: Any) -> Matrix:
@@ -203,7 +92,7 @@ class Moments:
                 dx, dy = lattice.earlier[x % lattice.scale, y % lattice.scale][0]
                 members.append((groups[move.lower_mark], (x + dx, y + dy)))
             counted = tuple(member for member in members if member[0] in used)
-            return matrix(_joining, counted) if counted else {}
+            return matrix(joining, counted) if counted else {}
 
         def shifting(dx: int, dy: int) -> Change:
             return moving(X + dx, Y + dy)
@@ -306,16 +195,7 @@ def _most(column: Polynomial, sites: int, step: int) -> int:
 
     A site may bear a mark twice: as the new site, and as lower.
     """
-    absolute = _RING.from_dict({powers: abs(coefficient) for powers, coefficient in column.terms()})
+    absolute = RING.from_dict({powers: abs(coefficient) for powers, coefficient in column.terms()})
     return int(
-        _value(absolute, lambda group, a, b: (1 + bool(group)) * sites * (step * sites) ** (a + b)).ceil()
+        evaluated(absolute, lambda group, a, b: (1 + bool(group)) * sites * (step * sites) ** (a + b)).ceil()
     )
-
-
-def _exact(number: Fraction) -> Any:
-    return fmpq(number.numerator, number.denominator)
-
-
-def _root(square: Fraction, symbol: Polynomial) -> Any:
-    root = Fraction(isqrt(square.numerator), isqrt(square.denominator))
-    return _exact(root) if root * root == square else symbol

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
+from tmframe._formulas import columns_of, value_on
 from tmframe._lattices import Site
-from tmframe._moments import columns_of, value_on
 from tmframe._payload import COUNT, Move, Payload, move_among
 from tmframe._rules import tabulated
 from tmframe.testing._claims import declared, number

@@ -14,18 +14,8 @@ from typing import Any
 from flint import fmpq_mat
 
 from tmframe._engine.scope import Scope
-from tmframe._moments import (
-    Change,
-    Moments,
-    Polynomial,
-    X,
-    Y,
-    adding,
-    by_degree,
-    columns_of,
-    groups_in,
-    moving,
-)
+from tmframe._formulas import Change, Polynomial, X, Y, adding, by_degree, columns_of, groups_in, moving
+from tmframe._moments import Moments
 from tmframe._payload import Payload
 
 
