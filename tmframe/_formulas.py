@@ -113,9 +113,10 @@ def columns_of(payload: Payload, model: Model) -> Columns:
         given = payload.formula(total, p * (X + _exact(xy / xx) * Y), q * Y)
         columns = {name: _ZERO + column for name, column in given.items()}
     if lacking:
+        marks = ", ".join(repr(mark) for mark in groups if mark)
         raise InputError(
             f"The payload {payload.name} sums over the sites marked {lacking[0]!r}, and {model.name} "
-            "marks none so: choose a model that does."
+            f"marks none so: {f'its marks are {marks}' if marks else 'choose a model that does'}."
         )
     for name, column in columns.items():
         column = columns[name] = column % (_P**2 - _exact(squares[0])) % (_Q**2 - _exact(squares[1]))

@@ -209,7 +209,7 @@ def _fault(kink: Kink, outcome: object, variables: tuple[str, ...]) -> str | Non
     ):
         return "retires a site that is not live: retire only an occupied new site or a live neighbour"
     for mark, site, bears in (
-        (outcome.mark, "an occupied new site", outcome.occupied),
+        (outcome.mark, "an occupied new site, or use lower_mark for the site that leaves", outcome.occupied),
         (outcome.lower_mark, "a live lower", kink.lower.live),
     ):
         if mark is not None and not (mark and isinstance(mark, str)):

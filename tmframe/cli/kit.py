@@ -2,6 +2,7 @@
 
 import shutil
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -128,7 +129,7 @@ def check(
     settings: Settings = None,
     lattice: LatticeName = None,
     threads: Threads = None,
-    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Do not name the stages.")] = False,
+    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="No stages, and no notes on cells.")] = False,
 ) -> None:
     """Test a model against its definition. Exits 1, with the smallest case, if anything is wrong."""
     from tmframe import testing
@@ -146,7 +147,7 @@ def check(
     except (testing.CheckError, ModelError) as error:
         print(f"{str(error).rstrip()}\n\n{model} fails the check.", file=sys.stderr)
         raise typer.Exit(1) from None
-    print(report)
+    print(replace(report, unexercised={}) if quiet else report)
 
 
 def draw(

@@ -142,8 +142,8 @@ class Survey:
                     f"{ON[sweep]}, this object ends in state {state}, which the rule "
                     f"{'does not accept' if state in others else 'accepts'}, and the definition "
                     f"{self.describe(defined, self.definition.variables)}.{exhibit(picture(shape))}\n"
-                    f"Either {'add it to' if state in others else 'take it out of'} `accept`, or the "
-                    "outcomes lead to the wrong state.",
+                    "Either the outcomes lead to the wrong state, the empty ones perhaps, or "
+                    f"{'add that state to' if state in others else 'take that state out of'} `accept`.",
                 )
 
     def _ends(self, shape: Shape, sweep: str) -> list[Prefix]:
@@ -183,7 +183,7 @@ class Survey:
                         "table",
                         f"The table and the definition disagree on {which}. The definition "
                         f"{self.describe(defined, names)}. {ON[sweep]}, the table "
-                        f"{self.describe(found, names)}.{self._clue(shape, sweep)}",
+                        f"{self.describe(found, names)}.{self._clue(shape, sweep)}{self._size_hint()}",
                     )
         sweep = min(self.sweeps, key=lambda sweep: len(tallies[sweep]))
         return CheckError(
@@ -191,6 +191,11 @@ class Survey:
             f"The two sweeps disagree on {which}. In columns, the table {self.describe(tallies['columns'])}. "
             f"On the diagonal, it {self.describe(tallies['diagonal'])}.{self._clue(shape, sweep)}",
         )
+
+    def _size_hint(self) -> str:
+        if self.definition and self.definition.of_bonds and self.model.rule.size_counts_sites:
+            return " Each occupied site adds 1 to n: to count bonds, give each outcome its `size`."
+        return ""
 
     def _clue(self, shape: Shape, sweep: str) -> str:
         """The picture of a shape, and the cells to look at."""
