@@ -1,10 +1,15 @@
+import gc
 import os
+from functools import cache
+from importlib import metadata
 
 import pytest
 
 from tmframe._engine import native
 from tmframe._engine.layout import KEY_WORDS
-from tmframe._runs import trial
+from tmframe._runs import identity, trial
+
+ENTRY_POINTS = cache(metadata.entry_points)
 
 
 def pytest_sessionstart(session):
@@ -13,9 +18,20 @@ def pytest_sessionstart(session):
         native.prepare(KEY_WORDS)
 
 
+def pytest_collection_finish():
+    """Brute force makes many small objects, and collecting among them would take a fifth of its time."""
+    gc.freeze()
+    gc.set_threshold(50_000)
+
+
 @pytest.fixture(autouse=True)
-def no_trial_where_the_engine_is_tested(request, monkeypatch):
-    """These compare hundreds of small counts themselves, and a trial before each would double that work."""
-    names = "counts", "kernel", "matrices", "runs", "cuts_runs", "cluster"
-    if request.module.__name__.removeprefix("test_") in names:
+def no_repeated_chores(request, monkeypatch):
+    """These modules make hundreds of small counts, and the chores around each would double that work."""
+    module = request.module.__name__.removeprefix("test_")
+    digits_only = "counts", "kernel", "matrices", "lattices_counts"
+    if module in (*digits_only, "runs", "cuts_runs", "cluster"):
         monkeypatch.setattr(trial, "rehearse", lambda *_: None)
+    if module in (*digits_only, "random_rules"):
+        monkeypatch.setattr(identity, "fingerprint", lambda *_: "")
+    if module not in ("plugins", "kit", "freshness"):
+        monkeypatch.setattr(metadata, "entry_points", ENTRY_POINTS)

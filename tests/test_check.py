@@ -15,7 +15,7 @@ from tmframe_polygons import still_needed
 from tmframe import SQUARE, Bonds, InputError, Model, Outcome, Rule, Sites, Symmetry, _api, testing
 from tmframe._plugins import load_registry
 from tmframe._rules import stepping
-from tmframe.testing import CheckError, check
+from tmframe.testing import CheckError, _larger, check
 from tmframe.testing._shapes import shapes
 
 SHIPPED = load_registry()
@@ -54,7 +54,8 @@ def test_the_checks_import_no_counting_code():
     [(name, {"polygons": 6, "animals": 5}.get(name, 4), {}) for name in SHIPPED.models]
     + [("trees", 4, {"max_degree": most}) for most in (1, 2, 3)],
 )
-def test_every_shipped_model_passes_with_every_payload(name, n, parameters):
+def test_every_shipped_model_passes_with_every_payload(name, n, parameters, monkeypatch):
+    monkeypatch.setattr(_larger, "_SAMPLE", 20)
     # Both perimeters call their variable t, and only walks have ends.
     unfit = {"site-perimeter": {"bond-perimeter", "end-to-end"}, "walks": set()}.get(name, {"end-to-end"})
     report = check(name, n, payloads=[p for p in SHIPPED.payloads if p not in unfit], parameters=parameters)

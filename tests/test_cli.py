@@ -19,7 +19,7 @@ ROOT = Path(__file__).parent.parent
 
 
 def test_list_names_the_package_of_each():
-    listing = tmframe_command("list").stdout
+    listing = tmframe_command("list", env={"COLUMNS": "200"}).stdout
     assert re.search(r"model +trees +tmframe_trees \(tmframe\) .*\[max_degree=4\]", listing)
     assert re.search(r"payload +gyration +tmframe_gyration \(tmframe\)", listing)
 

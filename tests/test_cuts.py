@@ -168,7 +168,11 @@ def with_formula(formula):
         ("animals", {"box": (3, 3)}, "--box needs"),
         ("animals", {"width": 3}, "--width needs"),
         ("site-perimeter", {}, "has tags"),
-        (animals_with(start=[Outcome(occupied=True, tag=1)]), {}, "has tags"),
+        (
+            animals_with(lambda kink: [EMPTY] * (not kink.lower.tag), start=[Outcome(True, tag=1)]),
+            {},
+            "has tags",
+        ),
         (animals_with(lambda kink: [Outcome(False, retire_upper=kink.upper.live)]), {}, "retires sites"),
         (animals_with(start=[OCCUPIED, Outcome(occupied=True, retire=True)]), {}, "retires sites"),
         (animals_with(occupied=Outcome(occupied=True, size=0), span=lambda n: n), {}, "without adding"),

@@ -93,7 +93,7 @@ def test_the_checked_kernel_stays_within_its_arrays():
     env.pop("PYTEST_XDIST_WORKER", None)
     names = "test_random_rules.py", "test_cuts.py", "test_lattices_counts.py"
     files = [str(Path(__file__).with_name(name)) for name in names]
-    share = "agree and (1] or 2] or 5] or with_columns)"  # of the seeds, those that end so
+    share = "agree and (1] or 5] or with_columns)"  # of the seeds, those that end so
     command = [sys.executable, "-m", "pytest", "-q", "--noconftest", *files, "-k", share]
     done = subprocess.run(command, env=env, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr

@@ -172,7 +172,9 @@ def test_folding_maps_the_state():
         counted(replace(BALANCED, symmetry=Symmetry(transpose=True, transpose_states={1: 2})), 5)
 
 
-@pytest.mark.parametrize(("accept", "advice"), [([0, 1], "take it out of"), ([1], "add it to")])
+@pytest.mark.parametrize(
+    ("accept", "advice"), [([0, 1], "take that state out of"), ([1], "add that state to")]
+)
 def test_the_check_names_a_wrong_acceptance(accept, advice):
     cause, message = failure(replace(BALANCED, rule=Rule(contacts_modulo_three, accept=accept)), engine=False)
     assert cause == "accept" and advice in message

@@ -86,7 +86,7 @@ def count_on_trust(model: Model, n: int, threads: int | None, **options: Any) ->
     from tmframe._runs.resources import Resources
     from tmframe._runs.trial import plan_for
 
-    return execute(plan_for(Request(model, n, **options)), Resources(threads)).series
+    return execute(plan_for(Request(model, n, **options)), Resources(threads), mark="").series
 
 
 def prepare_counting(threads: int | None, say: Callable[[str], None]) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cache, cached_property
+from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from tmframe._engine.own_bound import OwnBound
 
 Fields = dict[str, Any]
+_SITE = itemgetter(*map([*Step._fields, "matrices", "gaps"].index, Site.__annotations__))  # picks its words
 
 
 class Program:
@@ -120,7 +122,11 @@ class Stage:
         return fields
 
     def sites(self, steps: Iterable[Step]) -> int:
-        return self._structures(Site, map(self._site, steps))
+        carried, rows = self.sweep.series > 1, []
+        for step in steps:
+            matrices = self._once(self._moves, step.moves) if carried and step.moves else 0
+            rows.append(_SITE((*step, matrices, self._once(self._gaps, step.kink))))
+        return self._keep(rows)
 
     def _once(self, make: Callable[..., Any], *arguments: Hashable) -> Any:
         """Two threads may both make it, and then both arrays are kept."""
@@ -197,10 +203,6 @@ class Stage:
             "lefts": self._structures(Left, lefts),
             "left_count": len(lefts),
         }
-
-    def _site(self, step: Step) -> Fields:
-        matrices = self._once(self._moves, step.moves) if step.moves and self.sweep.series > 1 else 0
-        return step._asdict() | {"matrices": matrices, "gaps": self._once(self._gaps, step.kink)}
 
     def _gaps(self, kink: int) -> int:
         return self._keep(self.sweep.gaps(kink), np.uint8)

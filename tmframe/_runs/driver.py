@@ -46,11 +46,12 @@ class Stopped(KeyboardInterrupt):
     """A signal ended the count. `args` are the signal's number and what to tell the user."""
 
 
-def execute(plan: Plan, resources: Resources) -> Finished:
+def execute(plan: Plan, resources: Resources, mark: str | None = None) -> Finished:
+    """`mark` stands in for the fingerprint, which takes a small count of its own."""
     for note in plan.notes:
         resources.say(note)
     native.prepare(plan.kernels, resources.say)
-    mark = identity.fingerprint(plan)
+    mark = identity.fingerprint(plan) if mark is None else mark
     try:
         with contextlib.ExitStack() as stack:
             directory = None
