@@ -135,7 +135,7 @@ def test_checkpoints_fall_inside_a_shelf(tmp_path, monkeypatch):
     original = directory.RunDirectory.checkpoint
 
     def checkpoint(self, schedule, *rest):
-        if any(shelf.done for shelf in schedule.shelves.values()):
+        if any(shelf.done for shelf in schedule.shelves):
             original(self, schedule, *rest)
             raise Crash
 

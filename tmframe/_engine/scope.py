@@ -1,7 +1,9 @@
 """What follows from a request whichever sweep serves it: the result's shape, and how large objects get."""
 
+from functools import cached_property
 from math import prod
 
+from tmframe._engine.arithmetic import choose_primes
 from tmframe._engine.carry import Carry, check_distinct
 from tmframe._engine.layout import MAX_SIZE
 from tmframe._engine.request import Request
@@ -45,7 +47,12 @@ class Scope:
             self.notes.append(f"{name} declares no {reflection} symmetry, so this runs without {benefit}.")
         return not name
 
-    def bounds_by_column(self) -> list[int]:
+    @cached_property
+    def primes(self) -> tuple[int, ...]:
+        return choose_primes(max(self.bounds), self.request.prime_bits)
+
+    @cached_property
+    def bounds(self) -> list[int]:
         """Proven bounds on the count and on each payload column.
 
         The lattice bounds the connected sets of at most V sites. Each arises once for each choice of

@@ -14,16 +14,21 @@ from tmframe._engine.pieces import Piece, StoredPiece
 from tmframe._engine.places import Part
 from tmframe._engine.worker import Task
 
-MOST_TASKS = 512  # of a shelf, unless they would outgrow LARGEST_TASK; each reads from every piece
+SHORT_PART = 3  # steps; a longer part does more work for each word
 LARGEST_TASK = 1 << 25  # words
 
 
 class TaskSizes(NamedTuple):
-    """A shelf is split into `share` tasks, unless they would have under `least` or over `most` words."""
+    """A shelf is split into `share` tasks, unless they would have under `least` or over `most` words.
+
+    Each task writes pieces that every block of the next shelf reads from. So there are no more than `many`,
+    unless they would outgrow LARGEST_TASK.
+    """
 
     least: int = 1 << 17
     most: int = 1 << 19  # what is dealt then stays in the last cache until it is sorted
     share: int = 16
+    many: int = 512
     coarseness: int = 1  # larger blocks mean fewer parts, which pays when every part goes through files
 
 
@@ -80,8 +85,9 @@ class Shelf:
         return edges, (below[cuts] * (self.words / known)).astype(np.int64)
 
     def tasks(self, part: Part, edges: Array, below: Array, sizes: TaskSizes) -> list[Task]:
-        size = min(max(self.words // sizes.share, sizes.least), sizes.most)
-        size = max(size, min(self.words // MOST_TASKS, LARGEST_TASK))
+        least = sizes.least // max((part.stop - part.start) // SHORT_PART, 1)
+        size = min(max(self.words // sizes.share, least), sizes.most)
+        size = max(size, min(self.words // sizes.many, LARGEST_TASK))
         cuts = [0, len(edges) - 1]
         if below[-1] - below[0] > size:
             cuts = sorted({*cuts, *np.searchsorted(below, np.arange(below[0], below[-1], size)[1:]).tolist()})

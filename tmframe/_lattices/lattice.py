@@ -52,7 +52,7 @@ class Lattice:
     def cell_sites(self) -> int:
         return len(self.earlier)
 
-    @property
+    @cached_property
     def slanted(self) -> bool:
         """Whether its axes are not at right angles. Then no reflection maps a strip onto itself."""
         return self.gram[0][1] != 0

@@ -6,7 +6,6 @@ import shlex
 import signal
 import threading
 import time
-from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -16,10 +15,10 @@ from tmframe._engine import native
 from tmframe._engine.plan import Plan
 from tmframe._engine.program import Program
 from tmframe._engine.schedule import Schedule
-from tmframe._engine.worker import Task
 from tmframe._errors import ModelError, RunError
 from tmframe._files import rescue
 from tmframe._runs import identity, machine
+from tmframe._runs.feeding import Feeder
 from tmframe._runs.parcels import Damaged
 from tmframe._runs.progress import Forecast, Progress
 from tmframe._runs.resources import Resources
@@ -30,7 +29,8 @@ from tmframe._series import Series
 if TYPE_CHECKING:
     from tmframe._runs.directory import RunDirectory
 
-CHECKPOINT_EVERY = 600.0
+CHECKPOINT_EVERY = 600.0  # seconds, by default
+CHECKPOINT_SHARE = 0.05  # of the time, that they may then take
 REPORT_EVERY, STATUS_EVERY = 0.25, 3.0
 ATTEMPTS = 3  # at a count whose files keep getting damaged
 
@@ -116,6 +116,7 @@ class _Run:
         self._signal = 0
         self._whole = True  # false while the schedule changes, when it is unfit for a checkpoint
         self._began = self._checkpointed = self._reported = self._told = time.monotonic()
+        self._interval = CHECKPOINT_EVERY
         self._earlier = 0.0  # seconds spent by earlier processes
 
     def finish(self) -> tuple[Schedule, int]:
@@ -158,24 +159,13 @@ class _Run:
         return Cluster(self._resources.client, self._program, self._mark, self._store, self._resources)
 
     def _advance(self, runner: Runner) -> None:
-        schedule, pending = self._schedule, 0
-        ready: deque[Task] = deque()
-        while not self._signal:
-            while pending < runner.depth:
-                if len(ready) < min(2, runner.depth):
-                    with self._changing():
-                        ready.extend(schedule.more_tasks(runner.sizes))
-                if not ready:
-                    break
-                pending += 1
-                runner.submit(ready.popleft(), alone=pending == 1 and not ready)
-            if not pending:
-                assert schedule.finished
-                return
-            if done := runner.next_result(REPORT_EVERY):
+        schedule, feeder = self._schedule, Feeder(self._schedule, runner, self._changing)
+        while not self._signal and not schedule.finished:
+            feeder.feed()
+            if done := feeder.pending and runner.next_result(REPORT_EVERY):
                 with self._changing():
                     schedule.commit(*done)
-                pending -= 1
+                feeder.pending -= 1
             del done
             self._chores()
 
@@ -188,7 +178,7 @@ class _Run:
     def _chores(self) -> None:
         self._store.keep_within_memory(self._schedule)
         now, resources = time.monotonic(), self._resources
-        every = CHECKPOINT_EVERY if resources.checkpoint_every is None else resources.checkpoint_every
+        every = self._interval if resources.checkpoint_every is None else resources.checkpoint_every
         if now - self._checkpointed >= every:
             self._checkpoint()
         if (
@@ -214,11 +204,13 @@ class _Run:
         )
 
     def _checkpoint(self) -> None:
+        began = time.monotonic()
         if self._directory:
             progress = self._progress()
             self._directory.checkpoint(self._schedule, self._store, progress.seconds)
             self._directory.report(progress._asdict())
         self._checkpointed = time.monotonic()
+        self._interval = max(CHECKPOINT_EVERY, (self._checkpointed - began) / CHECKPOINT_SHARE)
 
     def _how_to_resume(self) -> str:
         if self._resources.run_dir is None:

@@ -11,15 +11,16 @@ from tmframe._engine.schedule import Schedule
 from tmframe._engine.shelves import TaskSizes
 from tmframe._engine.worker import Result, Task, Worker
 
-SMALL_TASK = 1 << 15  # words
+SMALL_TASK = 1 << 13  # words
 
 
 class Runner(Protocol):
     sizes: TaskSizes
+    cores: int  # how many tasks it can do at once
     depth: int  # how many tasks to keep in its hands
 
     def submit(self, task: Task, alone: bool) -> None:
-        """Start a task. `alone` says that no other can start until this one is done."""
+        """Start a task. `alone` says that others wait for it, so the caller may as well do a small one."""
 
     def next_result(self, timeout: float) -> tuple[Task, Result] | None: ...
 
@@ -32,8 +33,8 @@ class Threads:
 
     def __init__(self, program: Program, threads: int, sizes: TaskSizes) -> None:
         self.sizes = sizes
-        self.depth = 2 * threads if threads > 1 else 1
-        self._program, self._count = program, threads
+        self.depth = 3 * threads if threads > 1 else 1
+        self._program, self.cores = program, threads
         self._own = Worker(program)
         self._threads: list[threading.Thread] = []
         self._tasks: queue.SimpleQueue[Task | None] = queue.SimpleQueue()
@@ -41,10 +42,10 @@ class Threads:
         self._closed = threading.Event()
 
     def submit(self, task: Task, alone: bool) -> None:
-        if self._count == 1 or (task.words <= SMALL_TASK and (alone or not self._threads)):
+        if self.cores == 1 or (task.words <= SMALL_TASK and (alone or not self._threads)):
             self._results.put((task, self._own.run(task)))
             return
-        if len(self._threads) < self._count:
+        if len(self._threads) < self.cores:
             self._threads.append(threading.Thread(target=self._work, name="tmframe-worker", daemon=True))
             self._threads[-1].start()
         self._tasks.put(task)

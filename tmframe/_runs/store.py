@@ -41,7 +41,7 @@ class Store:
         self._looked = self._asked = 0.0
         self._threads = threads
         self.cap, self.peak = cap, 0
-        self.sizes = TaskSizes(share=4 * threads)
+        self.sizes = TaskSizes(share=4 * threads, many=max(128, 4 * threads))
         self._budget = 0.0
         self._most_held = self._trim_above = 0
         if cap is not None:
@@ -50,9 +50,9 @@ class Store:
                 least = machine.size_in_words(cap - room + LEAST_ROOM * (threads + 1) + (1 << 20))
                 raise InputError(f"--memory is too small for {threads} threads: give at least {least}.")
             # Larger tasks read from disk more cheaply, but each takes about eight times its size.
-            words = min(room // (8 * 24 * threads), 1 << 21)
+            words = min(room // (8 * 24 * threads), 1 << 23)
             self.sizes = TaskSizes(min(self.sizes.least, words), words, 4 * threads)
-            self._budget = room / 2
+            self._budget = room - 8 * 12 * words * threads  # at least half
             if folder is None:
                 _new_spill_folder().rmdir()  # now, and not hours into the count
 
@@ -93,7 +93,7 @@ class Store:
             return
         self._looked = now
         self.peak = max(self.peak, 8 * schedule.words)
-        held = sum(shelf.held for shelf in schedule.shelves.values())
+        held = sum(shelf.held for shelf in schedule.shelves)
         if self.cap is not None:
             self._adjust_budget(self.cap, held)
             self._spill(schedule, held - self._budget)

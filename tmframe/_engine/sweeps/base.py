@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
+from functools import cache
 from typing import Any, ClassVar, NamedTuple
 
 from tmframe._engine import places
@@ -62,6 +63,7 @@ class Sweep(ABC):
             self.table = Table(scope.model, self.carry, scope.request.minimise)
             self.keys = self._lay_out(rows)
         self.series = len(self.carry.initial)
+        self.key_words, self.kernel_words = cache(self._key_words), cache(self._kernel_words)
 
     # Strips and rows.
 
@@ -164,10 +166,10 @@ class Sweep(ABC):
 
     # Keys.
 
-    def key_words(self, width: int) -> int:
+    def _key_words(self, width: int) -> int:
         return self.keys.words(self.slots(width))
 
-    def kernel_words(self, width: int) -> int:
+    def _kernel_words(self, width: int) -> int:
         return next(words for words in KEY_WORDS if words >= self.key_words(width))
 
     def encoding(self) -> dict[str, Any]:

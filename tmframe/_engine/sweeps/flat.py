@@ -17,6 +17,9 @@ from tmframe._engine.sweeps.growing import Growing
 from tmframe._engine.sweeps.rows import Recipe
 
 BATCH = 4  # sizes that move together
+LONG_TERM = (
+    8  # words; longer terms move in half batches, which is about as fast and saves a quarter in memory
+)
 TINY = 300  # the weight of a shelf that is not worth sorting by size
 
 
@@ -48,13 +51,19 @@ class Flat(Growing):
 
         Every row adds to the size, so a term is never due before the time after this one.
         """
-        rows, time, least = [], row + 1, 0
+        rows, time, least, batch = [], row + 1, 0, self._batch(row)
         while True:
-            beat = gcd(time - self.scope.limit, BATCH)
+            beat = gcd(time - self.scope.limit, batch)
             rows.append((time, range(least, time + beat)))
             least = time = time + beat
-            if beat == BATCH:
+            if beat == batch:
                 return rows
+
+    def _batch(self, row: int) -> int:
+        """Most terms need a word for each prime once their size is two thirds of a prime's bits."""
+        primes = self.scope.primes
+        copies = len(primes) if 3 * row > 2 * min(primes).bit_length() else 1
+        return BATCH // 2 if self.series * copies > LONG_TERM else BATCH
 
     def needs_merging(self, weight: int) -> bool:
         return weight > TINY

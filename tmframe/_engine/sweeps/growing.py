@@ -6,6 +6,7 @@ turns; a margin is one more column on the left. On the triangular lattice the co
 """
 
 from abc import abstractmethod
+from functools import cached_property
 
 from tmframe._engine.job import ALWAYS, EITHER, EMPTY, IF_LESS, NEVER, OCCUPIED
 from tmframe._engine.layout import ROW
@@ -18,7 +19,7 @@ class Growing(Sweep):
     bound = "diagonal"
     entry = ROW
 
-    @property
+    @cached_property
     def pitch(self) -> int:
         """Columns to a slot."""
         return 1 if self.scope.lattice.slanted else 2
