@@ -9,6 +9,7 @@ import subprocess
 import time
 import tomllib
 from pathlib import Path
+from types import SimpleNamespace
 
 import platformdirs
 import psutil
@@ -247,3 +248,21 @@ def test_the_documented_cluster_stays_on_loopback_and_outlives_its_jobs():
         True
     ] * 2
     assert re.search(r'"--lifetime".*cluster\.adapt\(', page, re.S)
+
+
+def test_slow_checkpoints_are_written_less_often(tmp_path, monkeypatch):
+    """On this clock a checkpoint takes 100 seconds, and a task 50."""
+    clock, starts = [0.0], []
+
+    def checkpoint(*_):
+        starts.append(clock[0])
+        clock[0] += 100
+
+    def memory(*_):
+        clock[0] += 50
+
+    monkeypatch.setattr(driver, "time", SimpleNamespace(monotonic=lambda: clock[0]))
+    monkeypatch.setattr(directory.RunDirectory, "checkpoint", checkpoint)
+    monkeypatch.setattr(store.Store, "keep_within_memory", memory)
+    count("trees", 12, run_dir=tmp_path, threads=1)
+    assert starts[:3] == [600, 2700, 4800]

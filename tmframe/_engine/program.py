@@ -1,8 +1,7 @@
 """A plan in the form that the kernel reads: arrays, and the fields of a job that point to them."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache, cached_property
-from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,7 +15,7 @@ from tmframe._engine.memory import Array, address
 from tmframe._engine.places import ALL_SIZES, Part, Phase, Target
 from tmframe._engine.plan import Plan
 from tmframe._engine.sweeps.base import Sweep
-from tmframe._engine.sweeps.rows import Recipe, Step
+from tmframe._engine.sweeps.rows import Ending, Recipe, Step, Wider
 from tmframe._engine.table import Cell
 from tmframe._rules.letters import MAX_STATE
 
@@ -24,7 +23,6 @@ if TYPE_CHECKING:
     from tmframe._engine.own_bound import OwnBound
 
 Fields = dict[str, Any]
-_SITE = itemgetter(*map([*Step._fields, "matrices", "gaps"].index, Site.__annotations__))  # picks its words
 
 
 class Program:
@@ -52,8 +50,7 @@ class Stage:
     def __init__(self, plan: Plan, sweep: Sweep, longest: int) -> None:
         self._plan, self.sweep, self._longest = plan, sweep, longest
         self._arrays: list[NDArray[Any]] = []
-        self._made: dict[Hashable, Any] = {}
-        self._outside = cache(sweep.outside)
+        self._once: Any = cache(cache)  # of a method; two threads may both make a thing, and both are kept
         self.own_bound: OwnBound | None = None
         if plan.request.prune and sweep.name in plan.model.bounds:
             from tmframe._engine import own_bound
@@ -111,36 +108,26 @@ class Stage:
             "merges": part.merges,
             "begins": part.begins,
             "entry_mask": sweep.entry_mask(part.start) if moves else 0,
-            "routes": self._once(self._routes, part.targets) if part.targets else 0,
+            "routes": self._once(self._routes)(part.targets) if part.targets else 0,
             "route_count": len(part.targets),
         }
         if moves or not part.targets:
             row = part.row if sweep.own_rows and sweep.series > 1 else 0
-            fields |= self._once(self._row, row, width, first) | self._once(self._layers, part.seeds)
+            fields |= self._once(self._row)(row, width, first) | self._once(self._layers)(part.seeds)
         if part.begins:
-            fields["left_routes"] = self._once(self._left_routes, width, first, part.left_stops)
+            fields["left_routes"] = self._once(self._left_routes)(width, first, part.left_stops)
         return fields
 
     def sites(self, steps: Iterable[Step]) -> int:
-        carried, rows = self.sweep.series > 1, []
-        for step in steps:
-            matrices = self._once(self._moves, step.moves) if carried and step.moves else 0
-            rows.append(_SITE((*step, matrices, self._once(self._gaps, step.kink))))
-        return self._keep(rows)
+        return self._keep([*map(self._once(self._site), steps)])
 
-    def _once(self, make: Callable[..., Any], *arguments: Hashable) -> Any:
-        """Two threads may both make it, and then both arrays are kept."""
-        if (found := self._made.get((make, arguments))) is None:
-            found = self._made[make, arguments] = make(*arguments)
-        return found
+    def _site(self, step: Step) -> list[int]:
+        matrices = self._once(self._moves)(step.moves) if self.sweep.series > 1 and step.moves else 0
+        return _words(Site, step._asdict(), matrices=matrices, gaps=self._once(self._gaps)(step.kink))
 
     def _keep(self, values: Any, dtype: Any = np.int64) -> int:
         self._arrays.append(array := np.array(values, dtype))
         return address(array)
-
-    def _structures(self, described: type, rows: Iterable[Fields]) -> int:
-        names = described.__annotations__
-        return self._keep([[row[name] for name in names] for row in rows])
 
     def _by_slot(self, values: dict[int, int]) -> int:
         return self._keep([values.get(bits, 0) for bits in range(1 << self.sweep.keys.stride)], np.int16)
@@ -175,23 +162,16 @@ class Stage:
             for (_, occupied, kind, _), arrays in sorted(layers.items())
         ]
         moving = sum(not closed for closed, *_ in layers)
-        return {"layers": self._structures(Layer, rows), "moving_layers": moving, "all_layers": len(rows)}
+        return {
+            "layers": self._keep([_words(Layer, row) for row in rows]),
+            "moving_layers": moving,
+            "all_layers": len(rows),
+        }
 
     # Rows.
 
     def _row(self, number: int, width: int, first: int) -> Fields:
-        sweep, row = self.sweep, self.sweep.row(number, width, first)
-        ends = [
-            ending._asdict()
-            | {"destination": OWN + ending.width - width, "key_words": sweep.key_words(ending.width)}
-            | {"matrix": self._once(self._by_size, ending.mirror)}
-            for ending in row.endings
-        ]
-        lefts = [
-            {"gained": left.gained, "key_words": sweep.key_words(left.width)}
-            | {"matrix": self._once(self._by_size, left.shift), "site": self._once(self.sites, (left.step,))}
-            for left in row.lefts
-        ]
+        row, end = self.sweep.row(number, width, first), self._once(self._end)
         return {
             "sites": self.sites(row.steps),
             "late_sites": self.sites(row.late_steps),
@@ -199,10 +179,20 @@ class Stage:
             "closing_count": len(row.closing),
             "beyond": self.sites(row.beyond),
             "beyond_count": len(row.beyond),
-            "ends": self._structures(End, ends),
-            "lefts": self._structures(Left, lefts),
-            "left_count": len(lefts),
+            "ends": self._keep([[OWN + ending.width - width, *end(ending)] for ending in row.endings]),
+            "lefts": self._keep([*map(self._once(self._left), row.lefts)]),
+            "left_count": len(row.lefts),
         }
+
+    def _end(self, ending: Ending) -> list[int]:
+        """All but the destination, which comes first."""
+        key_words, matrix = self.sweep.key_words(ending.width), self._once(self._by_size)(ending.mirror)
+        return _words(End, ending._asdict(), destination=0, key_words=key_words, matrix=matrix)[1:]
+
+    def _left(self, left: Wider) -> list[int]:
+        key_words, matrix = self.sweep.key_words(left.width), self._once(self._by_size)(left.shift)
+        site = self._once(self.sites)((left.step,))
+        return _words(Left, left._asdict(), key_words=key_words, matrix=matrix, site=site)
 
     def _gaps(self, kink: int) -> int:
         return self._keep(self.sweep.gaps(kink), np.uint8)
@@ -210,18 +200,20 @@ class Stage:
     def _routes(self, targets: Sequence[Target]) -> int:
         routes = []
         for (_, width, start, phase, first), stop, sizes in targets:
-            outside = -1 if phase == Phase.ENDED else self._outside(width, first, start, stop)
+            outside = (
+                -1 if phase == Phase.ENDED else self._once(self.sweep.outside)(width, first, start, stop)
+            )
             routes.append(_route(sizes, outside))
         return self._keep(routes)
 
     def _left_routes(self, width: int, first: int, stops: Iterable[tuple[int, int]]) -> int:
-        outside = {wider: self._outside(wider, 0, 0, stop) for wider, stop in stops}
+        outside = {wider: self._once(self.sweep.outside)(wider, 0, 0, stop) for wider, stop in stops}
         return self._keep([_route(ALL_SIZES, outside.get(w, 0)) for w in self.sweep.wider(width, first)])
 
     # Matrices, each as an address, or 0 for the identity.
 
     def _moves(self, recipe: Recipe) -> int:
-        return self._keep([self._once(self._constant, *move.items()) for move in recipe[0](*recipe[1:])])
+        return self._keep([self._once(self._constant)(*move.items()) for move in recipe[0](*recipe[1:])])
 
     def _constant(self, *entries: tuple[tuple[int, int], int]) -> int:
         return self._matrix([dict(entries)])
@@ -232,6 +224,11 @@ class Stage:
     def _matrix(self, by_size: Sequence[Sparse]) -> int:
         words = lay_out(by_size, self.sweep.series, self._plan.primes)
         return self._keep(words) if words else 0
+
+
+def _words(described: type, fields: Fields, **more: int) -> list[int]:
+    """One of the structures of `job` whose fields are all words."""
+    return [more[name] if name in more else fields[name] for name in described.__annotations__]
 
 
 def _route(sizes: range, outside: int) -> list[int]:

@@ -26,27 +26,28 @@ OVERHEAD = 1.25  # resident bytes for each byte on the shelves: the allocator's 
 
 def chosen(plan: Plan, resources: Resources) -> Plan:
     """A stored run keeps the choice that it began with."""
-    if manifest := _manifest(resources):
+    request, manifest = plan.request, _manifest(resources)
+    if request.cut_height:
+        choices = []
+    elif manifest:
+        choices = [(request.sweep or manifest["request"]["sweep"], manifest["request"].get("cut_height"))]
+    else:
+        choices = _ranked(plan, [request.sweep] if request.sweep else plan.choices(), resources)
+    plan = _first(plan, choices)
+    if manifest:
         from tmframe._runs.directory import as_begun
 
-        stored = manifest["request"]
-        return as_begun(
-            _first(plan, [(plan.request.sweep or stored["sweep"], stored.get("cut_height"))]), manifest
-        )
-    request = plan.request
-    names = [request.sweep] if request.sweep else plan.choices()
-    if request.cut_height or (len(names) == 1 and plan.method.height is None):
-        return plan
-    return _first(plan, _ranked(plan, names, resources))
+        return as_begun(plan, manifest)
+    return plan
 
 
 def _first(plan: Plan, choices: list[tuple[str, int | None]]) -> Plan:
-    request = plan.request
-    for name, height in [] if request.cut_height else choices:
+    """The first choice that is within its sweep's limits. With none, `plan` is known to be."""
+    for name, height in choices:
         if (name, height) == (plan.sweep, plan.method.height):
             break
-        with contextlib.suppress(InputError):  # past a limit of that sweep's
-            return Plan(replace(request, sweep=name, cut_height=height))
+        with contextlib.suppress(InputError):
+            return Plan(replace(plan.request, sweep=name, cut_height=height))
     return plan
 
 
@@ -62,7 +63,7 @@ def _manifest(resources: Resources) -> dict[str, Any] | None:
 
 
 def _ranked(plan: Plan, names: list[str], resources: Resources) -> list[tuple[str, int | None]]:
-    if plan.sites <= FEW_SITES:
+    if plan.sites <= FEW_SITES or (len(names) == 1 and plan.method.height is None):
         return []
     methods = {}
     for name in names:

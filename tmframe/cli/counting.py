@@ -50,7 +50,9 @@ PrimeBits = Annotated[int, _option("--prime-bits", metavar="15..62", help="The p
 Memory = Annotated[
     str | None, _option("--memory", metavar="SIZE", help="Spill to disk to stay under, say, 2G.")
 ]
-Every = Annotated[float | None, _option("--checkpoint-every", metavar="SECONDS", help="600 by default.")]
+Every = Annotated[
+    float | None, _option("--checkpoint-every", metavar="SECONDS", help="By default 600 or more.")
+]
 Scheduler = Annotated[str | None, _option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")]
 Format = Annotated[
     str | None,

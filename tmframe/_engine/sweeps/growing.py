@@ -6,7 +6,8 @@ turns; a margin is one more column on the left. On the triangular lattice the co
 """
 
 from abc import abstractmethod
-from functools import cached_property
+from collections.abc import Callable
+from functools import cache, cached_property
 
 from tmframe._engine.job import ALWAYS, EITHER, EMPTY, IF_LESS, NEVER, OCCUPIED
 from tmframe._engine.layout import ROW
@@ -71,24 +72,29 @@ class Growing(Sweep):
     def row(self, row: int, width: int, first: int) -> Row:
         def step(slot: int, after: int, allowed: int) -> Step:
             moves = self.moves_at(row, width, first, first + pitch * slot)
-            return self._step(slot, after, first, moves, allowed, after > width)
+            return make_step(slot, after, first, moves, allowed, after > width)
 
-        pitch, count = self.pitch, self.steps(width, first)
+        pitch, count, (make_step, ending) = self.pitch, self.steps(width, first), self._remembered
         steps = [step(slot, width, EITHER if first + pitch * slot >= 0 else EMPTY) for slot in range(count)]
-        late = [self._step(0, width, first, self.late_moves_at(row, width), OCCUPIED)]
+        late = [make_step(0, width, first, self.late_moves_at(row, width), OCCUPIED)]
         closing = [step(count, width, EMPTY)] if pitch == 2 and first + 2 * count == width else []
-        endings = [self._ending(row, width, first, count + self.table.margin * len(closing))]
+        endings = [ending(row, width, first, count + self.table.margin * len(closing))]
         beyond = []
         for slot, after in enumerate(range(first + pitch * count + 1, self.widest + 1, pitch), count):
             beyond.append(step(slot, after, OCCUPIED))
-            endings.append(self._ending(row, after, first, slot + 1))
+            endings.append(ending(row, after, first, slot + 1))
         lefts = [
             Wider(
-                after, gained, self._step(0, after, 0, (), OCCUPIED), self.shift_at(row, first, after - width)
+                after, gained, make_step(0, after, 0, (), OCCUPIED), self.shift_at(row, first, after - width)
             )
             for gained, after in enumerate(self.wider(width, first), int(first >= 0))
         ]
         return Row(steps, endings, late, closing, beyond, lefts)
+
+    @cached_property
+    def _remembered(self) -> tuple[Callable[..., Step], Callable[..., Ending]]:
+        """Every narrower strip has the same ways into a wider one."""
+        return cache(self._step), cache(self._ending)
 
     def _step(self, slot: int, width: int, first: int, moves: Recipe, allowed: int, widens: int = 0) -> Step:
         last_row = width - 1 if self.doubles else -1

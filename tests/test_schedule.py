@@ -1,0 +1,66 @@
+"""The order of the work changes no digit."""
+
+import random
+
+import pytest
+from counting import published
+
+from tmframe._engine import places
+from tmframe._engine.plan import Plan
+from tmframe._engine.program import Program
+from tmframe._engine.request import Request
+from tmframe._engine.schedule import Schedule
+from tmframe._engine.shelves import TaskSizes
+from tmframe._engine.worker import Worker
+from tmframe._plugins import load_registry
+from tmframe._runs import machine, snapshot
+from tmframe._runs.parcels import Parcel
+from tmframe._runs.store import Store
+
+SHIPPED = load_registry()
+
+
+def shuffled(plan, schedule, chance):
+    """Ask any sweep for tasks, and do them in any order. Yields after each commit."""
+    worker, tasks = Worker(Program(plan)), []
+    while not schedule.finished:
+        for front in chance.choices(schedule.able(), k=3):
+            tasks += front.more_tasks(TaskSizes(least=2000, share=3), light=chance.random() < 0.3)
+        if tasks:
+            task = tasks.pop(chance.randrange(len(tasks)))
+            schedule.commit(task, worker.run(task))
+            yield tasks
+
+
+@pytest.mark.parametrize(
+    ("seed", "options"),
+    [(1, {"cut_height": 9}), (2, {"cut_height": 8, "prime_bits": 15}), (3, {"sweep": "diagonal"})],
+)
+def test_any_order_that_the_schedule_allows_gives_the_same_digits(monkeypatch, seed, options):
+    for name, size in {"BLOCK": 100, "SMALL": 400, "PATTERN": 200}.items():
+        monkeypatch.setattr(places, name, size)
+    plan = Plan(Request(SHIPPED.model("animals"), 22, **options))
+    schedule, most_rows = Schedule(plan), 0
+    for tasks in shuffled(plan, schedule, random.Random(seed)):
+        most_rows = max(most_rows, len({task.part.row for task in tasks if task.part.stage == 0}))
+    assert {key: count for key, (count,) in schedule.totals.rows().items()} == published("animals", 22)
+    assert (most_rows > 1) == (plan.sweep == "cuts")
+    assert schedule.stored == 0
+
+
+def test_a_checkpoint_keeps_the_shelves_of_each_sweep_apart(tmp_path):
+    plan = Plan(Request(SHIPPED.model("trees"), 20, cut_height=7))
+    schedule = Schedule(plan)
+    for _ in shuffled(plan, schedule, random.Random(0)):
+        if all(front.stored > 20 for front in schedule.fronts):
+            break
+    assert not schedule.finished
+    state, pieces = snapshot.take(schedule, Store(tmp_path, None, 1))
+    parcels = {piece.parcel.path.name: Parcel(piece.parcel.path) for piece in pieces}
+    resumed = snapshot.restore(plan, state, parcels, room=0)
+    list(shuffled(plan, resumed, random.Random(1)))
+    assert {key: count for key, (count,) in resumed.totals.rows().items()} == published("trees", 20)
+
+
+def test_a_large_cap_is_mostly_given_to_the_shelves(tmp_path):
+    assert 0.9 < Store(tmp_path, machine.resident() + (20 << 30), 2)._budget / (20 << 30) < 1
