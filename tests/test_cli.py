@@ -10,9 +10,10 @@ import zipfile
 from pathlib import Path
 
 import pytest
-from counting import COMMAND, last_column, printed, published, refusal, tmframe_command
+from counting import COMMAND, last_column, published, refusal, tmframe_command
 
 import tmframe
+from tmframe import count
 from tmframe._engine import native
 
 ROOT = Path(__file__).parent.parent
@@ -114,17 +115,15 @@ def test_estimate_prints_time_memory_and_disk():
     assert re.match(r"sweep: +\w+.*\ntime: +[\d.]+ s on .*\nmemory: +\d+ MB .*\ndisk: ", report)
 
 
-def test_the_generic_processor_without_a_cache_gives_the_same_digits(tmp_path):
+def test_a_count_without_a_cache_says_so_and_gives_the_same_digits(tmp_path, monkeypatch, capsys):
+    """The compiler's work is taken from the real cache. `.ci/minimums` compiles for the generic processor."""
+    code = native._cached(1)
     (tmp_path / "file").touch()
-    settings = {"NUMBA_CPU_NAME": "generic", "TMFRAME_CACHE_DIR": str(tmp_path / "file" / "unwritable")}
-    done = tmframe_command(
-        "count", "animals", "-n", 26, "--payload", "gyration", "--prime-bits", 40, env=settings
-    )
-    assert "Compiling" in done.stderr
-    assert "TMFRAME_CACHE_DIR" in done.stderr
-    assert {key[:1]: value for key, value in printed(done.stdout).items()} == published(
-        "animals-gyration", 26
-    )
+    monkeypatch.setenv("TMFRAME_CACHE_DIR", str(tmp_path / "file" / "unwritable"))
+    monkeypatch.setattr(native, "_loaded", {})
+    monkeypatch.setattr(native, "_compile", lambda sizes: [code])
+    assert last_column(count("animals", 12, verbose=True)) == published("animals", 12)
+    assert re.search("Compiling.*TMFRAME_CACHE_DIR", capsys.readouterr().err)
 
 
 def test_every_file_that_the_kernel_imports_is_in_its_hash(tmp_path, monkeypatch):

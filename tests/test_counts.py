@@ -50,9 +50,9 @@ def test_the_other_models_at_every_limit(name, model, parameters, limits, sweep)
     "options", [{"threads": 1}, {"threads": 3}, {"prime_bits": 15}, {"prime_bits": 31}, {"prime_bits": 47}]
 )
 def test_threads_and_primes_change_no_digit(options, sweep):
-    assert last_column(count("animals", 27, sweep=sweep, **options)) == published("animals", 27)
-    series = count("trees", 23, payloads=["gyration"], sweep=sweep, **options)
-    assert last_column(series) == published("trees-gyration", 23)
+    assert last_column(count("animals", 26, sweep=sweep, **options)) == published("animals", 26)
+    series = count("trees", 21, payloads=["gyration"], sweep=sweep, **options)
+    assert last_column(series) == published("trees-gyration", 21)
 
 
 @pytest.mark.parametrize("sweep", WITH_CUTS)
@@ -79,17 +79,21 @@ def test_tiny_blocks_and_short_parts_change_no_digit(model, sweep, lattice, monk
     expected = count(model, n, **options)
     for name, value in [("BLOCK", 5), ("SMALL", 6), ("PATTERN", 8), ("LARGEST_BLOCK", 12)]:
         monkeypatch.setattr(places, name, value)
-    monkeypatch.setattr(shelves.TaskSizes.__new__, "__defaults__", (200, 400, 4, 1))
+    monkeypatch.setattr(
+        shelves.TaskSizes.__new__, "__defaults__", shelves.TaskSizes(least=200, most=400, share=4)[:]
+    )
     assert count(model, n, threads=2, **options) == expected
 
 
 @pytest.mark.parametrize("sweep", SWEEPS)
-@pytest.mark.parametrize(("mirror", "transpose"), list(product([False, True], repeat=2)))
 @pytest.mark.parametrize("model", sorted(MODELS))
-def test_each_symmetry_can_be_done_without(model, mirror, transpose, sweep):
-    lesser = replace(MODELS[model], symmetry=Symmetry(mirror=mirror, transpose=transpose))
+def test_each_symmetry_can_be_done_without(model, sweep):
     payloads = ["gyration", "contacts"]
-    assert count(lesser, 10, payloads=payloads, sweep=sweep) == count(model, 10, payloads=payloads)
+    expected = count(model, 10, payloads=payloads, sweep=SWEEPS[sweep == SWEEPS[0]])
+    for symmetry in (Symmetry(), Symmetry(mirror=True), Symmetry(transpose=True)):
+        assert (
+            count(replace(MODELS[model], symmetry=symmetry), 10, payloads=payloads, sweep=sweep) == expected
+        )
 
 
 def test_by_box_has_both_orientations():

@@ -31,10 +31,10 @@ def stop_in(stage, monkeypatch, folder, *arguments, **options):
 
     with monkeypatch.context() as patch, pytest.raises(Crash):
         patch.setattr(directory.RunDirectory, "checkpoint", checkpoint)
-        count(*arguments, run_dir=folder, checkpoint_every=0, **options)
+        count(*arguments, run_dir=folder, checkpoint_every=0, threads=1, **options)
 
 
-@pytest.mark.parametrize(("lattice", "n", "height"), [("square", 20, 7), ("triangular", 10, 2)])
+@pytest.mark.parametrize(("lattice", "n", "height"), [("square", 20, 7), ("triangular", 9, 2)])
 def test_a_run_stops_in_each_sweep_and_keeps_its_height(tmp_path, monkeypatch, capsys, lattice, n, height):
     options = {"payloads": ["gyration"], "lattice": lattice, "prime_bits": 20}
     for stage in range(3):

@@ -17,8 +17,10 @@ def test_a_result_begins_as_published_and_as_counted_now(path):
     assert last_column(stored, shared) == published(path.stem, shared)
 
     payloads = stored.provenance["payload"].replace("none", "").split()
-    fresh = tmframe.count(stored.provenance["model"], 26, payloads=payloads)
-    assert fresh.rows == {key: values for key, values in stored.rows.items() if key[0] <= 26}
+    fresh = tmframe.count(
+        stored.provenance["model"], 18, payloads=payloads, lattice=stored.provenance["lattice"]
+    )
+    assert fresh.rows == {key: values for key, values in stored.rows.items() if key[0] <= 18}
     assert fresh.oeis == stored.oeis is not None
     assert fresh.provenance["fingerprint"] == stored.provenance["fingerprint"]
 

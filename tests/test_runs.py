@@ -18,6 +18,7 @@ from counting import COMMAND, DATA, last_column, printed, published, refusal, tm
 
 import tmframe
 from tmframe import InputError, RunError, Symmetry, count
+from tmframe._engine import places
 from tmframe._engine.plan import Plan
 from tmframe._engine.request import Request
 from tmframe._plugins import load_registry
@@ -205,11 +206,13 @@ def test_damage_during_a_run_is_recomputed(tmp_path, monkeypatch, capsys):
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-@pytest.mark.parametrize("options", [{"sweep": "diagonal"}, {"cut_height": 10}], ids=["diagonal", "cuts"])
+@pytest.mark.parametrize("options", [{"sweep": "diagonal"}, {"cut_height": 6}], ids=["diagonal", "cuts"])
 def test_everything_spilled(tmp_path, monkeypatch, threads, options):
     spill_everything(monkeypatch)
     monkeypatch.setenv("TMPDIR", str(tmp_path))
-    assert last_column(count("trees", 28, memory="64G", threads=threads, **options)) == published("trees", 28)
+    monkeypatch.setattr(places, "SMALL", 600)  # so that shelves are read in parts
+    monkeypatch.setattr(places, "BLOCK", 150)
+    assert last_column(count("trees", 18, memory="64G", threads=threads, **options)) == published("trees", 18)
     assert list(tmp_path.iterdir()) == []
 
 

@@ -76,6 +76,7 @@ class Carry:
         self.variables = tuple(name for payload in payloads for name in payload.variables)
         self.initial = [1]
         self._places: dict[Payload, dict[str, int]] = {}
+        self._last: dict[Payload, tuple[Matrix, Sparse]] = {}  # most moves give the same as the one before
         for payload in payloads:
             if payload.series:
                 first = len(self.initial)
@@ -164,15 +165,22 @@ class Carry:
             if not callable(function):
                 continue
             with blamed(f"The {field} of {payload.name}"):
-                for name, row in function(*arguments).items():
-                    if name == COUNT:
-                        raise ModelError(
-                            f"The {field} of {payload.name} changes the count: drop its row {COUNT}."
-                        )
-                    (place,) = self._row(payload, {name: 1})
-                    terms = self._row(payload, row)
-                    terms[place] = terms.get(place, 0) - 1
-                    matrix |= {(place, column): value for column, value in terms.items() if value}
+                given, last = function(*arguments), self._last.get(payload)
+                if last is None or given != last[0]:
+                    parsed = self._less_identity(payload, field, given)
+                    last = self._last[payload] = {name: dict(row) for name, row in given.items()}, parsed
+            matrix |= last[1]
+        return matrix
+
+    def _less_identity(self, payload: Payload, field: str, given: Matrix) -> Sparse:
+        matrix: Sparse = {}
+        for name, row in given.items():
+            if name == COUNT:
+                raise ModelError(f"The {field} of {payload.name} changes the count: drop its row {COUNT}.")
+            (place,) = self._row(payload, {name: 1})
+            terms = self._row(payload, row)
+            terms[place] = terms.get(place, 0) - 1
+            matrix |= {(place, column): value for column, value in terms.items() if value}
         return matrix
 
     def _row(self, payload: Payload, row: Any) -> dict[int, int]:

@@ -16,7 +16,7 @@ from tmframe._runs.resources import Resources
 FEW_SITES = 14  # any sweep counts so far at once
 QUICK = 1_000_000  # state steps: a count of no more is done sooner than it is compared
 RIVAL = 100  # a sweep that seems so much dearer than the best gets no more pilots
-SHARE, EARLY_SHARE = 0.005, 0.15  # of the count's cost, that a pilot may take, and while none is telling
+SHARE, EARLY_SHARE = 0.01, 0.15  # of the count's cost, that a pilot may take, and while none is telling
 TELLING = 400_000  # state steps of a pilot
 MOST_COST = 100_000_000  # of a pilot
 HEIGHTS = (0, -1, 1, -2, 2, -3, 3, -4, -5, -6)  # from the usual one

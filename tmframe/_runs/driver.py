@@ -162,10 +162,9 @@ class _Run:
         schedule, feeder = self._schedule, Feeder(self._schedule, runner, self._changing)
         while not self._signal and not schedule.finished:
             feeder.feed()
-            if done := feeder.pending and runner.next_result(REPORT_EVERY):
+            if done := feeder.next_result(REPORT_EVERY):
                 with self._changing():
                     schedule.commit(*done)
-                feeder.pending -= 1
             del done
             self._chores()
 

@@ -6,40 +6,42 @@ from contextlib import AbstractContextManager
 
 from tmframe._engine.front import Front
 from tmframe._engine.schedule import Schedule
-from tmframe._engine.worker import Task
+from tmframe._engine.worker import Result, Task
 from tmframe._runs.runners import Runner
 
 
 class Feeder:
-    """Attributes:
-    pending: the tasks in the runner's hands. Whoever takes a result lowers it.
-    """
-
     def __init__(
         self, schedule: Schedule, runner: Runner, changing: Callable[[], AbstractContextManager[None]]
     ) -> None:
         """`changing` is entered around each change to the schedule."""
         self._schedule, self._runner, self._changing = schedule, runner, changing
         self._ready = {front: deque[Task]() for front in schedule.fronts}
-        self.pending = 0
+        self._pending: dict[Task, bool] = {}  # whether each keeps a core busy for long
 
     def feed(self) -> None:
-        """Shelves are taken in order. Only light ones go ahead, and those of later sweeps if a core is idle.
+        """Shelves are taken in order. Only light ones go ahead, and later sweeps take idle cores.
 
         Light shelves come in long chains, which no two cores can share, so they are best done on the side.
         """
         runner, able = self._runner, self._schedule.able()
         for first in able[:1]:
             ready = self._ready[first]
-            while self.pending < runner.depth and self._find(first, min(2, runner.depth)):
+            while len(self._pending) < runner.depth and self._find(first, min(2, runner.depth)):
                 self._submit(ready.popleft(), alone=not ready)
             if ready and runner.depth > 1:
                 tasks = self._more_tasks(first, light=True)
                 for task in tasks:
                     self._submit(task, alone=len(tasks) == 1)
         for front in able[1:]:
-            while self.pending < runner.cores > 1 and self._find(front, 1):
-                self._submit(self._ready[front].popleft(), alone=False)
+            while sum(self._pending.values()) < runner.cores - 1 and self._find(front, 1):
+                self._submit(self._ready[front].popleft(), alone=False, long=True)
+
+    def next_result(self, timeout: float) -> tuple[Task, Result] | None:
+        done = self._runner.next_result(timeout) if self._pending else None
+        if done:
+            del self._pending[done[0]]
+        return done
 
     def _find(self, front: Front, wanted: int) -> bool:
         """Try to have so many of its tasks ready. Says whether any is."""
@@ -52,6 +54,6 @@ class Feeder:
         with self._changing():
             return front.more_tasks(self._runner.sizes, light)
 
-    def _submit(self, task: Task, alone: bool) -> None:
-        self.pending += 1
+    def _submit(self, task: Task, alone: bool, long: bool = False) -> None:
+        self._pending[task] = long or task.words > self._runner.sizes.least // 2
         self._runner.submit(task, alone)

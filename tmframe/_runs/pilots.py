@@ -49,7 +49,7 @@ class Pilots:
         self._scope, self._sweep, self._say, self._method = scope, sweep, say, METHODS[sweep]
         self.height = height or self._method.usual_height(scope, scope.limit)
         self.rungs: list[Pilot] = []
-        self._lower: dict[Plan, Pilot | None] = {}
+        self._higher: dict[Plan, Pilot | None] = {}
         self.narrow = bool(scope.request.width or scope.request.box)  # then the work is a power of n
         stride, least = self._method.stride(scope), scope.model.least_size + 5
         sizes = range(least + (scope.limit - least) % stride, scope.limit + 1, stride)
@@ -103,9 +103,9 @@ class Pilots:
 
     def _row_of_height(self, pilot: Pilot) -> Floats:
         """What one more does to the logarithms."""
-        if pilot.plan not in self._lower:
-            self._lower[pilot.plan] = self._run(pilot.plan.limit, max((pilot.plan.method.height or 0) - 1, 1))
-        return _logs(pilot) - _logs(self._lower[pilot.plan] or pilot)
+        if pilot.plan not in self._higher:
+            self._higher[pilot.plan] = self._run(pilot.plan.limit, (pilot.plan.method.height or 0) + 1)
+        return _logs(self._higher[pilot.plan] or pilot) - _logs(pilot)
 
     def _run(self, n: int, height: int | None) -> Pilot | None:
         plan = Plan(replace(self._scope.request, limit=n, sweep=self._sweep, cut_height=height))

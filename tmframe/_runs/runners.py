@@ -33,7 +33,7 @@ class Threads:
 
     def __init__(self, program: Program, threads: int, sizes: TaskSizes) -> None:
         self.sizes = sizes
-        self.depth = 3 * threads if threads > 1 else 1
+        self.depth = 2 * threads if threads > 1 else 1
         self._program, self.cores = program, threads
         self._own = Worker(program)
         self._threads: list[threading.Thread] = []

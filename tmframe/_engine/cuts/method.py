@@ -60,7 +60,7 @@ class Cuts(Method):
 
     @staticmethod
     def usual_height(scope: Scope, n: int) -> int:
-        return 2 * n // Cuts.stride(scope) + 2
+        return 2 * n // Cuts.stride(scope) + 1
 
     def formulas(self) -> list[Any]:
         moments, divisors = self._heights.moments, self._heights.divisors
