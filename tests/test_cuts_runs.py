@@ -31,7 +31,7 @@ def stop_in(stage, monkeypatch, folder, *arguments, **options):
 
     with monkeypatch.context() as patch, pytest.raises(Crash):
         patch.setattr(directory.RunDirectory, "checkpoint", checkpoint)
-        count(*arguments, run_dir=folder, checkpoint_every=0, threads=1, **options)
+        count(*arguments, run_dir=folder, checkpoint_every=0, **options)
 
 
 @pytest.mark.parametrize(("lattice", "n", "height"), [("square", 20, 7), ("triangular", 9, 2)])

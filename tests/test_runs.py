@@ -136,7 +136,7 @@ def test_checkpoints_fall_inside_a_shelf(tmp_path, monkeypatch):
     original = directory.RunDirectory.checkpoint
 
     def checkpoint(self, schedule, *rest):
-        if any(shelf.done for shelf in schedule.shelves):
+        if any(shelf.done for shelf in schedule.shelves.values()):
             original(self, schedule, *rest)
             raise Crash
 

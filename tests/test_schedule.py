@@ -21,11 +21,11 @@ SHIPPED = load_registry()
 
 
 def shuffled(plan, schedule, chance):
-    """Ask any sweep for tasks, and do them in any order. Yields after each commit."""
+    """Ask for all the tasks that can be had, and do them in any order. Yields after each commit."""
     worker, tasks = Worker(Program(plan)), []
     while not schedule.finished:
-        for front in chance.choices(schedule.able(), k=3):
-            tasks += front.more_tasks(TaskSizes(least=2000, share=3), light=chance.random() < 0.3)
+        for _ in range(3):
+            tasks += schedule.more_tasks(TaskSizes(least=2000, share=3), light=chance.random() < 0.3)
         if tasks:
             task = tasks.pop(chance.randrange(len(tasks)))
             schedule.commit(task, worker.run(task))
@@ -42,19 +42,18 @@ def test_any_order_that_the_schedule_allows_gives_the_same_digits(monkeypatch, s
     plan = Plan(Request(SHIPPED.model("animals"), 22, **options))
     schedule, most_rows = Schedule(plan), 0
     for tasks in shuffled(plan, schedule, random.Random(seed)):
-        most_rows = max(most_rows, len({task.part.row for task in tasks if task.part.stage == 0}))
+        most_rows = max(most_rows, len({task.part.row for task in tasks}))
     assert {key: count for key, (count,) in schedule.totals.rows().items()} == published("animals", 22)
     assert (most_rows > 1) == (plan.sweep == "cuts")
     assert schedule.stored == 0
 
 
-def test_a_checkpoint_keeps_the_shelves_of_each_sweep_apart(tmp_path):
-    plan = Plan(Request(SHIPPED.model("trees"), 20, cut_height=7))
+def test_a_checkpoint_may_fall_while_strips_are_in_different_rows(tmp_path):
+    plan = Plan(Request(SHIPPED.model("trees"), 20, cut_height=9))
     schedule = Schedule(plan)
-    for _ in shuffled(plan, schedule, random.Random(0)):
-        if all(front.stored > 20 for front in schedule.fronts):
-            break
-    assert not schedule.finished
+    assert any(
+        len({task.part.row for task in tasks}) > 1 for tasks in shuffled(plan, schedule, random.Random(0))
+    )
     state, pieces = snapshot.take(schedule, Store(tmp_path, None, 1))
     parcels = {piece.parcel.path.name: Parcel(piece.parcel.path) for piece in pieces}
     resumed = snapshot.restore(plan, state, parcels, room=0)

@@ -13,7 +13,7 @@ _extents: list[Array] = []
 
 
 def first_byte(array: NDArray[Any]) -> int:
-    return ctypes.addressof(ctypes.c_char.from_buffer(array)) if array.size else 0  # the quickest way
+    return ctypes.addressof(ctypes.c_char.from_buffer(array.data)) if array.size else 0  # the quickest way
 
 
 def address(array: NDArray[Any], offset: int = 0) -> int:

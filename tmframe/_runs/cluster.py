@@ -133,7 +133,7 @@ class Cluster:
         if threads == 0 and self._threads != 0:
             self._say("The scheduler has no workers; waiting for some.")
         self._counted, self._threads = time.monotonic(), threads
-        self.cores, self.depth = threads, max(3 * threads, BACKLOG)
+        self.depth = max(3 * threads, BACKLOG)
         self.sizes = TaskSizes(least=1 << 21, most=1 << 22, share=max(threads, 1), coarseness=12)
 
     def _mind_paused(self, workers: dict[str, Any]) -> None:

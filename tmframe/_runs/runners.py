@@ -16,7 +16,6 @@ SMALL_TASK = 1 << 13  # words
 
 class Runner(Protocol):
     sizes: TaskSizes
-    cores: int  # how many tasks it can do at once
     depth: int  # how many tasks to keep in its hands
 
     def submit(self, task: Task, alone: bool) -> None:
@@ -34,7 +33,7 @@ class Threads:
     def __init__(self, program: Program, threads: int, sizes: TaskSizes) -> None:
         self.sizes = sizes
         self.depth = 2 * threads if threads > 1 else 1
-        self._program, self.cores = program, threads
+        self._program, self._count = program, threads
         self._own = Worker(program)
         self._threads: list[threading.Thread] = []
         self._tasks: queue.SimpleQueue[Task | None] = queue.SimpleQueue()
@@ -42,10 +41,10 @@ class Threads:
         self._closed = threading.Event()
 
     def submit(self, task: Task, alone: bool) -> None:
-        if self.cores == 1 or (task.words <= SMALL_TASK and (alone or not self._threads)):
+        if self._count == 1 or (task.words <= SMALL_TASK and (alone or not self._threads)):
             self._results.put((task, self._own.run(task)))
             return
-        if len(self._threads) < self.cores:
+        if len(self._threads) < self._count:
             self._threads.append(threading.Thread(target=self._work, name="tmframe-worker", daemon=True))
             self._threads[-1].start()
         self._tasks.put(task)

@@ -12,7 +12,7 @@ from tmframe._engine.shelves import Shelf
 from tmframe._runs.parcels import FilePiece, Parcel
 from tmframe._runs.store import Store
 
-_COUNTERS = ("opened", "steps", "stored", "peak", "finished")
+_COUNTERS = ("opened", "steps", "stored", "peak")
 _PIECE_FIELDS = ("offset", "bits", "records", "words", "seed")
 
 
@@ -23,22 +23,20 @@ def encoding(plan: Plan) -> dict[str, Any]:
 
 
 def take(schedule: Schedule, store: Store) -> tuple[dict[str, Any], list[FilePiece]]:
-    stored = store.on_disk(piece for shelf in schedule.shelves for piece in shelf.pieces)
+    stored = store.on_disk(piece for shelf in schedule.shelves.values() for piece in shelf.pieces)
     entries = (
         {"parcel": p.parcel.path.name} | {name: getattr(p, name) for name in _PIECE_FIELDS} for p in stored
     )
-    state = {name: getattr(schedule, name) for name in _COUNTERS}
+    state = {name: getattr(schedule, name) for name in (*_COUNTERS, "finished")}
     state["totals"] = [
         {"variables": variables, "lo": lo, "residues": residues.tolist()}
         for variables, (lo, residues) in schedule.totals.sums.items()
     ]
     state["shelves"] = [
         place._asdict()
-        | {"sweep": front.stage}
         | {"phase": place.phase.name.lower(), "stop": shelf.stop, "merged": shelf.merged, "done": shelf.done}
         | {"pieces": [next(entries) for _ in shelf.pieces]}
-        for front in schedule.fronts
-        for place, shelf in front.shelves.items()
+        for place, shelf in schedule.shelves.items()
     ]
     return state, stored
 
@@ -50,21 +48,15 @@ def parcel_names(state: Mapping[str, Any]) -> set[str]:
 def restore(plan: Plan, state: Mapping[str, Any], parcels: Mapping[str, Parcel], room: float) -> Schedule:
     """Check every piece, and load up to `room` bytes of them. Raises Damaged."""
     schedule = Schedule(plan)
-    schedule.steps, schedule.peak, opened = state["steps"], state["peak"], state["opened"]
-    for front in schedule.fronts:
-        front.opened = min(opened, len(front.sweep.openings))
-        opened -= front.opened
-    # Only their sum is kept, and only their sum is read.
-    schedule.fronts[0].stored = state["stored"]
-    latest = max((front.stage for front in schedule.fronts if front.opened), default=0)
+    for name in _COUNTERS:
+        setattr(schedule, name, state[name])
     for total in state["totals"]:
         schedule.totals.sums[tuple(total["variables"])] = total["lo"], np.array(total["residues"], np.int64)
     for entry in state["shelves"]:
         place = Place(
             entry["row"], entry["width"], entry["start"], Phase[entry["phase"].upper()], entry["first"]
         )
-        shelves = schedule.fronts[entry.get("sweep", latest)].shelves
-        shelf = shelves[place] = Shelf(entry["stop"], entry["merged"], entry["done"])
+        shelf = schedule.shelves[place] = Shelf(entry["stop"], entry["merged"], entry["done"])
         for fields in entry["pieces"]:
             stored = FilePiece(parcels[fields["parcel"]], *(fields[name] for name in _PIECE_FIELDS))
             room -= 8 * stored.length

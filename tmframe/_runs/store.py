@@ -93,7 +93,7 @@ class Store:
             return
         self._looked = now
         self.peak = max(self.peak, 8 * schedule.words)
-        held = sum(shelf.held for shelf in schedule.shelves)
+        held = sum(shelf.held for shelf in schedule.shelves.values())
         if self.cap is not None:
             self._adjust_budget(self.cap, held)
             self._spill(schedule, held - self._budget)

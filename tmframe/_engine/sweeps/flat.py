@@ -60,9 +60,9 @@ class Flat(Growing):
                 return rows
 
     def _batch(self, row: int) -> int:
-        """Most terms need a word for each prime once their size is two thirds of a prime's bits."""
+        """Counts gain about two bits with each size, until they need a word for each prime."""
         primes = self.scope.primes
-        copies = len(primes) if 3 * row > 2 * min(primes).bit_length() else 1
+        copies = len(primes) if 2 * row > min(primes).bit_length() else 1
         return BATCH // 2 if self.series * copies > LONG_TERM else BATCH
 
     def needs_merging(self, weight: int) -> bool:
