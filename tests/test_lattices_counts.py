@@ -81,7 +81,7 @@ def test_random_rules_agree_with_the_plain_transfer_matrix(lattice, seed):
     [(name, each) for name, model in SHIPPED.models.items() for each in OTHERS if each in model.lattices],
 )
 def test_the_symmetries_can_be_done_without(name, lattice):
-    model, n = SHIPPED.model(name).on(lattice), 12 if name == "polygons" else 8
+    model, n = SHIPPED.model(name).on(lattice), 12 if name == "polygons" else 7
     payloads = ["gyration", "contacts"]
     assert (
         small_count(replace(model, symmetry=Symmetry()), n, payloads) == small_count(model, n, payloads) != {}

@@ -1,8 +1,9 @@
-"""From a request to a plan: the method and its sweeps."""
+"""From a request to a plan: the method, its sweeps, and the primes."""
 
 from collections.abc import Sequence
 from copy import copy
 
+from tmframe._engine.arithmetic import choose_primes
 from tmframe._engine.cuts.method import Cuts
 from tmframe._engine.layout import KEY_WORDS
 from tmframe._engine.request import Request
@@ -21,6 +22,7 @@ class Plan(Scope):
 
     Attributes:
         sweep: the name of its method.
+        bounds: on each column of the result.
     """
 
     def __init__(self, request: Request) -> None:
@@ -33,6 +35,8 @@ class Plan(Scope):
             raise InputError(f"{obstacle}: drop {option}.")
         self.method = METHODS[self.sweep](self)
         self.sweeps = self.method.sweeps
+        self.bounds = self.bounds_by_column()
+        self.primes = choose_primes(max(self.bounds), request.prime_bits)
 
     def with_primes(self, primes: Sequence[int]) -> "Plan":
         """A run keeps the primes that it began with."""

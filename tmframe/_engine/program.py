@@ -51,6 +51,7 @@ class Stage:
         self._plan, self.sweep, self._longest = plan, sweep, longest
         self._arrays: list[NDArray[Any]] = []
         self._once: Any = cache(cache)  # of a method; two threads may both make a thing, and both are kept
+        self._outside = cache(sweep.outside)
         self.own_bound: OwnBound | None = None
         if plan.request.prune and sweep.name in plan.model.bounds:
             from tmframe._engine import own_bound
@@ -200,14 +201,12 @@ class Stage:
     def _routes(self, targets: Sequence[Target]) -> int:
         routes = []
         for (_, width, start, phase, first), stop, sizes in targets:
-            outside = (
-                -1 if phase == Phase.ENDED else self._once(self.sweep.outside)(width, first, start, stop)
-            )
+            outside = -1 if phase == Phase.ENDED else self._outside(width, first, start, stop)
             routes.append(_route(sizes, outside))
         return self._keep(routes)
 
     def _left_routes(self, width: int, first: int, stops: Iterable[tuple[int, int]]) -> int:
-        outside = {wider: self._once(self.sweep.outside)(wider, 0, 0, stop) for wider, stop in stops}
+        outside = {wider: self._outside(wider, 0, 0, stop) for wider, stop in stops}
         return self._keep([_route(ALL_SIZES, outside.get(w, 0)) for w in self.sweep.wider(width, first)])
 
     # Matrices, each as an address, or 0 for the identity.

@@ -1,9 +1,7 @@
 """What follows from a request whichever sweep serves it: the result's shape, and how large objects get."""
 
-from functools import cached_property
 from math import prod
 
-from tmframe._engine.arithmetic import choose_primes
 from tmframe._engine.carry import Carry, check_distinct
 from tmframe._engine.layout import MAX_SIZE
 from tmframe._engine.request import Request
@@ -19,6 +17,8 @@ class Scope:
     sites, span, extent: the most sites that an object can have, its greatest w + l - 1, and w or l.
     notes: what the user may want to know about the choices made.
     """
+
+    primes: tuple[int, ...]  # a `Plan` chooses them once its sweeps are known to be within their limits
 
     def __init__(self, request: Request) -> None:
         self.request = request
@@ -47,12 +47,7 @@ class Scope:
             self.notes.append(f"{name} declares no {reflection} symmetry, so this runs without {benefit}.")
         return not name
 
-    @cached_property
-    def primes(self) -> tuple[int, ...]:
-        return choose_primes(max(self.bounds), self.request.prime_bits)
-
-    @cached_property
-    def bounds(self) -> list[int]:
+    def bounds_by_column(self) -> list[int]:
         """Proven bounds on the count and on each payload column.
 
         The lattice bounds the connected sets of at most V sites. Each arises once for each choice of

@@ -17,9 +17,7 @@ from tmframe._engine.sweeps.growing import Growing
 from tmframe._engine.sweeps.rows import Recipe
 
 BATCH = 4  # sizes that move together
-LONG_TERM = (
-    8  # words; longer terms move in half batches, which is about as fast and saves a quarter in memory
-)
+LONG_TERM = 8  # words; longer terms move in half batches, which saves a quarter of the memory
 TINY = 300  # the weight of a shelf that is not worth sorting by size
 
 
