@@ -35,7 +35,10 @@ class Feeder:
             self._submit(task, alone=len(tasks) == 1)
 
     def next_result(self, timeout: float) -> tuple[Task, Result] | None:
-        done = self._runner.next_result(timeout) if self._pending else None
+        if not self._pending:
+            assert self._schedule.finished
+            return None
+        done = self._runner.next_result(timeout)
         self._pending -= done is not None
         return done
 
