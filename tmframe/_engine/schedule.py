@@ -11,7 +11,6 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from operator import attrgetter
 
-from tmframe._engine import places
 from tmframe._engine.job import LEFT, OWN
 from tmframe._engine.layout import ALL_HASHES, header, words_of
 from tmframe._engine.pieces import Piece
@@ -168,10 +167,8 @@ class Schedule:
 
         whole = phase == Phase.READY and shelf.stop - start >= steps
         edges, below = shelf.blocks(whole)
-        largest = int((below[1:] - below[:-1]).max())
-        most = 2 * places.SMALL if whole else places.LARGEST_BLOCK * sizes.coarseness
-        can_shorten = phase == Phase.READY and not shelf.done and shelf.stop - start > 1
-        if can_shorten and largest * shelf.weight // shelf.words > most:
+        crowding = shelf.crowding(below, whole, sizes)
+        if phase == Phase.READY and not shelf.done and shelf.stop - start > 1 and crowding > 1:
             self.shelves[place._replace(phase=Phase.UNGROUPED)] = self.shelves.pop(place)
             return []
 
@@ -180,7 +177,7 @@ class Schedule:
         elif phase == Phase.UNGROUPED:
             part = self._regrouping(place, (self._shorter(place, sizes),))
         else:
-            part = self._advancing(place, sizes)
+            part = self._advancing(place, sizes, crowded=crowding > 1 / 2)
         tasks = shelf.tasks(part, edges, below, sizes)
         underway = self._underway[place] = _Underway(place, deque(tasks))
         self._owner |= dict.fromkeys(tasks, underway)
@@ -230,7 +227,8 @@ class Schedule:
         merges = not self.shelves[place].merged
         return Part(self.stage, place.row, place.width, place.first, 0, 0, targets, merges)
 
-    def _advancing(self, place: Place, sizes: TaskSizes) -> Part:
+    def _advancing(self, place: Place, sizes: TaskSizes, crowded: bool) -> Part:
+        """After a crowded part the next is no longer, since it would only have to be shortened."""
         sweep, shelf = self._sweep, self.shelves[place]
         row, width, start, phase, first = place
         steps, targets = sweep.steps(width, first), []
@@ -238,6 +236,7 @@ class Schedule:
             stop = min(shelf.stop + 1, steps)  # seeds may join at every step of a first row
             if row:
                 stop = sweep.stop(shelf.stop, steps, shelf.weight, sizes.coarseness)
+                stop = min(stop, 2 * shelf.stop - start) if crowded else stop
             targets.append(self._target(Place(row, width, shelf.stop, Phase.READY, first), stop))
         begins = start == 0 and phase == Phase.READY
         left_stops = tuple(

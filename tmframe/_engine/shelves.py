@@ -30,6 +30,7 @@ class TaskSizes(NamedTuple):
     share: int = 16
     many: int = 512
     coarseness: int = 1  # larger blocks mean fewer parts, which pays when every part goes through files
+    block: int = LARGEST_TASK  # words that the largest block of a large shelf may have
 
 
 @dataclass(eq=False)
@@ -83,6 +84,16 @@ class Shelf:
         edges = cuts << HASH_BITS - bits
         edges[0] = self.done
         return edges, (below[cuts] * (self.words / known)).astype(np.int64)
+
+    def crowding(self, below: Array, whole: bool, sizes: TaskSizes) -> float:
+        """Its largest block, as a share of the most that one should have.
+
+        A few patterns hold far more than the rest. Shorter parts would make every signature pay for
+        those, so they may be as large as lets the threads still share the shelf.
+        """
+        words_each = self.words / self.weight
+        most = (2 * places.SMALL if whole else places.LARGEST_BLOCK * sizes.coarseness) * words_each
+        return int(np.diff(below).max()) / max(most, min(self.words / (4 * sizes.share), sizes.block))
 
     def tasks(self, part: Part, edges: Array, below: Array, sizes: TaskSizes) -> list[Task]:
         least = sizes.least // max((part.stop - part.start) // SHORT_PART, 1)

@@ -51,7 +51,7 @@ class Store:
                 raise InputError(f"--memory is too small for {threads} threads: give at least {least}.")
             # Larger tasks read from disk more cheaply, but each takes about eight times its size.
             words = min(room // (8 * 24 * threads), 1 << 23)
-            self.sizes = TaskSizes(min(self.sizes.least, words), words, 4 * threads)
+            self.sizes = TaskSizes(min(self.sizes.least, words), words, 4 * threads, block=2 * words)
             self._budget = room - 8 * 12 * words * threads  # at least half
             if folder is None:
                 _new_spill_folder().rmdir()  # now, and not hours into the count
