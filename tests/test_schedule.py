@@ -2,6 +2,7 @@
 
 import random
 
+import numpy as np
 import pytest
 from counting import published
 
@@ -10,7 +11,7 @@ from tmframe._engine.plan import Plan
 from tmframe._engine.program import Program
 from tmframe._engine.request import Request
 from tmframe._engine.schedule import Schedule
-from tmframe._engine.shelves import TaskSizes
+from tmframe._engine.shelves import Shelf, TaskSizes
 from tmframe._engine.worker import Worker
 from tmframe._plugins import load_registry
 from tmframe._runs import machine, snapshot
@@ -63,3 +64,20 @@ def test_a_checkpoint_may_fall_while_strips_are_in_different_rows(tmp_path):
 
 def test_a_large_cap_is_mostly_given_to_the_shelves(tmp_path):
     assert 0.9 < Store(tmp_path, machine.resident() + (20 << 30), 2)._budget / (20 << 30) < 1
+
+
+@pytest.mark.parametrize(
+    ("signatures", "in_largest", "sizes", "too_large"),
+    [
+        (10**6, 150_000, TaskSizes(share=8), False),
+        (10**6, 250_000, TaskSizes(share=8), True),
+        (10**8, 2_000_000, TaskSizes(share=8), False),
+        (10**8, 4_000_000, TaskSizes(share=8), True),
+        (10**8, 2_000_000, TaskSizes(share=256), True),  # many threads would wait for it
+        (10**8, 2_000_000, TaskSizes(share=8, block=1 << 20), True),  # a cap has no room for it
+    ],
+)
+def test_a_large_shelf_may_have_larger_blocks(signatures, in_largest, sizes, too_large):
+    shelf = Shelf(stop=3, records=signatures, words=5 * signatures)
+    below = 5 * np.array([0, 1000, 1000 + in_largest, 2000 + in_largest])
+    assert (shelf.crowding(below, False, sizes) > 1) == too_large

@@ -9,7 +9,7 @@ from tmframe._engine.layout import MAX_SIZE, MAX_SLOTS
 BLOCK = 2_000  # patterns are gathered into blocks of about this size
 SMALL = 12_000  # a shelf of no more is one block, and goes through a row in one part
 PATTERN = 10_000  # parts are so short that a pattern has no more than this, on average
-LARGEST_BLOCK = 200_000  # and are shortened again if one has more than this
+LARGEST_BLOCK = 200_000  # and are shortened again if one has more than this: see `Shelf.crowding`
 
 END = 255
 ALL_SIZES = range(MAX_SIZE + 1)
