@@ -6,7 +6,9 @@ import math
 import os
 import re
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 from tmframe._errors import InputError
 
@@ -25,9 +27,7 @@ def usable_cores() -> int:
 
 
 def resident() -> int:
-    import psutil
-
-    return int(psutil.Process().memory_info().rss)
+    return int(_process(os.getpid()).memory_info().rss)
 
 
 def free_memory() -> tuple[int, int]:
@@ -65,6 +65,13 @@ def size_in_words(size: float) -> str:
     power = min(max(int(math.log(max(size, 1), 1024)), 2), 5)
     amount = size / 1024**power
     return f"{amount:,.{0 if amount >= 10 else 1}f} {' KMGTP'[power]}B"
+
+
+@cache
+def _process(pid: int) -> Any:
+    import psutil
+
+    return psutil.Process(pid)
 
 
 def _control_groups(controller: str) -> Iterator[Path]:
