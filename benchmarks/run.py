@@ -143,7 +143,7 @@ def bound_speed_up(rounds: int = 2000) -> float:
     worker = Worker(Program(Plan(Request(load_registry().model("animals"), 38))))
 
     def kernel_seconds(count: int) -> float:
-        worker.limits(keys[:count], Part(0, 0, 38, 0, 0, 0), Step(9, slots, 9, 5, ()))
+        worker.limits(keys[:count], Part(0, 0, 38, 0, 0, 0), Step(9, slots, 9, 5))
         return _best_of_five(lambda: [worker._call(1) for _ in range(rounds)])
 
     vector = kernel_seconds(CHUNK) - kernel_seconds(0)

@@ -35,7 +35,7 @@ def kernel_bounds(plan, cases, stage=0):
             chunk = group[at : at + CHUNK]
             keys = [pack(plan, signature, flags, stage) for signature, flags, *_ in chunk]
             part = Part(stage, 0, plan.sweeps[stage].widest, 0, 0, 0)
-            limits = worker.limits(keys, part, Step(kink, slots, kink, missing, ()))
+            limits = worker.limits(keys, part, Step(kink, slots, kink, missing))
             found |= {case: plan.limit + 1 - limit for case, limit in zip(chunk, limits, strict=True)}
     return found
 

@@ -67,7 +67,7 @@ class Layer:
     changes: "Words"  # the `Relabel` below the kink, and from bit 8 that above
     adds: "Words"  # to the key's state and variables; it may be negative
     occupied: "int"
-    move: "int"  # its place in `Site.matrices`
+    move: "int"  # its place in `Moves.matrices`
 
 
 class Site:
@@ -78,11 +78,17 @@ class Site:
     flags: "int"  # that occupying it sets
     widens: "int"  # 1 if the strip is wider once it is decided
     walls: "int"  # FIRST_SIDE if slot 0 is decided and at a side that cannot move; LAST_SIDE if this site is
-    matrices: "Words"  # the address of each move's, or 0 for the identity
+    moves: "int"  # its place in `Job.moves`
     slots: "int"  # that the bound reads
     kink: "int"  # its place among those
     last_row: "int"  # that the object must reach
     gaps: "Bytes"  # for each slot, where a gap ends at it and where one starts
+
+
+class Moves:
+    """What a payload does at one site."""
+
+    matrices: "Words"  # the address of each move's, or 0 for the identity
 
 
 class End:
@@ -182,6 +188,7 @@ class Job:
     # The row.
     row: "int"
     key_words: "int"  # of a record
+    moves: "Pointer[Moves]"  # if there is a payload
     sites: "Pointer[Site]"  # by step
     late_sites: "Pointer[Site]"  # the same, for the signatures that enter the row there
     closing: "Pointer[Site]"  # the empty site just right of the strip, if an old site touches it

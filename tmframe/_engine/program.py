@@ -113,18 +113,17 @@ class Stage:
             "route_count": len(part.targets),
         }
         if moves or not part.targets:
-            row = part.row if sweep.own_rows and sweep.series > 1 else 0
-            fields |= self._once(self._row)(row, width, first) | self._once(self._layers)(part.seeds)
+            carries = sweep.series > 1
+            fields |= self._once(self._row)(part.row % sweep.period * carries, width, first)
+            fields |= self._once(self._layers)(part.seeds)
+            fields["moves"] = self._once(self._moves_in)(part.row) if carries else 0
         if part.begins:
             fields["left_routes"] = self._once(self._left_routes)(width, first, part.left_stops)
         return fields
 
     def sites(self, steps: Iterable[Step]) -> int:
-        return self._keep([*map(self._once(self._site), steps)])
-
-    def _site(self, step: Step) -> list[int]:
-        matrices = self._once(self._moves)(step.moves) if self.sweep.series > 1 and step.moves else 0
-        return _words(Site, step._asdict(), matrices=matrices, gaps=self._once(self._gaps)(step.kink))
+        gaps = self._once(self._gaps)
+        return self._keep([_words(Site, step._asdict(), gaps=gaps(step.kink)) for step in steps])
 
     def _keep(self, values: Any, dtype: Any = np.int64) -> int:
         self._arrays.append(array := np.array(values, dtype))
@@ -172,7 +171,7 @@ class Stage:
     # Rows.
 
     def _row(self, number: int, width: int, first: int) -> Fields:
-        row, end = self.sweep.row(number, width, first), self._once(self._end)
+        row = self.sweep.row(number, width, first)
         return {
             "sites": self.sites(row.steps),
             "late_sites": self.sites(row.late_steps),
@@ -180,15 +179,14 @@ class Stage:
             "closing_count": len(row.closing),
             "beyond": self.sites(row.beyond),
             "beyond_count": len(row.beyond),
-            "ends": self._keep([[OWN + ending.width - width, *end(ending)] for ending in row.endings]),
-            "lefts": self._keep([*map(self._once(self._left), row.lefts)]),
+            "ends": self._keep([self._end(ending, OWN + ending.width - width) for ending in row.endings]),
+            "lefts": self._keep([*map(self._left, row.lefts)]),
             "left_count": len(row.lefts),
         }
 
-    def _end(self, ending: Ending) -> list[int]:
-        """All but the destination, which comes first."""
+    def _end(self, ending: Ending, destination: int) -> list[int]:
         key_words, matrix = self.sweep.key_words(ending.width), self._once(self._by_size)(ending.mirror)
-        return _words(End, ending._asdict(), destination=0, key_words=key_words, matrix=matrix)[1:]
+        return _words(End, ending._asdict(), destination=destination, key_words=key_words, matrix=matrix)
 
     def _left(self, left: Wider) -> list[int]:
         key_words, matrix = self.sweep.key_words(left.width), self._once(self._by_size)(left.shift)
@@ -210,6 +208,9 @@ class Stage:
         return self._keep([_route(ALL_SIZES, outside.get(w, 0)) for w in self.sweep.wider(width, first)])
 
     # Matrices, each as an address, or 0 for the identity.
+
+    def _moves_in(self, row: int) -> int:
+        return self._keep([*map(self._once(self._moves), self.sweep.moves_in(row))])
 
     def _moves(self, recipe: Recipe) -> int:
         return self._keep([self._once(self._constant)(*move.items()) for move in recipe[0](*recipe[1:])])

@@ -67,7 +67,7 @@ def _index(key: Key, shift: int, bits: int, state_shift: int, state_mask: int) -
 @compiled
 def _carry(job: Job, targets: Block, layer: Layer, site: Site) -> None:
     if job.series > 1:
-        transform(job, targets.windows, targets.size, site.matrices[layer.move])
+        transform(job, targets.windows, targets.size, job.moves[site.moves].matrices[layer.move])
 
 
 @compiled

@@ -11,7 +11,7 @@ from tmframe._engine.layout import KEY_WORDS, PLAIN, ROW, KeyLayout
 from tmframe._engine.memory import Array
 from tmframe._engine.places import ALL_SIZES, Place
 from tmframe._engine.scope import Scope
-from tmframe._engine.sweeps.rows import Row
+from tmframe._engine.sweeps.rows import Recipe, Row
 from tmframe._engine.table import Table
 from tmframe._payload import Payload
 
@@ -34,7 +34,7 @@ class Sweep(ABC):
     name: under which a model may give it a bound of its own.
     bound, rows: its modules in `kernel.bounds` and `kernel.rows`.
     sides, entry: the flags of a key for the sides touched, and for entering a row late.
-    own_rows: whether its payload matrices differ from row to row.
+    period: after so many rows its rows repeat, but for the places of their sites.
     openings: the widths that are seeded, each when the one before is done.
     last_row: that an object can need.
     folds, doubles: whether mirror images are merged, and whether only objects at least as long as
@@ -46,19 +46,23 @@ class Sweep(ABC):
     rows: ClassVar[str] = "strips"
     sides: ClassVar[int] = 0
     entry: ClassVar[int] = 0
-    own_rows: ClassVar[bool] = True
+    period: ClassVar[int] = 1
     last_sites = 1  # that an object's last row needs
     powers: ClassVar[tuple[int, int]] = (0, 3)  # of n, that its work may have beside an exponential
     folds = doubles = False
     fold_by: ClassVar[str] = "transpose"
 
-    def __init__(self, scope: Scope, payloads: Sequence[Payload], widths: range, rows: int) -> None:
-        self.scope, self.widths, self.openings, self.last_row = scope, widths, widths[:1], rows
+    def __init__(
+        self, scope: Scope, payloads: Sequence[Payload], widths: range, rows: int, length: int | None = None
+    ) -> None:
+        """`rows` is the most that an object can have, and `length` the number that it must have, if any."""
+        self.scope, self.widths, self.openings, self.last_row = scope, widths, widths[:1], length or rows
         self.widest = max(widths, default=0)
         self.carry, self.table = scope.carry, scope.table
         self.keys = self._lay_out(rows)  # refuses a count that is too large before visiting its sites
         if len(self.carry.initial) > 1:
-            self.carry = Carry(payloads, scope.model.rule, self.visited())
+            visited = (site for row in range(self.last_row + 1) for site in self.sites_in(row))
+            self.carry = Carry(payloads, scope.model.rule, dict.fromkeys(visited))
         if self.carry.kind_of != scope.carry.kind_of:
             self.table = Table(scope.model, self.carry, scope.request.minimise)
             self.keys = self._lay_out(rows)
@@ -68,8 +72,8 @@ class Sweep(ABC):
     # Strips and rows.
 
     @abstractmethod
-    def visited(self) -> Iterable[tuple[int, int]]:
-        """Every site at which a payload may be asked for its matrices, margins included."""
+    def sites_in(self, row: int) -> Sequence[tuple[int, int]]:
+        """Every site of a row at which a payload may be asked for its matrices, margins included."""
 
     @abstractmethod
     def slots(self, width: int) -> int:
@@ -80,7 +84,8 @@ class Sweep(ABC):
         """Of a row, not counting those that would widen the strip."""
 
     @abstractmethod
-    def row(self, row: int, width: int, first: int) -> Row: ...
+    def row(self, row: int, width: int, first: int) -> Row:
+        """`row` is less than `period`."""
 
     @abstractmethod
     def seeds(self, width: int) -> Iterable[Seed]: ...
@@ -205,6 +210,10 @@ class Sweep(ABC):
         return KeyLayout(flag_bits, max(table.states), ranges, table.stride, table.reach, slots, advice)
 
     # Recipes for a payload's matrices.
+
+    def moves_in(self, row: int) -> list[Recipe]:
+        """What `Step.moves` chooses from: each makes two matrices for a kind of move, empty and occupied."""
+        return [(self.moves, x, y) for x, y in self.sites_in(row)]
 
     def moves(self, x: int, y: int) -> list[Sparse]:
         return [matrix for matrix in self.carry.moves(x, y) for _ in (False, True)]

@@ -4,8 +4,7 @@ The engine's rows are the lattice's columns x. The kink runs down from the last 
 grows. A margin is one more site, always empty, at each side of the strip.
 """
 
-from collections.abc import Iterable, Iterator
-from itertools import product
+from collections.abc import Iterator
 
 from tmframe._engine.job import EITHER, EMPTY, IF_LESS
 from tmframe._engine.layout import FIRST_SIDE, LAST_SIDE, ROW
@@ -34,11 +33,11 @@ class Columns(Sweep, Method):
             width, self._length = self._length, width
         widest = min((scope.span + 1) // 2, extent) if self.doubles else extent
         widths = range(width, min(width, extent) + 1) if width else range(1, widest + 1)
-        super().__init__(scope, scope.carry.payloads, widths, extent)
-        self.openings, self.last_row, self.sweeps = widths, self._length or extent, [self]
+        super().__init__(scope, scope.carry.payloads, widths, extent, self._length)
+        self.openings, self.sweeps = widths, [self]
 
-    def visited(self) -> Iterable[tuple[int, int]]:
-        return product(range((self._length or self.scope.extent) + 1), range(-1, self.widest + 1))
+    def sites_in(self, row: int) -> list[tuple[int, int]]:
+        return [(row, y) for y in range(-1, self.widest + 1)]
 
     @property
     def margin_slots(self) -> int:
@@ -63,9 +62,7 @@ class Columns(Sweep, Method):
             index = width - 1 - y
             allowed = EITHER if 0 <= y < width else EMPTY
             flags = ROW | FIRST_SIDE * (index == 0) | LAST_SIDE * (y == 0)
-            steps.append(
-                Step(index + margin, width, max(index, 0), last_row, (self.moves, row, y), allowed, flags)
-            )
+            steps.append(Step(index + margin, width, max(index, 0), last_row, y + 1, allowed, flags))
         ending = Ending(width, self.slots(width))
         if self.folds:
             ending = ending._replace(turns=IF_LESS, mirror=(self.folded, 0, width - 1))

@@ -4,8 +4,6 @@ The site in row u and column v is x = (u + v - p) / 2, y = (u - v + p) / 2, wher
 u + v in its strip.
 """
 
-from collections.abc import Iterator
-
 from tmframe._engine.layout import ROW
 from tmframe._engine.places import Phase, Place
 from tmframe._engine.scope import Scope
@@ -16,6 +14,7 @@ from tmframe._engine.sweeps.rows import Recipe
 
 class Diagonal(Growing, Method):
     name = "diagonal"
+    period = 2
 
     def __init__(self, scope: Scope) -> None:
         self.folds = scope.respects("transpose", "folding")
@@ -33,13 +32,11 @@ class Diagonal(Growing, Method):
         )
         return cause and f"{cause} needs the sweep in columns"
 
-    def visited(self) -> Iterator[tuple[int, int]]:
-        for u in range(self.last_row + 1):
-            yield from (((u + v) // 2, (u - v + 1) // 2) for v in range(-2, self.widest + 2))
+    def sites_in(self, row: int) -> list[tuple[int, int]]:
+        return [((row + v) // 2, (row - v + 1) // 2) for v in range(-2, self.widest + 2)]
 
-    def moves_at(self, row: int, width: int, first: int, column: int) -> Recipe:
-        parity = (row + first) % 2
-        return self.moves, (row + column - parity) // 2, (row - column + parity) // 2
+    def moves_at(self, width: int, column: int) -> int:
+        return column + 2
 
     def fold_at(self, row: int, width: int, first: int) -> Recipe:
         parity = (row + first) % 2

@@ -4,7 +4,7 @@ Each series is carried in four lanes, by which sides of the strip must hold a si
 wanted, so a signature waits by its size: the engine's rows are times here.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from math import gcd
 
 from tmframe._engine.carry import Sparse
@@ -23,7 +23,6 @@ TINY = 300  # the weight of a shelf that is not worth sorting by size
 
 class Flat(Growing):
     name = "flat"
-    own_rows = False
     powers = (0, 0)
 
     def __init__(self, scope: Scope, setting: Setting) -> None:
@@ -32,8 +31,8 @@ class Flat(Growing):
         super().__init__(scope, setting.payloads, widths, scope.limit + 2)
         self.series *= LANES
 
-    def visited(self) -> Iterable[tuple[int, int]]:
-        return ((column, 0) for column in range(self.widest + 1))
+    def sites_in(self, row: int) -> list[tuple[int, int]]:
+        return [(column, 0) for column in range(self.widest + 1)]
 
     def seeds(self, width: int) -> list[Seed]:
         key, setting = self.keys.in_slots(LIVE, [0]) | ROW, self._setting
@@ -71,12 +70,19 @@ class Flat(Growing):
             return 0
         return FIRST_SIDE * (first == 0) | LAST_SIDE * (column == width - 1 and self.pitch == 2)
 
-    def moves_at(self, row: int, width: int, first: int, column: int) -> Recipe:
-        thickened = FIRST_SINGLE * (column == 0) | LAST_SINGLE * (column == width - 1)
-        return self._moves, column, thickened, LAST_SINGLE * (column >= width)
+    def moves_in(self, row: int) -> list[Recipe]:
+        """First that of a late site. Then for each column: within the strip, on its last side, and beyond."""
+        return [(self._moves, 0, 0, FIRST_SINGLE)] + [
+            (self._moves, column, FIRST_SINGLE * (column == 0) | thickened, moved)
+            for column in range(self.widest + 1)
+            for thickened, moved in [(0, 0), (LAST_SINGLE, 0), (0, LAST_SINGLE)]
+        ]
 
-    def late_moves_at(self, row: int, width: int) -> Recipe:
-        return self._moves, 0, 0, FIRST_SINGLE
+    def moves_at(self, width: int, column: int) -> int:
+        return 1 + 3 * column + (column >= width - 1) + (column >= width)
+
+    def late_moves_at(self, width: int) -> int:
+        return 0
 
     def fold_at(self, row: int, width: int, first: int) -> Recipe:
         return self._folded, width

@@ -6,8 +6,7 @@ turns; a margin is one more column on the left. On the triangular lattice the co
 """
 
 from abc import abstractmethod
-from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cached_property
 
 from tmframe._engine.job import ALWAYS, EITHER, EMPTY, IF_LESS, NEVER, OCCUPIED
 from tmframe._engine.layout import ROW
@@ -30,8 +29,8 @@ class Growing(Sweep):
         return self.pitch
 
     @abstractmethod
-    def moves_at(self, row: int, width: int, first: int, column: int) -> Recipe:
-        """A column of `width` or more widens the strip."""
+    def moves_at(self, width: int, column: int) -> int:
+        """`Step.moves`. A column of `width` or more widens the strip."""
 
     @abstractmethod
     def fold_at(self, row: int, width: int, first: int) -> Recipe: ...
@@ -39,9 +38,9 @@ class Growing(Sweep):
     @abstractmethod
     def shift_at(self, row: int, first: int, columns: int) -> Recipe: ...
 
-    def late_moves_at(self, row: int, width: int) -> Recipe:
+    def late_moves_at(self, width: int) -> int:
         """Of the site in column 0, for the objects that it has just made so wide."""
-        return self.moves_at(row, width, 0, 0)
+        return self.moves_at(width, 0)
 
     def walls(self, width: int, first: int, column: int) -> int:
         """`Site.walls`, in a strip that is this wide once the site is decided."""
@@ -71,32 +70,27 @@ class Growing(Sweep):
 
     def row(self, row: int, width: int, first: int) -> Row:
         def step(slot: int, after: int, allowed: int) -> Step:
-            moves = self.moves_at(row, width, first, first + pitch * slot)
-            return make_step(slot, after, first, moves, allowed, after > width)
+            moves = self.moves_at(width, first + pitch * slot)
+            return self._step(slot, after, first, moves, allowed, after > width)
 
-        pitch, count, (make_step, ending) = self.pitch, self.steps(width, first), self._remembered
+        pitch, count = self.pitch, self.steps(width, first)
         steps = [step(slot, width, EITHER if first + pitch * slot >= 0 else EMPTY) for slot in range(count)]
-        late = [make_step(0, width, first, self.late_moves_at(row, width), OCCUPIED)]
+        late = [self._step(0, width, first, self.late_moves_at(width), OCCUPIED)]
         closing = [step(count, width, EMPTY)] if pitch == 2 and first + 2 * count == width else []
-        endings = [ending(row, width, first, count + self.table.margin * len(closing))]
+        endings = [self._ending(row, width, first, count + self.table.margin * len(closing))]
         beyond = []
         for slot, after in enumerate(range(first + pitch * count + 1, self.widest + 1, pitch), count):
             beyond.append(step(slot, after, OCCUPIED))
-            endings.append(ending(row, after, first, slot + 1))
+            endings.append(self._ending(row, after, first, slot + 1))
         lefts = [
             Wider(
-                after, gained, make_step(0, after, 0, (), OCCUPIED), self.shift_at(row, first, after - width)
+                after, gained, self._step(0, after, 0, 0, OCCUPIED), self.shift_at(row, first, after - width)
             )
             for gained, after in enumerate(self.wider(width, first), int(first >= 0))
         ]
         return Row(steps, endings, late, closing, beyond, lefts)
 
-    @cached_property
-    def _remembered(self) -> tuple[Callable[..., Step], Callable[..., Ending]]:
-        """Every narrower strip has the same ways into a wider one."""
-        return cache(self._step), cache(self._ending)
-
-    def _step(self, slot: int, width: int, first: int, moves: Recipe, allowed: int, widens: int = 0) -> Step:
+    def _step(self, slot: int, width: int, first: int, moves: int, allowed: int, widens: int = 0) -> Step:
         last_row = width - 1 if self.doubles else -1
         walls = self.walls(width, first, first + self.pitch * slot)
         return Step(slot, self.steps(width, first) + 1, slot, last_row, moves, allowed, ROW, widens, walls)

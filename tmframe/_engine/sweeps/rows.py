@@ -17,7 +17,7 @@ class Step(NamedTuple):
     slots: int
     kink: int
     last_row: int
-    moves: Recipe  # for a matrix for each kind of move, with the site empty and then occupied
+    moves: int = 0  # its place in `Sweep.moves_in`
     allowed: int = EITHER
     flags: int = ROW
     widens: int = 0

@@ -4,8 +4,6 @@ There is no strip. A finished row is moved so that its last site is in one slot,
 the next row at the first step at which it can afford a site.
 """
 
-from collections.abc import Iterable
-
 from tmframe._engine import places
 from tmframe._engine.cuts.pieces import Kind, Setting
 from tmframe._engine.job import IF_LESS, NEVER, OCCUPIED
@@ -43,8 +41,8 @@ class Tall(Sweep):
     def across(self) -> int:
         return self.slots(1)
 
-    def visited(self) -> Iterable[tuple[int, int]]:
-        return ((row, 0) for row in range(self.last_row + 1))
+    def sites_in(self, row: int) -> list[tuple[int, int]]:
+        return [(row, 0)]
 
     def slots(self, width: int) -> int:
         return self._last + 3
@@ -57,8 +55,7 @@ class Tall(Sweep):
 
     def row(self, row: int, width: int, first: int) -> Row:
         *steps, lone = (
-            Step(slot, self.slots(1), slot, self._setting.height, (self.moves, row, 0))
-            for slot in range(self._last + 2)
+            Step(slot, self.slots(1), slot, self._setting.height) for slot in range(self._last + 2)
         )
         ending = Ending(1, self._last + 1, turns=IF_LESS if self.folds else NEVER)
         return Row(steps, [ending], steps, (), [lone._replace(allowed=OCCUPIED)], [Wider(1, 0, steps[0])])
