@@ -60,6 +60,7 @@ WITH_INDICES = {
     "LaTeX, on one line": LATEX % each("{n}&\\textbf{{{a:,}}}", "\\\\[2pt]").replace(",", "{,}"),
     "LaTeX rows alone": each("{n} & {a} \\\\"),
     "LaTeX across": f"$n$ & {each('{n}', ' & ')} \\\\\n$c_n$ & {each('{a}', ' & ')} \\\\\n",
+    "across, with spaces": f"Table 1 of 2\nn    {each('{n}', '  ')}\nc_n  {each('{a}', ' ')}\n",
     "LaTeX in halves": "$n$ & $c_n$ & $n$ & $c_n$ \\\\\n" + in_parts(2, " & ", " \\\\"),
     "colons": each("{n}: {a}"),
     "arrows": each("n = {n} -> {a},"),
