@@ -105,3 +105,10 @@ def test_the_default_is_the_cheapest_for_a_model_with_one_symmetry(symmetry):
     steps = run_small(plan)[0].steps
     for other in set(plan.choices()) - {plan.sweep}:
         assert not run_small(plan_of(model, 26, sweep=other), steps / 1.5)[0].finished
+
+
+def test_a_pilot_stores_residues_from_the_same_stage_as_its_count():
+    """To n = 36 hardly a term outgrows 62 bits, but in a count to 71 many do."""
+    long, short = (Pilots(plan_of("animals", n), "cuts", None)._run(36, 16) for n in (71, 36))
+    assert [prime.bit_length() for prime in long.plan.primes] == [31, 31, 31]
+    assert long.work.stored_bytes[0] > 1.2 * short.work.stored_bytes[0]

@@ -1,6 +1,6 @@
 """Choosing primes, and getting integers back from their residues."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from math import prod
 
@@ -28,14 +28,18 @@ def suffice(primes: Sequence[int], bound: int) -> bool:
     return prod(primes) > bound << (1 + SPARE_BITS)
 
 
+def primes_of(bits: int) -> Iterator[int]:
+    """From the largest down."""
+    return filter(is_prime, range((1 << bits) - 1, 1 << (bits - 1), -2))
+
+
 def choose_primes(bound: int, bits: int) -> tuple[int, ...]:
     """The largest primes of `bits` bits, as few as suffice."""
     primes: list[int] = []
-    for candidate in range((1 << bits) - 1, 1 << (bits - 1), -2):
-        if is_prime(candidate):
-            primes.append(candidate)
-            if len(primes) * bits > bound.bit_length() and suffice(primes, bound):
-                return tuple(primes)
+    for prime in primes_of(bits):
+        primes.append(prime)
+        if len(primes) * bits > bound.bit_length() and suffice(primes, bound):
+            return tuple(primes)
     raise InputError(f"There are too few primes of {bits} bits for counts this large: raise --prime-bits.")
 
 

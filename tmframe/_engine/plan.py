@@ -1,7 +1,6 @@
 """From a request to a plan: the method, its sweeps, and the primes."""
 
 from collections.abc import Sequence
-from copy import copy
 
 from tmframe._engine.arithmetic import choose_primes
 from tmframe._engine.cuts.method import Cuts
@@ -18,14 +17,14 @@ METHODS: dict[str, type[Method]] = {"diagonal": Diagonal, "cuts": Cuts, "columns
 
 
 class Plan(Scope):
-    """Raises InputError for a request that cannot be met.
+    """Raises InputError for a request that cannot be met. It chooses the primes unless it is given some.
 
     Attributes:
         sweep: the name of its method.
         bounds: on each column of the result.
     """
 
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: Request, primes: Sequence[int] = ()) -> None:
         super().__init__(request)
         if request.sweep not in (None, *METHODS):
             raise InputError(f"There is no sweep called {request.sweep!r}: use one of {', '.join(METHODS)}.")
@@ -36,13 +35,7 @@ class Plan(Scope):
         self.method = METHODS[self.sweep](self)
         self.sweeps = self.method.sweeps
         self.bounds = self.bounds_by_column()
-        self.primes = choose_primes(max(self.bounds), request.prime_bits)
-
-    def with_primes(self, primes: Sequence[int]) -> "Plan":
-        """A run keeps the primes that it began with."""
-        plan = copy(self)
-        plan.primes = tuple(primes)
-        return plan
+        self.primes = tuple(primes) or choose_primes(max(self.bounds), request.prime_bits)
 
     def choices(self) -> list[str]:
         """The methods worth comparing. Slanted columns cannot fold, and are never the cheaper."""

@@ -18,7 +18,7 @@ class Scope:
     notes: what the user may want to know about the choices made.
     """
 
-    primes: tuple[int, ...]  # a `Plan` chooses them once its sweeps are known to be within their limits
+    primes: tuple[int, ...]  # a `Plan` sets them once its sweeps are known to be within their limits
 
     def __init__(self, request: Request) -> None:
         self.request = request

@@ -159,7 +159,7 @@ class RunDirectory:
                     error if isinstance(error, RunError) else InputError(f"{cause}: choose another.")
                 ) from None
             self.manifest, self.folder = found, folder_of(self.path, found)  # to be read, and no more
-        self.plan = plan.with_primes([int(prime) for prime in self.manifest["primes"]])
+        self.plan = Plan(plan.request, [int(prime) for prime in self.manifest["primes"]])
 
     def _take(self, wanted: dict[str, Any], plugins: Sequence[Path]) -> None:
         """Lock the directory and write the manifest. One without `claims` gains those of today."""

@@ -2,12 +2,14 @@
 
 import time
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tmframe._engine import native
+from tmframe._engine.arithmetic import PRIME_BITS, primes_of
 from tmframe._engine.plan import METHODS, Plan
 from tmframe._engine.scope import Scope
 from tmframe._runs.runners import run_small
@@ -107,8 +109,18 @@ class Pilots:
             self._higher[pilot.plan] = self._run(pilot.plan.limit, (pilot.plan.method.height or 0) + 1)
         return _logs(self._higher[pilot.plan] or pilot) - _logs(pilot)
 
+    def _primes_at(self, n: int) -> list[int]:
+        """As many as the count has, and so small that terms outgrow a word at the same stage.
+
+        They need not suffice, since nobody reads a pilot's digits.
+        """
+        primes = self._scope.primes
+        bits = max(round(min(primes).bit_length() * n / self._scope.limit), PRIME_BITS[0])
+        return list(islice(primes_of(bits), len(primes)))
+
     def _run(self, n: int, height: int | None) -> Pilot | None:
-        plan = Plan(replace(self._scope.request, limit=n, sweep=self._sweep, cut_height=height))
+        request = replace(self._scope.request, limit=n, sweep=self._sweep, cut_height=height)
+        plan = Plan(request, self._primes_at(n))
         native.prepare(plan.kernels, self._say)
         began = time.perf_counter()
         schedule, marks = run_small(plan, MOST_STEPS)

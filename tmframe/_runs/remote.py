@@ -72,14 +72,14 @@ def _program(order: bytes) -> Program:
     if package != _package_hash():
         raise RunError("A worker has other tmframe code than this process: install the same version on all.")
     try:
-        plan = Plan(cloudpickle.loads(request))
+        plan = Plan(cloudpickle.loads(request), primes)
     except ImportError as error:
         raise RunError(f"A worker lacks the plugin {error.name}: install it there.") from None
     if (identity.fingerprint(plan), plan.span, _bound_hash(plan)) != marks:
         raise RunError(
             f"A worker has other code for {plan.model.name} or its payloads: install the same on all."
         )
-    return Program(plan.with_primes(primes))
+    return Program(plan)
 
 
 def admit(order: bytes, folder: Path) -> None:
