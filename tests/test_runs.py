@@ -228,6 +228,18 @@ def test_a_full_disk_is_reported_and_loses_nothing(halfway, monkeypatch):
     finish(halfway)
 
 
+@pytest.mark.parametrize(("free", "warnings"), [(1000, 1), (1 << 40, 0)])
+def test_a_disk_that_may_prove_too_small_is_named_early(tmp_path, monkeypatch, free, warnings):
+    monkeypatch.setattr(store.shutil, "disk_usage", lambda _: SimpleNamespace(free=free))
+    monkeypatch.setattr(driver, "REPORT_AFTER", 0)
+    monkeypatch.setattr(driver, "REPORT_EVERY", 0)
+    notes = []
+    driver.execute(
+        Plan(Request(MODELS["animals"], 22)), driver.Resources(1, run_dir=tmp_path, say=notes.append)
+    )
+    assert sum("of disk" in note and str(tmp_path) in note for note in notes) == warnings
+
+
 def test_running_out_of_memory_stops_at_a_checkpoint(tmp_path, monkeypatch):
     with monkeypatch.context() as patch, pytest.raises(RunError, match="--memory"):
         patch.setattr(machine, "free_memory", lambda: (1 << 20, 1 << 30))

@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 
 CHECKPOINT_EVERY = 600.0  # seconds, by default
 CHECKPOINT_SHARE = 0.05  # of the time, that they may then take
-REPORT_EVERY, STATUS_EVERY = 0.25, 3.0
+REPORT_AFTER, REPORT_EVERY, STATUS_EVERY = 1.0, 0.25, 3.0
 ATTEMPTS = 3  # at a count whose files keep getting damaged
 
 
@@ -66,7 +66,7 @@ def execute(plan: Plan, resources: Resources, mark: str | None = None) -> Finish
         raise OutOfMemory(out_of_memory(machine.resident())) from None
     except OSError as error:
         then = (
-            "then resume; the last checkpoint is safe"
+            "then resume; any checkpoint that was written is safe"
             if resources.run_dir
             else "or set TMPDIR to another disk"
         )
@@ -181,11 +181,14 @@ class _Run:
         if now - self._checkpointed >= every:
             self._checkpoint()
         if (
-            now - self._began > 1
+            now - self._began > REPORT_AFTER
             and now - self._reported > REPORT_EVERY
-            and (resources.watch or self._directory)
+            and (resources.watch or self._directory or self._store.cap)
         ):
-            self._forecast = self._forecast or Forecast(self._plan)
+            if self._forecast is None:
+                self._forecast = Forecast(self._plan)
+                if shortage := self._store.disk_shortage(self._forecast.stored_bytes):
+                    resources.say(shortage)
             self._reported = now
             progress = self._progress()
             if resources.watch:

@@ -11,6 +11,7 @@ from tmframe._runs.choice import resident
 from tmframe._runs.driver import execute
 from tmframe._runs.pilots import Pilots
 from tmframe._runs.resources import Resources
+from tmframe._runs.store import CHECKPOINTS
 
 BUDGET = 40.0  # seconds of small runs in all
 
@@ -19,7 +20,7 @@ class Estimate(NamedTuple):
     seconds: float
     steps: float
     memory: float  # resident bytes, with nothing spilled
-    disk: float  # bytes of a run directory at its largest: two checkpoints, and a third being written
+    disk: float  # bytes of a run directory at its largest
     growth: float  # of the work, for each term
     measured: int  # the largest size that was run
 
@@ -40,13 +41,13 @@ def estimate(plan: Plan, threads: int | None, say: Callable[[str], None], budget
                 break
         pilots.climb()
 
-    measured = pilots.rungs[-1].plan if pilots.rungs else plan
+    measured = Plan(pilots.rungs[-1].plan.request) if pilots.rungs else plan
     native.prepare(measured.kernels, say)
     began = time.monotonic()
     finished = execute(measured, Resources(threads))
     seconds = time.monotonic() - began
     if not pilots.rungs:
-        return Estimate(seconds, finished.steps, idle, 3 * finished.peak_bytes, 1, plan.limit)
+        return Estimate(seconds, finished.steps, idle, CHECKPOINTS * finished.peak_bytes, 1, plan.limit)
     last, work = pilots.rungs[-1].work, pilots.forecast()
     earlier = pilots.rungs[-2:][0]
     terms = max(measured.limit - earlier.plan.limit, 1)
@@ -56,7 +57,7 @@ def estimate(plan: Plan, threads: int | None, say: Callable[[str], None], budget
         seconds * work.cost / last.cost,
         float(work.steps.sum()),
         idle + resident(work),
-        3 * stored,
+        CHECKPOINTS * stored,
         growth,
         measured.limit,
     )

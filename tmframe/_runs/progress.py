@@ -24,11 +24,14 @@ class Forecast:
     """Rows and strips differ greatly in work, but how it lies along the sweep changes slowly, as 1 / n.
 
     How it lies within one of them does not carry over, so the total is revised only as each begins.
+
+    Attributes:
+        stored_bytes: the most that the shelves will hold, or 0 if the pilots are too few to tell.
     """
 
     def __init__(self, plan: Plan) -> None:
         self._positions, self._extrapolated = SHARES, 0.0
-        self._position, self._total = -1.0, 0.0
+        self._position, self._total, self.stored_bytes = -1.0, 0.0, 0.0
         self._recent: deque[tuple[float, int]] = deque()
         self._weights, self._ends = np.ones(1), np.ones(1)  # of each sweep's steps, and their last share
         pilots = Pilots(plan, plan.sweep, plan.method.height)
@@ -36,7 +39,7 @@ class Forecast:
             pass
         if pilots.fitted:
             small, large, work = pilots.rungs[-FITTED], pilots.rungs[-1], pilots.forecast()
-            self._extrapolated = float(work.steps.sum())
+            self._extrapolated, self.stored_bytes = float(work.steps.sum()), float(work.stored_bytes.max())
             self._weights, self._ends = work.weights, np.cumsum(work.steps) / self._extrapolated
             before, after = (_positions(pilot, self._ends) for pilot in (small, large))
             onward = (1 / large.plan.limit - 1 / plan.limit) / (1 / small.plan.limit - 1 / large.plan.limit)

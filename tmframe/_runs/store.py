@@ -18,6 +18,7 @@ from tmframe._runs import machine
 from tmframe._runs.parcels import FilePiece, Parcel, new_name, write_parcel
 
 PARCEL_BYTES = 1 << 28
+CHECKPOINTS = 3  # in a run directory at most: two, and a third being written
 SMALL = 1 << 17  # bytes of a piece that is spilled last, since every task that reads it pays a file's price
 LEAST_ROOM = 24 << 20  # bytes that a cap must leave, for each thread
 SLACK = 0.08  # the share by which the heap may outgrow the pieces in it
@@ -104,6 +105,17 @@ class Store:
             free, total = machine.free_memory()
             if free < min((256 + 32 * self._threads) << 20, total // 6):
                 raise OutOfMemory(out_of_memory(machine.resident()))
+
+    def disk_shortage(self, stored_bytes: float) -> str | None:
+        """A warning, if shelves of this size and their checkpoints may not fit the disk."""
+        spilled = stored_bytes - self._budget if self.cap else 0
+        need = spilled if self._temporary else CHECKPOINTS * stored_bytes
+        if need <= 0 or need <= (free := shutil.disk_usage(self.folder).free):
+            return None
+        return (
+            f"This count may need up to {machine.size_in_words(need)} of disk, and {self.folder} has "
+            f"{machine.size_in_words(free)} free. If that fills, the work since the last checkpoint is lost."
+        )
 
     def close(self) -> None:
         for removal in list(self._removals.values()):
