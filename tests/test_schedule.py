@@ -72,7 +72,7 @@ def test_a_large_cap_is_mostly_given_to_the_shelves(tmp_path):
         (10**6, 150_000, TaskSizes(share=8), False),
         (10**6, 250_000, TaskSizes(share=8), True),
         (10**8, 2_000_000, TaskSizes(share=8), False),
-        (10**8, 4_000_000, TaskSizes(share=8), True),
+        (10**8, 6_500_000, TaskSizes(share=8), True),
         (10**8, 2_000_000, TaskSizes(share=256), True),  # many threads would wait for it
         (10**8, 2_000_000, TaskSizes(share=8, block=1 << 20), True),  # a cap has no room for it
     ],

@@ -93,7 +93,7 @@ class Shelf:
         """
         words_each = self.words / self.weight
         most = (2 * places.SMALL if whole else places.LARGEST_BLOCK * sizes.coarseness) * words_each
-        return int(np.diff(below).max()) / max(most, min(self.words / (4 * sizes.share), sizes.block))
+        return int(np.diff(below).max()) / max(most, min(self.words / (2 * sizes.share), sizes.block))
 
     def tasks(self, part: Part, edges: Array, below: Array, sizes: TaskSizes) -> list[Task]:
         least = sizes.least // max((part.stop - part.start) // SHORT_PART, 1)
