@@ -91,9 +91,9 @@ def test_the_checked_kernel_stays_within_its_arrays():
     """It aborts on any access outside one, and so must on the planted fault."""
     env = os.environ | {"TMFRAME_CHECKED_KERNEL": "1"}
     env.pop("PYTEST_XDIST_WORKER", None)
-    names = "test_random_rules.py", "test_cuts.py", "test_lattices_counts.py"
+    names = "test_random_rules.py", "test_cuts.py", "test_lattices_counts.py", "test_compression.py"
     files = [str(Path(__file__).with_name(name)) for name in names]
-    share = "agree and (1] or 5] or with_columns)"  # of the seeds, those that end so
+    share = "agree and (1] or 5] or with_columns or documented)"  # of the seeds, those that end so
     command = [sys.executable, "-m", "pytest", "-q", "--noconftest", *files, "-k", share]
     done = subprocess.run(command, env=env, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr

@@ -22,7 +22,7 @@ from tmframe._engine import places
 from tmframe._engine.plan import Plan
 from tmframe._engine.request import Request
 from tmframe._plugins import load_registry
-from tmframe._runs import directory, driver, machine, progress, store
+from tmframe._runs import directory, documents, driver, machine, progress, store
 from tmframe._runs.documents import read_document
 from tmframe._runs.estimate import estimate
 from tmframe._runs.runners import run_small
@@ -314,14 +314,27 @@ def test_a_run_from_a_plugin_file_resumes_by_itself(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "expected"), [("trees-gyration", ("trees-gyration", 12)), ("perimeter", ("site-perimeter", 7))]
+    ("version", "name", "expected"),
+    [
+        (1, "trees-gyration", ("trees-gyration", 12)),
+        (1, "perimeter", ("site-perimeter", 7)),
+        (2, "trees-gyration", ("trees-gyration", 14)),
+    ],
 )
-def test_the_stored_runs_of_format_1_resume(tmp_path, name, expected):
-    folder = shutil.copytree(DATA / "run-format-1" / name, tmp_path / name)
+def test_the_stored_runs_of_each_format_resume(tmp_path, version, name, expected):
+    folder = shutil.copytree(DATA / f"run-format-{version}" / name, tmp_path / name)
     done = tmframe_command("resume", folder)
     assert done.stderr.startswith("Resuming")
     (tmp_path / "result.txt").write_text(done.stdout)
     assert last_column(tmframe.read_series(tmp_path / "result.txt")) == published(*expected)
+
+
+def test_a_later_format_is_refused(halfway, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(documents, "FORMAT_VERSION", 3)
+        documents.write_document(path := newest_checkpoint(halfway), read_document(path))
+    with pytest.raises(InputError, match="upgrade"):
+        finish(halfway)
 
 
 def test_the_stored_signatures_read_as_documented():

@@ -156,6 +156,7 @@ class Job:
     primes: "Words"  # each, and after them the inverse of each modulo 2^64
     exact_bits: "int"  # exact values lie within +-2^exact_bits, which is less than any prime
     masks: "Words"  # see `kernel.windows.only`
+    low_bytes: "Words"  # the masks of a word's lowest 0 to 8 bytes
 
     # The sweep.
     stage: "int"  # its number, from 1
@@ -215,6 +216,7 @@ class Job:
 
     # The task.
     action: "int"
+    compresses: "int"  # the terms of the records that it writes, but those of finished objects
     status: "int"
     sources: "Pointer[Source]"
     source_count: "int"

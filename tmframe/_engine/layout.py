@@ -11,7 +11,7 @@ A *window* is the run of terms that a signature holds: sizes `lo` to `hi - 1`, i
 `Job.values`. A term is a word for each series: once if it is exact, and with RESIDUES once for each prime.
 
 A *record* is a stored signature: a header, which is a window with `hash << HASH_SHIFT` for its place,
-then the key and the terms.
+then the key and the terms. With COMPRESSED in the header, those are as `kernel.compression` writes them.
 """
 
 from collections.abc import Iterable, Mapping
@@ -37,6 +37,7 @@ SIZE_MASK = (1 << SIZE_BITS) - 1
 MAX_SIZE = 16_000
 VOID = 0x3FFF  # a size that puts any window past any limit
 RESIDUES = 1 << 32
+COMPRESSED = 1 << 33  # only in a header
 AT_SHIFT = 33
 MOST_WORDS = (1 << 64 - AT_SHIFT) - 1  # within a block or a task
 HASH_BITS = 20

@@ -70,6 +70,7 @@ class Stage:
             "primes": self._keep([*plan.primes, *(pow(p, -1, 1 << 64) for p in plan.primes)], np.uint64),
             "exact_bits": min(plan.primes).bit_length() - 1,
             "masks": self._keep([[[-(a <= k < b) for k in range(8)] for b in range(9)] for a in range(9)]),
+            "low_bytes": self._keep([(1 << 8 * count) - 1 for count in range(9)], np.uint64),
             "bound": BOUNDS.index(sweep.bound),
             "rows": ROWS.index(sweep.rows),
             "base": keys.base,

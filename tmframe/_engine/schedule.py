@@ -35,6 +35,7 @@ class Schedule:
     """Attributes:
     opened: how many strips have been seeded, in all of the sweeps. Each waits until the one before is done.
     steps, stored, peak: signatures summed over all steps, on the shelves now, and there at most.
+    compresses: whether new tasks are to compress what they write. It may change at any time.
     """
 
     def __init__(self, plan: Plan) -> None:
@@ -42,6 +43,7 @@ class Schedule:
         self.shelves: dict[Place, Shelf] = {}
         self.totals = Totals(plan)
         self.opened = self.steps = self.stored = self.peak = 0
+        self.compresses = False
         self._openings = [
             (stage, number)
             for stage, sweep in enumerate(plan.sweeps)
@@ -178,7 +180,7 @@ class Schedule:
             part = self._regrouping(place, (self._shorter(place, sizes),))
         else:
             part = self._advancing(place, sizes, crowded=crowding > 1 / 2)
-        tasks = shelf.tasks(part, edges, below, sizes)
+        tasks = shelf.tasks(part, edges, below, sizes, self.compresses)
         underway = self._underway[place] = _Underway(place, deque(tasks))
         self._owner |= dict.fromkeys(tasks, underway)
         return tasks

@@ -95,7 +95,7 @@ class Shelf:
         most = (2 * places.SMALL if whole else places.LARGEST_BLOCK * sizes.coarseness) * words_each
         return int(np.diff(below).max()) / max(most, min(self.words / (2 * sizes.share), sizes.block))
 
-    def tasks(self, part: Part, edges: Array, below: Array, sizes: TaskSizes) -> list[Task]:
+    def tasks(self, part: Part, edges: Array, below: Array, sizes: TaskSizes, compresses: bool) -> list[Task]:
         least = sizes.least // max((part.stop - part.start) // SHORT_PART, 1)
         size = min(max(self.words // sizes.share, least), sizes.most)
         size = max(size, min(self.words // sizes.many, LARGEST_TASK))
@@ -107,6 +107,6 @@ class Shelf:
         sources = np.array([piece.source for piece in held], np.int64).reshape(-1, 3)
         bits = min(max(12, (self.weight // 500).bit_length()), HASH_BITS)
         return [
-            Task(part, edges[a : b + 1], held, sources, stored, int(below[b] - below[a]), bits)
+            Task(part, edges[a : b + 1], held, sources, stored, int(below[b] - below[a]), bits, compresses)
             for a, b in pairwise(cuts)
         ]

@@ -36,6 +36,7 @@ class Task:
         stored: its other pieces.
         words: about how much it will read.
         bits: the most hash bits by which to index what it writes.
+        compresses: whether to spend time on making that smaller.
     """
 
     part: Part
@@ -45,6 +46,7 @@ class Task:
     stored: Sequence[StoredPiece]
     words: int
     bits: int
+    compresses: bool = False
 
 
 @dataclass(eq=False)
@@ -102,7 +104,7 @@ class Worker:
         sources = task.sources
         if fetched:
             sources = np.concatenate([sources, [source for source, _ in fetched]])
-        self._advance(task.part, task.edges, sources)
+        self._advance(task.part, task.edges, sources, task.compresses)
         del fetched
         result = Result(steps=self._job.steps, loaded=self._job.loaded)
         pieces = self._sort(task.bits)
@@ -131,7 +133,7 @@ class Worker:
         native.kernel(words)(ctypes.addressof(self._job))
         return int(self._job.status)
 
-    def _advance(self, part: Part, edges: Array, sources: Array) -> None:
+    def _advance(self, part: Part, edges: Array, sources: Array, compresses: bool = False) -> None:
         """Take every block through the part, making room whenever the kernel asks for it."""
         job, stage, blocks = self._job, self._program.stages[part.stage], len(edges) - 1
         self._program.aim(job, part)
@@ -139,6 +141,7 @@ class Worker:
         job.sources, job.source_count, job.edges = address(sources), len(sources), address(edges)
         job.action, job.block, job.block_count = fields.ADVANCE, 0, blocks
         job.steps = job.loaded = job.staging_used = job.staged_count = 0
+        job.compresses = compresses
         words = narrow = stage.sweep.kernel_words(part.width) if part.width else 1
         widened = 0
         while job.block < blocks:

@@ -9,7 +9,7 @@ from tmframe._errors import InputError
 from tmframe._files import write_atomically
 from tmframe._runs.parcels import Damaged
 
-FORMAT, FORMAT_VERSION = "tmframe run", 1
+FORMAT, FORMAT_VERSION = "tmframe run", 2  # the first has no compressed records, and differs in nothing else
 
 
 def document(content: dict[str, Any]) -> str:
@@ -31,7 +31,7 @@ def read_document(path: Path) -> dict[str, Any]:
         raise Damaged(path, "is cut short or garbled") from None
     if digest != _digest(body):
         raise Damaged(path, "fails its checksum")
-    if (body.get("format"), body.get("format_version")) != (FORMAT, FORMAT_VERSION):
+    if body.get("format") != FORMAT or body.get("format_version") not in range(1, FORMAT_VERSION + 1):
         raise InputError(f"{path} is in a later format than this tmframe reads: upgrade tmframe.")
     return dict(body["content"])
 

@@ -1,6 +1,7 @@
 """Where pieces are kept: in memory while it lasts, and in the parcels of a folder beyond that."""
 
 import contextlib
+import math
 import os
 import shutil
 import tempfile
@@ -21,6 +22,7 @@ PARCEL_BYTES = 1 << 28
 CHECKPOINTS = 3  # in a run directory at most: two, and a third being written
 SMALL = 1 << 17  # bytes of a piece that is spilled last, since every task that reads it pays a file's price
 LEAST_ROOM = 24 << 20  # bytes that a cap must leave, for each thread
+ROOMY = 0.2  # shelves are compressed once they fill this share of their room, or any is in files
 SLACK = 0.08  # the share by which the heap may outgrow the pieces in it
 ASK_EVERY = 0.1  # seconds between asking the system what it has left
 LOOK_EVERY = 0.02  # seconds between looks at the memory in use
@@ -43,7 +45,7 @@ class Store:
         self._threads = threads
         self.cap, self.peak = cap, 0
         self.sizes = TaskSizes(share=4 * threads, many=max(128, 4 * threads))
-        self._budget = 0.0
+        self._budget = math.inf  # bytes that the shelves may have in memory
         self._most_held = self._trim_above = 0
         if cap is not None:
             room = cap - machine.resident()
@@ -88,13 +90,17 @@ class Store:
         return stored  # type: ignore[return-value]
 
     def keep_within_memory(self, schedule: Schedule) -> None:
-        """Spill what is over the cap. Raises OutOfMemory before the system would step in."""
+        """Compress where room is short, and spill what is over the cap.
+
+        Raises OutOfMemory before the system would step in.
+        """
         now = time.monotonic()
         if now - self._looked < LOOK_EVERY:
             return
         self._looked = now
-        self.peak = max(self.peak, 8 * schedule.words)
-        held = sum(shelf.held for shelf in schedule.shelves.values())
+        stored, held = 8 * schedule.words, sum(shelf.held for shelf in schedule.shelves.values())
+        self.peak = max(self.peak, stored)
+        schedule.compresses = stored > min(held, ROOMY * self._budget)
         if self.cap is not None:
             self._adjust_budget(self.cap, held)
             self._spill(schedule, held - self._budget)
@@ -103,6 +109,8 @@ class Store:
         if held > 1 << 24 and now - self._asked > ASK_EVERY:
             self._asked = now
             free, total = machine.free_memory()
+            if self.cap is None:
+                self._budget = held + free
             if free < min((256 + 32 * self._threads) << 20, total // 6):
                 raise OutOfMemory(out_of_memory(machine.resident()))
 

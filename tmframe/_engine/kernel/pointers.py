@@ -163,7 +163,18 @@ for _add in (operator.add, operator.iadd):
 
 # Addresses.
 
-_WORDS = PointerType(64)
+_WORDS, _BYTES = PointerType(64), PointerType(8)
+
+
+def _as_bytes(builder: Any, pointer: Any) -> Any:
+    found = builder.bitcast(_bare(builder, pointer), BYTE.as_pointer())
+    if not CHECKED:
+        return found
+    ends = (builder.extract_value(pointer, i) for i in (1, 2))
+    return cgutils.make_anonymous_struct(builder, [found, *ends])
+
+
+as_bytes = primitive(_BYTES, _as_bytes)
 words_at = primitive(_WORDS, lambda b, address: _from_address(b, _WORDS, address))
 prefetch = primitive(
     types.none,
@@ -205,6 +216,7 @@ def _transpose(builder: Any, words: Any, planes: Any) -> None:
         _store(builder, _moved(builder, planes, WORD(32 * i)), row)
 
 
+load_word = primitive(types.int64, lambda b, pointer: _load(b, pointer, WORD))
 load_bytes = primitive(BYTES, lambda b, pointer: _load(b, pointer, BYTES.llvm))
 load_terms = primitive(TERMS, lambda b, pointer: _load(b, pointer, TERMS.llvm))
 load_shorts = primitive(  # eight of them, each widened to a word

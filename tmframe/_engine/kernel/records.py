@@ -3,20 +3,29 @@
 from tmframe._engine.job import (
     CHUNK,
     DESTINATIONS,
+    FINISHED,
     FULL_BLOCK,
     FULL_STAGING,
     FULL_VALUES,
     OWN,
+    SPARE,
     Job,
     Key,
     Pointer,
     Sink,
 )
 from tmframe._engine.kernel.blocks import FOR_DEALING, Block, chunk_of, hash_of, resized, scratch
+from tmframe._engine.kernel.compression import (
+    LEAST_COMPRESSED,
+    MOST_COMPRESSED,
+    compress,
+    compressed_length,
+    decompress,
+)
 from tmframe._engine.kernel.machine import as_key, compiled, key_bits, low_word, select
 from tmframe._engine.kernel.pointers import prefetch
 from tmframe._engine.kernel.windows import copy_words, moved, pack, planes_of, unpack, write_exactly
-from tmframe._engine.layout import HASH_BITS, HASH_SHIFT, RESIDUES
+from tmframe._engine.layout import COMPRESSED, HASH_BITS, HASH_SHIFT, RESIDUES
 
 LOW_HALF = 0xFFFFFFFF
 
@@ -39,7 +48,8 @@ def load(job: Job, low: int, high: int, out: Block) -> Block:
             header = record[0]
             _, lo, hi = unpack(header)
             length = (hi - lo) * select(header & RESIDUES != 0, planes, series)
-            at += 1 + key_words + length
+            terms = record + (1 + key_words)
+            at += 1 + key_words + select(header & COMPRESSED != 0, compressed_length(terms), length)
             if not low <= header >> HASH_SHIFT < high:
                 continue
             if size == capacity or used + length > end:
@@ -48,7 +58,10 @@ def load(job: Job, low: int, high: int, out: Block) -> Block:
             key = as_key(job.live, record[1])
             for word in range(1, key_words):
                 key |= as_key(key, record[1 + word]) << 64 * word
-            copy_words(values + used, record + (1 + key_words), length)
+            if header & COMPRESSED:
+                decompress(job, values + used, terms, length)
+            else:
+                copy_words(values + used, terms, length)
             out.keys[size], out.windows[size] = key, moved(header, used)
             size += 1
             used += length
@@ -65,23 +78,29 @@ def deal(job: Job, block: Block, destination: int, key_words: int, outside: Key)
         key_words = 1
     values, staging, series, planes = job.values, job.staging, job.series, job.series * job.prime_count
     used, end, staged = job.staging_used, job.staging_end, job.staged + job.staged_count
+    compresses = job.compresses and destination != FINISHED
     for i in range(block.size):
         key, window = block.keys[i], block.windows[i]
         at, lo, hi = unpack(window)
         length = (hi - lo) * select(window & RESIDUES != 0, planes, series)
-        if used + 1 + key_words + length > end:
+        if used + 1 + key_words + 3 * length + SPARE > end:
             job.status = FULL_STAGING
             return
         record, code = staging + used, hash_of(key & outside, FOR_DEALING, HASH_BITS)
         header = code << HASH_SHIFT | window & LOW_HALF
         for word in range(key_words):
             record[1 + word] = low_word(key >> 64 * word)
-        terms = record + (1 + key_words)
-        if window & RESIDUES and write_exactly(job, terms, values + at, hi - lo):  # to save space
-            length = (hi - lo) * series
+        terms, source = record + (1 + key_words), values + at
+        exact = terms + (2 * length + SPARE)
+        if window & RESIDUES and write_exactly(job, exact, source, hi - lo):
+            source, length = exact, (hi - lo) * series
         else:
-            copy_words(terms, values + at, length)
             header |= window & RESIDUES
+        if compresses and LEAST_COMPRESSED <= length <= MOST_COMPRESSED:
+            length = compress(job, terms, source, length)
+            header |= COMPRESSED
+        else:
+            copy_words(terms, source, length)
         record[0] = header
         length += 1 + key_words
         staged[i] = length << 32 | destination << HASH_BITS | code
