@@ -9,7 +9,8 @@ from tmframe._engine.plan import Plan
 from tmframe._engine.schedule import Schedule
 from tmframe._runs.pilots import FITTED, Floats, Pilot, Pilots
 
-PILOT_COST = 8_000_000  # in plain state steps
+PILOT_SHARE = 0.002  # of the count's cost that a pilot may take, within PILOT_COSTS
+PILOT_COSTS = 8e6, 1e8  # in plain state steps
 SHARES = np.linspace(0, 1, 201)
 
 
@@ -35,7 +36,7 @@ class Forecast:
         self._recent: deque[tuple[float, int]] = deque()
         self._weights, self._ends = np.ones(1), np.ones(1)  # of each sweep's steps, and their last share
         pilots = Pilots(plan, plan.sweep, plan.method.height)
-        while not pilots.narrow and pilots.climb_within(PILOT_COST):  # else all rows are alike
+        while not pilots.narrow and pilots.climb_within(_allowance(pilots)):  # else all rows are alike
             pass
         if pilots.fitted:
             small, large, work = pilots.rungs[-FITTED], pilots.rungs[-1], pilots.forecast()
@@ -63,6 +64,11 @@ class Forecast:
         pace = np.average(self._weights, weights=coming) / self._weights[min(schedule.stage, len(coming) - 1)]
         seconds_left = float(left * pace * spent / made) if made and self._total and spent >= 1 else None
         return Progress(fraction, seconds_left, steps, seconds)
+
+
+def _allowance(pilots: Pilots) -> float:
+    """Small pilots put a count of hours at half its work, and that can afford larger ones."""
+    return float(np.clip(PILOT_SHARE * pilots.forecast().cost if pilots.fitted else 0, *PILOT_COSTS))
 
 
 def _positions(pilot: Pilot, ends: Floats) -> Floats:
