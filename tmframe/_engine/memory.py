@@ -16,12 +16,13 @@ def first_byte(array: NDArray[Any]) -> int:
     return ctypes.addressof(ctypes.c_char.from_buffer(array.data)) if array.size else 0  # the quickest way
 
 
-def address(array: NDArray[Any], offset: int = 0) -> int:
+def address(array: NDArray[Any], offset: int = 0, start: int = 0) -> int:
     """A pointer to the item at `offset`, through which only `array` may be touched.
 
-    For the checked kernel it is the address of three words: that pointer and the array's two ends.
+    `start` is its first byte, if that is known. For the checked kernel the result is the address of three
+    words: the pointer and the array's two ends.
     """
-    start = first_byte(array)
+    start = start or first_byte(array)
     pointer = start + offset * array.itemsize
     if not CHECKED:
         return pointer

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from tmframe._engine.job import SPARE
 from tmframe._engine.layout import HASH_BITS, read_header
-from tmframe._engine.memory import Array, address
+from tmframe._engine.memory import Array, address, first_byte
 
 Allocate = Callable[[int], Array]
 Source = tuple[int, int, int]  # a `job.Source`
@@ -56,7 +56,8 @@ class Piece:
         array = allocate(head + words + SPARE)
         array[head - 1] = 0
         self.array, self.bits, self.records, self.words = array, bits, records, words
-        self.source: Source = address(array), address(array, head), HASH_BITS - bits
+        start = first_byte(array)
+        self.source: Source = address(array, 0, start), address(array, head, start), HASH_BITS - bits
         self.copy: StoredPiece | None = None
 
     @classmethod

@@ -1,7 +1,9 @@
 """Shelves: the signatures that wait at one place of one strip, and how they split into tasks."""
 
 from dataclasses import dataclass, field
+from functools import reduce
 from itertools import pairwise
+from operator import add
 from typing import NamedTuple
 
 import numpy as np
@@ -75,9 +77,7 @@ class Shelf:
             known += int(self._indexes[bits][-1])
             if 2 * known >= self.words:
                 break
-        below = np.sum(
-            [index[:: 1 << own - bits] for own, index in self._indexes.items() if own >= bits], axis=0
-        )
+        below = reduce(add, (each[:: 1 << own - bits] for own, each in self._indexes.items() if own >= bits))
         first = self.done >> HASH_BITS - bits
         marks = np.arange(below[first], known, max(known * places.BLOCK // self.weight, 1))[1:]
         cuts = np.array(sorted({first, *below.searchsorted(marks).tolist(), 1 << bits}))
@@ -93,7 +93,8 @@ class Shelf:
         """
         words_each = self.words / self.weight
         most = (2 * places.SMALL if whole else places.LARGEST_BLOCK * sizes.coarseness) * words_each
-        return int(np.diff(below).max()) / max(most, min(self.words / (2 * sizes.share), sizes.block))
+        largest = (below[1:] - below[:-1]).max() if len(below) > 2 else below[1] - below[0]
+        return int(largest) / max(most, min(self.words / (2 * sizes.share), sizes.block))
 
     def tasks(self, part: Part, edges: Array, below: Array, sizes: TaskSizes, compresses: bool) -> list[Task]:
         least = sizes.least // max((part.stop - part.start) // SHORT_PART, 1)

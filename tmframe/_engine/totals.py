@@ -25,7 +25,7 @@ class Totals:
             self._add((*shape, *sweep.keys.read_variables(key)), lo, residues)
 
     def _add(self, variables: tuple[int, ...], lo: int, residues: Array) -> None:
-        start, held = self.sums.get(variables, (lo, residues[:0]))
+        start, held = self.sums.get(variables) or (lo, residues[:0])
         before, after = max(start - lo, 0), max(lo + len(residues) - start - len(held), 0)
         if before or after:
             start, held = start - before, np.pad(held, [(before, after), (0, 0), (0, 0)])

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from tmframe._engine import job as fields
 from tmframe._engine import native
-from tmframe._engine.job import CHUNK, DESTINATIONS, FINISHED, HASHES_PER_SLOT, SPARE, Job, Query, structure
+from tmframe._engine.job import CHUNK, DESTINATIONS, FINISHED, SPARE, Job, Query, Sink, structure
 from tmframe._engine.layout import ALL_HASHES, KEY_WORDS, MAX_SLOTS, MOST_WORDS
 from tmframe._engine.memory import Array, address, first_byte
 from tmframe._engine.pieces import Arena, Piece, StoredPiece, fresh, terms_of
@@ -88,6 +88,7 @@ class Worker:
         ]:
             self._allocate(name, size, dtype)
         self._arrays["sizes"][:] = 0
+        self._sinks = (structure(Sink) * DESTINATIONS).from_buffer(self._arrays["sinks"])
         self._query = structure(Query).from_buffer(self._arrays["query"])
         self._query.limit = program.plan.limit
         self._query.letters, self._query.limits = (first_byte(self._arrays[a]) for a in ("letters", "limits"))
@@ -167,14 +168,13 @@ class Worker:
                     raise stage.own_bound.failure(self._query, self._arrays["letters"])
 
     def _sort(self, most_bits: int) -> dict[int, Piece]:
-        totals, rows = self._arrays["totals"][:DESTINATIONS], self._arrays["sinks"].reshape(-1, 4)
-        pieces, buckets = {}, 0
+        totals, pieces, buckets = self._arrays["totals"][:DESTINATIONS], {}, 0
         for destination in totals.nonzero()[0].tolist():
             records, words = divmod(int(totals[destination]), 1 << 32)
             piece = pieces[destination] = Piece(
                 min(records.bit_length(), most_bits), records, words, self._lent.take if self._lent else fresh
             )
-            rows[destination] = *piece.source[:2], piece.bits, buckets
+            self._sinks[destination] = *piece.source[:2], piece.bits, buckets
             buckets += 1 << piece.bits
         if pieces:
             counters = np.zeros(buckets, np.int64)
@@ -195,7 +195,7 @@ class Worker:
         self._job.capacity = capacity
         self._allocate("keys", 4 * (capacity + 2) * self._program.plan.kernels[-1])
         self._allocate("windows", 4 * (capacity + 2))
-        self._allocate("hashes", HASHES_PER_SLOT * capacity, np.int32)
+        self._allocate("hashes", fields.HASHES_PER_SLOT * capacity, np.int32)
 
     def _size_values(self, size: int) -> None:
         margin = self._program.longest  # a vector may be read this far from its window

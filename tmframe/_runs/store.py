@@ -24,7 +24,8 @@ SMALL = 1 << 17  # bytes of a piece that is spilled last, since every task that 
 LEAST_ROOM = 24 << 20  # bytes that a cap must leave, for each thread
 ROOMY = 0.2  # shelves are compressed once they fill this share of their room, or any is in files
 SLACK = 0.08  # the share by which the heap may outgrow the pieces in it
-ASK_EVERY = 0.1  # seconds between asking the system what it has left
+ASK_EVERY = 0.1, 1.0  # seconds between asking the system what it has left: the fewest and the most
+FILLING = 4 << 30  # more bytes than a thread can fill in a second
 LOOK_EVERY = 0.02  # seconds between looks at the memory in use
 
 
@@ -41,7 +42,7 @@ class Store:
     def __init__(self, folder: Path | None, cap: int | None, threads: int) -> None:
         self._folder, self._temporary = folder, folder is None
         self._removals: dict[Path, weakref.finalize[..., Parcel]] = {}
-        self._looked = self._asked = 0.0
+        self._looked = self._next_ask = 0.0
         self._threads = threads
         self.cap, self.peak = cap, 0
         self.sizes = TaskSizes(share=4 * threads, many=max(128, 4 * threads))
@@ -106,9 +107,9 @@ class Store:
             self._spill(schedule, held - self._budget)
         if held > 1 << 24:
             self._limit_slack(held)
-        if held > 1 << 24 and now - self._asked > ASK_EVERY:
-            self._asked = now
+        if held > 1 << 24 and now > self._next_ask:
             free, total = machine.free_memory()
+            self._next_ask = now + min(max(free / (FILLING * self._threads), ASK_EVERY[0]), ASK_EVERY[1])
             if self.cap is None:
                 self._budget = held + free
             if free < min((256 + 32 * self._threads) << 20, total // 6):
