@@ -8,12 +8,19 @@ from numpy.typing import NDArray
 
 from tmframe._engine.job import CHECKED
 
+LINE = 64  # bytes
 Array = NDArray[np.int64]
 _extents: list[Array] = []
 
 
 def first_byte(array: NDArray[Any]) -> int:
     return ctypes.addressof(ctypes.c_char.from_buffer(array.data)) if array.size else 0  # the quickest way
+
+
+def aligned(size: int, dtype: Any = np.int64) -> NDArray[Any]:
+    """An empty array that starts a cache line, so that a whole vector is read from one line and not two."""
+    raw = np.empty(size * np.dtype(dtype).itemsize + LINE, np.uint8)
+    return raw[-first_byte(raw) % LINE :][: len(raw) - LINE].view(dtype)
 
 
 def address(array: NDArray[Any], offset: int = 0, start: int = 0) -> int:

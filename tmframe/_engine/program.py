@@ -11,7 +11,7 @@ from tmframe._engine.carry import Sparse
 from tmframe._engine.job import BOUNDS, OWN, ROWS, SPARE, End, Layer, Left, Site
 from tmframe._engine.layout import LIVE, MAX_SLOTS, VOID, words_of
 from tmframe._engine.matrices import lay_out
-from tmframe._engine.memory import Array, address
+from tmframe._engine.memory import Array, address, aligned
 from tmframe._engine.places import ALL_SIZES, Part, Phase, Target
 from tmframe._engine.plan import Plan
 from tmframe._engine.sweeps.base import Sweep
@@ -127,7 +127,9 @@ class Stage:
         return self._keep([_words(Site, step._asdict(), gaps=gaps(step.kink)) for step in steps])
 
     def _keep(self, values: Any, dtype: Any = np.int64) -> int:
-        self._arrays.append(array := np.array(values, dtype))
+        flat = np.array(values, dtype).ravel()
+        self._arrays.append(array := aligned(len(flat), dtype))
+        array[:] = flat
         return address(array)
 
     def _by_slot(self, values: dict[int, int]) -> int:

@@ -12,7 +12,7 @@ from tmframe._engine import job as fields
 from tmframe._engine import native
 from tmframe._engine.job import CHUNK, DESTINATIONS, FINISHED, SPARE, Job, Query, Sink, structure
 from tmframe._engine.layout import ALL_HASHES, KEY_WORDS, MAX_SLOTS, MOST_WORDS
-from tmframe._engine.memory import Array, address, first_byte
+from tmframe._engine.memory import Array, address, aligned, first_byte
 from tmframe._engine.pieces import Arena, Piece, StoredPiece, fresh, terms_of
 from tmframe._engine.places import END, Part, Phase, Place, Target
 from tmframe._engine.program import Program
@@ -185,7 +185,7 @@ class Worker:
     def _allocate(self, name: str, size: int, dtype: Any = np.int64, keep: int = 0) -> None:
         if size > MOST_WORDS:
             raise RunError("One block of signatures has outgrown 16 GB: lower n, or drop a payload.")
-        array = np.empty(size + 32 * SPARE, dtype)
+        array = aligned(size + 32 * SPARE, dtype)
         if keep:
             array[:keep] = self._arrays[name][:keep]
         self._arrays[name] = array

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from tmframe._engine.pieces import Piece, StoredPiece
 from tmframe._engine.schedule import Schedule
-from tmframe._engine.shelves import TaskSizes
+from tmframe._engine.shelves import LARGEST_TASK, TaskSizes
 from tmframe._errors import InputError, RunError
 from tmframe._files import user_cache
 from tmframe._runs import machine
@@ -24,6 +24,7 @@ SMALL = 1 << 17  # bytes of a piece that is spilled last, since every task that 
 LEAST_ROOM = 24 << 20  # bytes that a cap must leave, for each thread
 ROOMY = 0.2  # shelves are compressed once they fill this share of their room, or any is in files
 SLACK = 0.08  # the share by which the heap may outgrow the pieces in it
+TRIMMED = 1 << 27  # bytes of pieces, below which that is not worth the page faults
 ASK_EVERY = 0.1, 1.0  # seconds between asking the system what it has left: the fewest and the most
 FILLING = 4 << 30  # more bytes than a thread can fill in a second
 LOOK_EVERY = 0.02  # seconds between looks at the memory in use
@@ -46,6 +47,8 @@ class Store:
         self._threads = threads
         self.cap, self.peak = cap, 0
         self.sizes = TaskSizes(share=4 * threads, many=max(128, 4 * threads))
+        if threads == 1:  # with nobody to share a shelf with, fewer tasks mean fewer pieces and less Python
+            self.sizes = self.sizes._replace(least=LARGEST_TASK)
         self._budget = math.inf  # bytes that the shelves may have in memory
         self._most_held = self._trim_above = 0
         if cap is not None:
@@ -105,7 +108,7 @@ class Store:
         if self.cap is not None:
             self._adjust_budget(self.cap, held)
             self._spill(schedule, held - self._budget)
-        if held > 1 << 24:
+        if held > TRIMMED:
             self._limit_slack(held)
         if held > 1 << 24 and now > self._next_ask:
             free, total = machine.free_memory()

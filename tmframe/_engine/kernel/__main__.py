@@ -28,6 +28,7 @@ def object_code(words: int) -> bytes:
     machine = target_machine()
     options = llvm.create_pipeline_tuning_options(speed_level=1 if CHECKED else 3)
     options.loop_vectorization, options.slp_vectorization = True, False
+    options.loop_unrolling = False  # the passes are short of registers as it is
     builder = llvm.create_pass_builder(machine, options)
     builder.getModulePassManager().run(module, builder)
     foreign = [f.name for f in module.functions if f.is_declaration and not f.name.startswith("llvm.")]

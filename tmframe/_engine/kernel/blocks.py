@@ -18,6 +18,7 @@ from tmframe._engine.layout import SIZE_BITS, SIZE_MASK
 
 # The keys of a block share their hash for dealing, so the hash table must use another.
 FOR_DEALING, FOR_PROBING = 0x5851F42D4C957F2D, 0x9E3779B97F4A7C15 - (1 << 64)
+SPARSE_BITS = 15  # a smaller table is doubled: fewer probes collide, and it still fits the cache
 _HI = SIZE_MASK << SIZE_BITS
 
 
@@ -92,6 +93,7 @@ def clear_hashes(job: Job, expected: int) -> int:
     bits = 4
     while 1 << bits < expected:
         bits += 1
+    bits += bits < SPARSE_BITS
     if 1 << bits > HASHES_PER_SLOT * job.capacity:
         job.status = FULL_BLOCK
         return 0

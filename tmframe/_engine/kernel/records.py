@@ -49,7 +49,7 @@ def load(job: Job, low: int, high: int, out: Block) -> Block:
             _, lo, hi = unpack(header)
             length = (hi - lo) * select(header & RESIDUES != 0, planes, series)
             terms = record + (1 + key_words)
-            at += 1 + key_words + select(header & COMPRESSED != 0, compressed_length(terms), length)
+            at += 1 + key_words + (compressed_length(terms) if header & COMPRESSED else length)
             if not low <= header >> HASH_SHIFT < high:
                 continue
             if size == capacity or used + length > end:
