@@ -28,11 +28,12 @@ class TaskSizes(NamedTuple):
     """
 
     least: int = 1 << 17
-    most: int = 1 << 19  # what is dealt then stays in the last cache until it is sorted
+    most: int = 1 << 20  # what is dealt then stays in the last cache until it is sorted
     share: int = 16
     many: int = 512
     coarseness: int = 1  # larger blocks mean fewer parts, which pays when every part goes through files
     block: int = LARGEST_TASK  # words that the largest block of a large shelf may have
+    queued: int = 2  # tasks in hand for each thread: more keep it busy, and their results take memory
 
 
 @dataclass(eq=False)

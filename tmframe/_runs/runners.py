@@ -32,7 +32,7 @@ class Threads:
 
     def __init__(self, program: Program, threads: int, sizes: TaskSizes) -> None:
         self.sizes = sizes
-        self.depth = 2 * threads if threads > 1 else 1
+        self.depth = sizes.queued * threads if threads > 1 else 1
         self._program, self._count = program, threads
         self._own = Worker(program)
         self._threads: list[threading.Thread] = []

@@ -23,7 +23,7 @@ CHECKPOINTS = 3  # in a run directory at most: two, and a third being written
 SMALL = 1 << 17  # bytes of a piece that is spilled last, since every task that reads it pays a file's price
 LEAST_ROOM = 24 << 20  # bytes that a cap must leave, for each thread
 ROOMY = 0.2  # shelves are compressed once they fill this share of their room, or any is in files
-SLACK = 0.08  # the share by which the heap may outgrow the pieces in it
+SLACK = 0.14  # the share by which the heap may outgrow the pieces in it
 TRIMMED = 1 << 27  # bytes of pieces, below which that is not worth the page faults
 ASK_EVERY = 0.1, 1.0  # seconds between asking the system what it has left: the fewest and the most
 FILLING = 4 << 30  # more bytes than a thread can fill in a second
@@ -46,7 +46,7 @@ class Store:
         self._looked = self._next_ask = 0.0
         self._threads = threads
         self.cap, self.peak = cap, 0
-        self.sizes = TaskSizes(share=4 * threads, many=max(128, 4 * threads))
+        self.sizes = TaskSizes(share=8 * threads, many=max(128, 4 * threads), queued=4)
         if threads == 1:  # with nobody to share a shelf with, fewer tasks mean fewer pieces and less Python
             self.sizes = self.sizes._replace(least=LARGEST_TASK)
         self._budget = math.inf  # bytes that the shelves may have in memory
