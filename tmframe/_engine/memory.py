@@ -20,7 +20,7 @@ def first_byte(array: NDArray[Any]) -> int:
 def aligned(size: int, dtype: Any = np.int64) -> NDArray[Any]:
     """An empty array that starts a cache line, so that a whole vector is read from one line and not two."""
     raw = np.empty(size * np.dtype(dtype).itemsize + LINE, np.uint8)
-    return raw[-first_byte(raw) % LINE :][: len(raw) - LINE].view(dtype)
+    return np.frombuffer(raw, dtype, size, -first_byte(raw) % LINE)
 
 
 def address(array: NDArray[Any], offset: int = 0, start: int = 0) -> int:
