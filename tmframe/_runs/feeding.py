@@ -8,6 +8,8 @@ from tmframe._engine.schedule import Schedule
 from tmframe._engine.worker import Result, Task
 from tmframe._runs.runners import Runner
 
+WHEN_BUSY = 8  # times as large, the least task while every core has one: fewer mean less Python
+
 
 class Feeder:
     def __init__(
@@ -43,8 +45,11 @@ class Feeder:
         return done
 
     def _more_tasks(self, light: bool = False) -> list[Task]:
+        sizes = self._runner.sizes
+        if not light and self._pending + len(self._ready) >= self._runner.depth // sizes.queued:
+            sizes = sizes._replace(least=WHEN_BUSY * sizes.least)
         with self._changing():
-            return self._schedule.more_tasks(self._runner.sizes, light)
+            return self._schedule.more_tasks(sizes, light)
 
     def _submit(self, task: Task, alone: bool) -> None:
         self._pending += 1
