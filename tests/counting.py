@@ -8,7 +8,7 @@ from pathlib import Path
 from tmframe._engine.plan import Plan
 from tmframe._engine.request import Request
 from tmframe._plugins import resolve
-from tmframe._runs.runners import run_small
+from tmframe._runs.small import run_small
 
 DATA = Path(__file__).parent / "data"
 COMMAND = [sys.executable, "-m", "tmframe"]

@@ -12,7 +12,7 @@ from tmframe._plugins import load_registry
 from tmframe._runs import choice, directory, machine
 from tmframe._runs.pilots import Pilots
 from tmframe._runs.resources import Resources
-from tmframe._runs.runners import run_small
+from tmframe._runs.small import run_small
 from tmframe._runs.status import status_of
 
 SHIPPED = load_registry()

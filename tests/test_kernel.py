@@ -123,7 +123,7 @@ def test_filling_is_derived_only_where_nothing_can_tell():
     ("sweep", "most"), [("diagonal", 9_300_000), ("columns", 45_000_000), ("cuts", 1_800_000)]
 )
 def test_the_work_for_30_terms(sweep, most):
-    from tmframe._runs.runners import run_small
+    from tmframe._runs.small import run_small
 
     schedule, _ = run_small(Plan(Request(MODELS["animals"], 30, sweep=sweep)))
     assert schedule.steps <= most

@@ -32,7 +32,7 @@ from tmframe import (
 from tmframe._engine.plan import Plan
 from tmframe._engine.request import Request
 from tmframe._plugins import load_registry
-from tmframe._runs.runners import run_small
+from tmframe._runs.small import run_small
 from tmframe._runs.status import fit_of
 from tmframe.cli import app
 from tmframe.testing import CheckError, check

@@ -25,7 +25,7 @@ from tmframe._plugins import load_registry
 from tmframe._runs import directory, documents, driver, machine, progress, store
 from tmframe._runs.documents import read_document
 from tmframe._runs.estimate import estimate
-from tmframe._runs.runners import run_small
+from tmframe._runs.small import run_small
 
 MODELS = load_registry().models
 

@@ -89,7 +89,8 @@ class Schedule:
     def more_tasks(self, sizes: TaskSizes, light: bool = False) -> list[Task]:
         """The tasks of the next shelf that can move now, or with `light` of the next that is very small.
 
-        None can while all wait for tasks under way.
+        None can while all wait for tasks under way. Light shelves come in long chains, which no two cores
+        can share, so a runner does well to put them ahead of the tasks that it holds.
         """
         while not self.finished:
             if not self.shelves:

@@ -33,7 +33,6 @@ class TaskSizes(NamedTuple):
     many: int = 512
     coarseness: int = 1  # larger blocks mean fewer parts, which pays when every part goes through files
     block: int = LARGEST_TASK  # words that the largest block of a large shelf may have
-    queued: int = 2  # tasks in hand for each thread: more keep it busy, and their results take memory
 
 
 @dataclass(eq=False)

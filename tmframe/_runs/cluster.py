@@ -1,4 +1,4 @@
-"""The Dask runner. A task reads parcels from the run directory and writes one more.
+"""Tasks on Dask. A task reads parcels from the run directory and writes one more.
 
 Only the coordinator adds results up, once for each task, so a task that runs twice counts once.
 """
@@ -56,7 +56,7 @@ class Cluster:
                 self.close()
                 raise _explained(answer)
 
-    def submit(self, task: Task, alone: bool) -> None:
+    def submit(self, task: Task) -> None:
         if task.words < LOCAL_WORDS:
             self._done.put((task, self._own.run(task)))
             return

@@ -18,16 +18,16 @@ from tmframe._engine.schedule import Schedule
 from tmframe._errors import ModelError, RunError
 from tmframe._files import rescue
 from tmframe._runs import identity, machine
-from tmframe._runs.feeding import Feeder
 from tmframe._runs.parcels import Damaged
 from tmframe._runs.progress import Forecast, Progress
 from tmframe._runs.resources import Resources
-from tmframe._runs.runners import Runner, Threads
 from tmframe._runs.store import OutOfMemory, Store, out_of_memory
+from tmframe._runs.threads import Threads
 from tmframe._series import Series
 
 if TYPE_CHECKING:
     from tmframe._runs.directory import RunDirectory
+    from tmframe._runs.feeding import Feeder
 
 CHECKPOINT_EVERY = 600.0  # seconds, by default
 CHECKPOINT_SHARE = 0.05  # of the time, that they may then take
@@ -130,8 +130,7 @@ class _Run:
                     return self._schedule, 0
             runner = self._runner()
             try:
-                with contextlib.closing(runner):
-                    self._advance(runner)
+                runner.run(self._goes_on, REPORT_EVERY)
                 self._checkpoint()
             except (MemoryError, OSError, RunError) as error:
                 if self._whole and self._schedule.finished:
@@ -151,22 +150,18 @@ class _Run:
         if self._schedule.opened and not self._schedule.finished:
             self._resources.say(f"Resuming after {self._schedule.steps:,} state steps.")
 
-    def _runner(self) -> Runner:
+    def _runner(self) -> "Threads | Feeder":
         if self._resources.client is None:
-            return Threads(self._program, self._threads, self._store.sizes)
+            return Threads(self._program, self._schedule, self._store, self._threads, self._changing)
         from tmframe._runs.cluster import Cluster
+        from tmframe._runs.feeding import Feeder
 
-        return Cluster(self._resources.client, self._program, self._mark, self._store, self._resources)
+        cluster = Cluster(self._resources.client, self._program, self._mark, self._store, self._resources)
+        return Feeder(self._schedule, cluster, self._changing)
 
-    def _advance(self, runner: Runner) -> None:
-        schedule, feeder = self._schedule, Feeder(self._schedule, runner, self._changing)
-        while not self._signal and not schedule.finished:
-            feeder.feed()
-            if done := feeder.next_result(REPORT_EVERY):
-                with self._changing():
-                    schedule.commit(*done)
-            del done
-            self._chores()
+    def _goes_on(self) -> bool:
+        self._chores()
+        return not self._signal
 
     @contextlib.contextmanager
     def _changing(self) -> Iterator[None]:

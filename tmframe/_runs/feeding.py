@@ -1,56 +1,52 @@
-"""Which tasks a runner is given next: few enough to save memory, and enough to keep its cores busy."""
+"""The runner on a cluster: it sends few enough tasks to save memory, and enough to keep the cores busy."""
 
 from collections import deque
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, closing
 
 from tmframe._engine.schedule import Schedule
-from tmframe._engine.worker import Result, Task
-from tmframe._runs.runners import Runner
-
-WHEN_BUSY = 8  # times as large, the least task while every core has one: fewer mean less Python
+from tmframe._engine.worker import Task
+from tmframe._runs.cluster import Cluster
 
 
 class Feeder:
     def __init__(
-        self, schedule: Schedule, runner: Runner, changing: Callable[[], AbstractContextManager[None]]
+        self, schedule: Schedule, cluster: Cluster, changing: Callable[[], AbstractContextManager[None]]
     ) -> None:
         """`changing` is entered around each change to the schedule."""
-        self._schedule, self._runner, self._changing = schedule, runner, changing
+        self._schedule, self._cluster, self._changing = schedule, cluster, changing
         self._ready: deque[Task] = deque()
         self._pending = 0
 
-    def feed(self) -> None:
-        """Shelves are taken in order, except that light ones go ahead.
+    def run(self, goes_on: Callable[[], bool], patience: float) -> None:
+        """Count until done, or until `goes_on` says no. It is asked at least every `patience` seconds."""
+        with closing(self._cluster):
+            while goes_on() and not self._schedule.finished:
+                self._feed()
+                self._commit_next(patience)
 
-        Those come in long chains, which no two cores can share, so they are best done on the side.
-        """
-        ready, depth = self._ready, self._runner.depth
-        while self._pending < depth:
-            while len(ready) < min(2, depth) and (tasks := self._more_tasks()):
+    def _feed(self) -> None:
+        ready = self._ready
+        while self._pending < self._cluster.depth:
+            while len(ready) < 2 and (tasks := self._more_tasks()):
                 ready.extend(tasks)
             if not ready:
                 return
-            self._submit(ready.popleft(), alone=not ready)
-        tasks = self._more_tasks(light=True) if ready and depth > 1 else []
-        for task in tasks:
-            self._submit(task, alone=len(tasks) == 1)
+            self._submit(ready.popleft())
+        for task in self._more_tasks(light=True) if ready else []:
+            self._submit(task)
 
-    def next_result(self, timeout: float) -> tuple[Task, Result] | None:
-        if not self._pending:
-            assert self._schedule.finished
-            return None
-        done = self._runner.next_result(timeout)
-        self._pending -= done is not None
-        return done
+    def _commit_next(self, timeout: float) -> None:
+        assert self._pending or self._schedule.finished
+        if self._pending and (done := self._cluster.next_result(timeout)):
+            self._pending -= 1
+            with self._changing():
+                self._schedule.commit(*done)
 
     def _more_tasks(self, light: bool = False) -> list[Task]:
-        sizes = self._runner.sizes
-        if not light and self._pending + len(self._ready) >= self._runner.depth // sizes.queued:
-            sizes = sizes._replace(least=WHEN_BUSY * sizes.least)
         with self._changing():
-            return self._schedule.more_tasks(sizes, light)
+            return self._schedule.more_tasks(self._cluster.sizes, light)
 
-    def _submit(self, task: Task, alone: bool) -> None:
+    def _submit(self, task: Task) -> None:
         self._pending += 1
-        self._runner.submit(task, alone)
+        self._cluster.submit(task)

@@ -15,7 +15,7 @@ from tmframe._model import maps_of
 from tmframe._oeis import Oeis, as_record
 from tmframe._plugins import Registry
 from tmframe._rules import tabulated
-from tmframe._runs.runners import run_small
+from tmframe._runs.small import run_small
 from tmframe._version import VERSION
 
 SAFE_SPAN, MOST_STEPS = 13, 2_000_000  # a small count past both of these may never end

@@ -12,7 +12,7 @@ from tmframe._engine import native
 from tmframe._engine.arithmetic import PRIME_BITS, primes_of
 from tmframe._engine.plan import METHODS, Plan
 from tmframe._engine.scope import Scope
-from tmframe._runs.runners import run_small
+from tmframe._runs.small import run_small
 
 Floats = NDArray[np.float64]
 TASK_COST = 6000  # in plain state steps: what Python spends on one shelf

@@ -46,7 +46,7 @@ class Store:
         self._looked = self._next_ask = 0.0
         self._threads = threads
         self.cap, self.peak = cap, 0
-        self.sizes = TaskSizes(share=8 * threads, many=max(128, 4 * threads), queued=4)
+        self.sizes = TaskSizes(share=8 * threads, many=max(128, 4 * threads))
         if threads == 1:  # with nobody to share a shelf with, fewer tasks mean fewer pieces and less Python
             self.sizes = self.sizes._replace(least=LARGEST_TASK)
         self._budget = math.inf  # bytes that the shelves may have in memory

@@ -14,7 +14,7 @@ from tmframe._engine.scope import Scope
 from tmframe._errors import InputError, ModelError
 from tmframe._model import Symmetry, only
 from tmframe._runs.driver import series_of
-from tmframe._runs.runners import run_small
+from tmframe._runs.small import run_small
 from tmframe._series import Series
 from tmframe._validation import doubts, validate, validate_read_out
 

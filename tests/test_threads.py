@@ -1,0 +1,70 @@
+"""Threads that take turns at the schedule, made to crowd each other at a small size."""
+
+import sys
+import threading
+
+import pytest
+from counting import last_column, published
+
+from tmframe import RunError, count
+from tmframe._engine.schedule import Schedule
+from tmframe._engine.worker import Worker
+from tmframe._runs import directory, driver, store, threads
+
+
+@pytest.fixture(autouse=True)
+def crowded(monkeypatch):
+    monkeypatch.setattr(threads, "SMALL_TASK", -1)
+    before = sys.getswitchinterval()
+    sys.setswitchinterval(1e-5)
+    yield
+    sys.setswitchinterval(before)
+    assert "tmframe-worker" not in [thread.name for thread in threading.enumerate()]
+
+
+def in_helper():
+    return threading.current_thread().name == "tmframe-worker"
+
+
+def callers_of(monkeypatch, owner, name):
+    original, callers = getattr(owner, name), set()
+
+    def noted(*arguments):
+        callers.add(threading.current_thread())
+        return original(*arguments)
+
+    monkeypatch.setattr(owner, name, noted)
+    return callers
+
+
+@pytest.mark.parametrize("sweep", ["cuts", "diagonal"])
+def test_all_threads_count_and_mind_the_memory_but_only_the_caller_reports(monkeypatch, sweep):
+    workers = callers_of(monkeypatch, Worker, "run")
+    minders = callers_of(monkeypatch, store.Store, "keep_within_memory")
+    reporters = callers_of(monkeypatch, driver._Run, "_chores")
+    assert last_column(count("trees", 18, sweep=sweep, threads=6)) == published("trees", 18)
+    assert 1 < len(workers) <= 6
+    assert workers <= minders
+    assert reporters == {threading.current_thread()}
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "whole"),
+    [(Worker, "run", True), (Schedule, "commit", False), (Schedule, "more_tasks", False)],
+)
+def test_a_failure_in_another_thread_ends_the_count(tmp_path, monkeypatch, owner, name, whole):
+    """Checkpoints are due at every turn, and none may hold a schedule that was left half changed."""
+    original, failed, late = getattr(owner, name), [], []
+
+    def fail_once(*arguments):
+        result = original(*arguments)
+        if in_helper() and not failed:
+            failed.append(True)
+            raise MemoryError
+        return result
+
+    monkeypatch.setattr(owner, name, fail_once)
+    monkeypatch.setattr(directory.RunDirectory, "checkpoint", lambda *_: late.extend(failed))
+    with pytest.raises(RunError, match="--memory"):
+        count("trees", 18, threads=4, run_dir=tmp_path, checkpoint_every=0)
+    assert bool(late) == whole
