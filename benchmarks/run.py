@@ -16,6 +16,7 @@ from typing import Annotated, NamedTuple
 
 import numba
 import numpy as np
+import psutil
 import typer
 from numpy.typing import NDArray
 
@@ -30,6 +31,7 @@ from tmframe._engine.sweeps.rows import Step
 from tmframe._engine.worker import Worker
 from tmframe._plugins import load_registry
 
+COUNT = [sys.executable, "-m", "tmframe", "count"]
 LEAST_SPEED_UP = 2  # of the vector bound over a loop that merely visits each site of each key
 
 
@@ -51,8 +53,9 @@ def measure(*arguments: object) -> Run:
 
 def watch(arguments: list[str]) -> None:
     began = time.perf_counter()
-    command = [sys.executable, "-m", "tmframe", "count", *arguments, "--stats", "--quiet"]
-    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    done = subprocess.run(
+        [*COUNT, *arguments, "--stats", "--quiet"], capture_output=True, text=True, check=True
+    )
     seconds = time.perf_counter() - began
     steps, peak = (int(word.partition("=")[2]) for word in done.stderr.split())
     sweep = done.stdout.partition("# sweep: ")[2].partition("\n")[0]
@@ -80,7 +83,7 @@ TABLES: dict[str, list[tuple[str, int]]] = {
         ("trees -n 44 --payload gyration", 1),
         ("--sweep diagonal", 1),
     ],
-    "threads": [("animals -n 54", 2), ("", 1), ("animals -n 56", 2)],
+    "memory": [("animals -n 56", 2)],
     "small": [
         ("animals -n 12", 1),
         ("animals -n 34", 1),
@@ -94,6 +97,7 @@ TABLES: dict[str, list[tuple[str, int]]] = {
         ("site-perimeter -n 24 --lattice honeycomb", 1),
     ],
 }
+NAMES = [*TABLES, "threads", "bound"]
 
 
 def print_table(lines: list[tuple[str, int]]) -> None:
@@ -112,6 +116,41 @@ def print_table(lines: list[tuple[str, int]]) -> None:
             flush=True,
         )
     print()
+
+
+def in_turns(groups: list[list[list[str]]], turns: list[float]) -> list[float]:
+    """The seconds that each group of commands takes, with the other groups suspended meanwhile.
+
+    They take turns of so many seconds each, so that all meet the same noise of the machine.
+    """
+    running: dict[int, list[psutil.Popen]] = {}
+    seconds = [0.0] * len(groups)
+    while not running or any(running.values()):
+        for number, commands in enumerate(groups):
+            began = time.perf_counter()
+            for process in running.get(number, ()):
+                process.resume()
+            if number not in running:
+                running[number] = [psutil.Popen(command, stdout=subprocess.DEVNULL) for command in commands]
+            while running[number] and time.perf_counter() - began < turns[number]:
+                time.sleep(0.01)
+                if any(process.poll() for process in running[number]):
+                    sys.exit("A count failed.")
+                running[number] = [process for process in running[number] if process.returncode is None]
+            for process in running[number]:
+                process.suspend()
+            seconds[number] += time.perf_counter() - began
+    return seconds
+
+
+def print_threads() -> None:
+    """Two separate counts at once show what the machine's second core is worth."""
+    one, two = ([*COUNT, "animals", "-n", "54", "--quiet", "--threads", threads] for threads in "12")
+    alone, shared, both = in_turns([[one], [two], [one, one]], [0.85, 0.5, 0.9])
+    print("| `animals -n 54` | Time | Counts in a given time |\n|---|---|---|")
+    print(f"| One thread | {alone:.1f} s | 1 |")
+    print(f"| Two threads | {shared:.1f} s | {alone / shared:.2f} |")
+    print(f"| Two counts at once, on one thread each | {both:.1f} s | {2 * alone / both:.2f} |\n", flush=True)
 
 
 def _visit_sites(keys: NDArray[np.int64], rounds: int) -> int:
@@ -172,17 +211,19 @@ def plot_peaks(path: Path, n: int) -> None:
 
 
 def main(
-    tables: Annotated[list[str] | None, typer.Argument(help=f"Of {', '.join(TABLES)} and bound.")] = None,
+    tables: Annotated[list[str] | None, typer.Argument(help=f"Of {', '.join(NAMES)}.")] = None,
     plot: Annotated[Path | None, typer.Option(help="Plot peak signatures against size.")] = None,
 ) -> None:
-    if unknown := set(tables or ()) - {*TABLES, "bound"}:
+    if unknown := set(tables or ()) - set(NAMES):
         raise typer.BadParameter(f"There is no table called {unknown.pop()}.")
     native.prepare(KEY_WORDS[:2])
     if plot:
         plot_peaks(plot, 36)
-    for name in tables or ([] if plot else [*TABLES, "bound"]):
+    for name in tables or ([] if plot else NAMES):
         if name in TABLES:
             print_table(TABLES[name])
+        elif name == "threads":
+            print_threads()
         elif (speed_up := bound_speed_up()) < LEAST_SPEED_UP:
             print(f"THE BOUND IS NOT VECTORISED: it is only {speed_up:.1f} times as fast.")
             raise typer.Exit(1)
