@@ -3,6 +3,7 @@
 Run it with nothing else running. The table `bound` exits 1 if the bound has stopped vectorising.
 """
 
+import contextlib
 import json
 import random
 import resource
@@ -10,7 +11,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
-from itertools import pairwise
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import Annotated, NamedTuple
 
@@ -105,7 +106,7 @@ def print_table(lines: list[tuple[str, int]]) -> None:
     print("|---|---|---|---|---|---|---|")
     count, seconds = "", 0.0
     for words, threads in lines:
-        compared = not words[:1].isalpha()
+        compared = words.startswith("--")
         count = count if compared else words
         run = measure(*count.split(), *words.split() * compared, "--threads", threads)
         seconds = seconds if compared else run.seconds
@@ -135,6 +136,9 @@ def in_turns(groups: list[list[list[str]]], turns: list[float]) -> list[float]:
             while running[number] and time.perf_counter() - began < turns[number]:
                 time.sleep(0.01)
                 if any(process.poll() for process in running[number]):
+                    for process in chain(*running.values()):
+                        with contextlib.suppress(psutil.NoSuchProcess):
+                            process.kill()
                     sys.exit("A count failed.")
                 running[number] = [process for process in running[number] if process.returncode is None]
             for process in running[number]:
