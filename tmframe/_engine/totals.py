@@ -28,8 +28,9 @@ class Totals:
         start, held = self.sums.get(variables) or (lo, residues[:0])
         before, after = max(start - lo, 0), max(lo + len(residues) - start - len(held), 0)
         if before or after:
-            start, held = start - before, np.pad(held, [(before, after), (0, 0), (0, 0)])
-            self.sums[variables] = start, held
+            longer = np.zeros((before + len(held) + after, *held.shape[1:]), held.dtype)
+            longer[before : before + len(held)] = held
+            start, held = self.sums[variables] = start - before, longer
         terms = held[lo - start : lo - start + len(residues)]
         terms += residues
         terms %= self._primes

@@ -15,7 +15,8 @@ from tmframe._runs.resources import Resources
 
 FEW_SITES = 14  # any sweep counts so far at once
 QUICK = 1_000_000  # state steps: a count of no more is done sooner than it is compared
-RIVAL = 100  # a sweep that seems so much dearer than the best gets no more pilots
+RIVAL = 100  # a sweep that seems so much dearer than the best is tried at no other height
+LAG = 8  # times fewer state steps, that the pilots of a close rival may have
 SHARE, EARLY_SHARE = 0.01, 0.15  # of the count's cost, that a pilot may take, and while none is telling
 TELLING = 400_000  # state steps of a pilot
 MOST_COST = 100_000_000  # of a pilot
@@ -92,15 +93,15 @@ def _climb(methods: list[Pilots]) -> bool:
     """Run one more pilot, if any is worth it.
 
     Small pilots mislead, so the sweep that seems cheapest goes on only when its rivals have kept up.
+    One that seems k times dearer may lag by a factor of k^2.
     """
     leader, *others = sorted(methods, key=lambda pilots: pilots.forecast().cost)
-    best, behind = leader.forecast().cost, leader.rungs[-1].work.steps.sum() / 8
+    best, reached = leader.forecast().cost, leader.rungs[-1].work.steps.sum()
     for pilots in others:
-        lags = pilots.forecast().cost < RIVAL * best and pilots.rungs[-1].work.steps.sum() < behind
-        if lags and pilots.climb_within(MOST_COST):
+        lag = max((pilots.forecast().cost / best) ** 2, LAG)
+        if lag * pilots.rungs[-1].work.steps.sum() < reached and pilots.climb_within(MOST_COST):
             return True
-    early = leader.rungs[-1].work.steps.sum() < TELLING
-    return leader.climb_within(min(best * (EARLY_SHARE if early else SHARE), MOST_COST))
+    return leader.climb_within(min(best * (EARLY_SHARE if reached < TELLING else SHARE), MOST_COST))
 
 
 def resident(work: Work) -> float:
