@@ -33,6 +33,7 @@ class TaskSizes(NamedTuple):
     many: int = 512
     coarseness: int = 1  # larger blocks mean fewer parts, which pays when every part goes through files
     block: int = LARGEST_TASK  # words that the largest block of a large shelf may have
+    taper: int = 0  # times that the last of several tasks is halved
 
 
 @dataclass(eq=False)
@@ -102,7 +103,8 @@ class Shelf:
         size = max(size, min(self.words // sizes.many, LARGEST_TASK))
         cuts = [0, len(edges) - 1]
         if below[-1] - below[0] > size:
-            cuts = sorted({*cuts, *np.searchsorted(below, np.arange(below[0], below[-1], size)[1:]).tolist()})
+            left = [*range(size, below[-1] - below[0], size), *(size >> k + 1 for k in range(sizes.taper))]
+            cuts = sorted({*cuts, *below.searchsorted(below[-1] - np.array(left)).tolist()})
         held = [piece for piece in self.pieces if isinstance(piece, Piece)]
         stored = [piece for piece in self.pieces if not isinstance(piece, Piece)]
         sources = np.array([piece.source for piece in held], np.int64).reshape(-1, 3)

@@ -8,11 +8,12 @@ import tempfile
 import time
 import weakref
 from collections.abc import Iterable
+from functools import cached_property
 from pathlib import Path
 
 from tmframe._engine.pieces import Piece, StoredPiece
 from tmframe._engine.schedule import Schedule
-from tmframe._engine.shelves import LARGEST_TASK, TaskSizes
+from tmframe._engine.shelves import TaskSizes
 from tmframe._errors import InputError, RunError
 from tmframe._files import user_cache
 from tmframe._runs import machine
@@ -22,6 +23,7 @@ PARCEL_BYTES = 1 << 28
 CHECKPOINTS = 3  # in a run directory at most: two, and a third being written
 SMALL = 1 << 17  # bytes of a piece that is spilled last, since every task that reads it pays a file's price
 LEAST_ROOM = 24 << 20  # bytes that a cap must leave, for each thread
+LITTLE = 1 << 24  # bytes of pieces, up to which the system is asked nothing
 ROOMY = 0.2  # shelves are compressed once they fill this share of their room, or any is in files
 SLACK = 0.14  # the share by which the heap may outgrow the pieces in it
 UNTRIMMED = 1 << 30, 1 / 16  # the bytes of pieces, and their share of memory, up to which it may grow freely
@@ -47,11 +49,8 @@ class Store:
         self._threads = threads
         self.cap, self.peak = cap, 0
         self.sizes = TaskSizes(share=8 * threads, many=max(128, 4 * threads))
-        if threads == 1:  # with nobody to share a shelf with, fewer tasks mean fewer pieces and less Python
-            self.sizes = self.sizes._replace(least=LARGEST_TASK)
         self._budget = math.inf  # bytes that the shelves may have in memory
         self._most_held = self._trim_above = 0
-        self._untrimmed = math.inf
         if cap is not None:
             room = cap - machine.resident()
             if room < LEAST_ROOM * (threads + 1):
@@ -109,12 +108,11 @@ class Store:
         if self.cap is not None:
             self._adjust_budget(self.cap, held)
             self._spill(schedule, held - self._budget)
-        if held > self._untrimmed:
+        if held > LITTLE and held > self._untrimmed:
             self._limit_slack(held)
-        if held > 1 << 24 and now > self._next_ask:
+        if held > LITTLE and now > self._next_ask:
             free, total = machine.free_memory()
             self._next_ask = now + min(max(free / (FILLING * self._threads), ASK_EVERY[0]), ASK_EVERY[1])
-            self._untrimmed = min(UNTRIMMED[0], UNTRIMMED[1] * total)
             if self.cap is None:
                 self._budget = held + free
             if free < min((256 + 32 * self._threads) << 20, total // 6):
@@ -141,6 +139,10 @@ class Store:
         self._removals.pop(path, None)
         with contextlib.suppress(OSError):
             path.unlink()
+
+    @cached_property
+    def _untrimmed(self) -> float:
+        return min(UNTRIMMED[0], UNTRIMMED[1] * machine.free_memory()[1])
 
     def _limit_slack(self, held: int) -> None:
         """Pieces of many sizes leave holes in the heap. Return those whenever they would raise the peak.

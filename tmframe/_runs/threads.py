@@ -12,11 +12,12 @@ from contextlib import AbstractContextManager
 
 from tmframe._engine.program import Program
 from tmframe._engine.schedule import Schedule
+from tmframe._engine.shelves import LARGEST_TASK
 from tmframe._engine.worker import Cancelled, Result, Task, Worker
 from tmframe._runs.store import Store
 
 SMALL_TASK = 1 << 13  # words; a count with no larger task is mostly Python, so it stays on one thread
-WHEN_BUSY = 8  # times as large, the least task while every thread has one: fewer mean less Python
+TAPER = 3  # halvings of a shelf's last task, so that the threads that share it finish together
 
 
 class Threads:
@@ -33,7 +34,7 @@ class Threads:
         """`changing` is entered around each change to the schedule."""
         self._program, self._schedule, self._store = program, schedule, store
         self._count, self._changing = count, changing
-        self._turn = threading.Lock()  # guards the schedule, the store and the next four
+        self._turn = threading.Lock()  # guards the schedule, the store's choices and the next four
         self._ready: deque[Task] = deque()
         self._helpers: list[threading.Thread] = []
         self._busy = 0
@@ -103,8 +104,9 @@ class Threads:
     def _take(self) -> Task | None:
         """Whoever gets a task has one more thread look for another."""
         sizes, light = self._store.sizes, bool(self._ready)
-        if not light and self._busy == self._count - 1:
-            sizes = sizes._replace(least=WHEN_BUSY * sizes.least)
+        if not light:  # while the others have work, fewer tasks mean fewer pieces and less Python
+            shared = self._busy < self._count - 1
+            sizes = sizes._replace(taper=TAPER) if shared else sizes._replace(least=LARGEST_TASK)
         if not light or self._helpers:
             with self._changing():
                 self._ready.extendleft(reversed(self._schedule.more_tasks(sizes, light)))
