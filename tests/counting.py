@@ -5,13 +5,22 @@ import subprocess
 import sys
 from pathlib import Path
 
+from typer.testing import CliRunner
+
+from tmframe import InputError
 from tmframe._engine.plan import Plan
 from tmframe._engine.request import Request
 from tmframe._plugins import resolve
 from tmframe._runs.small import run_small
+from tmframe.cli import app
 
 DATA = Path(__file__).parent / "data"
 COMMAND = [sys.executable, "-m", "tmframe"]
+
+
+def scaled(quick, thorough):
+    """A size, or a set of cases: the thorough one if TMFRAME_THOROUGH_TESTS is set."""
+    return thorough if os.environ.get("TMFRAME_THOROUGH_TESTS") else quick
 
 
 def published(name, limit=None):
@@ -45,12 +54,12 @@ def tmframe_command(*arguments, env=None, **options):
     return subprocess.run(command, capture_output=True, text=True, env=os.environ | (env or {}), **options)
 
 
-def refusal(*arguments, status=2):
-    """The one line with which the command refuses."""
-    done = tmframe_command(*arguments)
-    assert (done.returncode, done.stdout) == (status, ""), done.stderr
-    assert "Traceback" not in done.stderr
-    return done.stderr.strip().splitlines()[-1]
+def refusal(*arguments):
+    """The words with which the command refuses bad input, before it prints anything."""
+    result = CliRunner().invoke(app, list(map(str, arguments)))
+    assert isinstance(result.exception, InputError), result.exception
+    assert result.stdout == ""
+    return str(result.exception)
 
 
 def plan_of(model, n, payloads=(), **options):

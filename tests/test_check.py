@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from counting import scaled
 from tmframe_animals import ANIMALS
 from tmframe_contacts import CONTACTS
 from tmframe_gyration import BY_SITES
@@ -51,7 +52,7 @@ def test_the_checks_import_no_counting_code():
 
 @pytest.mark.parametrize(
     ("name", "n", "parameters"),
-    [(name, {"polygons": 6, "animals": 5}.get(name, 4), {}) for name in SHIPPED.models]
+    [(name, {"polygons": 6, "animals": scaled(4, 5)}.get(name, scaled(3, 4)), {}) for name in SHIPPED.models]
     + [("trees", 4, {"max_degree": most}) for most in (1, 2)],
 )
 def test_every_shipped_model_passes_with_every_payload(name, n, parameters, monkeypatch):

@@ -96,8 +96,14 @@ def test_quiet_drops_the_notes():
         ("animals -n 70 -o no/such/folder.txt", "does not exist"),
     ],
 )
-def test_bad_input_exits_2_before_any_count(arguments, cause):
+def test_bad_input_is_refused_before_any_count(arguments, cause):
     assert cause in refusal("count", *arguments.split())
+
+
+def test_a_refusal_is_one_line_and_exits_2():
+    arguments = "count", "animal", "-n", 5
+    done = tmframe_command(*arguments)
+    assert (done.returncode, done.stdout, done.stderr) == (2, "", f"error: {refusal(*arguments)}\n")
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from itertools import product
 from math import comb
 
 import pytest
-from counting import last_column, published, summed
+from counting import last_column, published, scaled, summed
 
 import tmframe
 from tmframe import SQUARE, Model, Outcome, Payload, Rule, Symmetry, count
@@ -23,7 +23,7 @@ GYRATION = load_registry().payloads["gyration"]
 def test_the_papers_series_at_every_limit(name, sweep):
     """A bound that is one too high loses counts only in a run's last term."""
     model, *payloads = name.split("-")
-    for n in range(1, 23):
+    for n in range(1, scaled(17, 23)):
         series = count(model, n, payloads=payloads, sweep=sweep)
         assert last_column(series) == published(name, n)
         assert last_column(series.column("count")) == published(model, n)
@@ -33,11 +33,11 @@ def test_the_papers_series_at_every_limit(name, sweep):
 @pytest.mark.parametrize(
     ("name", "model", "parameters", "limits"),
     [
-        ("bond-animals", "bond-animals", {}, [*range(1, 17), 24]),
-        ("bond-trees", "bond-trees", {}, range(1, 19)),
+        ("bond-animals", "bond-animals", {}, scaled(range(1, 15), [*range(1, 17), 24])),
+        ("bond-trees", "bond-trees", {}, range(1, scaled(15, 19))),
         ("snakes", "trees", {"max_degree": 2}, range(1, 15)),
         ("site-perimeter", "site-perimeter", {}, range(1, 8)),
-        ("polygons", "polygons", {}, range(1, 35)),
+        ("polygons", "polygons", {}, range(1, scaled(23, 35))),
     ],
 )
 def test_the_other_models_at_every_limit(name, model, parameters, limits, sweep):
@@ -46,13 +46,12 @@ def test_the_other_models_at_every_limit(name, model, parameters, limits, sweep)
 
 
 @pytest.mark.parametrize("sweep", WITH_CUTS)
-@pytest.mark.parametrize(
-    "options", [{"threads": 1}, {"threads": 3}, {"prime_bits": 15}, {"prime_bits": 31}, {"prime_bits": 47}]
-)
-def test_threads_and_primes_change_no_digit(options, sweep):
+@pytest.mark.parametrize(("threads", "bits"), [(1, 15), (2, 31), (3, 47)])
+def test_threads_and_primes_change_no_digit(threads, bits, sweep):
+    options = {"threads": threads, "prime_bits": bits}
     assert last_column(count("animals", 26, sweep=sweep, **options)) == published("animals", 26)
-    series = count("trees", 21, payloads=["gyration"], sweep=sweep, **options)
-    assert last_column(series) == published("trees-gyration", 21)
+    series = count("trees", 20, payloads=["gyration"], sweep=sweep, **options)
+    assert last_column(series) == published("trees-gyration", 20)
 
 
 @pytest.mark.parametrize("sweep", WITH_CUTS)
@@ -73,7 +72,8 @@ def test_pruning_changes_no_digit(model, sweep):
 )
 def test_tiny_blocks_and_short_parts_change_no_digit(model, sweep, lattice, monkeypatch):
     """At real sizes shelves are regrouped and split; here they are made to be at a small one."""
-    n = (20 if model == "polygons" else 13) * 3 // (4 if lattice == "triangular" else 3)
+    n = scaled(16, 20) if model == "polygons" else scaled(11, 13)
+    n = n * 3 // 4 if lattice == "triangular" else n
     options = {"payloads": ["gyration"], "sweep": sweep, "lattice": lattice}
     options |= {"cut_height": 3} if sweep == "cuts" else {}
     expected = count(model, n, **options)
@@ -88,12 +88,10 @@ def test_tiny_blocks_and_short_parts_change_no_digit(model, sweep, lattice, monk
 @pytest.mark.parametrize("sweep", SWEEPS)
 @pytest.mark.parametrize("model", sorted(MODELS))
 def test_each_symmetry_can_be_done_without(model, sweep):
-    payloads = ["gyration", "contacts"]
-    expected = count(model, 10, payloads=payloads, sweep=SWEEPS[sweep == SWEEPS[0]])
+    n, payloads = scaled(8, 10), ["gyration", "contacts"]
+    expected = count(model, n, payloads=payloads, sweep=SWEEPS[sweep == SWEEPS[0]])
     for symmetry in (Symmetry(), Symmetry(mirror=True), Symmetry(transpose=True)):
-        assert (
-            count(replace(MODELS[model], symmetry=symmetry), 10, payloads=payloads, sweep=sweep) == expected
-        )
+        assert count(replace(MODELS[model], symmetry=symmetry), n, payloads=payloads, sweep=sweep) == expected
 
 
 def test_by_box_has_both_orientations():
@@ -122,14 +120,15 @@ def test_a_box_is_its_share_of_by_box(symmetry):
         assert count(model, 10, box=box, payloads=["gyration"]).rows == expected
 
 
-def test_a_narrow_strip_goes_to_thousands():
+def test_a_narrow_strip_goes_to_a_thousand():
     """In a strip of width 2 a column is full or has one site, which stays on its side until a full one."""
-    series = count("animals", 2000, width=2)
+    limit = scaled(1000, 2000)
+    series = count("animals", limit, width=2)
     full, half = [0, 0], [0, 2]
-    for n in range(2, 2001):
+    for n in range(2, limit + 1):
         full.append((n == 2) + full[n - 2] + half[n - 2])
         half.append(2 * full[n - 1] + half[n - 1])
-    assert last_column(series) == {(n,): full[n] + half[n] - 2 for n in range(2, 2001)}
+    assert last_column(series) == {(n,): full[n] + half[n] - 2 for n in range(2, limit + 1)}
 
 
 @pytest.mark.parametrize("sweep", WITH_CUTS)

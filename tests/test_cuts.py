@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import product
 
 import pytest
-from counting import plan_of, small_count, up_to
+from counting import plan_of, scaled, small_count, up_to
 
 from tmframe import SQUARE, InputError, Model, ModelError, Outcome, Payload, Rule, Symmetry, count
 from tmframe._plugins import load_registry
@@ -41,8 +41,8 @@ def test_a_seeded_share_of_the_limits_and_heights(name):
     model, *payloads = name.split()
     rng, limit = random.Random(name), 20 if len(payloads) < 2 else 12
     expected = small_count(model, limit, payloads, sweep="diagonal")
-    cases = [(n, rng.randint(1, n // 2 + 1)) for n in range(1, limit + 1)] + [(9, rng.randint(6, 12))]
-    for n, height in cases:
+    cases = [(n, height) for n in range(1, limit + 1) for height in range(1, n // 2 + 2)]
+    for n, height in [*scaled(rng.sample(cases, 8), cases), (1, 1), (2, 1), (9, rng.randint(6, 12))]:
         assert small_count(model, n, payloads, cut_height=height) == up_to(n, expected), (n, height)
 
 
@@ -94,7 +94,7 @@ def symmetric_rule(seed):
     return Model("random", rule, symmetry=SQUARE if square else MIRROR)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(scaled(12, 24)))
 def test_cuts_agree_on_random_rules(seed):
     model, payloads = symmetric_rule(seed), ["gyration", "contacts"][: seed % 3]
     expected = small_count(replace(model, symmetry=Symmetry()), 9, payloads, sweep="columns")
@@ -124,7 +124,7 @@ FORMULAS = {
 @pytest.mark.parametrize("model", ["animals", "bond-trees"])
 @pytest.mark.parametrize("name", FORMULAS)
 def test_formulas_of_other_shapes(name, model):
-    agree(model, 8, [Payload("mine", formula=FORMULAS[name])], [1, 3])
+    agree(model, 8, [Payload("mine", formula=FORMULAS[name])], scaled([2], [1, 2, 3]))
 
 
 def test_two_formulas_together():

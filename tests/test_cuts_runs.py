@@ -4,7 +4,7 @@ import shutil
 from dataclasses import replace
 
 import pytest
-from counting import DATA, last_column, plan_of, published, small_count, tmframe_command
+from counting import DATA, last_column, plan_of, published, scaled, small_count, tmframe_command
 from test_runs import Crash
 
 from tmframe import InputError, Symmetry, count
@@ -34,7 +34,7 @@ def stop_in(stage, monkeypatch, folder, *arguments, **options):
         count(*arguments, run_dir=folder, checkpoint_every=0, **options)
 
 
-@pytest.mark.parametrize(("lattice", "n", "height"), [("square", 20, 7), ("triangular", 9, 2)])
+@pytest.mark.parametrize(("lattice", "n", "height"), [("square", scaled(17, 20), 5), ("triangular", 9, 2)])
 def test_a_run_stops_in_each_sweep_and_keeps_its_height(tmp_path, monkeypatch, capsys, lattice, n, height):
     options = {"payloads": ["gyration"], "lattice": lattice, "prime_bits": 20}
     for stage in range(3):

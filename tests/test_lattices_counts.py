@@ -5,7 +5,7 @@ from dataclasses import replace
 from math import comb
 
 import pytest
-from counting import plan_of, published, refusal, small_count, up_to
+from counting import plan_of, published, refusal, scaled, small_count, up_to
 from test_lattices_table import ORDERED, random_rule
 from test_lattices_table import count as plain_count
 
@@ -35,7 +35,7 @@ def test_the_published_series_at_every_limit(name, sweep, limit):
     step = 2 if name == "honeycomb-polygons" else 1  # which are listed by half their perimeter
     expected = {(step * n,): (value,) for (n,), value in published(name).items()}
     assert max(expected)[0] >= limit
-    for n in range(1, limit + 1):
+    for n in range(1, scaled(limit * 3 // 4, limit) + 1):
         assert small_count(model, n, lattice=lattice, sweep=sweep) == up_to(n, expected), n
 
 
@@ -64,7 +64,7 @@ def test_cuts_agree_with_columns_on_the_triangular_lattice(name):
     )
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(scaled(8, 16)))
 @pytest.mark.parametrize("lattice", OTHERS)
 def test_random_rules_agree_with_the_plain_transfer_matrix(lattice, seed):
     model, n = Model("random", random_rule(seed), lattices=[lattice]), 4 if lattice == "triangular" else 6
@@ -81,7 +81,7 @@ def test_random_rules_agree_with_the_plain_transfer_matrix(lattice, seed):
     [(name, each) for name, model in SHIPPED.models.items() for each in OTHERS if each in model.lattices],
 )
 def test_the_symmetries_can_be_done_without(name, lattice):
-    model, n = SHIPPED.model(name).on(lattice), 12 if name == "polygons" else 7
+    model, n = SHIPPED.model(name).on(lattice), 12 if name == "polygons" else scaled(5, 7)
     payloads = ["gyration", "contacts"]
     assert (
         small_count(replace(model, symmetry=Symmetry()), n, payloads) == small_count(model, n, payloads) != {}

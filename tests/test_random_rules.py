@@ -9,7 +9,7 @@ from itertools import product
 from pathlib import Path
 
 import pytest
-from counting import small_count, up_to
+from counting import scaled, small_count, up_to
 
 from tmframe import SQUARE, Model, Outcome, Rule, Symmetry
 
@@ -55,7 +55,7 @@ def random_rule(seed):
     return Rule(outcomes, variables=["v"])
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(scaled(21, 40)))
 def test_the_sweeps_agree_pruned_and_unpruned(seed):
     model = Model("random", random_rule(seed))
     payloads = ["gyration", "contacts"][: seed % 3]
@@ -77,7 +77,7 @@ def rule_with_every_tag(seed):
     return Rule(outcomes)
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", scaled([1], [0, 1]))
 def test_the_sweeps_agree_with_every_tag(seed):
     model = Model("tags", rule_with_every_tag(seed), symmetry=Symmetry(transpose=True))
     assert len(model.rule.letters) == 5 * 27
@@ -93,8 +93,8 @@ def test_the_checked_kernel_stays_within_its_arrays():
     env.pop("PYTEST_XDIST_WORKER", None)
     names = "test_random_rules.py", "test_cuts.py", "test_lattices_counts.py", "test_compression.py"
     files = [str(Path(__file__).with_name(name)) for name in names]
-    share = "agree and (1] or 5] or with_columns or documented)"  # of the seeds, those that end so
-    command = [sys.executable, "-m", "pytest", "-q", "--noconftest", *files, "-k", share]
+    share = "agree and (1] or 5] or (with_columns and trees) or documented)"  # the seeds that end so
+    command = [sys.executable, "-m", "pytest", "-q", "--noconftest", *files, "-k", scaled(share, "agree")]
     done = subprocess.run(command, env=env, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
 

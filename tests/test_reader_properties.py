@@ -3,13 +3,14 @@
 import contextlib
 import io
 
+from counting import scaled
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tmframe._errors import InputError
 from tmframe._series import FORMATS, Oeis, Series, read_series
 
-seeded = settings(derandomize=True, database=None, deadline=None, max_examples=80)
+seeded = settings(derandomize=True, database=None, deadline=None, max_examples=scaled(40, 80))
 integers = st.integers(-(10**40), 10**40)
 # Long terms are made odd and no multiple of 5, for round ones may rightly be refused as rounded.
 terms = st.lists(st.integers(-(10**9), 10**9) | integers.map(lambda n: 10 * n + 3), min_size=4, max_size=25)
@@ -50,7 +51,7 @@ NAMES = st.sampled_from(
 ) | st.text(st.characters(exclude_categories=["Cs"], exclude_characters="\0\r"), max_size=5)
 
 
-@settings(seeded, max_examples=300)
+@settings(seeded, max_examples=scaled(100, 300))
 @given(st.lists(NAMES, min_size=2, max_size=5, unique=True), st.sampled_from(["csv", "table"]), st.data())
 def test_csv_and_table_read_back_whatever_the_names(names, format, data):
     split = data.draw(st.integers(1, len(names) - 1))

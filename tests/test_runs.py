@@ -14,7 +14,7 @@ from types import SimpleNamespace
 
 import psutil
 import pytest
-from counting import COMMAND, DATA, last_column, printed, published, refusal, tmframe_command
+from counting import COMMAND, DATA, last_column, printed, published, refusal, scaled, tmframe_command
 
 import tmframe
 from tmframe import InputError, RunError, Symmetry, count
@@ -166,7 +166,8 @@ def cut(path, rng):
 def test_damage_to_any_file_changes_no_digit(halfway, tmp_path, damage):
     files = sorted(path.relative_to(halfway) for path in halfway.rglob("*.*") if path.suffix != ".lock")
     assert {file.suffix for file in files} == {".json", ".parcel"}
-    for seed, file in enumerate(files):
+    parcels = [file for file in files if file.suffix == ".parcel"]
+    for seed, file in enumerate(file for file in files if file not in scaled(parcels[1:-1], [])):
         copy = shutil.copytree(halfway, tmp_path / f"copy{seed}")
         damage(copy / file, random.Random(seed))
         finish(copy)
@@ -365,7 +366,9 @@ def test_the_stored_signatures_read_as_documented():
     assert all(MODELS["site-perimeter"].rule.step(signature, 0).cell for signature in signatures)
 
 
-@pytest.mark.parametrize(("sweep", "n"), [("diagonal", 34), ("columns", 29), ("cuts", 40)])
+@pytest.mark.parametrize(
+    ("sweep", "n"), [("diagonal", scaled(31, 34)), ("columns", scaled(27, 29)), ("cuts", scaled(36, 40))]
+)
 def test_the_forecast_follows_the_work_also_within_a_row_or_strip(sweep, n):
     plan = Plan(Request(MODELS["animals"], n, sweep=sweep))
     forecast, (whole, profile) = progress.Forecast(plan), run_small(plan)
