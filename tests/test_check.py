@@ -52,15 +52,17 @@ def test_the_checks_import_no_counting_code():
 
 @pytest.mark.parametrize(
     ("name", "n", "parameters"),
-    [(name, {"polygons": 6, "animals": scaled(4, 5)}.get(name, scaled(3, 4)), {}) for name in SHIPPED.models]
+    [(name, {"polygons": 6, "animals": 5}.get(name, 4), {}) for name in SHIPPED.models]
     + [("trees", 4, {"max_degree": most}) for most in (1, 2)],
 )
 def test_every_shipped_model_passes_with_every_payload(name, n, parameters, monkeypatch):
     monkeypatch.setattr(_larger, "_SAMPLE", 20)
     # Both perimeters call their variable t, and only walks have ends.
     unfit = {"site-perimeter": {"bond-perimeter", "end-to-end"}, "walks": set()}.get(name, {"end-to-end"})
-    report = check(name, n, payloads=[p for p in SHIPPED.payloads if p not in unfit], parameters=parameters)
-    assert (report.n, report.unchecked) == (n, ())
+    engine = scaled(name in ("animals", "polygons", "site-perimeter"), True)
+    payloads = [p for p in SHIPPED.payloads if p not in unfit]
+    report = check(name, n, payloads=payloads, parameters=parameters, engine=engine)
+    assert (report.n, len(report.unchecked)) == (n, not engine)
     assert str(report).endswith(f"agrees to n = {n}.")
 
 

@@ -15,6 +15,7 @@ from tmframe._plugins import load_registry
 SWEEPS = ["diagonal", "columns"]
 WITH_CUTS = [*SWEEPS, "cuts"]
 MODELS = load_registry().models
+VARIED = scaled(["animals", "bond-trees", "hole-free", "polygons", "site-perimeter"], sorted(MODELS))
 GYRATION = load_registry().payloads["gyration"]
 
 
@@ -65,9 +66,11 @@ def test_pruning_changes_no_digit(model, sweep):
 @pytest.mark.parametrize(
     ("model", "sweep", "lattice"),
     [
-        *product(sorted(MODELS), SWEEPS, ["square"]),
+        *product(VARIED, SWEEPS, ["square"]),
         *product(["animals", "bond-trees"], ["cuts"], ["square", "triangular"]),
-        *product(["trees", "site-perimeter", "polygons"], ["columns"], ["triangular", "honeycomb"]),
+        *product(
+            ["trees", "site-perimeter", *scaled([], ["polygons"])], ["columns"], ["triangular", "honeycomb"]
+        ),
     ],
 )
 def test_tiny_blocks_and_short_parts_change_no_digit(model, sweep, lattice, monkeypatch):
@@ -86,7 +89,7 @@ def test_tiny_blocks_and_short_parts_change_no_digit(model, sweep, lattice, monk
 
 
 @pytest.mark.parametrize("sweep", SWEEPS)
-@pytest.mark.parametrize("model", sorted(MODELS))
+@pytest.mark.parametrize("model", VARIED)
 def test_each_symmetry_can_be_done_without(model, sweep):
     n, payloads = scaled(8, 10), ["gyration", "contacts"]
     expected = count(model, n, payloads=payloads, sweep=SWEEPS[sweep == SWEEPS[0]])

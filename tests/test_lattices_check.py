@@ -8,7 +8,7 @@ from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import pytest
-from counting import published
+from counting import published, scaled
 from tmframe_animals import ANIMALS
 from tmframe_contacts import CONTACTS
 from typer.testing import CliRunner
@@ -82,7 +82,7 @@ def test_every_move_among_three_neighbours_agrees_with_union_find():
 )
 def test_every_shipped_model_passes(name, parameters, lattice):
     n = max(3, SHIPPED.model(name).on(lattice).least_size)
-    payloads = ["contacts", "bond-perimeter"]
+    payloads = scaled(["contacts"] * (name == "animals"), ["contacts", "bond-perimeter"])
     report = check(name, n, parameters=parameters, lattice=lattice, payloads=payloads, engine=False)
     assert str(report).endswith(f"on the {lattice} lattice agrees to n = {n}.")
 

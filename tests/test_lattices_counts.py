@@ -52,7 +52,13 @@ def test_the_perimeters_give_the_published_cluster_size_at_every_limit(lattice, 
 
 
 @pytest.mark.parametrize(
-    "name", ["animals gyration", "trees gyration", "animals contacts", "bond-animals gyration", "bond-trees"]
+    "name",
+    [
+        "animals gyration",
+        "animals contacts",
+        "bond-trees",
+        *scaled([], ["trees gyration", "bond-animals gyration"]),
+    ],
 )
 def test_cuts_agree_with_columns_on_the_triangular_lattice(name):
     model, *payloads = name.split()
@@ -82,7 +88,7 @@ def test_random_rules_agree_with_the_plain_transfer_matrix(lattice, seed):
 )
 def test_the_symmetries_can_be_done_without(name, lattice):
     model, n = SHIPPED.model(name).on(lattice), 12 if name == "polygons" else scaled(5, 7)
-    payloads = ["gyration", "contacts"]
+    payloads = scaled(["gyration"], ["gyration", "contacts"])
     assert (
         small_count(replace(model, symmetry=Symmetry()), n, payloads) == small_count(model, n, payloads) != {}
     )
