@@ -20,7 +20,7 @@ def check_writable(path: str | os.PathLike[str]) -> None:
     try:
         if not os.path.basename(name) or os.path.isdir(name):
             raise InputError(f"Cannot write to {name!r}, which names a folder; give a file name.")
-        if _descriptor(name) is not None:
+        if descriptor_of(name) is not None:
             return
         if _is_replaceable(name):
             with _scratch_beside(_target(name)):
@@ -41,7 +41,7 @@ def write_atomically(path: str | os.PathLike[str], data: str | bytes) -> None:
     name = os.fspath(path)
     content = data.encode() if isinstance(data, str) else data
     try:
-        if (descriptor := _descriptor(name)) is not None:
+        if (descriptor := descriptor_of(name)) is not None:
             sys.stdout.flush()
             with open(descriptor, "wb", closefd=False) as stream:
                 stream.write(content)
@@ -75,7 +75,7 @@ def rescue(text: str) -> str:
     return f"The result is:\n{text}"
 
 
-def _descriptor(name: str) -> int | None:
+def descriptor_of(name: str) -> int | None:
     """The open descriptor that `name` stands for. Reopening it would truncate a shell's `>> log`."""
     absolute = os.path.abspath(name)
     folder, last = os.path.split(absolute)

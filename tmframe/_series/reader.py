@@ -10,6 +10,7 @@ from tmframe._series.cells import PLAIN, Cell, read_indices, read_terms
 from tmframe._series.digits import Term, from_text, to_text
 from tmframe._series.formats import one_line
 from tmframe._series.indices import check_indices
+from tmframe._series.page import Page
 from tmframe._series.roles import may_have_several_variables, roles
 from tmframe._series.series import Series
 from tmframe._series.source import MAX_DIGITS, MAX_INDEX, Source, Unreadable, name_of, read_text
@@ -41,6 +42,15 @@ def read_with(source: Source, choices: Choices) -> Series:
     except Unreadable as error:
         place = f", line {error.line}" if error.line else ""
         raise InputError(f"{one_line(name_of(source))}{place}: {error}.") from None
+
+
+def holds_numbers(source: Source) -> bool:
+    """Whether a file that `read_series` refuses may still be someone's series, perhaps a damaged one."""
+    try:
+        text = read_text(source)
+        return stored.is_json(text) or Page(text, None).top.first is not None
+    except Unreadable:
+        return False
 
 
 def _parse(text: str, choices: Choices) -> Series:

@@ -13,6 +13,7 @@ from tmframe._errors import InputError
 from tmframe._series import Series
 from tmframe._series.digits import to_text
 from tmframe._series.tables import Choices
+from tmframe.cli.destination import check_plot_file
 from tmframe.cli.reading import (
     Column,
     File,
@@ -81,7 +82,8 @@ def analyse(
         size_exponent=size_exponent,
         count_exponent=count_exponent,
     )
-    _check_report(format, plot)
+    wants_json(format)
+    check_plot_file(plot, file)
     series = read_one_column(file, Choices(column, start, terms), beside=COUNT if size_exponent else None)
     _report(analyse_with(series, options), series, format, plot)
 
@@ -107,7 +109,8 @@ def amplitude(
     """Estimate A in a(n) ~ A lambda^n n^(-theta-1), and show how the fit settles."""
     from tmframe import analysis
 
-    _check_report(format, plot)
+    wants_json(format)
+    check_plot_file(plot, file)
     series = read_one_column(file, Choices(column, start, terms))
     _report(analysis.amplitude(series, exponent, corrections=corrections), series, format, plot)
 
@@ -205,14 +208,6 @@ def compare(
     print(comparison)
     if not comparison:
         raise typer.Exit(1)
-
-
-def _check_report(format: str, plot: str | None) -> None:
-    from tmframe.analysis._figures import check_plot
-
-    wants_json(format)
-    if plot is not None:
-        check_plot(plot)
 
 
 def _report(result: "Analysis | Amplitude", series: Series, format: str, plot: str | None) -> None:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from tmframe._errors import InputError
-from tmframe._series import check_format
+from tmframe.cli.destination import Destination
 from tmframe.cli.options import (
     LatticeName,
     ModelName,
@@ -22,7 +22,7 @@ from tmframe.cli.options import (
     choose_model,
     open_registry,
 )
-from tmframe.cli.streams import check_destination, deliver, print_table
+from tmframe.cli.streams import print_table
 
 if TYPE_CHECKING:
     from tmframe._engine.request import Request
@@ -61,7 +61,7 @@ Format = Annotated[
     ),
 ]
 Output = Annotated[
-    str | None, _option("-o", "--output", metavar="FILE", help="Write the result to this file.")
+    str | None, _option("-o", "--output", metavar="FILE", help="Write to this file; - is stdout.")
 ]
 Quiet = Annotated[bool, _option("--quiet", "-q", help="No progress bar and no notes.")]
 Stats = Annotated[bool, _option("--stats", help="Print state_steps and peak_states to stderr.")]
@@ -244,17 +244,16 @@ def _run(
     from tmframe._runs.trial import plan_for, rehearse
 
     plan = plan_for(request)
-    format = format or ("table" if output is None and sys.stdout.isatty() else "rows")
-    check_format(format, plan.all_variables, plan.columns)
-    check_destination(output)
+    destination = Destination(output, format, resources.plugins, resources.run_dir)
     with shown(quiet) as (say, watch):
         resources = replace(resources, say=say, watch=watch)
+        destination.check_count(plan, say)
         plan = chosen(plan, resources)
-        rehearse(plan, say, format)
+        rehearse(plan, say, destination.format)
         finished = execute(plan, resources)
     if stats:
         print(f"state_steps={finished.steps} peak_states={finished.peak}", file=sys.stderr)
-    deliver(finished.series, format, output)
+    destination.deliver(finished.series)
 
 
 def _read_box(text: str | None) -> tuple[int, int] | None:

@@ -167,6 +167,8 @@ def draw(
     chosen = choose_model(open_registry(plugin), model, settings, lattice)
     if chosen.definition is None:
         raise InputError(f"{model} has no definition to draw from: give its Model a `definition`.")
+    if output == Path("-"):
+        output = None
     if output is not None:
         _check_picture_path(output, _svg.SVG_OPENING.encode())
     try:

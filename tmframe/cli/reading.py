@@ -27,7 +27,9 @@ Start = Annotated[
 ]
 Terms = Annotated[int | None, typer.Option("--terms", metavar="N", help="Use only the first N terms.")]
 Report = Annotated[str, typer.Option("--format", metavar="text|json", help="How to print the result.")]
-Output = Annotated[str | None, typer.Option("--output", "-o", metavar="FILE", help="Write here, atomically.")]
+Output = Annotated[
+    str | None, typer.Option("--output", "-o", metavar="FILE", help="Write to this file; - is stdout.")
+]
 Plot = Annotated[str | None, typer.Option("--plot", metavar="FILE", help="Draw to a PNG, SVG or PDF file.")]
 
 

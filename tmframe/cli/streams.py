@@ -1,19 +1,14 @@
 """Standard output and error, which may be closed, full or hung up, and what a command writes to them."""
 
-import contextlib
 import io
 import os
 import shutil
 import sys
 import textwrap
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from tmframe._errors import InputError, RunError, TmframeError
-from tmframe._files import check_writable, rescue, write_atomically
-
-if TYPE_CHECKING:
-    from tmframe._series import Series
+from tmframe._errors import RunError
 
 
 class _Standard(io.FileIO):
@@ -43,36 +38,6 @@ def guard_streams() -> None:
         raw = io.BufferedWriter(_Standard(number, "w", closefd=False))
         encoding, errors = (old.encoding, old.errors) if old else ("utf-8", "replace")
         setattr(sys, name, io.TextIOWrapper(raw, encoding, errors, line_buffering=True))
-
-
-def check_destination(output: str | None) -> None:
-    if output is not None:
-        check_writable(output)
-    elif sys.__stdout__ is None:
-        raise InputError("Standard output is closed, so the result would be lost: give -o FILE.")
-
-
-def deliver(series: "Series", format: str, output: str | None) -> None:
-    """Write a count's result. If that fails, it goes to stdout as it can, or else to a temporary file."""
-    text, printed = series.render(), False
-    try:
-        text = series.render(format)
-        if output is not None:
-            return write_atomically(output, text)
-        printed = True
-        print(text, end="", flush=True)
-    except (TmframeError, UnicodeError, BrokenPipeError) as error:
-        if not printed:
-            with contextlib.suppress(TmframeError, UnicodeError, OSError):
-                print(text, end="", flush=True)
-                printed = True
-            if printed:
-                raise
-        raise RunError(f"{_failure(error)} {rescue(text)}") from None
-
-
-def _failure(error: Exception) -> str:
-    return str(error) if isinstance(error, TmframeError) else f"Cannot write to standard output ({error})."
 
 
 def print_table(table: Sequence[Sequence[str]]) -> None:

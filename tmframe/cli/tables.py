@@ -1,17 +1,15 @@
 """The commands that make one series from another: evaluate, percolation and convert."""
 
-import sys
 from collections.abc import Iterable
 from typing import Annotated
 
 import typer
 
 from tmframe._errors import InputError
-from tmframe._files import write_atomically
-from tmframe._series import FORMATS, Series, check_format
+from tmframe._series import FORMATS, Series
 from tmframe._series.tables import Choices
+from tmframe.cli.destination import Destination, check_plot_file
 from tmframe.cli.reading import Column, File, Output, Plot, Start, Terms, read, read_one_column, tell
-from tmframe.cli.streams import check_destination
 
 Format = Annotated[
     str | None,
@@ -45,15 +43,13 @@ def evaluate(
     --plot draws the mean and variance of the first variable in --at against its fugacity.
     """
     from tmframe import analysis
-    from tmframe.analysis._figures import check_plot
 
     fugacities, moments = _settings("--at", at or ()), _moments(moment or [])
-    format = _checked_format(format, output)
-    if plot is not None:
-        check_plot(plot)
+    destination = Destination(output, format, [file])
+    check_plot_file(plot, file, output)
     series = read(file, Choices(column, None, terms))
     if plot is None or fugacities or moments or output is not None:
-        _write(analysis.evaluate(series, fugacities, moment=moments), format, output)
+        _write(analysis.evaluate(series, fugacities, moment=moments), destination)
     if plot is not None:
         analysis.plot_fugacity(series, plot, at=fugacities, title=series.provenance.get("model", ""))
 
@@ -64,8 +60,8 @@ def percolation(
     """Turn a table by size and perimeter into the series of the mean cluster size S(p)."""
     from tmframe import analysis
 
-    format = _checked_format(format, output)
-    _write(analysis.percolation(read(file, Choices(column, None, terms))), format, output)
+    destination = Destination(output, format, [file])
+    _write(analysis.percolation(read(file, Choices(column, None, terms))), destination)
 
 
 def convert(
@@ -77,9 +73,9 @@ def convert(
     terms: Terms = None,
 ) -> None:
     """Write a series in another format, such as a b-file for the OEIS."""
-    _checked_format(format, output)
+    destination = Destination(output, format, [file])
     choices = Choices(column, start, terms)
-    _write(read_one_column(file, choices) if format == "bfile" else read(file, choices), format, output)
+    _write(read_one_column(file, choices) if format == "bfile" else read(file, choices), destination)
 
 
 def _settings(option: str, settings: Iterable[str]) -> dict[str, str]:
@@ -104,19 +100,7 @@ def _moments(settings: list[str]) -> int | dict[str, int]:
     return {name: whole(k) for name, k in _settings("--moment", settings).items()}
 
 
-def _checked_format(format: str | None, output: str | None) -> str:
-    if format is None:
-        format = "table" if output is None and sys.stdout.isatty() else "rows"
-    check_format(format, ("n",), ("value",))
-    check_destination(output)
-    return format
-
-
-def _write(series: Series, format: str, output: str | None) -> None:
-    text = series.render(format)
-    if format == "bfile" and series.oeis is None:
+def _write(series: Series, destination: Destination) -> None:
+    destination.write(series)
+    if destination.format == "bfile" and series.oeis is None:
         tell("note: the series has no OEIS record, so the index is its own n; check it against the entry")
-    if output is None:
-        sys.stdout.write(text)
-    else:
-        write_atomically(output, text)
