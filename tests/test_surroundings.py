@@ -145,20 +145,42 @@ def test_without_flock_a_dead_hosts_lock_is_explained(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     "files",
     [
-        {"max": "1000", "current": "990", "stat": "inactive_file 500\nactive_file 100\n"},
+        {"max": "1000", "high": "max", "current": "990", "stat": "inactive_file 500\nactive_file 100\n"},
+        {"max": "2000", "high": "1000", "current": "990", "stat": "inactive_file 500\nactive_file 100\n"},
         {
             "limit_in_bytes": "1000",
             "usage_in_bytes": "990",
             "stat": "inactive_file 7\nactive_file 0\ntotal_inactive_file 500\ntotal_active_file 100\n",
         },
     ],
-    ids=["v2", "v1"],
+    ids=["v2", "v2 high", "v1"],
 )
 def test_page_cache_counts_as_free(tmp_path, monkeypatch, files):
     for name, text in files.items():
         (tmp_path / f"memory.{name}").write_text(text)
     monkeypatch.setattr(machine, "_control_groups", lambda controller: [tmp_path])
     assert machine.free_memory() == (610, 1000)
+
+
+@pytest.mark.parametrize(
+    ("line", "files"),
+    [
+        ("0::/job/step", {"job/cpu.max": "50000 100000"}),
+        (
+            "3:cpuacct,cpu:/job",
+            {"cpu,cpuacct/job/cpu.cfs_quota_us": "50000", "cpu,cpuacct/job/cpu.cfs_period_us": "100000"},
+        ),
+    ],
+    ids=["v2", "v1"],
+)
+def test_the_quota_of_a_nested_control_group_limits_the_cores(tmp_path, monkeypatch, line, files):
+    for name, text in (files | {"membership": line}).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    monkeypatch.setattr(machine, "_CGROUPS", tmp_path)
+    monkeypatch.setattr(machine, "_MEMBERSHIP", tmp_path / "membership")
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
+    assert machine.usable_cores() == 1
 
 
 @pytest.mark.parametrize("home", [True, False])

@@ -7,15 +7,20 @@ import os
 import re
 from collections.abc import Iterator
 from functools import cache
+from itertools import product
 from pathlib import Path
 from typing import Any
 
+import humanize
+
 from tmframe._errors import InputError
 
-_CGROUPS = Path("/sys/fs/cgroup")
+_CGROUPS, _MEMBERSHIP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+_MEMORY_LIMITS = {"max": "current", "high": "current", "limit_in_bytes": "usage_in_bytes"}
 
 
 def usable_cores() -> int:
+    """Unlike loky's count, this sees the quota of a nested control group, as Slurm and systemd make."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     for folder in _control_groups("cpu"):
         quota = _numbers(folder / "cpu.max") or _numbers(
@@ -36,13 +41,13 @@ def free_memory() -> tuple[int, int]:
 
     system = psutil.virtual_memory()
     found = [(int(system.available), int(system.total))]
-    for folder in _control_groups("memory"):
-        sizes = _numbers(folder / "memory.max", folder / "memory.current")
-        if sizes := sizes or _numbers(folder / "memory.limit_in_bytes", folder / "memory.usage_in_bytes"):
+    for folder, (limit, usage) in product(_control_groups("memory"), _MEMORY_LIMITS.items()):
+        if sizes := _numbers(folder / f"memory.{limit}", folder / f"memory.{usage}"):
             with contextlib.suppress(OSError):
                 # In version 1 only the total_ figures include the groups below, as the usage does.
                 stat = (folder / "memory.stat").read_text()
-                cached = re.findall(rf"^{'total_' * ('total_' in stat)}(?:in)?active_file (\d+)", stat, re.M)
+                prefix = "total_" if "total_" in stat else ""
+                cached = re.findall(rf"^{prefix}(?:in)?active_file (\d+)", stat, re.M)
                 found.append((sizes[0] - sizes[1] + sum(map(int, cached)), sizes[0]))
     return min(found)
 
@@ -62,9 +67,7 @@ def parse_size(size: int | str) -> int:
 
 
 def size_in_words(size: float) -> str:
-    power = min(max(int(math.log(max(size, 1), 1024)), 2), 5)
-    amount = size / 1024**power
-    return f"{amount:,.{0 if amount >= 10 else 1}f} {' KMGTP'[power]}B"
+    return humanize.naturalsize(size, binary=True)
 
 
 @cache
@@ -77,11 +80,13 @@ def _process(pid: int) -> Any:
 def _control_groups(controller: str) -> Iterator[Path]:
     """The folders of this process's Linux control groups, and those above them."""
     with contextlib.suppress(OSError):
-        for line in Path("/proc/self/cgroup").read_text().splitlines():
+        mounts = [mount for mount in _CGROUPS.iterdir() if controller in mount.name.split(",")]
+        for line in _MEMBERSHIP.read_text().splitlines():
             _, controllers, path = line.split(":", 2)
-            if not controllers or controller in controllers.split(","):
+            if not controllers or controller in controllers.split(","):  # version 2 names none
                 relative = Path(path.lstrip("/"))
-                yield from (_CGROUPS / controllers / part for part in (relative, *relative.parents))
+                for mount in mounts[:1] if controllers else [_CGROUPS]:
+                    yield from (mount / part for part in (relative, *relative.parents))
 
 
 def _numbers(*paths: Path) -> list[int]:

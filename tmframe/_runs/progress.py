@@ -3,6 +3,7 @@
 from collections import deque
 from typing import NamedTuple
 
+import humanize
 import numpy as np
 
 from tmframe._engine.plan import Plan
@@ -11,6 +12,7 @@ from tmframe._runs.pilots import FITTED, Floats, Pilot, Pilots
 
 PILOT_SHARE = 0.002  # of the count's cost that a pilot may take, within PILOT_COSTS
 PILOT_COSTS = 8e6, 1e8  # in plain state steps
+DAY, YEAR = 86_400, 31_557_600  # seconds
 SHARES = np.linspace(0, 1, 201)
 
 
@@ -79,8 +81,7 @@ def _positions(pilot: Pilot, ends: Floats) -> Floats:
 
 
 def duration_in_words(seconds: float) -> str:
-    for unit, length, most in (("s", 1, 100), ("min", 60, 100), ("h", 3600, 48), ("days", 86400, 730)):
-        if seconds < length * most:
-            amount = seconds / length
-            return f"{amount:.{1 if amount < 10 else 0}f} {unit}"
-    return f"{seconds / 31_557_600:,.0f} years"
+    if seconds > 10 * YEAR:  # which may be more than a timedelta holds
+        return f"{humanize.intword(round(seconds / YEAR))} years"
+    unit = "seconds" if seconds < 600 else "minutes" if seconds < DAY else "hours"
+    return humanize.precisedelta(round(seconds), unit if seconds < 10 * DAY else "days", format="%.0f")
