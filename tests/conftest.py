@@ -24,6 +24,14 @@ def pytest_collection_finish():
     gc.set_threshold(50_000)
 
 
+@pytest.fixture(autouse=True, scope="session")
+def own_state_folder(tmp_path_factory):
+    """No test, and no process that one starts, touches the user's saved counts."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("TMFRAME_STATE_DIR", str(tmp_path_factory.mktemp("state")))
+        yield
+
+
 @pytest.fixture(autouse=True)
 def no_repeated_chores(request, monkeypatch):
     """These modules make hundreds of small counts, and the chores around each would double that work."""

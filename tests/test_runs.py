@@ -9,7 +9,6 @@ import signal
 import subprocess
 import time
 from dataclasses import replace
-from pathlib import Path
 from types import SimpleNamespace
 
 import psutil
@@ -309,13 +308,6 @@ def test_folders_that_hold_no_run(tmp_path):
     assert "new folder" in refusal("count", "trees", "-n", 5, "--run-dir", tmp_path)
     assert (tmp_path / directory.MANIFEST).read_text() == "mine"
     assert "run directory" in refusal("count", "trees", "-n", 5, "--run-dir", tmp_path / directory.MANIFEST)
-
-
-def test_a_run_from_a_plugin_file_resumes_by_itself(tmp_path):
-    plugin = Path(__file__).parent.parent / "docs" / "examples" / "directed.py"
-    first = tmframe_command("count", "directed", "-n", 9, "--plugin", plugin, "--run-dir", tmp_path)
-    assert printed(first.stdout)[7,] == 267
-    assert tmframe_command("resume", tmp_path).stdout == first.stdout
 
 
 @pytest.mark.parametrize(

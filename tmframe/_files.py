@@ -63,6 +63,18 @@ def user_cache() -> Path | None:
     return None
 
 
+def user_state() -> Path | None:
+    """tmframe's folder for what must outlast a process, if the user has a home."""
+    import platformdirs
+
+    if named := os.environ.get("TMFRAME_STATE_DIR"):
+        return Path(named).absolute()
+    with contextlib.suppress(RuntimeError):
+        if (folder := platformdirs.user_state_path("tmframe", appauthor=False)).is_absolute():
+            return folder
+    return None
+
+
 def rescue(text: str) -> str:
     """Save a result that has nowhere else to go, and say where it is. At worst the words hold it."""
     import tempfile

@@ -26,6 +26,7 @@ from tmframe._runs.documents import document, read_document, write_document
 from tmframe._runs.lock import locked, why_locked
 from tmframe._runs.parcels import Damaged, Parcel
 from tmframe._runs.store import Store
+from tmframe._runs.trust import remember_plugins
 from tmframe._version import VERSION
 
 MANIFEST, STATUS = "tmframe-run.json", "status.json"
@@ -175,6 +176,8 @@ class RunDirectory:
             self.folder = folder_of(self.path, self.manifest)
             self.folder.mkdir(exist_ok=True)
             write_document(self.path / MANIFEST, self.manifest)
+            if plugins:
+                remember_plugins(self.manifest)
             self._exit = self._exit.pop_all()
 
     def close(self) -> None:

@@ -140,9 +140,10 @@ def resume(
     from tmframe._runs.directory import existing_manifest
     from tmframe._runs.identity import recreate
     from tmframe._runs.resources import Resources
+    from tmframe._runs.trust import trusted_plugins
 
     manifest = existing_manifest(directory)
-    files = plugin or [Path(file) for file in manifest["plugins"]]
+    files = plugin or trusted_plugins(manifest)
     request = recreate(manifest["request"], open_registry(files))
     resources = Resources(threads, memory, directory, checkpoint_every, scheduler, tuple(files))
     _run(request, resources, format, output, quiet, stats)
