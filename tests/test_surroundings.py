@@ -284,8 +284,9 @@ def test_slow_checkpoints_are_written_less_often(tmp_path, monkeypatch):
     def memory(*_):
         clock[0] += 50
 
+    clock[0] = began = float(round(time.monotonic()))
     monkeypatch.setattr(driver, "time", SimpleNamespace(monotonic=lambda: clock[0]))
     monkeypatch.setattr(directory.RunDirectory, "checkpoint", checkpoint)
     monkeypatch.setattr(store.Store, "keep_within_memory", memory)
     count("trees", 12, run_dir=tmp_path, threads=1)
-    assert starts[:3] == [600, 2700, 4800]
+    assert [start - began for start in starts[:3]] == [100, 2200, 4300]

@@ -50,8 +50,9 @@ def count(
         plugins: Python files with more models and payloads.
         threads: by default, one for each core that the process may use.
         memory: the resident size to stay under, in bytes or like "2G". The rest goes to disk.
-        run_dir: a folder for checkpoints. The same call resumes from them.
-        checkpoint_every: seconds between checkpoints; 600 by default.
+        run_dir: a folder for checkpoints. The same call resumes from them. Without one, a count that
+            outlasts a minute keeps them in the user's state folder until it is done.
+        checkpoint_every: seconds between checkpoints; by default from 60 to 600, as the count ages.
         client: a `distributed.Client` whose workers share `run_dir`.
         verbose: show notes and progress on stderr.
 
@@ -64,6 +65,7 @@ def count(
     from tmframe._runs.choice import chosen
     from tmframe._runs.display import shown
     from tmframe._runs.driver import execute
+    from tmframe._runs.kept import keeping
     from tmframe._runs.resources import Resources
     from tmframe._runs.trial import plan_for, rehearse
 
@@ -74,9 +76,10 @@ def count(
     plan = plan_for(Request(model, n, tuple(carried), *options))
     with shown(quiet=not verbose) as (say, watch):
         resources = Resources(threads, memory, run_dir, checkpoint_every, client, files, say, watch)
-        plan = chosen(plan, resources)
-        rehearse(plan, say)
-        return execute(plan, resources).series
+        with keeping(plan, resources) as resources:
+            plan = chosen(plan, resources)
+            rehearse(plan, say)
+            return execute(plan, resources).series
 
 
 def count_on_trust(model: Model, n: int, threads: int | None, **options: Any) -> Series:

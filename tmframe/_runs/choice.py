@@ -3,7 +3,6 @@
 import contextlib
 import math
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from tmframe._engine.layout import MAX_SLOTS
@@ -53,12 +52,12 @@ def _first(plan: Plan, choices: list[tuple[str, int | None]]) -> Plan:
 
 
 def _manifest(resources: Resources) -> dict[str, Any] | None:
-    if resources.run_dir is None:
+    if (folder := resources.folder) is None:
         return None
     from tmframe._runs.directory import read_manifest
 
     with contextlib.suppress(InputError, OSError):  # opening the directory says what is wrong with it
-        if "request" in (manifest := read_manifest(Path(resources.run_dir)) or {}):
+        if "request" in (manifest := read_manifest(folder) or {}):
             return manifest
     return None
 

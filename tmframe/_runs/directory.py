@@ -225,7 +225,7 @@ class RunDirectory:
 
     def checkpoint(self, schedule: Schedule, store: Store, seconds: float) -> None:
         """Write, sync and read back a checkpoint. Only then let go of all but the one before it."""
-        state, pieces = snapshot.take(schedule, store)
+        state, pieces = snapshot.take(schedule, store, self.folder)
         for parcel in {piece.parcel for piece in pieces if not piece.verified}:
             try:
                 with open(parcel.path, "rb+") as file:
@@ -249,12 +249,12 @@ class RunDirectory:
     def sweep(self) -> None:
         """Remove what a stopped process left half done: every parcel that no checkpoint names."""
         needed = {parcel.path for kept in self._kept for parcel in kept.parcels}
-        for path in self.folder.iterdir():
+        for path in self.folder.glob("*"):
             if (_PARCEL.fullmatch(path.name) or _SCRATCH.fullmatch(path.name)) and path not in needed:
                 with contextlib.suppress(OSError):  # gone already, or on a read-only disk
                     path.unlink()
 
     def report(self, status: dict[str, Any]) -> None:
         """Not synced: that would hold the count up, and a lost report costs nothing."""
-        with replacing(self.folder / STATUS) as stream:
+        with contextlib.suppress(OSError), replacing(self.folder / STATUS) as stream:
             stream.write(document(status | {"time": time.time()}).encode())

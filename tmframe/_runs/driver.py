@@ -1,12 +1,14 @@
 """One count from start to finish: tasks out, results in, and the chores in between."""
 
 import contextlib
+import errno
 import os
 import shlex
+import shutil
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -15,7 +17,7 @@ from tmframe._engine import native
 from tmframe._engine.plan import Plan
 from tmframe._engine.program import Program
 from tmframe._engine.schedule import Schedule
-from tmframe._errors import ModelError, RunError
+from tmframe._errors import ModelError, RunError, TmframeError
 from tmframe._files import rescue
 from tmframe._runs import identity, machine
 from tmframe._runs.parcels import Damaged
@@ -29,7 +31,10 @@ if TYPE_CHECKING:
     from tmframe._runs.directory import RunDirectory
     from tmframe._runs.feeding import Feeder
 
-CHECKPOINT_EVERY = 600.0  # seconds, by default
+    Opener = Callable[[Path], RunDirectory]
+
+CHECKPOINT_EVERY = 60.0, 600.0  # seconds, by default: a quarter of the count's age, within these
+WORTH_KEEPING = 10.0  # seconds of counting before the first, however long pilots and compiling took
 CHECKPOINT_SHARE = 0.05  # of the time, that they may then take
 REPORT_AFTER, REPORT_EVERY, STATUS_EVERY = 1.0, 0.25, 3.0
 ATTEMPTS = 3  # at a count whose files keep getting damaged
@@ -54,14 +59,16 @@ def execute(plan: Plan, resources: Resources, mark: str | None = None) -> Finish
     mark = identity.fingerprint(plan) if mark is None else mark
     try:
         with contextlib.ExitStack() as stack:
-            directory = None
-            if resources.run_dir is not None:
+
+            def open_directory(path: Path) -> "RunDirectory":
                 from tmframe._runs.directory import RunDirectory
 
-                directory = RunDirectory(Path(resources.run_dir), plan, mark, resources.plugins)
+                directory = RunDirectory(path, plan, mark, resources.plugins)
                 stack.callback(directory.close)
-                plan = directory.plan
-            schedule, peak_bytes = _despite_damage(plan, resources, directory, mark)
+                return directory
+
+            schedule, peak_bytes = _despite_damage(plan, resources, open_directory, mark)
+            plan = schedule.plan
     except MemoryError:
         raise OutOfMemory(out_of_memory(machine.resident())) from None
     except OSError as error:
@@ -80,14 +87,14 @@ def execute(plan: Plan, resources: Resources, mark: str | None = None) -> Finish
         raise ModelError(f"{error} {rescue(series_of(plan, schedule, mark).render())}") from None
 
 
-def _despite_damage(
-    plan: Plan, resources: Resources, directory: "RunDirectory | None", mark: str
-) -> tuple[Schedule, int]:
+def _despite_damage(plan: Plan, resources: Resources, opener: "Opener", mark: str) -> tuple[Schedule, int]:
+    directory = opener(resources.folder) if resources.folder else None
     for attempt in range(1, ATTEMPTS + 1):
+        run = _Run(directory.plan if directory else plan, resources, directory, opener, mark)
         try:
-            return _Run(plan, resources, directory, mark).finish()
+            return run.finish()
         except Damaged as damage:
-            if directory is None or attempt == ATTEMPTS:
+            if (directory := run.directory) is None or attempt == ATTEMPTS:
                 raise RunError(f"{damage}: check the disk, then run the count again.") from None
             resources.say(f"Damage: {damage}. Going back to a checkpoint.")
     raise AssertionError
@@ -105,27 +112,32 @@ def series_of(plan: Plan, schedule: Schedule, mark: str = "") -> Series:
 
 
 class _Run:
-    def __init__(self, plan: Plan, resources: Resources, directory: "RunDirectory | None", mark: str) -> None:
-        self._plan, self._resources, self._directory, self._mark = plan, resources, directory, mark
+    def __init__(
+        self, plan: Plan, resources: Resources, directory: "RunDirectory | None", opener: "Opener", mark: str
+    ) -> None:
+        self._plan, self._resources, self._open, self._mark = plan, resources, opener, mark
+        self.directory, self._exit = directory, contextlib.ExitStack()
         self._program = Program(plan)
         self._threads = resources.threads or machine.usable_cores()
         cap = None if resources.memory is None else machine.parse_size(resources.memory)
-        self._store = Store(directory.folder if directory else None, cap, self._threads)
+        self._store = Store(directory.folder if directory and resources.run_dir else None, cap, self._threads)
         self._schedule = Schedule(plan)
         self._forecast: Forecast | None = None
         self._signal = 0
         self._whole = True  # false while the schedule changes, when it is unfit for a checkpoint
         self._began = self._checkpointed = self._reported = self._told = time.monotonic()
-        self._interval = CHECKPOINT_EVERY
+        self._interval = max(CHECKPOINT_EVERY[0] - (self._began - resources.began), WORTH_KEEPING)
+        self._unsaved = False  # whether the last attempt to save itself failed
         self._earlier = 0.0  # seconds spent by earlier processes
 
     def finish(self) -> tuple[Schedule, int]:
-        with self._noting_signals(), contextlib.ExitStack() as stack:
-            if self._directory:
-                stack.callback(self._directory.sweep)
-            stack.callback(self._store.close)
-            if self._directory:
-                self._resume(self._directory)
+        with self._exit:
+            if self.directory or self._store.cap:
+                self._exit.enter_context(self._noting_signals())
+            self._exit.callback(lambda: self.directory.sweep() if self.directory else None)
+            self._exit.callback(self._store.close)
+            if self.directory:
+                self._resume(self.directory)
                 if self._schedule.finished:
                     return self._schedule, 0
             runner = self._runner()
@@ -174,11 +186,11 @@ class _Run:
         now, resources = time.monotonic(), self._resources
         every = self._interval if resources.checkpoint_every is None else resources.checkpoint_every
         if now - self._checkpointed >= every:
-            self._checkpoint()
+            self._checkpoint(due=True)
         if (
             now - self._began > REPORT_AFTER
             and now - self._reported > REPORT_EVERY
-            and (resources.watch or self._directory or self._store.cap)
+            and (resources.watch or self.directory or self._store.cap)
         ):
             if self._forecast is None:
                 self._forecast = Forecast(self._plan)
@@ -188,9 +200,9 @@ class _Run:
             progress = self._progress()
             if resources.watch:
                 resources.watch(progress)
-            if self._directory and now - self._told > STATUS_EVERY:
+            if self.directory and now - self._told > STATUS_EVERY:
                 self._told = now
-                self._directory.report(progress._asdict())
+                self.directory.report(progress._asdict())
 
     def _progress(self) -> Progress:
         seconds = self._earlier + time.monotonic() - self._began
@@ -200,18 +212,52 @@ class _Run:
             1 if self._schedule.finished else self._schedule.position, None, self._schedule.steps, seconds
         )
 
-    def _checkpoint(self) -> None:
+    def _checkpoint(self, due: bool = False) -> None:
         began = time.monotonic()
-        if self._directory:
-            progress = self._progress()
-            self._directory.checkpoint(self._schedule, self._store, progress.seconds)
-            self._directory.report(progress._asdict())
+        if self._resources.run_dir:
+            self._write_checkpoint()
+        elif self._resources.kept and (due or self.directory):
+            self._save_itself(self._resources.kept)
         self._checkpointed = time.monotonic()
-        self._interval = max(CHECKPOINT_EVERY, (self._checkpointed - began) / CHECKPOINT_SHARE)
+        age = self._earlier + self._checkpointed - self._began
+        usual = min(max(age / 4, CHECKPOINT_EVERY[0]), CHECKPOINT_EVERY[1])
+        self._interval = max(usual, (self._checkpointed - began) / CHECKPOINT_SHARE)
+
+    def _write_checkpoint(self) -> None:
+        assert self.directory
+        progress = self._progress()
+        self.directory.checkpoint(self._schedule, self._store, progress.seconds)
+        self.directory.report(progress._asdict())
+
+    def _save_itself(self, path: Path) -> None:
+        """Nobody asked for this checkpoint, so it neither fills the disk nor ends the count by failing."""
+        first = self.directory is None
+        try:
+            path.parent.mkdir(0o700, parents=True, exist_ok=True)
+            if 8 * self._schedule.words > shutil.disk_usage(path.parent).free / 2:
+                raise OSError(errno.ENOSPC, "it would take over half of the free space")
+            if first:
+                self.directory = self._open(path)
+                self._exit.enter_context(self._noting_signals())
+                self._resources.say(
+                    f"Saving this count in {path}. If it stops, the same command takes it up."
+                )
+            self._write_checkpoint()
+            self._unsaved = False
+        except Damaged:
+            raise
+        except (OSError, TmframeError) as error:
+            if not self._unsaved:
+                self._resources.say(f"Cannot save this count in {path.parent} for now: {error}")
+            self._unsaved = True
 
     def _how_to_resume(self) -> str:
         if self._resources.run_dir is None:
-            return "Stopped. With --run-dir, a count can be resumed."
+            if self.directory is None:
+                return "Stopped."
+            return (
+                f"Stopped. The same command takes the count up. To discard it, remove {self.directory.path}"
+            )
         folder = shlex.quote(os.fspath(self._resources.run_dir))
         return f"Stopped at a checkpoint. To go on: tmframe resume {folder}"
 
@@ -224,13 +270,12 @@ class _Run:
                 raise KeyboardInterrupt
             self._signal = number
 
-        wanted = (
-            self._directory or self._store.cap
-        ) and threading.current_thread() is threading.main_thread()
-        numbers = [signal.SIGINT, signal.SIGTERM]
-        if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as nohup has it
-            numbers.append(signal.SIGHUP)
-        before = {number: signal.signal(number, note) for number in numbers if wanted}
+        names = (
+            ("SIGINT", "SIGTERM", "SIGHUP") if threading.current_thread() is threading.main_thread() else ()
+        )
+        numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
+        heeded = [number for number in numbers if signal.getsignal(number) != signal.SIG_IGN]  # mind nohup
+        before = {number: signal.signal(number, note) for number in heeded}
         try:
             yield
         finally:

@@ -1,8 +1,9 @@
 """Where and how to count."""
 
 import os
+import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,8 @@ class Resources:
     plugins: tuple[Path, ...] = ()  # the files that the model came from
     say: Callable[[str], None] = lambda message: None
     watch: Callable[[Progress], None] | None = None
+    kept: Path | None = None  # where a count without a run directory saves itself, if it lasts
+    began: float = field(default_factory=time.monotonic)
 
     def __post_init__(self) -> None:
         if self.threads is not None:
@@ -43,3 +46,10 @@ class Resources:
             raise InputError(
                 "With --scheduler the workers have their own limits: drop --threads and --memory."
             )
+
+    @property
+    def folder(self) -> Path | None:
+        """The run directory that the count has from its start, if any."""
+        if self.run_dir is not None:
+            return Path(self.run_dir)
+        return self.kept if self.kept and os.path.exists(self.kept) else None

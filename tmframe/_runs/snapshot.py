@@ -1,6 +1,7 @@
 """The state of a count as JSON, with its pieces in parcels, and back."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -22,8 +23,10 @@ def encoding(plan: Plan) -> dict[str, Any]:
     return {"sweeps": [first, *others]} if others else first
 
 
-def take(schedule: Schedule, store: Store) -> tuple[dict[str, Any], list[FilePiece]]:
-    stored = store.on_disk(piece for shelf in schedule.shelves.values() for piece in shelf.pieces)
+def take(
+    schedule: Schedule, store: Store, folder: Path | None = None
+) -> tuple[dict[str, Any], list[FilePiece]]:
+    stored = store.on_disk((piece for shelf in schedule.shelves.values() for piece in shelf.pieces), folder)
     entries = (
         {"parcel": p.parcel.path.name} | {name: getattr(p, name) for name in _PIECE_FIELDS} for p in stored
     )

@@ -24,6 +24,7 @@ from tmframe._runs.lock import has_flock, locked, why_locked
 from tmframe._runs.machine import size_in_words
 from tmframe._runs.parcels import Damaged
 from tmframe._runs.progress import duration_in_words
+from tmframe._series.formats import one_line
 
 
 def fit_of(path: Path, registry: Registry) -> str:
@@ -59,9 +60,10 @@ def status_of(path: Path) -> dict[str, str]:
     finished = checkpoint is not None and checkpoint["finished"]
     words = [request["model"], *(f"{name}={value}" for name, value in request["parameters"].items())]
     words += [f"with {name}" for name in request["payloads"]]
-    words += [f"on the {request['lattice']} lattice"] * (request["lattice"] != "square")
+    if request["lattice"] != "square":
+        words.append(f"on the {request['lattice']} lattice")
     sweep = identity.sweep_in_words(request["sweep"], request.get("cut_height"))
-    facts = {"count": f"{' '.join(words)} to n = {request['n']}", "sweep": sweep}
+    facts = {"count": one_line(f"{' '.join(words)} to n = {request['n']}"), "sweep": one_line(sweep)}
     if running or finished:
         facts["state"] = "running" if running else "finished; `tmframe resume` prints the series"
         if running and not has_flock(path):

@@ -4,20 +4,20 @@ import contextlib
 import math
 import os
 import shutil
-import tempfile
 import time
 import weakref
 from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
+from typing import cast
 
 from tmframe._engine.pieces import Piece, StoredPiece
 from tmframe._engine.schedule import Schedule
 from tmframe._engine.shelves import TaskSizes
 from tmframe._errors import InputError, RunError
-from tmframe._files import user_cache
 from tmframe._runs import machine
 from tmframe._runs.parcels import FilePiece, Parcel, new_name, write_parcel
+from tmframe._runs.spill import spill_folder
 
 PARCEL_BYTES = 1 << 28
 CHECKPOINTS = 3  # in a run directory at most: two, and a third being written
@@ -44,6 +44,7 @@ class Store:
 
     def __init__(self, folder: Path | None, cap: int | None, threads: int) -> None:
         self._folder, self._temporary = folder, folder is None
+        self._exit = contextlib.ExitStack()
         self._removals: dict[Path, weakref.finalize[..., Parcel]] = {}
         self._looked = self._next_ask = 0.0
         self._threads = threads
@@ -61,12 +62,11 @@ class Store:
             self.sizes = TaskSizes(min(self.sizes.least, words), words, 4 * threads, block=2 * words)
             self._budget = room - 8 * 12 * words * threads  # at least half
             if folder is None:
-                _new_spill_folder().rmdir()  # now, and not hours into the count
+                self._folder = self._exit.enter_context(spill_folder())  # now, and not hours into the count
 
     @property
     def folder(self) -> Path:
-        if self._folder is None:
-            self._folder = _new_spill_folder()
+        assert self._folder is not None, "only a count with a cap or a run directory has one"
         return self._folder
 
     def adopt(self, parcel: Parcel) -> Parcel:
@@ -75,8 +75,8 @@ class Store:
         self._removals[parcel.path].atexit = False
         return parcel
 
-    def on_disk(self, pieces: Iterable[Piece | StoredPiece]) -> list[FilePiece]:
-        """These pieces as files. Those in memory stay there too, and are written at most once."""
+    def on_disk(self, pieces: Iterable[Piece | StoredPiece], folder: Path | None = None) -> list[FilePiece]:
+        """These pieces as files in a folder. Those in memory stay there too, and are written at most once."""
         pieces = list(pieces)
         batch: list[Piece] = []
         size = 0
@@ -85,13 +85,25 @@ class Store:
                 batch.append(piece)
                 size += piece.array.nbytes
             if batch and (size > PARCEL_BYTES or piece is pieces[-1]):
-                for original, copy in zip(batch, write_parcel(self.folder / new_name(), batch), strict=True):
+                path = (folder or self.folder) / new_name()
+                for original, copy in zip(batch, write_parcel(path, batch), strict=True):
                     original.copy = copy
                 self.adopt(copy.parcel)
                 batch, size = [], 0
-        stored = [piece.copy if isinstance(piece, Piece) else piece for piece in pieces]
-        assert all(isinstance(piece, FilePiece) for piece in stored)
-        return stored  # type: ignore[return-value]
+        stored = cast(list[FilePiece], [each.copy if isinstance(each, Piece) else each for each in pieces])
+        for parcel in {piece.parcel for piece in stored}:
+            if folder and parcel.path.parent != folder:
+                self._bring(parcel, folder / parcel.path.name)
+        return stored
+
+    def _bring(self, parcel: Parcel, path: Path) -> None:
+        """Put a spilled parcel into a checkpoint. It keeps its old name too, which a task may be reading."""
+        try:
+            os.link(parcel.path, path)
+        except OSError:  # another disk
+            shutil.copyfile(parcel.path, path)
+        parcel.path = path
+        self.adopt(parcel)
 
     def keep_within_memory(self, schedule: Schedule) -> None:
         """Compress where room is short, and spill what is over the cap.
@@ -132,8 +144,7 @@ class Store:
     def close(self) -> None:
         for removal in list(self._removals.values()):
             removal.detach()
-        if self._temporary and self._folder:
-            shutil.rmtree(self._folder, ignore_errors=True)
+        self._exit.close()
 
     def _remove(self, path: Path) -> None:
         self._removals.pop(path, None)
@@ -172,18 +183,6 @@ class Store:
                         shelf.held -= piece.array.nbytes
                 for number, stored in zip(chosen, self.on_disk(shelf.pieces[i] for i in chosen), strict=True):
                     shelf.pieces[number] = stored
-
-
-def _new_spill_folder() -> Path:
-    """Not in the system's temporary folder, unless asked: that is often memory itself."""
-    fix = "set TMPDIR to a folder on a disk, or give --run-dir"
-    if not (parent := os.environ.get("TMPDIR") or user_cache()):
-        raise InputError(f"--memory has no home folder to spill to: {fix}.")
-    try:
-        os.makedirs(parent, exist_ok=True)
-        return Path(tempfile.mkdtemp(prefix="tmframe-spill-", dir=parent))
-    except OSError as error:
-        raise InputError(f"--memory cannot spill to {parent} ({error.strerror}): {fix}.") from None
 
 
 def out_of_memory(resident: int) -> str:

@@ -26,6 +26,12 @@ def remember_plugins(manifest: dict[str, Any]) -> None:
                 record.touch()
 
 
+def forget_plugins(manifest: dict[str, Any]) -> None:
+    for file in manifest["plugins"]:
+        if record := _record(manifest, file):
+            record.unlink(missing_ok=True)
+
+
 def trusted_plugins(manifest: dict[str, Any]) -> list[Path]:
     """The run's plugin files. Raises InputError unless this user has named them all for this run."""
     files = manifest["plugins"]

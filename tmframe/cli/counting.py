@@ -1,5 +1,6 @@
 """The commands list, count, resume, status and estimate."""
 
+import contextlib
 import re
 import shutil
 import sys
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from tmframe._errors import InputError
+from tmframe._errors import InputError, TmframeError
 from tmframe.cli.destination import Destination
 from tmframe.cli.options import (
     LatticeName,
@@ -51,7 +52,7 @@ Memory = Annotated[
     str | None, _option("--memory", metavar="SIZE", help="Spill to disk to stay under, say, 2G.")
 ]
 Every = Annotated[
-    float | None, _option("--checkpoint-every", metavar="SECONDS", help="By default 600 or more.")
+    float | None, _option("--checkpoint-every", metavar="SECONDS", help="By default from 60 to 600, or more.")
 ]
 Scheduler = Annotated[str | None, _option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")]
 Format = Annotated[
@@ -149,13 +150,29 @@ def resume(
     _run(request, resources, format, output, quiet, stats)
 
 
-def status(directory: Directory, plugin: PluginFiles = None) -> None:
-    """Say how far the count in a run directory is. It may be running.
+def status(
+    directory: Annotated[Path | None, typer.Argument(metavar="[DIR]", help="A run directory.")] = None,
+    plugin: PluginFiles = None,
+) -> None:
+    """Say how far the count in a run directory is, or list the counts that have saved themselves.
 
     With --plugin, also say whether `resume` would accept those files.
     """
+    from tmframe._runs.kept import kept_runs
     from tmframe._runs.status import fit_of, status_of
 
+    if directory is None:
+        if plugin:
+            raise InputError("--plugin is compared with one run: name its directory.")
+        for folder in (folders := kept_runs()):
+            try:
+                _print_facts({"folder": str(folder)} | status_of(folder))
+            except (TmframeError, OSError) as error:
+                _print_facts({"folder": str(folder), "state": str(error)})
+            print()
+        if not folders:
+            print("No unfinished count is kept.")
+        return
     facts = status_of(directory)
     _print_facts(facts | ({"plugins": fit_of(directory, open_registry(plugin))} if plugin else {}))
 
@@ -242,19 +259,21 @@ def _run(
     from tmframe._runs.choice import chosen
     from tmframe._runs.display import shown
     from tmframe._runs.driver import execute
+    from tmframe._runs.kept import keeping
     from tmframe._runs.trial import plan_for, rehearse
 
     plan = plan_for(request)
     destination = Destination(output, format, resources.plugins, resources.run_dir)
-    with shown(quiet) as (say, watch):
-        resources = replace(resources, say=say, watch=watch)
-        destination.check_count(plan, say)
-        plan = chosen(plan, resources)
-        rehearse(plan, say, destination.format)
-        finished = execute(plan, resources)
-    if stats:
-        print(f"state_steps={finished.steps} peak_states={finished.peak}", file=sys.stderr)
-    destination.deliver(finished.series)
+    with contextlib.ExitStack() as until_delivered:
+        with shown(quiet) as (say, watch):
+            destination.check_count(plan, say)
+            resources = until_delivered.enter_context(keeping(plan, replace(resources, say=say, watch=watch)))
+            plan = chosen(plan, resources)
+            rehearse(plan, say, destination.format)
+            finished = execute(plan, resources)
+        if stats:
+            print(f"state_steps={finished.steps} peak_states={finished.peak}", file=sys.stderr)
+        destination.deliver(finished.series)
 
 
 def _read_box(text: str | None) -> tuple[int, int] | None:
