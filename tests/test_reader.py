@@ -124,7 +124,7 @@ FAULTY = {
     "later JSON": (TREES.render("json").replace('"version": 1', '"version": 3'), "upgrade"),
     "JSON value made a number": (TREES.render("json").replace(f'"{TERMS[-1]}"', str(TERMS[-1])), "quotes"),
     "JSON cut short": (TREES.render("json")[:-20], "broken"),
-    "rows cut inside a line": (TREES.render("rows")[:-30], "cut or edited"),
+    "rows cut inside a line": (TREES.render("rows")[:-30], "cut short"),
     "rows with one deleted": (TREES.render("rows").replace("\n5 55\n", "\n"), "n = 5 is missing"),
     "two results in a file": (TREES.render("rows") * 2, "second series"),
 }

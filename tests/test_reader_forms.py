@@ -130,7 +130,7 @@ def test_signs_fractions_and_missing_powers(text):
 
 def test_an_oeis_entry_gives_its_record_and_its_signs():
     series = read_series(io.StringIO("%S A000007 1,2,3\n%V A000007 1,-2,3\n%O A000007 -1,2\n"))
-    assert (series.oeis.id, series.render("bfile")) == ("A000007", "-1 1\n0 -2\n1 3\n")
+    assert (series.oeis.id, series.render("bfile")) == ("A000007", "# last row: 1 3\n-1 1\n0 -2\n1 3\n")
 
 
 def test_half_a_table_is_never_taken_for_the_series():

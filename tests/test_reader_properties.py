@@ -48,7 +48,7 @@ def test_rows_and_json_keep_everything(series, format):
 
 NAMES = st.sampled_from(
     ["n", "N", "count", "size", "1", "a-b", "#", "x,y", "Out[1]:", " n", "a & b \\\\"]
-) | st.text(st.characters(exclude_categories=["Cs"], exclude_characters="\0\r"), max_size=5)
+) | st.text(st.characters(exclude_categories=["Cs"]), max_size=5)
 
 
 @settings(seeded, max_examples=scaled(100, 300))
@@ -63,10 +63,10 @@ def test_csv_and_table_read_back_whatever_the_names(names, format, data):
     assert vars(read(series.render(format))) == vars(series)
 
 
-def test_csv_quotes_its_first_row_only_if_the_header_leaves_doubt():
-    rows = {(1,): (1,), (2,): (2,), (3,): (6,)}
-    assert Series(("m",), ("a b",), rows, 3).render("csv") == 'm,"a b"\n1,1\n2,2\n3,6\n'
-    assert Series(("m",), ("n",), rows, 3).render("csv") == 'm,n\n1,"1"\n2,2\n3,6\n'
+def test_the_quotes_of_csv_tell_variables_from_values():
+    series = Series(("m",), ("n",), {(1,): (1,), (2,): (2,), (3,): (6,)}, 3)
+    assert series.render("csv") == 'm,n\n"1",1\n2,2\n3,"6"\n'
+    assert vars(read('m,n\n1,"1"\n2,2\n3,6\n')) == vars(series)
     assert read('n,"a-b","count","gyration"\n1,0,1,0\n2,1,2,2\n2,2,3,4\n').variables == ("n", "a-b")
 
 

@@ -26,8 +26,10 @@ def test_a_result_begins_as_published_and_as_counted_now(path):
 
 
 @pytest.mark.parametrize(
-    ("model", "start"), [("animals", "2 2\n3 28\n4 252\n"), ("trees", "1 0\n2 2\n3 28\n4 244\n")]
+    ("model", "start"), [("animals", "2 2\n3 28\n4 252\n"), ("trees", "1 1\n2 2\n3 28\n4 244\n")]
 )
 def test_a_gyration_bfile_starts_at_its_oeis_offset(model, start):
-    assert tmframe.count(model, 4, payloads=["gyration"]).render("bfile") == start
-    assert tmframe.read_series(FILES[0].with_name(f"{model}-gyration.txt")).render("bfile").startswith(start)
+    fresh = tmframe.count(model, 4, payloads=["gyration"])
+    assert fresh[1] == 0
+    for series in (fresh, tmframe.read_series(FILES[0].with_name(f"{model}-gyration.txt"))):
+        assert series.render("bfile").partition("\n")[2].startswith(start)

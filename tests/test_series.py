@@ -66,7 +66,7 @@ def test_a_slice_is_the_series_of_a_range_of_sizes():
     ]:
         assert (dict(part.items()), part.limit) == (rows, limit)
     assert (TREES[:3].columns, TREES[:3].provenance) == (TREES.columns, TREES.provenance)
-    assert POLYGONS[:8].render("bfile") == "1 0\n2 1\n3 2\n"
+    assert POLYGONS[:8].render("bfile") == "# last row: 3 2\n1 0\n2 1\n3 2\n"
     assert POLYGONS[6:].oeis is None, "its b-file would say that a(2) is 0"
     for index in (slice(-3, None), slice(None, -1), slice(None, None, -1), slice(None, None, 0)):
         with pytest.raises(IndexError):
@@ -125,10 +125,11 @@ def test_rows_that_do_not_fit_are_refused(rows):
 
 
 def test_a_bfile_follows_the_oeis_record():
-    assert POLYGONS.render("bfile") == "1 0\n2 1\n3 2\n4 7\n"
+    assert POLYGONS.render("bfile") == "# last row: 4 7\n1 0\n2 1\n3 2\n4 7\n"
     animals = Series(("n",), ("count",), {(1,): (1,), (2,): (2,)}, 2, oeis=Oeis("A001168", initial=((0, 1),)))
-    assert animals.render("bfile") == "0 1\n1 1\n2 2\n"
-    assert Series(("n",), ("count",), POLYGONS.rows, 9).render("bfile") == "4 1\n5 0\n6 2\n7 0\n8 7\n9 0\n"
+    assert animals.render("bfile") == "# last row: 2 2\n0 1\n1 1\n2 2\n"
+    unlisted = Series(("n",), ("count",), POLYGONS.rows, 9)
+    assert unlisted.render("bfile") == "# last row: 9 0\n4 1\n5 0\n6 2\n7 0\n8 7\n9 0\n"
 
 
 def test_a_bfile_never_drops_a_term_or_a_variable():
@@ -164,7 +165,9 @@ def test_only_fractions_need_format_2_and_no_bfile_holds_them():
     with pytest.raises(InputError, match="holds integers, but the term at n = 2 is 104/3"):
         series.render("bfile")
     for format in FORMATS:
-        assert TREES.render(format) == (Path(__file__).parent / f"data/stored/trees-v1.{format}").read_text()
+        assert (
+            TREES.render(format) == (Path(__file__).parent / f"data/stored/trees-marked.{format}").read_text()
+        )
 
 
 def test_json_survives_a_reader_that_makes_every_number_a_double():
@@ -180,6 +183,15 @@ def test_names_and_provenance_stay_text():
     assert "<script>" not in series._repr_html_() and "<b>" not in series._repr_html_()
     for format in ("rows", "table"):
         assert "\x1b" not in series.render(format) and "\n2 5" not in series.render(format)
+
+
+@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize("name", ["a\x1b[2J", "two\r\nlines", "\t=1", "\0", "\x9b", "a\u202e", '"\\n"'])
+def test_no_format_writes_a_control_character(name, format):
+    series = Series((name,), (name + "s",), {(1,): (1,), (2,): (2,)}, 2)
+    text = series.render(format)
+    assert text.replace("\n", "").isprintable() and repr(series).isprintable()
+    assert format == "bfile" or vars(read_series(io.StringIO(text))) == vars(series)
 
 
 def test_a_long_series_is_abridged_in_a_notebook():

@@ -10,9 +10,9 @@ from tmframe._errors import InputError
 class Oeis:
     """How the OEIS lists the last column of a series.
 
-    The b-file index is n / `index_divisor`. `initial` holds the (b-file index, value) pairs that the
-    OEIS lists before the first counted term. `offset` is the entry's first index, for an entry that
-    leaves the first counted terms out.
+    The b-file index is n / `index_divisor`. `offset` is the index of the first counted term that the entry
+    lists, if it leaves earlier ones out. `initial` holds the (b-file index, value) pairs that it lists
+    before that term, by convention.
     """
 
     id: str

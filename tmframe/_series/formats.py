@@ -7,11 +7,8 @@ from typing import Protocol
 
 from tmframe._errors import InputError
 from tmframe._oeis import Oeis
-from tmframe._series import roles
 from tmframe._series.digits import Term, abridge, to_text
 from tmframe._series.header import FORMULA_STARTS
-from tmframe._series.source import Unreadable
-from tmframe._series.tables import Choices
 
 VERSION = 2
 """The newest format: format 1 with fractions. A series of integers is written as format 1."""
@@ -19,6 +16,8 @@ JSON_KIND = "tmframe-series"
 ROWS_MARK = "# tmframe series, format "
 ROWS_KEYS = ("variables", "columns", "limit", "rows", "oeis")
 """The header lines of `rows` that are not provenance."""
+LAST_ROW = "# last row: "
+"""Starts the comment by which a reader knows whether the file is whole."""
 
 _WIDEST_ALIGNED = 72
 
@@ -86,13 +85,18 @@ def _cells(series: Writable) -> list[list[str]]:
     return [[to_text(cell) for cell in (*key, *values)] for key, values in series.rows.items()]
 
 
+def _announce_last(cells: Sequence[Sequence[str]]) -> list[str]:
+    return [LAST_ROW + " ".join(cells[-1])] if cells else []
+
+
 def _oeis_fields(oeis: Oeis) -> dict[str, object]:
     initial = [[index, to_text(value)] for index, value in oeis.initial]
     offset = {} if oeis.offset is None else {"offset": oeis.offset}
     return {"id": oeis.id, "index_divisor": oeis.index_divisor, "initial": initial, **offset}
 
 
-def _table(series: Writable) -> str:
+def aligned(series: Writable) -> str:
+    """The format `table` as a screen shows it, where nothing can be cut off."""
     names = [_word(name) for name in (*series.variables, *series.columns)]
     cells = _cells(series)
     lengths = [max(map(len, column)) for column in zip(names, *cells, strict=True)]
@@ -102,7 +106,11 @@ def _table(series: Writable) -> str:
         "  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True))
         for row in (names, ["-" * width for width in widths], *cells)
     ]
-    return "\n".join([f"# {caption(series)}", *lines, ""])
+    return "\n".join([f"# {caption(series)}", *lines])
+
+
+def _table(series: Writable) -> str:
+    return "\n".join([*_announce_last(_cells(series)), aligned(series), ""])
 
 
 def _rows(series: Writable) -> str:
@@ -111,44 +119,37 @@ def _rows(series: Writable) -> str:
         lines.append(f"# {json.dumps(key) if key in ROWS_KEYS else _word(key)}: {one_line(value)}")
     if series.oeis:
         lines.append(f"# oeis: {json.dumps(_oeis_fields(series.oeis))}")
+    cells = _cells(series)
     lines += [
+        *_announce_last(cells),
         f"# limit: {series.limit}",
         f"# rows: {len(series.rows)}",  # so that a file cut short does not read as zeros to the limit
         f"# variables: {_words(series.variables)}",
         f"# columns: {_words((*series.variables, *series.columns))}",
     ]
-    return "\n".join([*lines, *map(" ".join, _cells(series)), ""])
+    return "\n".join([*lines, *map(" ".join, cells), ""])
 
 
 def _csv_name(name: str, always_quoted: bool = False) -> str:
-    text = f"'{name}" if name.startswith(FORMULA_STARTS) else name
-    return name if name.isidentifier() and not always_quoted else '"' + text.replace('"', '""') + '"'
+    if name.isidentifier() and name.isprintable() and not always_quoted:
+        return name
+    if not name.isprintable() or name.startswith('"'):
+        name = json.dumps(name)
+    elif name.startswith(FORMULA_STARTS):
+        name = f"'{name}"
+    return '"' + name.replace('"', '""') + '"'
 
 
 def _csv(series: Writable) -> str:
-    # Bare variables before quoted columns is how the reader knows that several columns are ours.
+    # Bare variables before quoted columns still tell them apart once the first row is deleted.
     names = [_csv_name(name) for name in series.variables]
     names += [_csv_name(name, always_quoted=len(series.columns) > 1) for name in series.columns]
-    lines, count = [names, *_cells(series)], len(series.variables)
-    if series.rows and not _reads_back(lines, series):  # then quotes in the first row tell the values apart
-        lines[1][count:] = [f'"{value}"' for value in lines[1][count:]]
-    return _joined(lines)
-
-
-def _joined(lines: Sequence[Sequence[str]]) -> str:
-    return "".join(",".join(line) + "\n" for line in lines)
-
-
-def _reads_back(lines: Sequence[Sequence[str]], series: Writable) -> bool:
-    """Whether a reader of this CSV would find the variables and columns of `series`."""
-    from tmframe._series import forms  # only here, for a short start-up
-
-    try:
-        table = forms.read(_joined(lines[: roles.SAMPLE + 1]), None)
-        found = roles.roles(table, Choices())
-    except Unreadable:
-        return False
-    return bool(found.variables) and found.names(table) == (series.variables, series.columns)
+    cells, count = _cells(series), len(series.variables)
+    if len(cells) > 1:
+        cells[0][:count] = [f'"{index}"' for index in cells[0][:count]]
+    if cells:
+        cells[-1][count:] = [f'"{value}"' for value in cells[-1][count:]]
+    return "".join(",".join(line) + "\n" for line in (names, *cells))
 
 
 def _json(series: Writable) -> str:
@@ -172,7 +173,7 @@ def bfile_terms(series: Writable) -> dict[int, Term]:
     """The last column of a one-variable series under consecutive indices, as its OEIS record has them."""
     record = series.oeis or Oeis("")
     divisor = record.index_divisor
-    terms: dict[int, Term] = dict(record.initial)
+    terms: dict[int, Term] = {}
     for (n,), values in series.rows.items():
         if n % divisor == 0:
             terms[n // divisor] = values[-1]
@@ -183,7 +184,10 @@ def bfile_terms(series: Writable) -> dict[int, Term]:
             )
     first = min(terms, default=1)
     if record.offset is not None:
+        terms = {index: term for index, term in terms.items() if index >= record.offset}
         first = max(first, record.offset)
+    terms = dict(record.initial) | terms
+    first = min(first, *terms) if terms else first
     return {index: terms.get(index, 0) for index in range(first, series.limit // divisor + 1)}
 
 
@@ -194,7 +198,8 @@ def _bfile(series: Writable) -> str:
                 f"A b-file holds integers, but the term at n = {n} is {abridge(to_text(values[-1]))};"
                 " use the format rows, csv or json."
             )
-    return "".join(f"{index} {to_text(value)}\n" for index, value in bfile_terms(series).items())
+    cells = [[str(index), to_text(value)] for index, value in bfile_terms(series).items()]
+    return "".join(f"{line}\n" for line in (*_announce_last(cells), *map(" ".join, cells)))
 
 
 _WRITERS: dict[str, Callable[[Writable], str]] = {

@@ -21,6 +21,9 @@ def from_word(word: str) -> str:
 
 
 def from_csv(name: str) -> str:
+    """A name as it was before CSV took its control characters out, or marked it as no formula."""
+    if "\\" in name and name.startswith('"') and re.fullmatch(WORD, name):
+        return from_word(name)
     return name[1:] if name[1:].startswith(FORMULA_STARTS) and name[0] == "'" else name
 
 

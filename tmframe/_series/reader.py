@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from tmframe._errors import InputError
-from tmframe._series import damage, stored, unread
+from tmframe._series import damage, ending, stored, unread
 from tmframe._series.cells import PLAIN, Cell, read_indices, read_terms
 from tmframe._series.digits import Term, from_text, to_text
 from tmframe._series.formats import one_line
@@ -56,12 +56,15 @@ def holds_numbers(source: Source) -> bool:
 def _parse(text: str, choices: Choices) -> Series:
     if stored.is_json(text):
         return _chosen_column(stored.read_json(text, choices.terms), choices)
+    if choices.terms is None:  # first, since a row that is cut would be refused for a lesser reason
+        ending.check_whole(text)
     vouched = bool(re.search(r"^# *exact\W*?$", text, re.MULTILINE))
     if stored.is_rows(text):
         series = _chosen_column(stored.read_rows(text, choices.terms), choices)
     else:
         series = _by_form(text, choices, vouched)
-    if text[-1].isdigit() and len(series.variables) == 1 and not vouched:
+    ending.check_whole(text, len(series.variables), series.limit if choices.terms else None)
+    if text[-1].isdigit() and len(series.variables) == 1 and not vouched and not ending.is_marked(text):
         _check_ending(series, text)
     return series
 
@@ -140,6 +143,7 @@ def _check_unrounded(terms: Sequence[Term], cells: Sequence[Cell]) -> None:
 
 
 def _check_ending(series: Series, text: str) -> None:
+    """A file of another program's does not say how it ends, so only its terms can hint at a cut."""
     terms = list(series)
     if damage.ends_mid_number(terms) and text.endswith(to_text(terms[-1])):
         raise Unreadable(

@@ -168,16 +168,17 @@ class Series:
         return Series, (self.variables, self.columns, rows, self.limit, provenance, self.oeis)
 
     def __str__(self) -> str:
-        return self.render("table").rstrip("\n")
+        return formats.aligned(self)
 
     def __repr__(self) -> str:
         last = list(self)
         shown = [abridge(to_text(value)) for value in (last if len(last) <= 7 else [*last[:6], last[-1]])]
         if len(last) > 7:
             shown.insert(-1, "...")
+        variables, columns = (list(map(formats.one_line, names)) for names in (self.variables, self.columns))
         return (
-            f"<Series {', '.join(self.columns)} by {', '.join(self.variables)}"
-            f" to {self.variables[0]} = {self.limit}: {', '.join(shown) or 'no rows'}>"
+            f"<Series {', '.join(columns)} by {', '.join(variables)}"
+            f" to {variables[0]} = {self.limit}: {', '.join(shown) or 'no rows'}>"
         )
 
     def _repr_html_(self) -> str:

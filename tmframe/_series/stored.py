@@ -59,7 +59,7 @@ def read_rows(text: str, terms: int | None) -> Series:
         raise Unreadable("its header is damaged; restore it, or delete it to read only the rows", 1) from None
     rows, cut = _rows(body, len(variables), len(names), terms)
     if len(body) != promised:
-        limit = _limit_after_edit(rows, body, promised, whole_lines=cut is not None or text.endswith("\n"))
+        limit = _limit_after_edit(rows, body, promised)
     elif cut is not None:
         limit = cut
     return _series(variables, names[len(variables) :], rows, limit, provenance, oeis)
@@ -162,10 +162,10 @@ def _rows(
     return rows, None
 
 
-def _limit_after_edit(rows: Rows, body: Sequence[list[Cell]], promised: int, *, whole_lines: bool) -> int:
+def _limit_after_edit(rows: Rows, body: Sequence[list[Cell]], promised: int) -> int:
     """How far a file is complete that `head` shortened or someone extended: never trust its header."""
     keys = list(rows)
-    if not keys or len(keys[0]) > 1 or (len(body) < promised and not whole_lines):
+    if not keys or len(keys[0]) > 1:
         raise Unreadable(
             f"it has {len(body)} rows but its header says {promised}, so it was cut or edited;"
             " use the whole file, with --terms to shorten it",

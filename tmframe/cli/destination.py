@@ -56,7 +56,8 @@ class Destination:
         """Write a series that is cheap to make again, so that a failure need not save it."""
         text = series.render(self.format)
         if self.path is None:
-            print(text, end="", flush=True)
+            on_screen = self.format == "table" and sys.stdout.isatty()
+            print(f"{series}\n" if on_screen else text, end="", flush=True)
             return
         if (stored := self._stored()) is not None:
             self._check_holds(stored, series, series.limit)

@@ -61,7 +61,8 @@ BY_SITES = Payload(
     transpose=lambda n: {"X": {"Y": 1}, "Y": {"X": 1}},
     formula=formula,
     definition={"gyration": squared_distances},
-    oeis={"A001168": Oeis("A056261", offset=2), "A066158": "A019441"},
+    # A single site has no pair, so its sum is 0. A056261 leaves that term out, and A019441 lists 1 for it.
+    oeis={"A001168": Oeis("A056261", offset=2), "A066158": Oeis("A019441", initial=((1, 1),), offset=2)},
 )
 
 

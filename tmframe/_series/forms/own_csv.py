@@ -1,7 +1,7 @@
-"""Our format `csv`, where quotes say which columns are values: in the header, or else in the first row.
+"""Our format `csv`, where quotes in the first row or in the header tell the variables from the values.
 
-n,"count","gyration"        length,"odd name",count
-1,1,0                       1,0,"1"
+n,holes,count        length,"odd name",count        n,"count","gyration"
+"1","0",1            1,0,"1"                        1,1,0
 """
 
 import re
@@ -11,20 +11,26 @@ from tmframe._series.forms import delimited
 from tmframe._series.header import from_csv
 from tmframe._series.indices import repeats
 from tmframe._series.page import Page
+from tmframe._series.source import Unreadable
 from tmframe._series.tables import Grid
 
 _NAME = r'"(?:[^"]++|"")*+"|[^\s",0-9#][^\s",]*'
 _VALUE = r'"-?[0-9/]+"'
-_QUOTED_ROW = rf'((?:{_NAME})(?:,(?:{_NAME}))+)\n(?=((?:-?[0-9]+,)+){_VALUE}(?:,{_VALUE})*(?:\Z|\n(?!.*")))'
+_HEADER = rf"((?:{_NAME})(?:,(?:{_NAME}))+)\n"
+_QUOTED_VARIABLES = rf'{_HEADER}(?=((?:"-?[0-9]+",)+)[-0-9/,]+(?:\Z|\n(?!")))'
+_QUOTED_VALUES = rf'{_HEADER}(?=((?:-?[0-9]+,)+){_VALUE}(?:,{_VALUE})*(?:\Z|\n(?!.*")))'
 _QUOTED_HEADER = r'((?:\w+,)+)"[^"]*"(?:,"[^"]*")+'
 
 
 def read(page: Page) -> Grid | None:
+    top = re.fullmatch(rf'{_HEADER}([-0-9",]+)', page.head)
+    if top and top[2].count(",") + 1 < len(re.findall(_NAME, top[1])):
+        raise Unreadable("the file is cut short in its first row; copy it again", 2)
     return _by_first_row(page) or _by_header(page)
 
 
 def _by_first_row(page: Page) -> Grid | None:
-    top = re.match(_QUOTED_ROW, page.text)
+    top = re.match(_QUOTED_VARIABLES, page.text) or re.match(_QUOTED_VALUES, page.text)
     table = delimited.read(page.after(top.end())) if top else None
     if not top or not table:
         return None
