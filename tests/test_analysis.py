@@ -3,6 +3,7 @@
 import functools
 import math
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -11,8 +12,9 @@ from flint import fmpz
 
 from tmframe._errors import InputError
 from tmframe._series import Series, read_series
-from tmframe.analysis import Estimate, analyse, bound, compare, predict
+from tmframe.analysis import Estimate, analyse, bound, compare, evaluate, predict
 from tmframe.analysis._report import as_text, quoted
+from tmframe.analysis._terms import as_series
 
 LENGTHS = {"animals": 46, "trees": 44, "animals-gyration": 42, "trees-gyration": 42}
 PAPER = {  # u_c and theta for L = 0, 2, ..., 10
@@ -268,3 +270,35 @@ def test_compare_names_a_wrong_index_but_still_disagrees():
     ]:
         assert not compare(first, second) and hint in str(compare(first, second))
     assert "index" not in str(compare(trees, [1, *trees[:-1], 5]))
+
+
+def test_whatever_carries_indices_keeps_them():
+    polygons = published("polygons", 15)
+    frame = polygons.to_pandas()
+    column = frame.set_index("n")["value"]
+    for indexed in (column, column[::-1], column.rename_axis(None), dict(polygons.items())):
+        assert as_series(indexed) == polygons
+    assert analyse(column).growth_constant.value == pytest.approx(2.638, abs=1e-3)
+    widths = published("by-width")
+    assert as_series(widths.to_pandas().set_index(list(widths.variables)).iloc[:, -1]) == widths
+    for unclear, message in [
+        (frame["value"], "row numbers"),
+        (frame, "one column"),
+        (column.drop(10), "n = 10 is missing"),
+        (column.rename(str), "no integer"),
+        (column.rename({6: 4}), "two terms"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            analyse(unclear)
+
+
+def test_a_bound_is_proved_only_for_the_counts_of_a_model_that_declares_its_argument():
+    rows = {(n,): (a,) for n, a in published("trees", 12).items()}
+    trees = Series(("n",), ("count",), rows, 12, {"concatenation": "whittington-soteros"})
+    assert bound(trees).proved and bound(trees).method == "whittington-soteros"
+    assert not bound(trees, "rands-welsh").proved and not bound(list(trees)).proved
+    assert not bound(replace(trees, columns=("weight",))).proved
+    assert bound(list(trees), "whittington-soteros", proved=True) == bound(trees)
+    table = replace(trees, variables=("n", "m"), rows={(n, n): row for (n,), row in rows.items()})
+    assert bound(evaluate(table, {"m": 1})).proved
+    assert not bound(evaluate(table, {"m": 2}), "whittington-soteros").proved

@@ -80,7 +80,7 @@ def test_plot_files(tmp_path, kind, magic):
 
 def test_a_plot_shows_the_estimates_and_keeps_its_title_as_text(tmp_path):
     figure = plot(analyse(read_series(TREES, terms=22)), tmp_path / "a.svg", title=r"$\nonsense{$")
-    scatter, convergence, ratios = figure.axes
+    scatter, convergence, ratios, _ = figure.axes
     assert figure.get_suptitle().startswith(r"$\nonsense{$")
     assert scatter.collections[0].get_offsets()[0][0] == pytest.approx(0.2635, abs=1e-3)
     assert len(convergence.containers) > 5
@@ -98,11 +98,16 @@ def test_no_reader_takes_a_prediction_for_a_term(format):
         read_series(io.StringIO(stdin + predicted))
 
 
-def test_bound_states_its_assumption():
-    text = run("bound", TREES, "--method", "whittington-soteros").stdout
+def test_bound_is_a_fact_only_with_its_argument():
+    text = run("bound", TREES, "--method", "whittington-soteros", "--proved").stdout
     assert text.startswith("growth constant >= 3.613957\n") and "a(m+n) >= 2 a(m) a(n)" in text
-    document = json.loads(run("bound", DATA / "animals.txt", "--terms", 46, "--format", "json").stdout)
-    assert document["lower_bound"] == "3.903184"
+    arguments = "bound", DATA / "animals.txt", "--terms", 46
+    assert run(*arguments).stdout.startswith("No bound is proved")
+    document = json.loads(run(*arguments, "--format", "json").stdout)
+    assert document["conditional_bound"] == "3.903184" and "lower_bound" not in document
+    for name, value in [("animals", "3.951958"), ("trees", "3.663878")]:
+        text = run("bound", DATA.parents[1] / "results" / f"{name}.txt", "--format", "json").stdout
+        assert json.loads(text)["lower_bound"] == value
 
 
 def test_compare_exits_1_on_a_difference_and_points_to_the_column(both):
@@ -116,9 +121,9 @@ def test_compare_exits_1_on_a_difference_and_points_to_the_column(both):
 def test_convert_follows_the_stored_oeis_record(tmp_path):
     stored = Series(("n",), ("count",), {(4,): (1,), (6,): (2,)}, 7, oeis=Oeis("A002931", 2, ((1, 0),)))
     result = run("convert", "-", "--format", "bfile", "-o", tmp_path / "b.txt", stdin=stored.render("rows"))
-    assert (tmp_path / "b.txt").read_bytes() == b"1 0\n2 1\n3 2\n" and not result.output
+    assert (tmp_path / "b.txt").read_bytes() == b"# last row: 3 2\n1 0\n2 1\n3 2\n" and not result.output
     result = run("convert", "-", "--format", "bfile", "--start", 0, stdin="1, 1, 2\n")
-    assert result.stdout == "0 1\n1 1\n2 2\n" and "no OEIS record" in result.stderr
+    assert result.stdout == "# last row: 2 2\n0 1\n1 1\n2 2\n" and "no OEIS record" in result.stderr
 
 
 @pytest.mark.parametrize(

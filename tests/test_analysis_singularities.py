@@ -112,7 +112,7 @@ def test_a_complex_pair_has_a_growth_constant_and_a_place_in_the_plane():
     assert result.critical_point is None and result.growth_constant.value == pytest.approx(
         1 / abs(pair), 1e-3
     )
-    (plane,) = plot(result).axes[2].child_axes
+    plane = plot(result).axes[3]
     drawn = [complex(*point) for point in plane.lines[-1].get_xydata()]
     assert drawn == pytest.approx([pair, pair.conjugate()], abs=1e-4)
 

@@ -218,3 +218,10 @@ def test_limits(tmp_path):
         read_series(tmp_path / "big")
     with pytest.raises(InputError, match="Cannot read"):
         read_series(tmp_path / "missing")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252"])
+def test_a_short_file_keeps_its_letters_and_signs(encoding):
+    name, minus = ("gr\u00f6\u00dfe", "-") if encoding == "cp1252" else ("\u03bb", "\u2212")
+    assert read(f"n,{name}\n1,1\n2,2\n".encode(encoding)).columns == (name,)
+    assert list(read(f"1 {minus}1\n2 3\n3 1\u00a0908\n".encode(encoding))) == [-1, 3, 1908]

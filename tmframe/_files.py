@@ -5,13 +5,15 @@ import errno
 import os
 import stat
 import sys
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
 from tmframe._errors import InputError, RunError
 
 _STANDARD_STREAMS = {"/dev/stdout": 1, "/dev/stderr": 2}
+_PAUSES = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0)  # seconds, while a reader on Windows holds a file
 
 
 def check_writable(path: str | os.PathLike[str]) -> None:
@@ -81,7 +83,7 @@ def rescue(text: str) -> str:
 
     with contextlib.suppress(OSError):
         descriptor, name = tempfile.mkstemp(prefix="tmframe-result-", suffix=".txt")
-        with open(descriptor, "w", encoding="utf-8") as stream:
+        with open(descriptor, "w", encoding="utf-8", newline="\n") as stream:
             stream.write(text)
         return f"The result is saved in {name}."
     return f"The result is:\n{text}"
@@ -127,7 +129,26 @@ def replacing(target: Path) -> Iterator[BinaryIO]:
     with _scratch_beside(target) as scratch:
         with scratch.open("wb") as stream:
             yield stream
-        os.replace(scratch, target)
+        when_free(lambda: os.replace(scratch, target))
+
+
+def when_free(change: Callable[[], None]) -> None:
+    """Replace or remove a file. Windows refuses that while anyone reads it, so there we wait a little."""
+    for pause in _PAUSES if sys.platform == "win32" else ():
+        with contextlib.suppress(PermissionError):
+            return change()
+        time.sleep(pause)
+    return change()
+
+
+def sync(descriptor: int) -> None:
+    """Put a file on the disk itself. On macOS, `fsync` leaves it in the drive's cache."""
+    os.fsync(descriptor)
+    if sys.platform == "darwin":
+        import fcntl
+
+        with contextlib.suppress(OSError):  # a network file system has no such call
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
 
 
 def _replace(target: Path, content: bytes) -> None:
@@ -136,10 +157,10 @@ def _replace(target: Path, content: bytes) -> None:
             os.chmod(stream.name, stat.S_IMODE(target.stat().st_mode))
         stream.write(content)
         stream.flush()
-        os.fsync(stream.fileno())
+        sync(stream.fileno())
     with contextlib.suppress(OSError):  # Windows and some network file systems cannot sync a folder
         folder = os.open(target.parent, os.O_RDONLY)
         try:
-            os.fsync(folder)
+            sync(folder)
         finally:
             os.close(folder)

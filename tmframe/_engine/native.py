@@ -159,7 +159,7 @@ def _compile(sizes: list[int]) -> list[bytes]:
     }
     settings |= {
         "NUMBA_OPT": "0",
-        "PYTHONPATH": os.pathsep.join([str(_PACKAGE.parent), *filter(None, sys.path)]),
+        "PYTHONPATH": os.pathsep.join([str(_PACKAGE.parent), *map(os.path.abspath, filter(None, sys.path))]),
     }
     with contextlib.ExitStack() as stack:
         lifeline, held = os.pipe()  # a compiler ends with its input, so with this process, however that ends
@@ -169,7 +169,12 @@ def _compile(sizes: list[int]) -> list[bytes]:
         for words in sizes:
             command = [sys.executable, "-P", "-m", "tmframe._engine.kernel", str(words)]
             compiler = subprocess.Popen(
-                command, env=settings, stdin=lifeline, stdout=subprocess.PIPE, stderr=subprocess.PIPE
+                command,
+                cwd=_PACKAGE,  # numba would take settings from a .numba_config.yaml in the user's folder
+                env=settings,
+                stdin=lifeline,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
             )
             compilers.append(stack.enter_context(compiler))
             stack.callback(compiler.kill)

@@ -97,8 +97,10 @@ class Cluster:
             return None
         try:
             result: Result = future.result(timeout=1)
-        except TimeoutError:  # its worker died with the result, and Dask is doing it again
-            self._done.put((task, future))
+        except TimeoutError:
+            if future.status == "error" and isinstance(own := future.exception(), TimeoutError):
+                raise _explained(own) from None  # the task's own, as from a network disk
+            self._done.put((task, future))  # its worker died with the result, and Dask is doing it again
             return None
         except distributed.KilledWorker:  # Dask blames every task that a dead worker had been given
             if self._sent[task].attempts >= ATTEMPTS:

@@ -5,12 +5,12 @@ and it removes only files there whose names have the forms that it gives them.
 """
 
 import contextlib
-import os
 import re
 import secrets
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +20,7 @@ from tmframe._engine.arithmetic import suffice
 from tmframe._engine.plan import Plan
 from tmframe._engine.schedule import Schedule
 from tmframe._errors import InputError, RunError
-from tmframe._files import replacing
+from tmframe._files import replacing, sync, when_free
 from tmframe._runs import claims, identity, snapshot
 from tmframe._runs.documents import document, read_document, write_document
 from tmframe._runs.lock import locked, why_locked
@@ -229,7 +229,7 @@ class RunDirectory:
         for parcel in {piece.parcel for piece in pieces if not piece.verified}:
             try:
                 with open(parcel.path, "rb+") as file:
-                    os.fsync(file.fileno())
+                    sync(file.fileno())
             except FileNotFoundError:
                 raise Damaged(parcel.path, "is missing") from None
         for piece in pieces:
@@ -243,7 +243,7 @@ class RunDirectory:
         earlier = [kept for kept in self._kept if kept.good][: 0 if schedule.finished else 1]
         for kept in self._kept:
             if kept not in earlier:
-                kept.path.unlink(missing_ok=True)
+                when_free(partial(kept.path.unlink, missing_ok=True))
         self._kept = [_Checkpoint(path, list({piece.parcel for piece in pieces}), good=True), *earlier]
 
     def sweep(self) -> None:

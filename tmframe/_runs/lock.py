@@ -29,7 +29,7 @@ def has_flock(path: Path) -> bool:
     except ImportError:  # Windows, which has locks of its own
         pass
     except OSError as error:
-        return error.errno not in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
+        return error.errno not in (errno.ENOSYS, errno.ENOLCK, errno.ENOTSUP, errno.EOPNOTSUPP)
     return True
 
 

@@ -28,14 +28,10 @@ _idle: list[tuple[bytes, Worker]] = []  # each with the order that it was made f
 def pack(plan: Plan, mark: str, plugins: tuple[Path, ...]) -> bytes:
     """The request, with the code of plugin files and of the helpers beside them, and its marks."""
     folders = {plugin.resolve().parent for plugin in plugins}
-    libraries = [
-        Path(__file__).parent.parent,
-        *(Path(sysconfig.get_path(kind)) for kind in ("stdlib", "purelib")),
-    ]
     with contextlib.ExitStack() as stack:
         for name, module in list(sys.modules.items()):
             file = Path(str(getattr(module, "__dict__", {}).get("__file__")))
-            beside = not folders.isdisjoint(file.parents) and not any(map(file.is_relative_to, libraries))
+            beside = not folders.isdisjoint(file.parents) and not _is_library(file)
             if beside or name.startswith(PRIVATE):
                 with contextlib.suppress(ValueError):
                     cloudpickle.register_pickle_by_value(module)
@@ -48,6 +44,14 @@ def pack(plan: Plan, mark: str, plugins: tuple[Path, ...]) -> bytes:
             ) from None
     return bytes(
         cloudpickle.dumps((_package_hash(), request, plan.primes, (mark, plan.span, _bound_hash(plan))))
+    )
+
+
+def _is_library(file: Path) -> bool:
+    """Whether a module is installed, wherever that may be, so that workers import their own copy."""
+    homes = Path(__file__).parent.parent, Path(sysconfig.get_path("stdlib"))
+    return any(map(file.is_relative_to, homes)) or not {"site-packages", "dist-packages"}.isdisjoint(
+        file.parts
     )
 
 

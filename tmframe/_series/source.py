@@ -1,6 +1,5 @@
 """From a path or stream to text, and the limits on what is read."""
 
-import math
 import os
 from typing import IO
 
@@ -14,9 +13,7 @@ MAX_INDEX = 1_000_000
 
 Source = str | os.PathLike[str] | IO[bytes] | IO[str]
 
-# Digits are the same in every legacy code page. Of the other characters that matter, the no-break space
-# and the apostrophe are where Windows puts them, and latin_1 takes the five bytes that cp1252 does not.
-_ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]
+_ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 
 
 class Unreadable(Exception):
@@ -50,11 +47,15 @@ def read_text(source: Source) -> str:
         else:
             data = source.read(MAX_BYTES + 1)
         _check_size(len(data))
+        if isinstance(data, bytes) and (form := unread.binary_form(data)):
+            raise Unreadable(f"it is {form}")
         text = data if isinstance(data, str) else _decode(data)
     except OSError as error:
         raise InputError(f"Cannot read {name_of(source)!r}: {error.strerror}; check the path.") from None
     except UnicodeDecodeError as error:
-        raise Unreadable(f"it is not whole {error.encoding} text; save it again as UTF-8") from None
+        raise Unreadable(
+            f"it is not whole {error.encoding} text; save the series as plain text in UTF-8"
+        ) from None
     if "\0" in text:
         raise Unreadable("it is not a text file; save the series as plain text or CSV")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
@@ -66,11 +67,8 @@ def _check_size(size: int) -> None:
 
 
 def _decode(data: bytes) -> str:
-    from charset_normalizer import from_bytes
+    import chardet
 
-    if form := unread.binary_form(data):
-        raise Unreadable(f"it is {form}")
-    # Tables of digits are not prose, so no reading is ruled out for looking a mess.
-    return str(
-        from_bytes(data, cp_isolation=_ENCODINGS, threshold=math.inf, preemptive_behaviour=False).best()
+    return data.decode(
+        chardet.detect(data, max_bytes=MAX_BYTES, include_encodings=_ENCODINGS)["encoding"] or "utf-8"
     )

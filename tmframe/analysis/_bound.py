@@ -7,9 +7,10 @@ from decimal import Decimal
 from flint import fmpq, fmpq_poly
 
 from tmframe._errors import InputError
+from tmframe._series import Series
 from tmframe._series.digits import to_text
 from tmframe.analysis._algebra import to_fmpq
-from tmframe.analysis._terms import SeriesLike, one_variable
+from tmframe.analysis._terms import CONCATENATION, COUNT, SeriesLike, one_variable
 
 MOST_DIGITS = 100
 _LARGEST_BOUND = 10**30
@@ -30,25 +31,38 @@ _ASSUMPTIONS = {
 
 @dataclass(frozen=True)
 class Bound:
-    """growth constant >= `value`, from the terms to n = `limit`, provided that `assumption` holds."""
+    """The growth constant is at least `value` if `assumption` holds for every n.
+
+    The terms to n = `limit` satisfy the assumption. `proved` says whether it is known for all later ones.
+    """
 
     value: Decimal
     method: str
     limit: int
     assumption: str
+    proved: bool
 
 
-def bound(series: SeriesLike, method: str = "rands-welsh", *, digits: int = 6) -> Bound:
-    """A lower bound by `rands-welsh` or `whittington-soteros`, rounded down to `digits` decimals.
+def bound(series: SeriesLike, method: str | None = None, *, digits: int = 6, proved: bool = False) -> Bound:
+    """Bound the growth constant from below by concatenation, rounding down to `digits` decimals.
 
-    The series must start at n = 1; a term at n = 0 is ignored. Raises InputError if the terms violate
-    the method's assumption. That it holds for all later terms too is for the caller to prove.
+    `method` is "rands-welsh" or "whittington-soteros". By default it is the first that the model of the
+    series declares, or else "rands-welsh". The bound is proved if the model declares the method, or if you
+    vouch for it with `proved`. The series must start at n = 1; a term at n = 0 is ignored.
+
+    >>> result = bound([1, 2, 6, 19, 63, 216, 760, 2725], "rands-welsh", digits=3)
+    >>> result.value, result.proved
+    (Decimal('3.382'), False)
     """
+    series = one_variable(series)
+    declared = _declared(series)
+    if proved and method is None and not declared:
+        raise InputError(f"Say which argument is proved: give --method {' or '.join(_ASSUMPTIONS)}.")
+    method = method or next(iter(declared), "rands-welsh")
     if method not in _ASSUMPTIONS:
         raise InputError(f"There is no method {method!r}; choose {' or '.join(_ASSUMPTIONS)}.")
     if not 0 <= digits <= MOST_DIGITS:
         raise InputError(f"Cannot give {digits} decimals; ask for 0 to {MOST_DIGITS}.")
-    series = one_variable(series)
     if series.limit < 2 or series[1] <= 0:
         raise InputError("A bound needs a positive a(1) and the terms after it; give the series from n = 1.")
     counts = [to_fmpq(series[n]) for n in range(1, series.limit + 1)]
@@ -67,7 +81,14 @@ def bound(series: SeriesLike, method: str = "rands-welsh", *, digits: int = 6) -
                 f"{violated} Here {name}({at + offset}) < 0; check the terms, or try the other method."
             )
     scaled = _largest_scaled_bound(pieces, 10**digits)
-    return Bound(Decimal(f"{to_text(scaled)}e-{digits}"), method, series.limit, _ASSUMPTIONS[method])
+    value = Decimal(f"{to_text(scaled)}e-{digits}")
+    return Bound(value, method, series.limit, _ASSUMPTIONS[method], proved or method in declared)
+
+
+def _declared(series: Series) -> list[str]:
+    """The arguments that the model declares. They speak of its counts, and of no other column."""
+    names = series.provenance.get(CONCATENATION, "") if series.columns[-1] == COUNT else ""
+    return [name for name in names.replace(",", " ").split() if name in _ASSUMPTIONS]
 
 
 def _pieces(counts: Sequence[fmpq]) -> fmpq_poly:

@@ -11,6 +11,7 @@ from tmframe._series import Series
 from tmframe._series.formats import one_line
 from tmframe.analysis._algebra import to_fmpq, to_term
 from tmframe.analysis._numbers import Number, exact_number
+from tmframe.analysis._terms import CONCATENATION
 
 HIGHEST_MOMENT = 100
 _MOST_DIGITS = 50_000  # of a weight
@@ -35,6 +36,8 @@ def evaluate(series: Series, at: Mapping[str, Number], *, moment: int | Mapping[
         for column, value in enumerate(values):
             total[column] += weight * to_fmpq(value)
     provenance = dict(series.provenance)
+    if powers or set(fugacities.values()) != {1}:  # the model's argument is about the plain counts
+        provenance.pop(CONCATENATION, None)
     for label, settings in (("at", fugacities), ("moment", powers)):
         words = [f"{series.variables[place]}={value}" for place, value in settings.items()]
         if words:

@@ -35,28 +35,17 @@ def plot(analysis: Analysis | Amplitude, path: Destination = None, *, title: str
         _settling(by_size, by_corrections, analysis)
         summary = f"amplitude {quoted(analysis.amplitude)}, for the assumed exponent and corrections"
     else:
-        figure, (scatter, convergence, ratios) = panels(3, path)
+        figure, (scatter, convergence, ratios, plane) = panels(4, path)
         _scatter(scatter, analysis)
         _convergence(convergence, analysis)
         _ratios(ratios, analysis)
-        _plane(_corner(below=convergence, beside=ratios), analysis)
+        _plane(plane, analysis)
         summary = (
             f"u_c {quoted(analysis.critical_point)}{' (assumed)' * (analysis.assumed == 'critical point')},"
             f" growth constant {quoted(analysis.growth_constant)},"
             f" exponent {quoted(analysis.exponent)}{' (assumed)' * (analysis.assumed == 'exponent')}"
         )
     return finish(figure, path, title, summary + "\n(see the warnings)" * bool(analysis.warnings))
-
-
-def _corner(below: Axes, beside: Axes) -> Axes:
-    """A fourth panel, as an inset, because callers unpack `figure.axes` into three."""
-    from matplotlib.transforms import blended_transform_factory
-
-    corner = beside.inset_axes(
-        (0, 0, 1, 1), transform=blended_transform_factory(below.transAxes, beside.transAxes)
-    )
-    corner.set_in_layout(False)
-    return corner
 
 
 def _radius(x: float, analysis: Analysis) -> float:

@@ -153,8 +153,11 @@ def predict(
 def bound(
     file: File,
     method: Annotated[
-        str, typer.Option("--method", metavar="NAME", help="rands-welsh or whittington-soteros.")
-    ] = "rands-welsh",
+        str | None, typer.Option("--method", metavar="NAME", help="rands-welsh or whittington-soteros.")
+    ] = None,
+    proved: Annotated[
+        bool, typer.Option("--proved", help="Vouch that the method's argument holds for your model.")
+    ] = False,
     digits: Annotated[
         int, typer.Option("--digits", metavar="N", help="Decimals to keep, rounding down.")
     ] = 6,
@@ -163,22 +166,26 @@ def bound(
     start: Start = None,
     terms: Terms = None,
 ) -> None:
-    """Give a rigorous lower bound on the growth constant, by concatenation."""
+    """Bound the growth constant from below, for a model whose objects can be concatenated."""
     from tmframe import analysis
 
     as_json = wants_json(format)
-    result = analysis.bound(read_one_column(file, Choices(column, start, terms)), method, digits=digits)
+    series = read_one_column(file, Choices(column, start, terms))
+    result = analysis.bound(series, method, digits=digits, proved=proved)
     value = f"{result.value:f}"
     if as_json:
-        _print_json(
-            "bound",
-            {"lower_bound": value, "method": method, "limit": result.limit, "assumption": result.assumption},
-        )
-        return
-    print(f"growth constant >= {value}")
-    print(f"By {method} from n = 1..{result.limit}, in exact arithmetic and rounded down.")
-    print(f"It assumes that {result.assumption}.")
-    print("These terms satisfy that. For all later n it needs a concatenation argument for your model.")
+        facts = {name: getattr(result, name) for name in ("proved", "method", "limit", "assumption")}
+        _print_json("bound", {"lower_bound" if result.proved else "conditional_bound": value, **facts})
+    elif result.proved:
+        print(f"growth constant >= {value}")
+        print(f"By {result.method} from n = 1..{result.limit}, in exact arithmetic and rounded down.")
+        print(f"It rests on the argument that {'you vouch for' if proved else 'the model declares'}:")
+        print(f"{result.assumption}.")
+    else:
+        print(f"No bound is proved, since the series declares no {result.method} argument.")
+        print(f"That argument would have to show that {result.assumption}.")
+        print(f"The terms to n = {result.limit} satisfy this. If all later ones do, the bound is {value}.")
+        print(f"If you have proved it for your model, give --method {result.method} --proved.")
 
 
 def compare(

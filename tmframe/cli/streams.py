@@ -33,7 +33,11 @@ def guard_streams() -> None:
         old = getattr(sys, name)
         if old is None:  # closed: take the descriptor, or the next file to be opened would get the output
             os.dup2(os.open(os.devnull, os.O_RDONLY), number)
-        elif old is not getattr(sys, f"__{name}__") or os.name != "posix":
+        elif old is not getattr(sys, f"__{name}__"):
+            continue
+        elif sys.platform == "win32":  # whose console needs Python's own stream
+            if not old.isatty():
+                old.reconfigure(encoding="utf-8", newline="\n")
             continue
         raw = io.BufferedWriter(_Standard(number, "w", closefd=False))
         encoding, errors = (old.encoding, old.errors) if old else ("utf-8", "replace")

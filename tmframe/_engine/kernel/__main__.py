@@ -36,11 +36,23 @@ def object_code(words: int) -> bytes:
     return bytes(machine.emit_object(module))
 
 
-def _end_with_input() -> None:
-    os.read(0, 1)
-    os._exit(1)
+def end_with_input() -> None:
+    """End this process once its standard input closes, as it does when the parent ends.
+
+    The waiting thread reads a copy. On Windows, a library that is being loaded looks at standard input,
+    and would hang while a thread is blocked on it.
+    """
+    lifeline = os.dup(0)
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+
+    def wait() -> None:
+        os.read(lifeline, 1)
+        os._exit(1)
+
+    threading.Thread(target=wait, daemon=True).start()
 
 
 if __name__ == "__main__":
-    threading.Thread(target=_end_with_input, daemon=True).start()
+    end_with_input()
     print(object_code(int(sys.argv[1])).hex())
