@@ -10,6 +10,7 @@ from typer.testing import CliRunner
 from tmframe import InputError
 from tmframe._engine.plan import Plan
 from tmframe._engine.request import Request
+from tmframe._origin import Origin, with_origin
 from tmframe._plugins import resolve
 from tmframe._runs.small import run_small
 from tmframe.cli import app
@@ -74,3 +75,8 @@ def small_count(*arguments, **options):
 
 def up_to(n, rows):
     return {key: values for key, values in rows.items() if key[0] <= n}
+
+
+def trusted(item):
+    """A model or a payload whose claims a count takes on trust, as it does those of the shipped ones."""
+    return with_origin(item, Origin(shipped=True))

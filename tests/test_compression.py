@@ -63,7 +63,7 @@ def test_terms_of_every_length_agree_with_the_documented_form_and_come_back(payl
             terms[key][-1] = 12345  # so that they are no exact terms in disguise
         else:
             terms[key] = chance.choices(edges, k=sizes * series)
-        pieces.append(Piece.of_record([header(1, 1 + sizes, residues), key, *terms[key]]))
+        pieces.append(Piece.of_records([[header(1, 1 + sizes, residues), key, *terms[key]]]))
     worker = Worker(Program(plan))
     small = regrouped(worker, pieces, True)
     plain = regrouped(worker, [small], False)

@@ -44,7 +44,7 @@ def test_steps_on_wide_keys_agree_with_the_plain_rule(model, width):
         expected, pieces = Counter(), []
         for value, signature in enumerate(signatures, 1):
             key = np.frombuffer(pack(plan, signature).to_bytes(8 * words, "little"), np.int64)
-            pieces.append(Piece.of_record([6 << 16 | 5, *key, value]))
+            pieces.append(Piece.of_records([[6 << 16 | 5, *key, value]]))
             for target, occupied, size in moves(signature, step):
                 if target:
                     expected[pack(plan, target, ROW * occupied), 5 + size] += value

@@ -13,7 +13,6 @@ from tmframe_contacts import CONTACTS
 
 from tmframe import LATTICES, InputError, Kink, Letter, Model, ModelError, Move, Outcome, Payload, Rule
 from tmframe._fitting import fitted
-from tmframe._payload import move_among
 from tmframe._plugins import load_registry
 from tmframe.testing._geometry import GEOMETRIES
 
@@ -149,19 +148,15 @@ def test_a_kink_is_a_pair_that_remembers_its_neighbours():
     assert [len(kink) for kink in kinks] == [2] * 5
     assert [str(kink) for kink in kinks] == ["1", "10", "12", "012", "412"]
     assert list(map(cache(str), kinks)) == list(map(str, kinks))
-    assert Kink(lower=a, upper=b) == (a, b) == Kink._make([a, b])
-    assert Kink(a, b, c)._replace(lower=b) == Kink(b, b, c) != Kink(b, b)
+    assert Kink(lower=a, upper=b) == (a, b)
+    assert Kink(b, b, c) != Kink(b, b)
     assert pickle.loads(pickle.dumps(kinks)) == copy.deepcopy(kinks) == kinks
 
 
-def test_a_move_has_seven_items_and_remembers_its_neighbours():
-    square = Move(1, 2, True, True, False, True, False)
-    triangular = move_among(1, 2, True, (True, False, True), (True, False, False))
-    assert square == (1, 2, True, True, False, True, False) == tuple(triangular)
-    assert len({square, triangular, move_among(1, 2, True, (True,), (True,))}) == 3
-    assert (square.third_occupied, triangular.third_occupied, triangular.join_third) == (False, True, False)
-    assert triangular._replace(upper_occupied=True).neighbours == (True, True, True)
-    assert pickle.loads(pickle.dumps(triangular)) == triangular
+def test_a_neighbour_that_a_move_lacks_is_neither_occupied_nor_joined():
+    inner, triangular = Move(1, 2, True, (True,), (True,)), Move(1, 2, True, (True,) * 3, (True, True, False))
+    assert (inner.lower_occupied, inner.upper_occupied, inner.join_upper) == (True, False, False)
+    assert (inner.third_occupied, triangular.third_occupied, triangular.join_third) == (False, True, False)
 
 
 def triangular(rule):

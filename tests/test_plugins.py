@@ -2,10 +2,12 @@
 
 import re
 import sys
+from dataclasses import replace
 
 import pytest
 
-from tmframe import InputError
+from tmframe import InputError, count
+from tmframe._origin import Origin
 from tmframe._plugins import load_registry
 
 GOOD = """
@@ -58,17 +60,18 @@ def test_a_faulty_package_is_named_and_leaves_the_others_working(install, source
     [problem] = registry.problems
     assert re.search(f"aaa_faulty.*{message}", problem)
     assert "mine" not in registry.models
-    assert registry.origins[registry.model("animals")] == "tmframe_animals (tmframe)"
-    assert registry.origins[registry.model("sound")] == "zzz_sound (zzz_sound)"
+    assert registry.model("animals").origin.plugin == "tmframe_animals (tmframe)"
+    assert registry.model("sound").origin == Origin("zzz_sound (zzz_sound)", shipped=False)
 
 
-@pytest.mark.parametrize(("source", "message"), FAULTS)
-def test_a_faulty_file_is_reported_by_name_and_leaves_the_others_working(tmp_path, source, message):
+@pytest.mark.parametrize(("source", "message"), [fault for fault in FAULTS if "takes" not in fault[1]])
+def test_a_faulty_file_is_reported_by_name_and_no_other_model_stands_in(tmp_path, source, message):
     (tmp_path / "faulty.py").write_text(source)
     registry = load_registry([tmp_path / "faulty.py"])
     (problem,) = registry.problems
     assert re.search(f"faulty.py.*{message}", problem)
-    assert registry.model("trees").name == "trees"
+    with pytest.raises(InputError, match=r"faulty\.py cannot be used"):
+        registry.model("trees")
 
 
 def test_a_fault_in_a_constructor_names_the_plugins_line(tmp_path):
@@ -76,10 +79,24 @@ def test_a_fault_in_a_constructor_names_the_plugins_line(tmp_path):
     assert "bare.py, line 2" in load_registry([tmp_path / "bare.py"]).problems[0]
 
 
-def test_a_name_that_a_file_failed_to_take_counts_neither_model(tmp_path):
-    (tmp_path / "clash.py").write_text(GOOD.format(name="animals"))
-    with pytest.raises(InputError, match="takes the name 'animals'"):
-        load_registry([tmp_path / "clash.py"]).model("animals")
+def test_a_files_name_wins_with_one_line_and_the_result_names_the_file(tmp_path):
+    (tmp_path / "clash.py").write_text(GOOD.format(name="trees"))
+    with pytest.warns(UserWarning, match=r"trees is that of .*clash\.py here") as lines:
+        series = count("trees", 4, plugins=tmp_path / "clash.py")
+    assert (series[4], series.provenance["plugin"], len(lines)) == (19, "clash.py", 1)
+
+
+def test_a_name_that_two_files_take_counts_neither_model(tmp_path):
+    for name in "ab":
+        (tmp_path / f"{name}.py").write_text(GOOD.format(name="mine"))
+    with pytest.raises(InputError, match=r"b\.py cannot be used"):
+        load_registry(sorted(tmp_path.iterdir())).model("mine")
+
+
+def test_only_an_unchanged_shipped_model_is_trusted():
+    trees = load_registry().model("trees")
+    assert trees.with_parameters(max_degree=2).on("honeycomb").origin.shipped
+    assert not replace(trees, span=len).origin.shipped
 
 
 def test_a_file_is_read_afresh_and_leaves_no_trace(tmp_path):

@@ -305,7 +305,6 @@ def test_slips_are_named():
 def test_a_kink_is_still_a_pair():
     lower, upper = kink = Kink(Letter(2), Letter(4), state=3, corner=True)
     assert str(kink) == "24#:3" and kink != Kink(lower, upper) == (lower, upper)
-    assert kink._replace(upper=lower).state == 3
 
 
 def test_rules_and_step_show_them():

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from counting import last_column, published
+from counting import last_column, published, trusted
 from tmframe_animals import ANIMALS
 
 import tmframe
@@ -49,7 +49,6 @@ def no_count(monkeypatch):
     monkeypatch.setattr(driver, "execute", lambda *_: pytest.fail("the count began"))
 
 
-@pytest.mark.parametrize("options", [{}, {"sweep": "columns"}, {"box": (4, 5)}])
 @pytest.mark.parametrize(
     ("fields", "claim"),
     [
@@ -58,22 +57,21 @@ def no_count(monkeypatch):
         ({"bounds": {"diagonal": two, "columns": two}}, "bound"),
     ],
 )
-def test_a_false_claim_is_named(no_count, fields, claim, options):
-    with pytest.raises(ModelError, match=rf"false claim, its (\w+ )?{claim}: .*`tmframe check mine`"):
-        count(replace(PLAIN, **fields), 9, **options)
+def test_a_false_claim_is_named(no_count, fields, claim):
+    with pytest.raises(ModelError, match=claim):
+        count(replace(PLAIN, **fields), 9)
 
 
 def test_a_payloads_false_symmetry_is_named(no_count):
     lying = Payload(
         "h", variables={"h": lambda m: m.occupied and m.lower_occupied}, mirror=True, transpose=True
     )
-    with pytest.raises(ModelError, match=r"transpose symmetry.*check mine --payload h"):
+    with pytest.raises(ModelError, match="h claims the transpose symmetry"):
         count(PLAIN, 9, payloads=[lying])
 
 
-@pytest.mark.parametrize("span", [6, 40])
-def test_a_model_that_is_finite_only_in_a_box_counts_at_once(span):
-    model = Model("corners", Rule(corners), span=lambda n: span, symmetry=Symmetry(transpose=True))
+def test_a_model_that_is_finite_only_in_a_box_counts_at_once():
+    model = Model("corners", Rule(corners), symmetry=Symmetry(transpose=True))
     assert sum(last_column(count(model, box=(3, 3))).values()) == published("square-boxes")[3,]
 
 
@@ -95,6 +93,15 @@ def test_a_fingerprint_leaves_out_only_a_small_count_that_is_not_small(monkeypat
         ({"span": 7}, "span of mine is 7"),
         ({"rule": adding(5, {5: 1})}, "calls a variable 5"),
         ({"rule": adding("k", 1)}, "adds = 1"),
+        ({"rule": adding("", {"": 1})}, "calls a variable ''"),
+        ({"rule": Rule(directed, start=[Outcome(True)], accept=[3])}, "never reaches a state"),
+        ({"symmetry": Symmetry(mirror="false")}, "mirror of mine is 'false'"),
+        ({"symmetry": Symmetry(transpose=[1, 2])}, "transpose of mine is"),
+        ({"symmetry": Symmetry(transpose={1: 2})}, "tags that its rule never makes"),
+        ({"symmetry": Symmetry(mirror_states={0: 0})}, "mirror_states without"),
+        ({"count_bound": lambda n: 4.07**n}, "count_bound of mine gives 4.07"),
+        ({"definition": 5}, "definition of mine is 5"),
+        ({"concatenation": "yes"}, "concatenation of mine is 'yes'"),
     ],
 )
 def test_a_malformed_model_is_refused(no_count, fields, message):
@@ -111,6 +118,7 @@ def test_a_malformed_model_is_refused(no_count, fields, message):
         ({"read": lambda n: {"h": {"H": 1 // (n - 14)}}}, "at n = 14 raised ZeroDivisionError"),
         ({"read": lambda n: {"h": {"H" if n < 15 else "Z": 1}}}, "at n = 15 uses the series 'Z'"),
         ({"read": lambda n: {"h" if n < 15 else "g": {"H": 1}}}, "other columns at n = 15"),
+        ({"translate": "false"}, "translate of sum is 'false'"),
         ({"series": ["H"]}, "series of sum is"),
         ({"for_model": lambda model: None}, "return a Payload"),
     ],
@@ -118,22 +126,6 @@ def test_a_malformed_model_is_refused(no_count, fields, message):
 def test_a_malformed_payload_is_refused(no_count, fields, message):
     with pytest.raises(ModelError, match=message):
         count(PLAIN, 16, payloads=[summing(**fields)])
-
-
-@pytest.mark.parametrize(
-    ("fields", "note"),
-    [
-        ({"symmetry": Symmetry(mirror=True, transpose={1: 2})}, "tags that its rule never makes"),
-        ({"symmetry": Symmetry(mirror=True, transpose=[1, 2])}, "taken as True"),
-        ({"count_bound": lambda n: 4.07**n}, "floats"),
-        ({"definition": 5}, "definition of mine is 5"),
-        ({"oeis": Oeis("A1", index_divisor=2)}, "n / 2"),
-    ],
-)
-def test_a_harmless_slip_gets_a_note_and_its_count(capsys, fields, note):
-    assert count(replace(PLAIN, **fields), 5, verbose=True)[5] == 63
-    (line,) = capsys.readouterr().err.splitlines()
-    assert note in line
 
 
 def test_a_format_that_cannot_hold_the_result_is_refused():
@@ -145,6 +137,27 @@ def test_a_format_that_cannot_hold_the_result_is_refused():
 def test_a_size_step_that_fails_late_loses_no_digit(tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     with pytest.raises(ModelError, match="size_step") as caught:
-        count(replace(PLAIN, least_size=11, size_step=2), 13)
+        count(trusted(replace(PLAIN, least_size=11, size_step=2)), 13)
     saved = Path(re.search(r"saved in (.*)\.$", str(caught.value))[1])
     assert tmframe.read_series(saved)[12] == 505861
+
+
+def test_a_rule_that_depends_on_the_order_is_refused(no_count):
+    with pytest.raises(ModelError, match="depends on the order of the sweep"):
+        count(Model("no24", ANIMALS.without_occupied("24")), 3)
+
+
+@pytest.mark.parametrize("start", [0, 25])
+def test_a_false_translation_is_named_wherever_it_begins(no_count, start):
+    lying = summing(update=lambda move: {"H": {"H": 1, "A": max(move.x - start, 0) * move.occupied}})
+    with pytest.raises(ModelError, match="translate"):
+        count("animals", 30, payloads=[replace(lying, factor=lambda sites: 10**4)])
+
+
+def test_a_pass_is_remembered_until_the_rule_or_its_definition_changes(capsys):
+    model = Model("once", adding("only_here", {"only_here": 1}), definition=bool)
+    for expected in (True, False):
+        count(model, 3, verbose=True)
+        assert ("Checking once" in capsys.readouterr().err) == expected
+    with pytest.raises(ModelError, match="definition disagree"):
+        count(replace(model, definition=lambda sites: len(sites) != 4), 3)

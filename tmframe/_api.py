@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from tmframe._lattices import Lattice
 from tmframe._model import Model
+from tmframe._origin import Origin, with_origin
 from tmframe._payload import Payload
 from tmframe._plugins import Files, Parameters, paths, resolve
 from tmframe._series import Series
@@ -57,8 +58,8 @@ def count(
         verbose: show notes and progress on stderr.
 
     Raises:
-        InputError: the request cannot be met; `ModelError` if a plugin is at fault, as when a small
-            count shows its symmetry, span or bound to be false.
+        InputError: the request cannot be met; `ModelError` if a plugin is at fault, as when one of
+            its claims proves false.
         RunError: the count could not go on, for want of memory or disk or through an overflow.
     """
     from tmframe._engine.request import Request
@@ -89,7 +90,11 @@ def count_on_trust(model: Model, n: int, threads: int | None, **options: Any) ->
     from tmframe._runs.resources import Resources
     from tmframe._runs.trial import plan_for
 
-    return execute(plan_for(Request(model, n, **options)), Resources(threads), mark="").series
+    ours = Origin(shipped=True)
+    options["payloads"] = tuple(with_origin(payload, ours) for payload in options["payloads"])
+    return execute(
+        plan_for(Request(with_origin(model, ours), n, **options)), Resources(threads), mark=""
+    ).series
 
 
 def prepare_counting(threads: int | None, say: Callable[[str], None]) -> None:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from tmframe._errors import InputError, ModelError
 from tmframe._faults import blamed
 from tmframe._model import Model
+from tmframe._origin import with_origin
 from tmframe._payload import Payload
 
 
@@ -23,8 +24,8 @@ def fitted(payload: Payload, model: Model) -> Payload:
     if not isinstance(chosen, Payload):
         raise ModelError(f"The for_model of {payload.name} returns {chosen!r}: return a Payload.")
     chosen = replace(chosen, name=payload.name, lattices=[model.lattice.name])
-    if chosen.formula is None or chosen.series:
-        return chosen
-    from tmframe._moments import derived  # which takes a moment to import
+    if chosen.formula is not None and not chosen.series:
+        from tmframe._moments import derived  # which takes a moment to import
 
-    return derived(chosen, model)
+        chosen = derived(chosen, model)
+    return with_origin(chosen, payload.origin)

@@ -9,8 +9,10 @@ from tmframe._errors import InputError, ModelError
 from tmframe._faults import blamed
 from tmframe._lattices import SQUARE_LATTICE, Bond, Lattice, Site, lattice_named
 from tmframe._oeis import Oeis
-from tmframe._rules import Rule, rule_on, tabulated
+from tmframe._origin import Origin, with_origin
+from tmframe._rules import Rule, rule_on
 
+CONCATENATIONS = ("rands-welsh", "whittington-soteros")  # the arguments that `tmframe bound` can use
 SWEEPS = ("diagonal", "columns")  # the orders in which a rule meets an object's sites
 
 Lattices = Mapping[str, Mapping[str, Any]] | Iterable[str]
@@ -18,12 +20,12 @@ Lattices = Mapping[str, Mapping[str, Any]] | Iterable[str]
 # The fields that may differ by lattice. These hold on all, unless a lattice has its own:
 _SHARED = "rule", "description", "definition", "symmetry"
 # and these are facts of one lattice, which would lose objects on another:
-_LOCAL = "oeis", "least_size", "size_step", "span", "count_bound", "bounds", "sweep"
+_LOCAL = "oeis", "least_size", "size_step", "span", "count_bound", "bounds", "sweep", "concatenation"
 
 
 @dataclass(frozen=True)
 class Symmetry:
-    """The reflections that leave a model's counts unchanged. A false claim gives wrong counts.
+    """The reflections that leave a model's counts unchanged.
 
     Each is False, True, or a map on tags for a reflection that changes them.
 
@@ -42,6 +44,11 @@ class Symmetry:
 
 
 SQUARE = Symmetry(mirror=True, transpose=True)
+
+
+def claimed(symmetry: Symmetry) -> list[str]:
+    """The reflections that are claimed. A map on tags is a claim even when it is empty."""
+    return [name for name in ("mirror", "transpose") if getattr(symmetry, name) is not False]
 
 
 def maps_of(symmetry: Symmetry, reflection: str) -> tuple[Mapping[int, int], Mapping[int, int]]:
@@ -97,6 +104,7 @@ class Boundary(NamedTuple):
             be negative.
         reach_first, reach_last: in columns, whether the object has yet to touch the side of the strip
             at index 0, and the other side. False on the diagonal.
+        state: the state of the whole object, which is 0 for a rule without one.
     """
 
     roles: Sequence[int]
@@ -105,28 +113,7 @@ class Boundary(NamedTuple):
     missing: int
     reach_first: bool
     reach_last: bool
-
-    @property
-    def state(self) -> int:
-        """That of the whole object."""
-        return 0
-
-
-class BoundaryInState(NamedTuple):
-    """The `Boundary` of a rule that has a state. Compiled code can read only a tuple's items."""
-
-    roles: Sequence[int]
-    tags: Sequence[int]
-    kink: int
-    missing: int
-    reach_first: bool
-    reach_last: bool
-    state: int
-
-
-def boundary_of(rule: Rule, *items: Any) -> Any:
-    """What a bound is shown, from the items of a `BoundaryInState`."""
-    return BoundaryInState(*items) if tabulated(rule).has_state else Boundary(*items[:-1])
+    state: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,6 +134,8 @@ class Model:
         bounds: for a sweep, a function that numba can compile, from a `Boundary` to a lower bound on
             the size still to be added.
         sweep: the sweep that it prefers.
+        concatenation: the arguments, "rands-welsh" or "whittington-soteros", by which two of its objects
+            join into a third. With one, `tmframe bound` states its bound on the growth constant as a fact.
         lattices: the names of those that it has, or for each name the fields that differ there. The other
             fields describe the first. Its rule, description, definition and symmetry serve the rest
             too, and nothing else does.
@@ -167,10 +156,12 @@ class Model:
     count_bound: Callable[[int], int] | None = None
     bounds: Mapping[str, Callable[[Boundary], int]] = field(default_factory=dict)
     sweep: str | None = None
+    concatenation: Sequence[str] = ()
     lattices: Lattices = ("square",)
     parameters: Mapping[str, int | str | bool] = field(default_factory=dict)
     configure: Callable[..., "Model"] | None = None
     _on: Lattice | None = field(default=None, repr=False)  # the lattice that the fields describe
+    origin: Origin = field(default=Origin(), init=False, repr=False)
 
     def __post_init__(self) -> None:
         check_name(self.name, "model")
@@ -216,7 +207,7 @@ class Model:
         first = next(iter(lattices.values()))
         shared = {name: first.get(name, getattr(self, name)) for name in _SHARED}
         kept: dict[str, Any] = {"parameters": self.parameters, "configure": self.configure}
-        return Model(self.name, **shared, **kept, lattices=lattices, _on=chosen)
+        return with_origin(Model(self.name, **shared, **kept, lattices=lattices, _on=chosen), self.origin)
 
     def _settle(self) -> None:
         """Make `lattices` a dictionary, and move what it says of the model's own lattice into the fields."""
@@ -241,9 +232,8 @@ class Model:
         chosen = {name: _typed(name, values.get(name, old), old) for name, old in self.parameters.items()}
         assert self.configure is not None
         with blamed(f"Configuring {self.name}"):
-            return replace(self.configure(**chosen), parameters=chosen, configure=self.configure).on(
-                self.lattice
-            )
+            configured = replace(self.configure(**chosen), parameters=chosen, configure=self.configure)
+        return with_origin(configured, self.origin).on(self.lattice)
 
 
 def by_lattice(given: Lattices, owner: str, fields: Sequence[str]) -> dict[str, Mapping[str, Any]]:

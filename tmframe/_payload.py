@@ -1,13 +1,14 @@
 """A payload: what is summed for each signature, besides the count."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field, fields
-from typing import Any, NamedTuple, Self
+from typing import Any
 
 from tmframe._errors import ModelError
 from tmframe._lattices import Bond, Site
 from tmframe._model import Lattices, Model, by_lattice, check_name
 from tmframe._oeis import Oeis
+from tmframe._origin import Origin
 
 COUNT = "A"  # the series that every payload may read: the number of objects
 
@@ -15,94 +16,47 @@ COUNT = "A"  # the series that every payload may read: the number of objects
 Matrix = Mapping[str, Mapping[str, int]]
 
 
-class _Move(NamedTuple):
-    x: int
-    y: int
-    occupied: bool
-    lower_occupied: bool
-    upper_occupied: bool
-    join_lower: bool
-    join_upper: bool
-
-
-class Move(_Move):
-    """The decision on the site (x, y). As a tuple it has the same seven items on every lattice.
-
-    Its neighbours are those of a `Kink`, and one that the site lacks is neither occupied nor joined.
+@dataclass(frozen=True)
+class Move:
+    """The decision on the site (x, y). A neighbour that the site lacks is neither occupied nor joined.
 
     Attributes:
-        third_occupied, join_third: as for lower and upper.
         neighbours: whether lower, upper and third are occupied, as far as the site has them.
         joins: whether the site is joined to each of those.
         mark, lower_mark: the name that the rule gives the site, and lower, in this move, or None.
     """
 
+    x: int
+    y: int
+    occupied: bool
     neighbours: tuple[bool, ...]
     joins: tuple[bool, ...]
-    mark: str | None
-    lower_mark: str | None
+    mark: str | None = None
+    lower_mark: str | None = None
 
-    def __new__(
-        cls,
-        x: int,
-        y: int,
-        occupied: bool,
-        lower_occupied: bool,
-        upper_occupied: bool,
-        join_lower: bool,
-        join_upper: bool,
-    ) -> Self:
-        return cls._of(x, y, occupied, (lower_occupied, upper_occupied), (join_lower, join_upper))
+    @property
+    def lower_occupied(self) -> bool:
+        return self.neighbours[0]
 
-    @classmethod
-    def _of(
-        cls,
-        x: int,
-        y: int,
-        occupied: bool,
-        neighbours: tuple[bool, ...],
-        joins: tuple[bool, ...],
-        marks: tuple[str, str] = ("", ""),
-    ) -> Self:
-        self = tuple.__new__(cls, (x, y, occupied, *(*neighbours, False)[:2], *(*joins, False)[:2]))
-        self.neighbours, self.joins = neighbours, joins
-        self.mark, self.lower_mark = marks[0] or None, marks[1] or None
-        return self
+    @property
+    def upper_occupied(self) -> bool:
+        return any(self.neighbours[1:2])
 
     @property
     def third_occupied(self) -> bool:
         return any(self.neighbours[2:])
 
     @property
+    def join_lower(self) -> bool:
+        return self.joins[0]
+
+    @property
+    def join_upper(self) -> bool:
+        return any(self.joins[1:2])
+
+    @property
     def join_third(self) -> bool:
         return any(self.joins[2:])
-
-    # A tuple's own methods would overlook the attributes, and so would a cache of matrices.
-
-    def __eq__(self, other: object) -> bool:
-        if isinstance(other, Move) and vars(self) != vars(other):
-            return False
-        return tuple.__eq__(self, other)
-
-    def __ne__(self, other: object) -> bool:
-        return not self == other
-
-    __hash__ = tuple.__hash__
-
-    @classmethod
-    def _make(cls, iterable: Iterable[Any]) -> Self:  # type: ignore[override]
-        return cls(*iterable)
-
-    def _replace(self, **changes: Any) -> Self:
-        new, reads = type(self)(**self._asdict() | changes), len(self.neighbours)
-        neighbours, joins = new.neighbours + self.neighbours[2:], new.joins + self.joins[2:]
-        marks = self.mark or "", self.lower_mark or ""
-        return self._of(new.x, new.y, new.occupied, neighbours[:reads], joins[:reads], marks)
-
-    __replace__ = _replace
-
-
-move_among = Move._of  # a move on any lattice, from its `neighbours` and `joins`
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,10 +102,11 @@ class Payload:
     oeis: Mapping[str, str | Oeis] = field(default_factory=dict)
     formula: Callable[[Callable[..., Any], Any, Any], Mapping[str, Any]] | None = None
     lattices: Lattices = ("square",)
+    origin: Origin = field(default=Origin(), init=False, repr=False)
 
     def __post_init__(self) -> None:
         check_name(self.name, "payload")
-        varying = [each.name for each in fields(self) if each.name not in ("name", "lattices")]
+        varying = [each.name for each in fields(self) if each.name not in ("name", "lattices", "origin")]
         lattices = by_lattice(self.lattices, self.name, varying)
         first = next(iter(lattices))  # which the fields describe
         for name, value in {**lattices[first], "lattices": lattices | {first: {}}}.items():

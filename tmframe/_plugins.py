@@ -16,6 +16,7 @@ from tmframe._errors import InputError
 from tmframe._faults import describe
 from tmframe._lattices import Lattice
 from tmframe._model import Model
+from tmframe._origin import Origin, with_origin
 from tmframe._payload import Payload
 from tmframe._plugin_files import Folder
 
@@ -59,10 +60,8 @@ class Registry:
 
     models: dict[str, Model] = field(default_factory=dict)
     payloads: dict[str, Payload] = field(default_factory=dict)
-    origins: dict[Model | Payload, str] = field(default_factory=dict)  # the package or the file
     problems: list[str] = field(default_factory=list)
-    # Whoever names a file means its model, so a name that the file failed to take stands for nothing.
-    _contested: dict[Model | Payload, str] = field(default_factory=dict)
+    _faulty_file: str = ""  # Any name may be one that this file was meant to replace, so none is served.
 
     def model(self, name: str) -> Model:
         return self._find("model", self.models, name)
@@ -71,9 +70,9 @@ class Registry:
         return self._find("payload", self.payloads, name)
 
     def _find(self, kind: str, known: Mapping[str, T], name: str) -> T:
+        if self._faulty_file:
+            raise InputError(f"The plugin file {self._faulty_file} cannot be used: mend it, or leave it out.")
         if name in known:
-            if clash := self._contested.get(known[name]):
-                raise InputError(clash)
             return known[name]
         close = difflib.get_close_matches(str(name), known, 1)
         fix = (
@@ -83,32 +82,42 @@ class Registry:
         )
         raise InputError(f"There is no {kind} called {name!r}: {fix}")
 
-    def _load(self, plugin: Callable[[], object], origin: str, named: bool) -> None:
+    def _load(self, plugin: Callable[[], object], origin: Origin) -> None:
         """Take all that one plugin offers, or nothing if it fails."""
         try:
-            self._add(plugin(), origin, named)
+            self._add(plugin(), origin)
         except (Exception, SystemExit) as error:
-            self.problems.append(f"The plugin {origin} failed to load: {_reason(error)}")
+            self._fault(origin, f"failed to load: {_reason(error)}")
 
-    def _add(self, plugin: object, origin: str, named: bool) -> None:
+    def _fault(self, origin: Origin, fault: str) -> None:
+        self.problems.append(f"The plugin {origin.plugin} {fault}")
+        if origin.is_file:
+            self._faulty_file = origin.plugin
+
+    def _add(self, plugin: object, origin: Origin) -> None:
         manager = _Manager(PROJECT)
         manager.add_hookspecs(_Hooks)
         manager.register(plugin)
         models = _offered(manager.hook.tmframe_models(), Model)
         payloads = _offered(manager.hook.tmframe_payloads(), Payload)
         if not models and not payloads:
-            self.problems.append(f"The plugin {origin} offers nothing: {_why_nothing(plugin)}")
-        shelves: list[tuple[list[Any], dict[str, Any]]] = [(models, self.models), (payloads, self.payloads)]
-        for offered, known in shelves:
-            for item in offered:
-                if item.name in known:
-                    self.problems.append(
-                        f"The plugin {origin} takes the name {item.name!r}, which "
-                        f"{self.origins[known[item.name]]} has already: rename it there to use it."
-                    )
-                    self._contested |= {known[item.name]: self.problems[-1]} if named else {}
-                else:
-                    known[item.name], self.origins[item] = item, origin
+            self._fault(origin, f"offers nothing: {_why_nothing(plugin)}")
+        for model in models:
+            self._enter(with_origin(model, origin), self.models)
+        for payload in payloads:
+            self._enter(with_origin(payload, origin), self.payloads)
+
+    def _enter(self, item: T, known: dict[str, T]) -> None:
+        """A file's names come before those of installed packages."""
+        if other := known.get(item.name):
+            if other.origin.is_file or not item.origin.is_file:
+                clash = f"takes the name {item.name!r}, which {other.origin.plugin} has already"
+                self._fault(item.origin, f"{clash}: rename it there to use it.")
+                return
+            self.problems.append(
+                f"{item.name} is that of {item.origin.plugin} here, and not that of {other.origin.plugin}."
+            )
+        known[item.name] = item
 
 
 def load_registry(files: Files = ()) -> Registry:
@@ -118,7 +127,7 @@ def load_registry(files: Files = ()) -> Registry:
         (point.dist.name if point.dist else "", point) for point in metadata.entry_points(group=PROJECT)
     ]
     for package, point in sorted(points, key=lambda pair: (pair[0] != PROJECT, pair[0], pair[1].name)):
-        registry._load(point.load, f"{point.module} ({package})", named=False)
+        registry._load(point.load, Origin(f"{point.module} ({package})", shipped=package == PROJECT))
     named = dict.fromkeys(Path(file).resolve() for file in files)
     folders = {parent: Folder(parent) for parent in {path.parent for path in named}}
     for path in named:
@@ -128,7 +137,7 @@ def load_registry(files: Files = ()) -> Registry:
             raise InputError(
                 f"Cannot read the plugin file {path} ({error.strerror}): check the path."
             ) from None
-        registry._load(partial(folders[path.parent].run, source, path), str(path), named=True)
+        registry._load(partial(folders[path.parent].run, source, path), Origin(str(path), is_file=True))
     return registry
 
 

@@ -11,7 +11,7 @@ from typing import NoReturn
 from tmframe._errors import ModelError
 from tmframe._faults import blamed
 from tmframe._fitting import fitted
-from tmframe._model import Bonds, Model, Sites
+from tmframe._model import CONCATENATIONS, Bonds, Model, Sites
 from tmframe._payload import COUNT, Payload
 from tmframe._rules import tabulated
 from tmframe._series import Oeis
@@ -30,8 +30,18 @@ def validate(model: Model, payloads: Iterable[Payload] = ()) -> None:
         _refuse(model, "bounds", 'a function for each sweep, as in {"columns": function}')
     _check_names(f"The rule of {model.name}", "variable", model.rule.variables)
     for name in ("mirror", "transpose"):
-        if not isinstance(states := getattr(model.symmetry, f"{name}_states"), Mapping | None):
-            raise ModelError(f"The {name}_states of {model.name} is {states!r}: give a dict on states.")
+        _check_reflection(model, name)
+    if not (isinstance(model.definition, Sites | Bonds | None) or callable(model.definition)):
+        _refuse(model, "definition", "a function, Sites or Bonds")
+    if not isinstance(model.concatenation, list | tuple) or set(model.concatenation) - set(CONCATENATIONS):
+        _refuse(model, "concatenation", f"a list with some of {', '.join(CONCATENATIONS)}")
+    for name in ("span", "count_bound"):
+        with blamed(f"The {name} of {model.name}"):
+            value = (getattr(model, name) or int)(model.least_size)
+        if not isinstance(value, Integral):
+            raise ModelError(f"The {name} of {model.name} gives {value!r}: give whole numbers.")
+    if not tabulated(model.rule).accepted:
+        raise ModelError(f"The rule of {model.name} never reaches a state in its `accept`: correct that.")
     for payload in payloads:
         _validate_payload(fitted(payload, model))
 
@@ -48,30 +58,17 @@ def validate_read_out(payload: Payload, sizes: Iterable[int]) -> None:
             )
 
 
-def doubts(model: Model) -> list[str]:
-    """Slips that a count can live with."""
-    found = []
+def _check_reflection(model: Model, name: str) -> None:
+    claim, states = getattr(model.symmetry, name), getattr(model.symmetry, f"{name}_states")
+    if not isinstance(claim, bool | Mapping):
+        raise ModelError(f"The {name} of {model.name} is {claim!r}: give True, False or a dict on tags.")
+    if not isinstance(states, Mapping | None):
+        raise ModelError(f"The {name}_states of {model.name} is {states!r}: give a dict on states.")
+    if states and claim is False:
+        raise ModelError(f"{model.name} has {name}_states without the {name} itself: add {name}=True.")
     tags = {letter.tag for letter in model.rule.letters}
-    for name in ("mirror", "transpose"):
-        claim = getattr(model.symmetry, name)
-        if isinstance(claim, Mapping) and not tags >= {*claim, *claim.values()}:
-            found.append(f"The {name} of {model.name} maps tags that its rule never makes: leave them out.")
-        elif not isinstance(claim, Mapping) and claim not in (True, False, None):
-            found.append(f"The {name} of {model.name} is {claim!r}, taken as True: a map on tags is a dict.")
-        if getattr(model.symmetry, f"{name}_states") and claim in (False, None):
-            found.append(f"{model.name} has {name}_states, which does nothing without {name}=True.")
-    if not tabulated(model.rule).accepted:
-        found.append(f"The rule of {model.name} never reaches a state that it accepts, so it counts nothing.")
-    if not (isinstance(model.definition, Sites | Bonds | None) or callable(model.definition)):
-        found.append(
-            f"The definition of {model.name} is {model.definition!r}: give a function, Sites or Bonds."
-        )
-    if "" in model.rule.variables:
-        found.append(f"The rule of {model.name} has a variable with an empty name: give it one.")
-    with blamed(f"The count_bound of {model.name}"):
-        if model.count_bound and isinstance(model.count_bound(model.least_size), float):
-            found.append(f"The count_bound of {model.name} gives floats, which round: use whole numbers.")
-    return found
+    if isinstance(claim, Mapping) and not tags >= {*claim, *claim.values()}:
+        raise ModelError(f"The {name} of {model.name} maps tags that its rule never makes: leave them out.")
 
 
 def _validate_payload(payload: Payload) -> None:
@@ -80,6 +77,9 @@ def _validate_payload(payload: Payload) -> None:
             _refuse(payload, name, f"a dict, such as {example}")
     _check_names(f"The payload {payload.name}", "variable", payload.variables)
     _check_functions(payload, "update", "read", "factor")
+    for name in ("translate", "mirror", "transpose"):
+        if not isinstance(claim := getattr(payload, name), bool) and not callable(claim):
+            _refuse(payload, name, "True, False or a function that gives its matrix")
     validate_read_out(payload, ())
 
 
@@ -107,7 +107,7 @@ def _check_functions(owner: Model | Payload, *fields: str) -> None:
 
 def _check_names(subject: str, kind: str, names: Iterable[object]) -> None:
     for name in names:
-        if not isinstance(name, str):
+        if not isinstance(name, str) or not name:
             raise ModelError(f"{subject} calls a {kind} {name!r}: name it with text.")
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, NoReturn
 from tmframe._errors import InputError, ModelError
 from tmframe._faults import blamed
 from tmframe._lattices import Site
-from tmframe._payload import COUNT, Matrix, Move, Payload, move_among
+from tmframe._payload import COUNT, Matrix, Move, Payload
 from tmframe._rules import Rule, tabulated
 
 Sparse = dict[tuple[int, int], int]  # a matrix less the identity: {(row, column): coefficient}
@@ -49,7 +49,10 @@ def contexts(reads: tuple[int, ...], markings: tuple[Marking, ...]) -> list[Cont
 
 
 def moves_in(context: Context, sites: Sequence[Site]) -> list[Move]:
-    return [move_among(x, y, *decision) for (x, y), decision in zip(sites, context, strict=True)]
+    return [
+        Move(x, y, occupied, neighbours, joins, mark or None, lower_mark or None)
+        for (x, y), (occupied, neighbours, joins, (mark, lower_mark)) in zip(sites, context, strict=True)
+    ]
 
 
 class _Unknown:

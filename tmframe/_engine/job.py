@@ -18,6 +18,8 @@ ROWS = ("strips", "tall")
 
 CHUNK = 512  # sources that go through all passes of a step together
 SPARE = 8  # words that a vector may read or write past the end of anything
+MOST_DISCARDS = 1 << 13  # that one task samples, of the signatures that a model's bound cuts terms from
+DISCARD_WORDS = 1 + max(KEY_WORDS)
 HASHES_PER_SLOT = 8  # `Job.hashes` has this many entries for each of `Job.capacity`
 
 # Where a record goes: FINISHED, OWN + its route or the columns gained on the right, or LEFT + its `Left`.
@@ -147,6 +149,7 @@ class Query:
     letters: "int"  # the addresses of those two arrays of the job
     limits: "int"
     culprit: "int"
+    slack: "int"  # to take off each answer
 
 
 class Job:
@@ -183,6 +186,7 @@ class Job:
     last_sites: "int"  # that the last row needs, where the bound asks
     climb: "int"  # the most rows that a bridge can gain at no cost
     own_bound: "int"  # the address of the model's bound, or 0
+    watches: "int"  # whether to sample what that bound discards
     series: "int"
     moduli: "Words"  # the prime of each word of a window of residues
 
@@ -225,6 +229,7 @@ class Job:
     block_count: "int"
     loaded: "int"
     steps: "int"
+    discarded: "int"  # how many signatures have lost terms to the model's bound, if that is watched
 
     # The worker's space.
     capacity: "int"  # of each of the four blocks
@@ -247,6 +252,7 @@ class Job:
     stack: "Bytes"
     letters: "Bytes"
     query: "Pointer[Query]"
+    discards: "Words"  # the sample: for each, slot << 32 | the window of the lost terms, and the key
     staging: "Words"
     staging_used: "int"
     staging_end: "int"

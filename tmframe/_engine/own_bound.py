@@ -19,28 +19,27 @@ from tmframe._engine.layout import FIRST_SIDE, LAST_SIDE
 from tmframe._errors import InputError, ModelError
 from tmframe._faults import describe
 from tmframe._frozen import ATTRIBUTES, GLOBALS, frozen_hash, is_library, names_in
-from tmframe._model import Boundary, BoundaryInState, Model, boundary_of
-from tmframe._rules import tabulated
+from tmframe._model import Boundary, Model
 from tmframe._rules.letters import MAX_STATE
 
-_LIMIT, _COUNT, _SLOTS, _KINK, _MISSING, _CULPRIT, _LETTERS, _LIMITS = (
+_LIMIT, _COUNT, _SLOTS, _KINK, _MISSING, _CULPRIT, _LETTERS, _LIMITS, _SLACK = (
     getattr(structure(Query), name).offset // 8
-    for name in ("limit", "count", "slots", "kink", "missing", "culprit", "letters", "limits")
+    for name in ("limit", "count", "slots", "kink", "missing", "culprit", "letters", "limits", "slack")
 )
-_compiled: dict[tuple[str, bool], tuple[Any, list[object]]] = {}
+_compiled: dict[str, tuple[Any, list[object]]] = {}
 
 
 class OwnBound:
     def __init__(self, owner: Model, sweep: str) -> None:
         model, function = owner.name, owner.bounds[sweep]
-        self._model, self._rule = model, owner.rule
+        self._model = model
         self._function = getattr(function, "py_func", function)
         if not isinstance(self._function, types.FunctionType):
             raise ModelError(f"The bound of {model} is {function!r}: it must be a plain function.")
         if numba.config.DISABLE_JIT:
             raise InputError(f"The bound of {model} must be compiled: unset NUMBA_DISABLE_JIT.")
         try:
-            self._compiled = _compiled_for(self._function, tabulated(owner.rule).has_state)
+            self._compiled = _compiled_for(self._function)
         except NumbaError as error:
             raise ModelError(f"numba cannot compile the bound of {model}{self._explain(error)}") from error
         self.address: int = self._compiled.address
@@ -50,7 +49,7 @@ class OwnBound:
         row = letters[query.culprit * (1 + 2 * query.slots) :].tolist()
         roles, tags = row[1 : 1 + query.slots], row[1 + query.slots : 1 + 2 * query.slots]
         flags = not row[0] & FIRST_SIDE, not row[0] & LAST_SIDE, row[0] >> 3 & MAX_STATE
-        boundary = boundary_of(self._rule, roles, tags, query.kink, query.missing, *flags)
+        boundary = Boundary(roles, tags, query.kink, query.missing, *flags)
         try:
             self._function(boundary)
             cause = "an exception"
@@ -72,11 +71,11 @@ class OwnBound:
         return f", at {file}, line {line}: {cause} (use only integers, loops and the boundary's fields)."
 
 
-def _compiled_for(function: types.FunctionType, has_state: bool) -> Any:
+def _compiled_for(function: types.FunctionType) -> Any:
     opaque: list[object] = []
-    key = frozen_hash(function, opaque), has_state
+    key = frozen_hash(function, opaque)
     if key not in _compiled:
-        _compiled[key] = _compile(function, has_state), opaque
+        _compiled[key] = _compile(function), opaque
     return _compiled[key][0]
 
 
@@ -123,13 +122,11 @@ def _pointer(context: Any, word: Any) -> Any:
     return numba.types.voidptr(word), emit
 
 
-def _compile(function: types.FunctionType, has_state: bool) -> Any:
+def _compile(function: types.FunctionType) -> Any:
     """A C function of a `job.Query`. It returns 1 only after the last signature, so no exception is lost."""
     bound = _jitted(function, {})
-    sites = np.zeros(1, np.int8)
-    shown: Any = BoundaryInState if has_state else Boundary
-    items = len(shown._fields)
-    example = numba.typeof(shown._make((sites, sites, 0, 0, False, False, 0)[:items]))
+    sites: Any = np.zeros(1, np.int8)
+    example = numba.typeof(Boundary(sites, sites, 0, 0, False, False, 0))
     bound.compile((example,))
     if not isinstance(bound.nopython_signatures[0].return_type, numba.types.Integer):
         code = function.__code__
@@ -145,9 +142,10 @@ def _compile(function: types.FunctionType, has_state: bool) -> Any:
         for i in range(count):
             query[_CULPRIT] = i
             low, roles, tags = letters[i, 0], letters[i, 1 : 1 + slots], letters[i, 1 + slots :]
-            flags = not low & FIRST_SIDE, not low & LAST_SIDE, np.int64(low) >> 3 & MAX_STATE
-            boundary = shown(*((roles, tags, query[_KINK], query[_MISSING]) + flags)[:items])  # noqa: RUF005
-            limits[i] = max(query[_LIMIT] + 1 - max(np.int64(bound(boundary)), 0), 0)
+            state = int(np.int64(low) >> 3 & MAX_STATE)
+            first, last = not low & FIRST_SIDE, not low & LAST_SIDE
+            boundary = Boundary(roles, tags, query[_KINK], query[_MISSING], first, last, state)
+            limits[i] = max(query[_LIMIT] + 1 - max(np.int64(bound(boundary)) - query[_SLACK], 0), 0)
         return 1
 
     inner = numba.njit(on_chunk)

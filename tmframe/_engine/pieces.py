@@ -61,10 +61,11 @@ class Piece:
         self.copy: StoredPiece | None = None
 
     @classmethod
-    def of_record(cls, record: Sequence[int]) -> "Piece":
-        piece = cls(0, 1, len(record))
-        piece.index[:] = 0, len(record)
-        piece.data[:] = record
+    def of_records(cls, records: Sequence[Sequence[int]]) -> "Piece":
+        words = [word for record in records for word in record]
+        piece = cls(0, len(records), len(words))
+        piece.index[:] = 0, len(words)
+        piece.data[:] = words
         return piece
 
     @property

@@ -45,6 +45,11 @@ class Plan(Scope):
         ]
 
     @property
+    def watches_bound(self) -> bool:
+        """Whether the count prunes by a bound that is not ours, and so must sample what that discards."""
+        return self.request.prune and self.sweep in self.model.bounds and not self.model.origin.shipped
+
+    @property
     def kernels(self) -> list[int]:
         """The key sizes that this count may need a kernel for."""
         most = max(sweep.kernel_words(sweep.widest) for sweep in self.sweeps)

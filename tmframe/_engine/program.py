@@ -94,6 +94,7 @@ class Stage:
             "further_cost": sweep.further_sites * site_cost,
             "last_sites": sweep.last_sites,
             "own_bound": self.own_bound.address if self.own_bound else 0,
+            "watches": plan.watches_bound,
             "series": sweep.series,
             "moduli": self._keep(np.resize(np.repeat(plan.primes, sweep.series), self._longest)),
             "entry_shift": max((sweep.entry & -sweep.entry).bit_length() - 1, 0),

@@ -26,6 +26,7 @@ class Request:
     prime_bits: int = 62
     cut_height: int | None = None
     minimise: bool = True  # False for a stored run whose keys hold every letter of the rule
+    least_span: int = 0  # in columns, only objects with at least this w + l - 1 are wanted
 
     def __post_init__(self) -> None:
         if self.limit is None and self.box is None:

@@ -5,19 +5,20 @@ Between two commits the state is whole: shelves, totals, and how far each shelf 
 """
 
 import math
-from collections import deque
-from collections.abc import Iterator
+from collections import defaultdict, deque
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import groupby
 from operator import attrgetter
 
+from tmframe._engine.discards import Discards
 from tmframe._engine.job import LEFT, OWN
 from tmframe._engine.layout import ALL_HASHES, header, words_of
 from tmframe._engine.pieces import Piece
 from tmframe._engine.places import ALL_SIZES, END, Part, Phase, Place, Target
 from tmframe._engine.plan import Plan
 from tmframe._engine.shelves import Shelf, TaskSizes
-from tmframe._engine.sweeps.base import Sweep
+from tmframe._engine.sweeps.base import Seed, Sweep
 from tmframe._engine.totals import Totals
 from tmframe._engine.worker import Result, Task
 
@@ -38,7 +39,8 @@ class Schedule:
     compresses: whether new tasks are to compress what they write. It may change at any time.
     """
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, seeds: Iterable[Seed] | None = None) -> None:
+        """With `seeds`, it follows those signatures of the plan's last sweep, and no others."""
         self.plan = plan
         self.shelves: dict[Place, Shelf] = {}
         self.totals = Totals(plan)
@@ -51,6 +53,10 @@ class Schedule:
         ]
         self._underway: dict[Place, _Underway] = {}
         self._owner: dict[Task, _Underway] = {}
+        self.discards = Discards()
+        if seeds is not None:
+            self.opened = len(self._openings)
+            self._sow(seeds)
 
     @property
     def finished(self) -> bool:
@@ -116,16 +122,21 @@ class Schedule:
             del self.shelves[underway.place], self._underway[underway.place]
 
     def _seed(self) -> None:
-        number, primes = self._openings[self.opened][1], self.plan.primes
+        number = self._openings[self.opened][1]
         self.opened += 1
-        sweep = self._sweep
-        for place, stop, values, key, size in sweep.seeds(sweep.openings[number]):
+        self._sow(self._sweep.seeds(self._sweep.openings[number]))
+
+    def _sow(self, seeds: Iterable[Seed]) -> None:
+        primes, records = self.plan.primes, defaultdict(list)
+        for place, stop, values, key, size in seeds:
             large = max(map(abs, values)) >= min(primes) // 2
             terms = [value % prime for prime in primes for value in values] if large else values
-            key_words = words_of(key, sweep.key_words(place.width))
-            piece = Piece.of_record([header(size, size + 1, large), *key_words, *terms])
+            key_words = words_of(key, self._sweep.key_words(place.width))
+            records[place, stop].append([header(size, size + 1, large), *key_words, *terms])
+        for (place, stop), some in records.items():
+            piece = Piece.of_records(some)
             self.shelves.setdefault(place, Shelf(stop)).add(piece, piece.index)
-            self.stored += 1
+            self.stored += piece.records
 
     def _free(self) -> Iterator[Place]:
         """The shelves that no other can still add to, in order.
@@ -255,6 +266,8 @@ class Schedule:
         sweep = self._sweep
         self.steps += result.steps
         self.stored -= result.loaded
+        if result.discards is not None:
+            self.discards.add(part, result.discards)
         for key, lo, residues in result.finished:
             self.totals.add(part, key, lo, residues)
         for destination, piece, index in result.outputs:

@@ -10,7 +10,18 @@ from numpy.typing import NDArray
 
 from tmframe._engine import job as fields
 from tmframe._engine import native
-from tmframe._engine.job import CHUNK, DESTINATIONS, FINISHED, SPARE, Job, Query, Sink, structure
+from tmframe._engine.job import (
+    CHUNK,
+    DESTINATIONS,
+    DISCARD_WORDS,
+    FINISHED,
+    MOST_DISCARDS,
+    SPARE,
+    Job,
+    Query,
+    Sink,
+    structure,
+)
 from tmframe._engine.layout import ALL_HASHES, KEY_WORDS, MAX_SLOTS, MOST_WORDS
 from tmframe._engine.memory import Array, address, aligned, first_byte
 from tmframe._engine.pieces import Arena, Piece, StoredPiece, fresh, terms_of
@@ -57,13 +68,21 @@ class Result:
     finished: list[tuple[int, int, Array]] = field(default_factory=list)
     steps: int = 0
     loaded: int = 0
+    discards: Array | None = None
 
 
 class Worker:
     def __init__(
-        self, program: Program, stopping: Callable[[], bool] = lambda: False, lends: bool = False
+        self,
+        program: Program,
+        stopping: Callable[[], bool] = lambda: False,
+        lends: bool = False,
+        slack: int = 0,
     ) -> None:
-        """With `lends`, the pieces of a result are valid only until the next task."""
+        """With `lends`, the pieces of a result are valid only until the next task.
+
+        `slack` is taken off the model's own bound.
+        """
         self._fetched, self._lent = Arena(), Arena() if lends else None
         self._program, self._stopping = program, stopping
         self._primes = np.array(program.plan.primes)
@@ -83,6 +102,7 @@ class Worker:
             ("bit_planes", 32 * 8 * most, np.int8),
             ("stack", 3 * 32 * (MAX_SLOTS // 2 + 2), np.int8),
             ("letters", CHUNK * (1 + 2 * MAX_SLOTS), np.int8),
+            ("discards", MOST_DISCARDS * DISCARD_WORDS * program.plan.watches_bound, np.int64),
             ("totals", 2 * DESTINATIONS, np.int64),
             ("sinks", 4 * DESTINATIONS, np.int64),
         ]:
@@ -90,7 +110,7 @@ class Worker:
         self._arrays["sizes"][:] = 0
         self._sinks = (structure(Sink) * DESTINATIONS).from_buffer(self._arrays["sinks"])
         self._query = structure(Query).from_buffer(self._arrays["query"])
-        self._query.limit = program.plan.limit
+        self._query.limit, self._query.slack = program.plan.limit, slack
         self._query.letters, self._query.limits = (first_byte(self._arrays[a]) for a in ("letters", "limits"))
         self._size_blocks(1 << 14)
         self._size_values(1 << 18)
@@ -108,6 +128,10 @@ class Worker:
         self._advance(task.part, task.edges, sources, task.compresses)
         del fetched
         result = Result(steps=self._job.steps, loaded=self._job.loaded)
+        if discards := min(self._job.discarded, MOST_DISCARDS):
+            result.discards = (
+                self._arrays["discards"][: discards * DISCARD_WORDS].reshape(discards, -1).copy()
+            )
         pieces = self._sort(task.bits)
         if finished := pieces.pop(FINISHED, None):
             if finished.records > MERGE_FINISHED:
@@ -141,7 +165,7 @@ class Worker:
         self._arrays["totals"][:] = 0
         job.sources, job.source_count, job.edges = address(sources), len(sources), address(edges)
         job.action, job.block, job.block_count = fields.ADVANCE, 0, blocks
-        job.steps = job.loaded = job.staging_used = job.staged_count = 0
+        job.steps = job.loaded = job.discarded = job.staging_used = job.staged_count = 0
         job.compresses = compresses
         words = narrow = stage.sweep.kernel_words(part.width) if part.width else 1
         widened = 0

@@ -1,8 +1,8 @@
 """The neighbours that a new site meets, and what their roles say of how they are linked."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import cache
-from typing import Any, NamedTuple, Self, TypeVar
+from typing import NamedTuple, Self, TypeVar
 
 from tmframe._errors import ModelError
 from tmframe._rules.letters import BLANK, Letter, Outcome, has_earlier, has_later, spell
@@ -10,12 +10,7 @@ from tmframe._rules.letters import BLANK, Letter, Outcome, has_earlier, has_late
 T = TypeVar("T")
 
 
-class _Pair(NamedTuple):
-    lower: Letter
-    upper: Letter
-
-
-class Kink(_Pair):
+class Kink(tuple[Letter, Letter]):
     """The decided neighbours of the new site (x, y). As a tuple it is (lower, upper) on every lattice.
 
     Attributes:
@@ -26,6 +21,8 @@ class Kink(_Pair):
         state: that of the whole object so far. It is 0 before the first site.
     """
 
+    lower: Letter
+    upper: Letter
     third: Letter
     neighbours: tuple[Letter, ...]
     state: int
@@ -42,7 +39,7 @@ class Kink(_Pair):
         corner: bool | None = False,
     ) -> Self:
         self = tuple.__new__(cls, (lower, upper or BLANK))
-        self.third = third or BLANK
+        self.lower, self.upper, self.third = lower, upper or BLANK, third or BLANK
         self.neighbours = (*self, third) if third else (lower, upper) if upper else (lower,)
         self.state, self._corner = state, corner
         self._key = (self.neighbours, state, bool(corner)) if state or corner else self.neighbours
@@ -86,20 +83,11 @@ class Kink(_Pair):
         return hash(self._key)
 
     def __repr__(self) -> str:
-        return f"Kink({', '.join(f'{name}={value!r}' for name, value in self._given().items() if value)})"
+        given = dict(zip(NEIGHBOURS, self.neighbours, strict=False), state=self.state, corner=self._corner)
+        return f"Kink({', '.join(f'{name}={value!r}' for name, value in given.items() if value)})"
 
-    def _given(self) -> dict[str, Any]:
-        letters = dict(zip(NEIGHBOURS, self.neighbours, strict=False))
-        return letters | {"state": self.state, "corner": self._corner}
-
-    @classmethod
-    def _make(cls, iterable: Iterable[Letter]) -> Self:  # type: ignore[override]
-        return cls(*iterable)
-
-    def _replace(self, **changes: Any) -> Self:
-        return type(self)(**self._given() | changes)
-
-    __replace__ = _replace
+    def __getnewargs__(self) -> tuple[Letter, ...]:
+        return self.neighbours
 
 
 NEIGHBOURS = "lower", "upper", "third"

@@ -95,10 +95,10 @@ def marks_of(plan: Plan, mark: str) -> dict[str, Any]:
 
 def as_begun(plan: Plan, manifest: dict[str, Any]) -> Plan:
     """A run that began with a table that was not minimised goes on with that."""
-    if manifest.get("encoding") != snapshot.encoding(plan):
+    if not snapshot.reads_alike(plan, manifest["encoding"]):
         with contextlib.suppress(InputError):
             whole = Plan(replace(plan.request, minimise=False))
-            if manifest.get("encoding") == snapshot.encoding(whole):
+            if snapshot.reads_alike(whole, manifest["encoding"]):
                 return whole
     return plan
 
@@ -121,10 +121,18 @@ def check_same(path: Path, plan: Plan, found: dict[str, Any], wanted: dict[str, 
             f"The run in {path} began before {model} changed its {part}: "
             "restore that as it was, or start again in a new folder."
         )
-    same = found["fingerprint"] == wanted["fingerprint"] or (
-        "claims" not in found and found["fingerprint"] == identity.fingerprint(plan, patient=True)
+    names = snapshot.variables_in(found["encoding"])
+    same = (
+        found["fingerprint"] == wanted["fingerprint"]
+        or found["fingerprint"] == identity.fingerprint(plan, variables=names)
+        or ("claims" not in found and found["fingerprint"] == identity.fingerprint(plan, True, names))
     )
-    if not (same and found["encoding"] == wanted["encoding"] and suffice(primes, max(plan.bounds))):
+    if plan.unproven and same and not snapshot.reads_alike(plan, found["encoding"]):
+        raise InputError(
+            f"The run in {path} has relied on the {' and '.join(sorted(plan.unproven))} symmetry of {model}, "
+            "which its table does not prove, so its digits may be wrong: start again in a new folder."
+        )
+    if not (same and snapshot.reads_alike(plan, found["encoding"]) and suffice(primes, max(plan.bounds))):
         raise InputError(
             f"{model} or its payloads have changed since the run in {path} "
             "began: restore them as they were, or start again in a new folder."

@@ -25,6 +25,7 @@ from tmframe._runs.progress import Forecast, Progress
 from tmframe._runs.resources import Resources
 from tmframe._runs.store import OutOfMemory, Store, out_of_memory
 from tmframe._runs.threads import Threads
+from tmframe._runs.watch import Watch
 from tmframe._series import Series
 
 if TYPE_CHECKING:
@@ -121,7 +122,7 @@ class _Run:
         self._threads = resources.threads or machine.usable_cores()
         cap = None if resources.memory is None else machine.parse_size(resources.memory)
         self._store = Store(directory.folder if directory and resources.run_dir else None, cap, self._threads)
-        self._schedule = Schedule(plan)
+        self._schedule, self._watch = Schedule(plan), Watch(self._program)
         self._forecast: Forecast | None = None
         self._signal = 0
         self._whole = True  # false while the schedule changes, when it is unfit for a checkpoint
@@ -183,6 +184,7 @@ class _Run:
 
     def _chores(self) -> None:
         self._store.keep_within_memory(self._schedule)
+        self._watch.take_turn(self._schedule)
         now, resources = time.monotonic(), self._resources
         every = self._interval if resources.checkpoint_every is None else resources.checkpoint_every
         if now - self._checkpointed >= every:
@@ -213,6 +215,7 @@ class _Run:
         )
 
     def _checkpoint(self, due: bool = False) -> None:
+        self._watch.take_turn(self._schedule, now=True)  # so that no checkpoint skips the watch
         began = time.monotonic()
         if self._resources.run_dir:
             self._write_checkpoint()

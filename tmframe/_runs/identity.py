@@ -3,8 +3,9 @@
 import hashlib
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from tmframe._engine.carry import SAMPLE_SITES
@@ -16,6 +17,7 @@ from tmframe._oeis import Oeis, as_record
 from tmframe._plugins import Registry
 from tmframe._rules import tabulated
 from tmframe._runs.small import run_small
+from tmframe._runs.watch import watched_claims
 from tmframe._version import VERSION
 
 SAFE_SPAN, MOST_STEPS = 13, 2_000_000  # a small count past both of these may never end
@@ -53,11 +55,12 @@ def recreate(described: Mapping[str, Any], registry: Registry) -> Request:
     )
 
 
-def fingerprint(plan: Plan, patient: bool = False) -> str:
+def fingerprint(plan: Plan, patient: bool = False, variables: Sequence[str] = ()) -> str:
     """A hash of what the model and its payloads mean: table, symmetries, matrices and small counts.
 
     Stored runs hold it, so what goes into it is part of their format. The small counts are left out
-    where they could far outlast the count itself, unless it is `patient`.
+    where they could far outlast the count itself, unless it is `patient`. `variables` are the names that
+    the variables had when a stored run began.
     """
     model, carry = plan.model, plan.carry
     rule = tabulated(model.rule)
@@ -89,7 +92,7 @@ def fingerprint(plan: Plan, patient: bool = False) -> str:
     meaning = {
         "table": table,
         "symmetries": symmetries,
-        "names": [plan.variables, carry.columns],
+        "names": [variables or plan.variables, carry.columns],
         "adds": [carry.adds[context] for context in carry.contexts],
         "initial": carry.initial,
         "matrices": [sorted(matrix.items()) for matrix in matrices],
@@ -124,14 +127,19 @@ def oeis_record(plan: Plan) -> Oeis | None:
 
 def provenance(plan: Plan, mark: str) -> dict[str, str]:
     request = plan.request
+    origins = plan.model.origin, *(payload.origin for payload in request.payloads)
+    files = [Path(origin.plugin).name for origin in origins if origin.is_file]
     facts = {
         "model": plan.model.name,
         "parameters": " ".join(f"{name}={value}" for name, value in plan.model.parameters.items()),
         "payload": " ".join(payload.name for payload in request.payloads) or "none",
         "lattice": plan.model.lattice.name,
+        "plugin": ", ".join(dict.fromkeys(files)),
+        "concatenation": "" if request.box or request.width else ", ".join(plan.model.concatenation),
         "box": "x".join(map(str, request.box or ())),
         "width": str(request.width or ""),
         "sweep": sweep_in_words(plan.sweep, plan.method.height) + ("" if request.prune else ", unpruned"),
+        "watched": ", ".join(watched_claims(plan)),
         "primes": " ".join(map(str, plan.primes)),
         "version": f"tmframe {VERSION}",
         "fingerprint": mark,

@@ -23,6 +23,21 @@ def encoding(plan: Plan) -> dict[str, Any]:
     return {"sweeps": [first, *others]} if others else first
 
 
+def variables_in(stored: Mapping[str, Any]) -> list[str]:
+    """The names that the further variables have in a stored encoding."""
+    return [name for name, _ in stored.get("sweeps", [stored])[0]["variables"]]
+
+
+def reads_alike(plan: Plan, stored: Mapping[str, Any]) -> bool:
+    """Whether a plan has this encoding, apart from the names of its variables, which change no digit."""
+
+    def nameless(whole: Mapping[str, Any]) -> list[dict[str, Any]]:
+        sweeps = whole.get("sweeps", [whole])
+        return [sweep | {"variables": [bits for _, bits in sweep["variables"]]} for sweep in sweeps]
+
+    return nameless(encoding(plan)) == nameless(stored)
+
+
 def take(
     schedule: Schedule, store: Store, folder: Path | None = None
 ) -> tuple[dict[str, Any], list[FilePiece]]:

@@ -82,10 +82,10 @@ def list_plugins(plugin: PluginFiles = None) -> None:
     for name, model in sorted(registry.models.items()):
         defaults = "".join(f" [{parameter}={value}]" for parameter, value in model.parameters.items())
         about = f"{model.description}{defaults} ({', '.join(model.lattices)})"
-        table.append(("model", name, registry.origins[model], about.lstrip()))
+        table.append(("model", name, model.origin.plugin, about.lstrip()))
     for name, payload in sorted(registry.payloads.items()):
         about = f"{payload.description} ({', '.join(payload.lattices)})"
-        table.append(("payload", name, registry.origins[payload], about.lstrip()))
+        table.append(("payload", name, payload.origin.plugin, about.lstrip()))
     print_table(table)
 
 

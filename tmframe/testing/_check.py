@@ -70,7 +70,7 @@ def check(
 
     passed = [f"All {cells} cells agree with a union-find reading.", _survey_summary(survey)]
     say("Checking the model's claims on each ...")
-    passed += _check_claims(survey)
+    passed += check_claims(survey)
     carried = [Carried(payload, survey) for payload in adapted]
     for each in carried:
         say(f"Checking the payload {each.payload.name} on each ...")
@@ -90,9 +90,11 @@ def check(
     subject += f" with {' and '.join(payload.name for payload in chosen)}" if chosen else ""
     subject += "" if survey.geometry is SQUARE else f" on the {model.lattice} lattice"
     unchecked = _unchecked(survey, carried, n, engine)
-    return Report(
-        subject, limit if definition else None, tuple(passed), unchecked, survey.unexercised, survey.unreached
+    unexercised, unreached = (
+        {sweep: survey.unused(uses) for sweep, uses in used.items()}
+        for used in (survey.used_by_small, survey.used)
     )
+    return Report(subject, limit if definition else None, tuple(passed), unchecked, unexercised, unreached)
 
 
 def step(
@@ -118,7 +120,7 @@ def _fitted(payload: Payload, model: Model) -> Payload:
 
 
 def _default_size(model: Model, definition: Definition | None) -> int:
-    n = geometry_of(model).quick[definition.of_bonds if definition else _picks_bonds(model.rule)]
+    n = geometry_of(model).quick[definition.of_bonds if definition else picks_bonds(model.rule)]
     if model.least_size > n:
         return model.least_size if definition and model.least_size <= definition.reach else n
     return n + (model.least_size - n) % model.size_step if model.size_step <= 2 else n
@@ -137,13 +139,13 @@ def _occupied_outcomes(rule: Rule) -> list[tuple[int, int, int]]:
     return found
 
 
-def _picks_bonds(rule: Rule) -> bool:
+def picks_bonds(rule: Rule) -> bool:
     return any(joined < live for _, joined, live in _occupied_outcomes(rule))
 
 
 def _reach_alone(model: Model) -> int:
     """The most sites of a survey with no definition, which keeps every choice of bonds on them."""
-    return geometry_of(model).most[_picks_bonds(model.rule)]
+    return geometry_of(model).most[picks_bonds(model.rule)]
 
 
 def _complete_to(survey: Survey) -> int:
@@ -167,7 +169,7 @@ def _survey_summary(survey: Survey) -> str:
     return sentence + "."
 
 
-def _check_claims(survey: Survey) -> list[str]:
+def check_claims(survey: Survey) -> list[str]:
     model, passed = survey.model, []
     _claims.check_size_step(survey)
     for reflection in _claims.declared(model):

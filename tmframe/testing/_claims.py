@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tmframe._lattices import Site
-from tmframe._model import Boundary, Model, boundary_of
+from tmframe._model import Boundary, Model
 from tmframe._rules import tabulated
 from tmframe._rules.letters import spell
 from tmframe.testing._definition import whole
@@ -19,7 +19,7 @@ from tmframe.testing._report import CheckError, running
 from tmframe.testing._shapes import Shape
 from tmframe.testing._survey import Survey
 
-_View = tuple[Signature, int, int, bool, bool, int]  # a BoundaryInState, with letters for its roles and tags
+_View = tuple[Signature, int, int, bool, bool, int]  # a Boundary, with letters for its roles and tags
 
 
 def declared(model: Model) -> list[str]:
@@ -166,12 +166,13 @@ class _Plain(np.ndarray[Any, Any]):
 def _ask_bound(model: Model, sweep: str, view: _View) -> int:
     arrays: Any = [np.array(values, dtype=np.int8).view(_Plain) for values in zip(*view[0], strict=True)]
     what = f"The {sweep} bound, on {_spelt(view)},"
-    return number("bound", what, model.bounds[sweep], boundary_of(model.rule, *arrays, *view[1:]))
+    return number("bound", what, model.bounds[sweep], Boundary._make((*arrays, *view[1:])))
 
 
 def _spelt(view: _View) -> str:
-    rest = ", ".join(f"{name}={value}" for name, value in zip(Boundary._fields[2:], view[1:], strict=False))
-    return f"the signature {spell(view[0])} ({rest}{f', state={view[-1]}' * bool(view[-1])})"
+    items = dict(zip(Boundary._fields[2:], view[1:], strict=True))
+    shown = (f"{name}={value}" for name, value in items.items() if value or name != "state")
+    return f"the signature {spell(view[0])} ({', '.join(shown)})"
 
 
 def _overestimate(

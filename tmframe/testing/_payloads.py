@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from tmframe._formulas import columns_of, value_on
 from tmframe._lattices import Site
-from tmframe._payload import COUNT, Move, Payload, move_among
+from tmframe._payload import COUNT, Move, Payload
 from tmframe._rules import tabulated
 from tmframe.testing._claims import declared, number
 from tmframe.testing._definition import whole
@@ -73,7 +73,7 @@ class Carried:
         geometry = self.survey.geometry
         probe = {name: 1000**power for power, name in enumerate(self._start)}
         for site, reads in zip(geometry.sites_of(*_SHIFT), geometry.reads, strict=True):
-            move = move_among(*site, False, (False,) * reads, (False,) * reads)
+            move = Move(*site, False, (False,) * reads, (False,) * reads)
             if any(self._added(move)) or self._carry(probe, [move]) != probe:
                 part = "variables" if any(self._added(move)) else "update"
                 raise self._fault(part, "changes at an empty site with no occupied neighbour: it must not.")
@@ -130,7 +130,7 @@ class Carried:
 
     def _check_translation(self, built: Built) -> None:
         shape = _bonded(built)
-        shift = tuple(shape.geometry.period * cells for cells in _SHIFT)
+        shift = tuple(shape.geometry.period * cells * (1 + len(shape.sites) // 8) for cells in _SHIFT)
         moved = _Marked(shape, built.marks).moved(*shift)
         if change := _change(self.values[built], self._evaluate(moved, built.size, "columns")):
             fix = "take out its translate" if self.payload.series else "a variable may not read x and y"
@@ -164,14 +164,15 @@ class Carried:
         """Build some rows of an object, apply a matrix, and build the other rows of its image."""
         row_of = image.shape.geometry.row_of
         first, second = _moves(self._as_built(built, _bonded(built), sweep), sweep), _moves(image, sweep)
-        lead = row_of(second[0][:2], sweep) - row_of(first[0][:2], sweep)
+        rows = {move: row_of((move.x, move.y), sweep) for move in (*first, *second)}
+        lead = rows[second[0]] - rows[first[0]]
         ends = replay(self.survey.reader, _bonded(built), sweep).complete
         prefixes = [prefix for end in ends if end.size == built.size for prefix in _one_way(end)]
         sizes = {row_of(prefix.site, sweep): prefix.size for prefix in prefixes}
         for row, size in list(sizes.items())[:-1]:
-            series = self._carry(self._start, [move for move in first if row_of(move[:2], sweep) <= row])
+            series = self._carry(self._start, [move for move in first if rows[move] <= row])
             series = series | _applied(self._matrix(part, *arguments, size), series)
-            series = self._carry(series, [move for move in second if row_of(move[:2], sweep) > row + lead])
+            series = self._carry(series, [move for move in second if rows[move] > row + lead])
             if change := _change(self.values[built], self._read(series, built.size)):
                 later = {site: "+" for site in built.shape.sites if row_of(site, sweep) > row}
                 raise self._fault(
@@ -263,8 +264,8 @@ def _moves(placed: _Marked, sweep: str) -> Sequence[Move]:
     for site in sorted(near | sites, key=lambda site: geometry.sweep_key(site, sweep)):
         neighbours = tuple([each in sites for each in geometry.earlier(site)])
         joins = tuple([bond in bonds for bond in geometry.bonds_back(site)])
-        given = marks.get((site, False), ""), marks.get((geometry.earlier(site)[0], True), "")
-        moves.append(move_among(*site, site in sites, neighbours, joins, given))
+        given = marks.get((site, False)), marks.get((geometry.earlier(site)[0], True))
+        moves.append(Move(*site, site in sites, neighbours, joins, *given))
     return moves
 
 

@@ -40,14 +40,20 @@ class Survey:
     Making one raises CheckError unless the sweeps, and the definition if any, agree on each shape.
     """
 
-    def __init__(self, model: Model, definition: Definition | None, elements: int) -> None:
+    def __init__(
+        self,
+        model: Model,
+        definition: Definition | None,
+        elements: int,
+        larger: Iterable[Shape] = (),
+    ) -> None:
         self.model, self.definition, self.elements = model, definition, elements
         self.reader, self.geometry = Reader(model.rule), geometry_of(model)
         self.sweeps = self.geometry.sweeps
         self.objects: list[Built] = []  # smallest first
         self.tallies: dict[Shape, Tally] = {}  # less the small shapes that are never built
         self.larger: list[Shape] = []
-        self._used: dict[str, set[Use]] = {sweep: set() for sweep in self.sweeps}
+        self.used: dict[str, set[Use]] = {sweep: set() for sweep in self.sweeps}
         self._settled: set[int] = set()  # final states that the rule has rightly accepted or refused
         self._compared = (
             [model.rule.variables.index(name) for name in definition.variables] if definition else []
@@ -59,9 +65,9 @@ class Survey:
             wrong = [shape for shape in shapes(count, of_bonds, self.geometry) if not self._admit(shape)]
             if wrong:
                 raise self._disagreement(wrong[0], smallest=True)
-        self.unexercised = {sweep: self._unused(sweep) for sweep in self.sweeps}
+        self.used_by_small = {sweep: set(uses) for sweep, uses in self.used.items()}
 
-        candidates = larger_shapes(self.reader, self.geometry, of_bonds, elements)
+        candidates = larger or larger_shapes(self.reader, self.geometry, of_bonds, elements)
         deadline = time.monotonic() + _SECONDS_FOR_LARGER
         for shape in candidates:
             if time.monotonic() > deadline:
@@ -70,7 +76,6 @@ class Survey:
                 raise self._disagreement(shape, smallest=False)
             self.tallies.setdefault(shape, Counter())
             self.larger.append(shape)
-        self.unreached = {sweep: self._unused(sweep) for sweep in self.sweeps}
         self.objects.sort(key=lambda built: built.size)
 
     def describe(self, tally: Tally, names: Iterable[str] | None = None) -> str:
@@ -101,7 +106,7 @@ class Survey:
             self.tallies[shape] = tally
             self.objects += [Built(shape, e.bonds, e.size, e.adds, e.ways, e.marks) for e in ends["columns"]]
             for sweep in self.sweeps:
-                self._used[sweep] |= _uses(ends[sweep])
+                self.used[sweep] |= _uses(ends[sweep])
         return True
 
     def _check_marks(self, shape: Shape, ends: dict[str, list[Prefix]]) -> None:
@@ -188,7 +193,8 @@ class Survey:
         sweep = min(self.sweeps, key=lambda sweep: len(tallies[sweep]))
         return CheckError(
             "table",
-            f"The two sweeps disagree on {which}. In columns, the table {self.describe(tallies['columns'])}. "
+            f"The rule depends on the order of the sweep. The two sweeps disagree on {which}. "
+            f"In columns, the table {self.describe(tallies['columns'])}. "
             f"On the diagonal, it {self.describe(tallies['diagonal'])}.{self._clue(shape, sweep)}",
         )
 
@@ -215,12 +221,13 @@ class Survey:
                 f"no {state} outcome that leads to it (signature {spell(source)}, lower at site {lower})."
             )
         uses = _uses(ends)
-        suspects = uses - self._used[sweep]
+        suspects = uses - self.used[sweep]
         lead = "It is the first to use" if suspects else "It uses"
         named = sorted({f"cell {use}" if use.kink else str(use) for use in suspects or uses})
         return f"{exhibit(picture(shape))}\n{lead} {', '.join(named)}."
 
-    def _unused(self, sweep: str) -> tuple[str, ...]:
+    def unused(self, used: set[Use]) -> tuple[str, ...]:
+        """The other outcomes that can lead anywhere."""
         unused = []
         for kink in sorted(tabulated(self.model.rule).cells, key=_listing_order):
             # The least signature around this kink tells which outcomes can lead anywhere.
@@ -228,9 +235,7 @@ class Survey:
             setting = kink.state, self.reader.sees_corner and kink.corner
             for occupied in (True, False) if any(site.live for site in kink.neighbours) else (True,):
                 for move in self.reader.transitions(source, at, len(kink.neighbours), occupied, *setting):
-                    if move.use not in self._used[sweep] and (
-                        move.target or move.state in self.reader.accepted
-                    ):
+                    if move.use not in used and (move.target or move.state in self.reader.accepted):
                         unused.append(str(move.use))
         return tuple(dict.fromkeys(unused))
 

@@ -38,13 +38,13 @@ def bond_perimeter(lattice: Lattice, sites: frozenset[Site], bonds: frozenset[Bo
 
 BOND_PERIMETER = Payload(
     "bond-perimeter",
-    description="A second variable t: the vacant bonds that touch the object",
+    description="A second variable b: the vacant bonds that touch the object",
     mirror=True,
     transpose=True,
     lattices={
         name: {
-            "variables": {"t": partial(new_perimeter, lattice)},
-            "definition": {"t": partial(bond_perimeter, lattice)},
+            "variables": {"b": partial(new_perimeter, lattice)},
+            "definition": {"b": partial(bond_perimeter, lattice)},
         }
         for name, lattice in LATTICES.items()
     },

@@ -53,7 +53,10 @@ def trees(max_degree: int = 4) -> Model:
             return sum(found) == 2 * (len(sites) - 1) and max(found) <= max_degree
 
         rule = TREES if most == MOST[lattice.name] else with_max_degree(most)
-        return {"rule": rule, "definition": is_tree, "oeis": OEIS.get((lattice.name, most))}
+        fields = {"rule": rule, "definition": is_tree, "oeis": OEIS.get((lattice.name, most))}
+        if (lattice.name, most) == ("square", 4):  # the case for which the paper makes this argument
+            fields["concatenation"] = ["whittington-soteros"]
+        return fields
 
     return Model(
         "trees",

@@ -42,8 +42,8 @@ class Cuts(Method):
         if reason := _not_a_product(scope.table):
             return f"Cuts need a weight that is a product over pieces, and {scope.model.name} {reason}"
         for reflection in ["mirror", "transpose"][: 1 + scope.lattice.slanted]:
-            if name := scope.lacking(reflection, with_series=False):
-                return f"Cuts sweep flat objects sideways, and {name} declares no {reflection} symmetry"
+            if reason := scope.lacking(reflection, with_series=False):
+                return f"Cuts sweep flat objects sideways, and {reason}"
         if len(scope.carry.initial) > 1:
             from tmframe._engine.cuts.heights import Heights, NoHeights
 

@@ -1,7 +1,19 @@
 """One move of the kink for a whole block, as a few tight passes over each chunk of sources."""
 
-from tmframe._engine.job import BOUND_FAILED, CHUNK, FINISHED, Job, Key, Layer, Site
+from tmframe._engine.job import (
+    BOUND_FAILED,
+    CHUNK,
+    DISCARD_WORDS,
+    EMPTY,
+    FINISHED,
+    MOST_DISCARDS,
+    Job,
+    Key,
+    Layer,
+    Site,
+)
 from tmframe._engine.kernel.blocks import (
+    FOR_PROBING,
     Block,
     chunk_of,
     clear_hashes,
@@ -14,10 +26,11 @@ from tmframe._engine.kernel.blocks import (
 )
 from tmframe._engine.kernel.bounds import find_limits
 from tmframe._engine.kernel.links import fill, relabel
-from tmframe._engine.kernel.machine import as_key, compiled, low_word
+from tmframe._engine.kernel.machine import as_key, compiled, low_word, top_bits
 from tmframe._engine.kernel.matrices import transform
 from tmframe._engine.kernel.pointers import call_address
 from tmframe._engine.kernel.records import deal
+from tmframe._engine.layout import SIZE_BITS, SIZE_MASK
 
 
 @compiled
@@ -41,8 +54,11 @@ def advance_into(job: Job, block: Block, site: Site, out: Block, bits: int) -> B
                 fill(job, targets, site)
             find_limits(job, targets.keys, targets.size, site)
             targets = grown_within_limits(job, targets, job.sizes, 0, scratch(job, 0))
-            if job.own_bound and site.kink < site.slots:  # else the kink is in a margin
+            in_margin = site.kink >= site.slots or (job.watches and site.allowed == EMPTY)
+            if job.own_bound and not in_margin:
                 _ask_model(job, targets, site)
+                if job.watches:
+                    _sample_discards(job, targets, site)
                 targets = within_limits(job, targets, 0, resized(targets, 0))
             _carry(job, targets, layer, site)
             out = collect(job, targets, out, bits)
@@ -126,6 +142,25 @@ def _ask_model(job: Job, targets: Block, site: Site) -> None:
     query.missing = site.last_row - job.row
     if call_address(job.own_bound, query) != 1:
         job.status = BOUND_FAILED
+
+
+@compiled
+def _sample_discards(job: Job, targets: Block, site: Site) -> None:
+    """Keep a uniform sample of the targets that have terms past their limits, by Vitter's reservoir."""
+    for i in range(targets.size):
+        key, window = targets.keys[i], targets.windows[i]
+        lo, hi = max(window & SIZE_MASK, job.limits[i]), window >> SIZE_BITS & SIZE_MASK
+        if lo < hi:
+            at = job.discarded
+            job.discarded += 1
+            if at >= MOST_DISCARDS:
+                at = top_bits(at * FOR_PROBING, 24) * at >> 24
+            if at < MOST_DISCARDS:
+                record = job.discards + at * DISCARD_WORDS
+                record[0] = site.slot << 32 | hi << SIZE_BITS | lo
+                for word in range(1, DISCARD_WORDS):
+                    record[word] = low_word(key)
+                    key = key >> 32 >> 32
 
 
 @compiled

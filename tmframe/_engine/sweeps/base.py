@@ -18,6 +18,9 @@ from tmframe._payload import Payload
 # For each shape and value of the variables, (lo, residues[n - lo, prime, series]).
 Sums = dict[tuple[int, ...], tuple[int, Array]]
 
+FOLDING = "merge signatures with their mirror images"
+DOUBLING = "skip objects that are wider than long, which would save much work"
+
 
 class Seed(NamedTuple):
     """A signature that a sweep starts from, with one term."""
@@ -93,6 +96,10 @@ class Sweep(ABC):
     @abstractmethod
     def shapes(self, row: int, width: int, key: int) -> Iterable[tuple[int, ...]]:
         """Under what an object that is complete in this row is counted, once for each time that it is."""
+
+    def place_after(self, row: int, width: int, first: int, slot: int) -> Place:
+        """Where a signature stands once this slot is decided. Sweeps that take a model's bound say so."""
+        raise NotImplementedError
 
     def changing(self, width: int, first: int, start: int, stop: int) -> range:
         """The slots whose occupancy or tag these steps may change."""

@@ -10,7 +10,7 @@ from tmframe._engine.job import EITHER, EMPTY, IF_LESS
 from tmframe._engine.layout import FIRST_SIDE, LAST_SIDE, ROW
 from tmframe._engine.places import Phase, Place
 from tmframe._engine.scope import Scope
-from tmframe._engine.sweeps.base import Method, Seed, Sweep
+from tmframe._engine.sweeps.base import DOUBLING, FOLDING, Method, Seed, Sweep
 from tmframe._engine.sweeps.gaps import in_slanted_columns
 from tmframe._engine.sweeps.rows import Ending, Row, Step
 
@@ -25,10 +25,8 @@ class Columns(Sweep, Method):
         self.bound = "slanted" if slanted else "columns"
         width = request.box[0] if request.box else request.width
         self._length = request.box[1] if request.box else None
-        self.folds = not slanted and scope.respects("mirror", "folding") and scope.carry.translates
-        self.doubles = width is None and scope.respects(
-            "transpose", "doubling, which may cost many times the work"
-        )
+        self.folds = not slanted and scope.respects("mirror", FOLDING) and scope.carry.translates
+        self.doubles = width is None and scope.respects("transpose", DOUBLING)
         if width and self._length and self._length < width and not scope.lacking("transpose"):
             width, self._length = self._length, width
         widest = min((scope.span + 1) // 2, extent) if self.doubles else extent
@@ -57,7 +55,7 @@ class Columns(Sweep, Method):
 
     def row(self, row: int, width: int, first: int) -> Row:
         margin, steps = self.table.margin, []
-        last_row = (self._length or (width if self.doubles else 0)) - 1
+        last_row = (self._length or self._least_length(width)) - 1
         for y in range(-margin, width + margin):
             index = width - 1 - y
             allowed = EITHER if 0 <= y < width else EMPTY
@@ -68,6 +66,12 @@ class Columns(Sweep, Method):
             ending = ending._replace(turns=IF_LESS, mirror=(self.folded, 0, width - 1))
         return Row(steps, [ending])
 
+    def _least_length(self, width: int) -> int:
+        return max(width if self.doubles else 0, self.scope.request.least_span + 1 - width)
+
+    def place_after(self, row: int, width: int, first: int, slot: int) -> Place:
+        return Place(row, width, self.slots(width) - slot, Phase.READY, first)
+
     def seeds(self, width: int) -> Iterator[Seed]:
         """An object may start at any site of a strip's first row."""
         for step in range(self.table.margin, self.table.margin + width):
@@ -75,7 +79,7 @@ class Columns(Sweep, Method):
 
     def shapes(self, row: int, width: int, key: int) -> list[tuple[int, ...]]:
         request, length = self.scope.request, row + (key & ROW)
-        if ~key & self.sides or self._length not in (None, length) or (self.doubles and length < width):
+        if ~key & self.sides or self._length not in (None, length) or length < self._least_length(width):
             return []
         boxes = [(width, length), (length, width)][: 2 if self.doubles and length > width else 1]
         return [(request.box or box) if request.by_box else () for box in boxes]

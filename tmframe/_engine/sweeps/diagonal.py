@@ -7,7 +7,7 @@ u + v in its strip.
 from tmframe._engine.layout import ROW
 from tmframe._engine.places import Phase, Place
 from tmframe._engine.scope import Scope
-from tmframe._engine.sweeps.base import Method, Seed
+from tmframe._engine.sweeps.base import DOUBLING, FOLDING, Method, Seed
 from tmframe._engine.sweeps.growing import Growing
 from tmframe._engine.sweeps.rows import Recipe
 
@@ -17,8 +17,8 @@ class Diagonal(Growing, Method):
     period = 2
 
     def __init__(self, scope: Scope) -> None:
-        self.folds = scope.respects("transpose", "folding")
-        self.doubles = scope.respects("mirror", "doubling, which may cost many times the work")
+        self.folds = scope.respects("transpose", FOLDING)
+        self.doubles = scope.respects("mirror", DOUBLING)
         super().__init__(scope, scope.carry.payloads, range(1, scope.span + 1), scope.span)
         self.sweeps = [self]
 
@@ -46,6 +46,9 @@ class Diagonal(Growing, Method):
     def shift_at(self, row: int, first: int, columns: int) -> Recipe:
         shift = (columns + (row + first) % 2 - row % 2) // 2
         return self.shifted, shift, -shift
+
+    def place_after(self, row: int, width: int, first: int, slot: int) -> Place:
+        return Place(row, max(width, first + self.pitch * slot + 1), slot + 1, Phase.READY, first)
 
     def seeds(self, width: int) -> list[Seed]:
         return [Seed(Place(0, 1, 0, Phase.SEED, 0), 1, self.carry.initial)]

@@ -1,0 +1,202 @@
+"""A rule's table without its roles: what each move weighs, apart from the cycles that it closes."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import cache
+from typing import NamedTuple
+
+from tmframe._engine.proofs.weights import (
+    PRIME,
+    Operator,
+    commute,
+    followed,
+    monomial,
+    scaled,
+    summed,
+    unknown,
+)
+from tmframe._rules import Kink, Letter, Outcome
+from tmframe._rules.entries import Entry, derive
+from tmframe._rules.kink import in_slot_order, links
+from tmframe._rules.letters import FIRST, INTERMEDIATE, ISOLATED, LAST
+from tmframe._rules.stepping import moved
+from tmframe._rules.tabulation import Tabulation
+
+
+class LocalMove(NamedTuple):
+    """A move whose live letters all have the role FIRST, or ISOLATED in a rule that builds paths.
+
+    `before` has lower, upper and third, as far as the site has them, and `after` the new site for lower.
+    """
+
+    before: tuple[Letter, ...]
+    corner: bool
+    occupied: bool
+    joins: tuple[bool, ...]
+    marks: tuple[str, str]
+    after: tuple[Letter, ...]
+
+
+Moves = dict[LocalMove, Operator]  # each operator acts on the state, and weighs the size and the variables
+
+
+class LocalRule(NamedTuple):
+    table: Tabulation
+    moves: Moves
+    starts: Moves
+
+
+def local_rule(table: Tabulation, state_map: Iterable[tuple[int, int]]) -> LocalRule | None:
+    """None if the rule reads roles in any other way, or if cycles act on states that the map changes."""
+    image = dict(state_map)
+    for paths in (False, True):
+        if paths and not _builds_paths(table):
+            break
+        cases = list(_cases(table, paths))
+        moves = {move: weight for move, cycles, weight in cases if not cycles and weight}
+        for cycle in _cycle_weights(table, cases, moves):
+            mapped = {(image.get(a, a), image.get(b, b)): weight for (a, b), weight in cycle.items()}
+            if (
+                all(weight == _closing(moves.get(move, {}), cycle, cycles) for move, cycles, weight in cases)
+                and commute(cycle, mixture(moves, "cycle"))
+                and mapped == cycle
+            ):
+                return LocalRule(table, moves, _grouped(table.starts.items(), paths))
+    return None
+
+
+def mixture(moves: Moves, name: str) -> Operator:
+    """A random sum of the moves' operators. What commutes with it commutes with each of them."""
+    return summed(
+        (place, weight * unknown(name, move)) for move in moves for place, weight in moves[move].items()
+    )
+
+
+def _closing(operator: Operator, cycle: Operator, cycles: int) -> Operator:
+    for _ in range(cycles):
+        operator = followed(operator, cycle)
+    return operator
+
+
+def _cycle_weights(
+    table: Tabulation, cases: list[tuple[LocalMove, int, Operator]], moves: Moves
+) -> Iterator[Operator]:
+    """Candidates for what each cycle does: nothing, forbid the object, or what it does in one plain move."""
+    identity = {(state, state): 1 for state in table.states}
+    yield identity
+    yield {}
+    for move, cycles, weight in cases:
+        factor = moves.get(move, {}).get((0, 0))
+        if cycles == 1 and factor and moves[move] == scaled(identity, factor):
+            yield scaled(weight, pow(factor, -1, PRIME))
+            return
+
+
+def _cases(table: Tabulation, paths: bool) -> Iterator[tuple[LocalMove, int, Operator]]:
+    """Each move at each kink that leaves the object whole, with the cycles that it need not have closed."""
+    alike = defaultdict(list)
+    for kink, entries in table.cells.items():
+        alike[_blind(kink.neighbours, paths), _corner(table, kink)].append((kink, entries))
+    is_possible = _Possible(table, paths)
+    for (_, corner), cells in alike.items():
+        by_letters = defaultdict(list)
+        for kink, entries in cells:
+            if is_possible(kink.neighbours, corner):
+                by_letters[kink.neighbours].append((kink, entries))
+        found = {letters: _grouped(some, paths, corner) for letters, some in by_letters.items()}
+        for move in {move for moves in found.values() for move in moves}:
+            lives = tuple(letter.live for letter in move.after)
+            effects = {
+                letters: _effect(tuple(each.role for each in letters), move.occupied, move.joins, lives)
+                for letters in found
+            }
+            least = min(cycles for cycles, _ in effects.values())
+            for letters, (cycles, strands) in effects.items():
+                if not strands:
+                    yield move, cycles - least, found[letters].get(move, {})
+
+
+def _grouped(cells: Iterable[tuple[Kink, list[Entry]]], paths: bool, corner: bool = False) -> Moves:
+    terms = defaultdict(list)
+    for kink, entries in cells:
+        reads, before = len(kink.neighbours), _blind(kink.neighbours, paths)
+        for entry in entries:
+            if not entry.strands:
+                after = _blind((entry.new, entry.upper, entry.third)[:reads], paths)
+                move = LocalMove(before, corner, entry.occupied, entry.joins[:reads], entry.marks, after)
+                terms[move].append(((kink.state, entry.state), _weight(entry.size, *entry.adds)))
+    return {move: summed(some) for move, some in terms.items()}
+
+
+@cache
+def _weight(*powers: int) -> int:
+    return monomial("rule", powers)
+
+
+def _corner(table: Tabulation, kink: Kink) -> bool:
+    return len(table.corners) > 1 and kink.corner
+
+
+def _blind(letters: Iterable[Letter], paths: bool) -> tuple[Letter, ...]:
+    kept = (0, ISOLATED) if paths else (0,)
+    return tuple([Letter(role if role in kept else FIRST, tag) for role, tag in letters])
+
+
+@cache
+def _effect(
+    roles: tuple[int, ...], occupied: bool, joins: tuple[bool, ...], lives: tuple[bool, ...]
+) -> tuple[int, bool]:
+    """The number of cycles that a move closes, and whether it cuts a component off."""
+    (lower, upper, third), (new, upper_stays, third_stays) = (*joins, False, False)[:3], (*lives, 1, 1)[:3]
+    outcome = Outcome(
+        occupied,
+        join_lower=lower,
+        join_upper=upper,
+        join_third=third,
+        retire=not new,
+        retire_upper=not upper_stays,
+        retire_third=not third_stays,
+    )
+    entry = derive(Kink(*map(Letter, roles)), outcome)
+    return sum(joins) - occupied + entry.gained, entry.strands
+
+
+class _Possible:
+    """Tells the kinks that can arise. Where all neighbours are joined, sites that touch are connected."""
+
+    def __init__(self, table: Tabulation, paths: bool) -> None:
+        self._paths = paths
+        self._retires = any(entry.retires for entry in table.entries())
+        self._joins_all = all(
+            sum(entry.joins) == sum(letter.live for letter in kink.neighbours)
+            for kink, entries in table.cells.items()
+            for entry in entries
+            if entry.occupied
+        )
+
+    def __call__(self, neighbours: tuple[Letter, ...], corner: bool) -> bool:
+        if self._paths and any(letter.role == INTERMEDIATE for letter in neighbours):
+            return False
+        if not self._joins_all or not (len(neighbours) == 3 or (corner and not self._retires)):
+            return True
+        roles = tuple(letter.role for letter in in_slot_order(neighbours))
+        components = links(roles).components
+        return all(
+            components[site] == components[site + 1] or not (roles[site] and roles[site + 1])
+            for site in range(len(roles) - 1)
+        )
+
+
+def _builds_paths(table: Tabulation) -> bool:
+    """Whether a component always has one live site or two, and no move isolates a site from afar."""
+    for kink, entries in table.cells.items():
+        slots = in_slot_order(kink.neighbours)
+        if any(letter.role == INTERMEDIATE for letter in slots):
+            continue
+        _, down, up = links(tuple(letter.role for letter in slots))
+        source = [*[Letter(FIRST)] * len(down), *slots, *[Letter(LAST)] * len(up)]
+        for entry in (entry for entry in entries if not entry.strands):
+            target = [each.role for each in moved(source, len(down) + (len(slots) == 3), entry, len(slots))]
+            if INTERMEDIATE in target or ISOLATED in target[: len(down)] + target[len(down) + len(slots) :]:
+                return False
+    return True
