@@ -37,7 +37,7 @@ def no_repeated_chores(request, monkeypatch):
     """These modules make hundreds of small counts, and the chores around each would double that work."""
     module = request.module.__name__.removeprefix("test_")
     digits_only = "counts", "kernel", "matrices", "lattices_counts", "compression"
-    if module in (*digits_only, "runs", "kept", "cuts_runs", "cluster"):
+    if module in (*digits_only, "runs", "kept", "cap", "cuts_runs", "cluster"):
         monkeypatch.setattr(trial, "rehearse", lambda *_: None)
     if module in (*digits_only, "random_rules"):
         monkeypatch.setattr(identity, "fingerprint", lambda *_: "")

@@ -111,7 +111,7 @@ def test_a_signal_stops_a_saved_count_at_a_checkpoint(monkeypatch):
     before = signal.getsignal(signal.SIGTERM)
     interrupt(monkeypatch, lambda: signal.raise_signal(signal.SIGTERM))
     done = run("count", "trees", "-n", 18)
-    assert (done.exit_code, "same command" in done.stderr) == (128 + signal.SIGTERM, True)
+    assert (done.exit_code, "same count" in done.stderr) == (128 + signal.SIGTERM, True)
     assert (len(kept_runs()), signal.getsignal(signal.SIGTERM)) == (1, before)
 
 

@@ -1,6 +1,7 @@
 """Arrays as the kernel is handed them."""
 
 import ctypes
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,16 +11,21 @@ from tmframe._engine.job import CHECKED
 
 LINE = 64  # bytes
 Array = NDArray[np.int64]
+Allocate = Callable[[int], Array]  # from a number of words
 _extents: list[Array] = []
+
+
+def fresh(words: int) -> Array:
+    return np.empty(words, np.int64)
 
 
 def first_byte(array: NDArray[Any]) -> int:
     return ctypes.addressof(ctypes.c_char.from_buffer(array.data)) if array.size else 0  # the quickest way
 
 
-def aligned(size: int, dtype: Any = np.int64) -> NDArray[Any]:
+def aligned(size: int, dtype: Any = np.int64, allocate: Allocate = fresh) -> NDArray[Any]:
     """An empty array that starts a cache line, so that a whole vector is read from one line and not two."""
-    raw = np.empty(size * np.dtype(dtype).itemsize + LINE, np.uint8)
+    raw = allocate((size * np.dtype(dtype).itemsize + LINE) // 8 + 1)
     return np.frombuffer(raw, dtype, size, -first_byte(raw) % LINE)
 
 

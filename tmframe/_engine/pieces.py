@@ -1,6 +1,6 @@
 """Pieces: records for one shelf, in order of hash, behind an index. `layout` describes a record."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Protocol
 
 import numpy as np
@@ -8,9 +8,8 @@ from numpy.typing import NDArray
 
 from tmframe._engine.job import SPARE
 from tmframe._engine.layout import HASH_BITS, read_header
-from tmframe._engine.memory import Array, address, first_byte
+from tmframe._engine.memory import Allocate, Array, address, first_byte, fresh
 
-Allocate = Callable[[int], Array]
 Source = tuple[int, int, int]  # a `job.Source`
 
 
@@ -19,25 +18,22 @@ def index_words(bits: int) -> int:
     return (1 << bits) // 2 + 1
 
 
-def fresh(words: int) -> Array:
-    return np.empty(words, np.int64)
-
-
 class Arena:
     """Space for arrays that live for one task only. Using the same pages again saves faulting them in."""
 
-    def __init__(self) -> None:
-        self._space, self._used = fresh(0), 0
+    def __init__(self, allocate: Allocate) -> None:
+        self._allocate, self._space, self._used = allocate, fresh(0), 0
 
     def take(self, words: int) -> Array:
         self._used += words
-        return (
-            self._space[self._used - words : self._used] if self._used <= len(self._space) else fresh(words)
-        )
+        if self._used > len(self._space):
+            return self._allocate(words)
+        return self._space[self._used - words : self._used]
 
     def clear(self) -> None:
         if self._used > len(self._space):
-            self._space = fresh(self._used + self._used // 8)
+            del self._space  # or both would take memory at once
+            self._space = self._allocate(self._used + self._used // 8)
         self._used = 0
 
 

@@ -121,6 +121,11 @@ class Schedule:
             assert shelf.done == ALL_HASHES
             del self.shelves[underway.place], self._underway[underway.place]
 
+    def abandon(self) -> None:
+        """Forget the tasks under way. Their shelves wait again, as they would after a checkpoint."""
+        self._underway.clear()
+        self._owner.clear()
+
     def _seed(self) -> None:
         number = self._openings[self.opened][1]
         self.opened += 1

@@ -23,8 +23,8 @@ from tmframe._engine.job import (
     structure,
 )
 from tmframe._engine.layout import ALL_HASHES, KEY_WORDS, MAX_SLOTS, MOST_WORDS
-from tmframe._engine.memory import Array, address, aligned, first_byte
-from tmframe._engine.pieces import Arena, Piece, StoredPiece, fresh, terms_of
+from tmframe._engine.memory import Allocate, Array, address, aligned, first_byte, fresh
+from tmframe._engine.pieces import Arena, Piece, StoredPiece, terms_of
 from tmframe._engine.places import END, Part, Phase, Place, Target
 from tmframe._engine.program import Program
 from tmframe._engine.sweeps.rows import Step
@@ -78,12 +78,15 @@ class Worker:
         stopping: Callable[[], bool] = lambda: False,
         lends: bool = False,
         slack: int = 0,
+        allocate: Allocate = fresh,
     ) -> None:
         """With `lends`, the pieces of a result are valid only until the next task.
 
-        `slack` is taken off the model's own bound.
+        `slack` is taken off the model's own bound. All large arrays come from `allocate`, and if that
+        raises, the worker is of no further use.
         """
-        self._fetched, self._lent = Arena(), Arena() if lends else None
+        self._fetched, self._lent = Arena(allocate), Arena(allocate) if lends else None
+        self._new = allocate
         self._program, self._stopping = program, stopping
         self._primes = np.array(program.plan.primes)
         self._job = structure(Job)()
@@ -196,12 +199,16 @@ class Worker:
         for destination in totals.nonzero()[0].tolist():
             records, words = divmod(int(totals[destination]), 1 << 32)
             piece = pieces[destination] = Piece(
-                min(records.bit_length(), most_bits), records, words, self._lent.take if self._lent else fresh
+                min(records.bit_length(), most_bits),
+                records,
+                words,
+                self._lent.take if self._lent else self._new,
             )
             self._sinks[destination] = *piece.source[:2], piece.bits, buckets
             buckets += 1 << piece.bits
         if pieces:
-            counters = np.zeros(buckets, np.int64)
+            counters = self._new(buckets)
+            counters[:] = 0
             self._job.action, self._job.buckets = fields.SORT, address(counters)
             self._call(1)
         return pieces
@@ -209,7 +216,9 @@ class Worker:
     def _allocate(self, name: str, size: int, dtype: Any = np.int64, keep: int = 0) -> None:
         if size > MOST_WORDS:
             raise RunError("One block of signatures has outgrown 16 GB: lower n, or drop a payload.")
-        array = aligned(size + 32 * SPARE, dtype)
+        if not keep:
+            self._arrays.pop(name, None)  # or both would take memory at once
+        array = aligned(size + 32 * SPARE, dtype, self._new)
         if keep:
             array[:keep] = self._arrays[name][:keep]
         self._arrays[name] = array

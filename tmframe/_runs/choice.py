@@ -67,7 +67,7 @@ def _ranked(plan: Plan, names: list[str], resources: Resources) -> list[tuple[st
         return []
     methods = {}
     for name in names:
-        pilots = Pilots(plan, name, None, resources.say)
+        pilots = Pilots(plan, name, None, resources.say, resources.allocate)
         while pilots.climb_within(0):
             pass
         if pilots.fitted:

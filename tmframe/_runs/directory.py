@@ -232,7 +232,9 @@ class RunDirectory:
         return restored
 
     def checkpoint(self, schedule: Schedule, store: Store, seconds: float) -> None:
-        """Write, sync and read back a checkpoint. Only then let go of all but the one before it."""
+        """Write, sync and read back a checkpoint. All but the newest whole one make way for it first."""
+        number = max((_number(kept.path) for kept in self._kept), default=0) + 1
+        self._keep([kept for kept in self._kept if kept.good][:1])
         state, pieces = snapshot.take(schedule, store, self.folder)
         for parcel in {piece.parcel for piece in pieces if not piece.verified}:
             try:
@@ -243,16 +245,17 @@ class RunDirectory:
         for piece in pieces:
             if not piece.verified:
                 piece.verify()
-        number = max((_number(kept.path) for kept in self._kept), default=0) + 1
         path = self.folder / f"checkpoint-{number:06}.json"
         write_document(path, state | {"seconds": round(seconds, 3), "run": self.manifest})
         read_document(path)
+        newest = _Checkpoint(path, list({piece.parcel for piece in pieces}), good=True)
+        self._keep([newest] if schedule.finished else [newest, *self._kept])
 
-        earlier = [kept for kept in self._kept if kept.good][: 0 if schedule.finished else 1]
+    def _keep(self, checkpoints: list[_Checkpoint]) -> None:
         for kept in self._kept:
-            if kept not in earlier:
+            if kept not in checkpoints:
                 when_free(partial(kept.path.unlink, missing_ok=True))
-        self._kept = [_Checkpoint(path, list({piece.parcel for piece in pieces}), good=True), *earlier]
+        self._kept = checkpoints
 
     def sweep(self) -> None:
         """Remove what a stopped process left half done: every parcel that no checkpoint names."""

@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import gc
 import os
 import shlex
 import shutil
@@ -20,6 +21,7 @@ from tmframe._engine.schedule import Schedule
 from tmframe._errors import ModelError, RunError, TmframeError
 from tmframe._files import rescue
 from tmframe._runs import identity, machine
+from tmframe._runs.cap import Shortage
 from tmframe._runs.parcels import Damaged
 from tmframe._runs.progress import Forecast, Progress
 from tmframe._runs.resources import Resources
@@ -119,9 +121,9 @@ class _Run:
         self._plan, self._resources, self._open, self._mark = plan, resources, opener, mark
         self.directory, self._exit = directory, contextlib.ExitStack()
         self._program = Program(plan)
-        self._threads = resources.threads or machine.usable_cores()
+        threads = resources.threads or machine.usable_cores()
         cap = None if resources.memory is None else machine.parse_size(resources.memory)
-        self._store = Store(directory.folder if directory and resources.run_dir else None, cap, self._threads)
+        self._store = Store(directory.folder if directory and resources.run_dir else None, cap, threads)
         self._schedule, self._watch = Schedule(plan), Watch(self._program)
         self._forecast: Forecast | None = None
         self._signal = 0
@@ -141,9 +143,8 @@ class _Run:
                 self._resume(self.directory)
                 if self._schedule.finished:
                     return self._schedule, 0
-            runner = self._runner()
             try:
-                runner.run(self._goes_on, REPORT_EVERY)
+                self._count()
                 self._checkpoint()
             except (MemoryError, OSError, RunError) as error:
                 if self._whole and self._schedule.finished:
@@ -151,11 +152,22 @@ class _Run:
                     return self._schedule, self._store.peak
                 if self._whole and not isinstance(error, Damaged):
                     with contextlib.suppress(MemoryError, OSError, RunError):  # the one before stays
-                        self._checkpoint()
+                        self._checkpoint(due=isinstance(error, OutOfMemory))
+                        if isinstance(error, OutOfMemory) and self.directory and not self._unsaved:
+                            error.args = (f"{error} {self._how_to_resume()}",)
                 raise
             if not self._schedule.finished:
                 raise Stopped(self._signal, self._how_to_resume())
         return self._schedule, self._store.peak
+
+    def _count(self) -> None:
+        while True:
+            try:
+                return self._runner().run(self._goes_on, REPORT_EVERY)
+            except Shortage as shortage:
+                (need,) = shortage.args
+            gc.collect()  # the workers, which the error's frames refer to
+            self._store.make_room(self._schedule, need)
 
     def _resume(self, directory: "RunDirectory") -> None:
         room = 0 if self._store.cap or self._resources.client else machine.free_memory()[0] / 2
@@ -165,7 +177,7 @@ class _Run:
 
     def _runner(self) -> "Threads | Feeder":
         if self._resources.client is None:
-            return Threads(self._program, self._schedule, self._store, self._threads, self._changing)
+            return Threads(self._program, self._schedule, self._store, self._changing)
         from tmframe._runs.cluster import Cluster
         from tmframe._runs.feeding import Feeder
 
@@ -195,7 +207,7 @@ class _Run:
             and (resources.watch or self.directory or self._store.cap)
         ):
             if self._forecast is None:
-                self._forecast = Forecast(self._plan)
+                self._forecast = Forecast(self._plan, self._store.allocate)
                 if shortage := self._store.disk_shortage(self._forecast.stored_bytes):
                     resources.say(shortage)
             self._reported = now
@@ -259,7 +271,7 @@ class _Run:
             if self.directory is None:
                 return "Stopped."
             return (
-                f"Stopped. The same command takes the count up. To discard it, remove {self.directory.path}"
+                f"Stopped at a checkpoint, which the same count takes up. It is kept in {self.directory.path}"
             )
         folder = shlex.quote(os.fspath(self._resources.run_dir))
         return f"Stopped at a checkpoint. To go on: tmframe resume {folder}"

@@ -12,8 +12,8 @@ from xxhash import xxh3_64_intdigest
 
 from tmframe._engine.job import SPARE
 from tmframe._engine.layout import HASH_BITS
-from tmframe._engine.memory import Array, address
-from tmframe._engine.pieces import Allocate, Piece, Source, fresh, index_words
+from tmframe._engine.memory import Allocate, Array, address, fresh
+from tmframe._engine.pieces import Piece, Source, index_words
 from tmframe._errors import RunError
 from tmframe._files import replacing
 
@@ -59,7 +59,7 @@ class FilePiece:
         first, last = low >> shift, ((high - 1) >> shift) + 1
         with self._open() as file:
             whole = self.length <= 2 * PAGE
-            pages, skipped = self._read(file, first // 2, self.length if whole else last // 2 + 1)
+            pages, skipped = self._read(file, first // 2, self.length if whole else last // 2 + 1, allocate)
             index = pages.view(np.int32)[first - 2 * skipped : last + 1 - 2 * skipped].copy()
             start, stop = int(index[0]), int(index[-1])
             if start == stop:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from tmframe._engine import native
 from tmframe._engine.arithmetic import PRIME_BITS, primes_of
+from tmframe._engine.memory import Allocate, fresh
 from tmframe._engine.plan import METHODS, Plan
 from tmframe._engine.scope import Scope
 from tmframe._runs.small import run_small
@@ -47,7 +48,15 @@ class Pilots:
     what a row of height is worth.
     """
 
-    def __init__(self, scope: Scope, sweep: str, height: int | None, say: native.Say = native.silent) -> None:
+    def __init__(
+        self,
+        scope: Scope,
+        sweep: str,
+        height: int | None,
+        say: native.Say = native.silent,
+        allocate: Allocate = fresh,
+    ) -> None:
+        self._allocate = allocate
         self._scope, self._sweep, self._say, self._method = scope, sweep, say, METHODS[sweep]
         self.height = height or self._method.usual_height(scope, scope.limit)
         self.rungs: list[Pilot] = []
@@ -69,7 +78,8 @@ class Pilots:
         if (pilot := self._run(n, self.height_at(n))) is None:
             self._sizes.clear()
             return False
-        self.rungs += [pilot] * bool(pilot.work.steps.any())
+        if pilot.work.steps.any():
+            self.rungs.append(pilot)
         return True
 
     def climb_within(self, cost: float) -> bool:
@@ -96,18 +106,21 @@ class Pilots:
             sizes, np.array([_logs(pilot) for pilot in pilots]), n, None if self.narrow else powers
         )
         if height and (rows := height - (self.height_at(n) or 0)):
-            logs += rows * self._row_of_height(pilots[-1])
+            logs += rows * self._row_of_height()
         steps, shelves, stored = np.expm1(logs.clip(0, 200)).reshape(3, -1)
         last = pilots[-1].work
         if not self.narrow:  # small pilots show the growth of their steps sooner than that of their shelves
             stored = np.maximum(stored, last.stored_bytes * steps / np.maximum(last.steps, 1) * sizes[-1] / n)
         return Work(steps, shelves, stored, last.weights)
 
-    def _row_of_height(self, pilot: Pilot) -> Floats:
-        """What one more does to the logarithms."""
-        if pilot.plan not in self._higher:
-            self._higher[pilot.plan] = self._run(pilot.plan.limit, (pilot.plan.method.height or 0) + 1)
-        return _logs(self._higher[pilot.plan] or pilot) - _logs(pilot)
+    def _row_of_height(self) -> Floats:
+        """What one more does to the logarithms, in the largest pilot that has room for it."""
+        for pilot in reversed(self.rungs):
+            if pilot.plan not in self._higher:
+                self._higher[pilot.plan] = self._run(pilot.plan.limit, (pilot.plan.method.height or 0) + 1)
+            if higher := self._higher[pilot.plan]:
+                return _logs(higher) - _logs(pilot)
+        return np.zeros_like(_logs(pilot))
 
     def _primes_at(self, n: int) -> list[int]:
         """As many as the count has, and so small that terms outgrow a word at the same stage.
@@ -123,7 +136,10 @@ class Pilots:
         plan = Plan(request, self._primes_at(n))
         native.prepare(plan.kernels, self._say)
         began = time.perf_counter()
-        schedule, marks = run_small(plan, MOST_STEPS)
+        try:
+            schedule, marks = run_small(plan, MOST_STEPS, self._allocate)
+        except MemoryError:
+            return None
         if not schedule.finished:
             return None
         stages, positions, steps, words = np.array(marks, float).reshape(-1, 4).T

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import humanize
 import numpy as np
 
+from tmframe._engine.memory import Allocate, fresh
 from tmframe._engine.plan import Plan
 from tmframe._engine.schedule import Schedule
 from tmframe._runs.pilots import FITTED, Floats, Pilot, Pilots
@@ -32,12 +33,12 @@ class Forecast:
         stored_bytes: the most that the shelves will hold, or 0 if the pilots are too few to tell.
     """
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, allocate: Allocate = fresh) -> None:
         self._positions, self._extrapolated = SHARES, 0.0
         self._position, self._total, self.stored_bytes = -1.0, 0.0, 0.0
         self._recent: deque[tuple[float, int]] = deque()
         self._weights, self._ends = np.ones(1), np.ones(1)  # of each sweep's steps, and their last share
-        pilots = Pilots(plan, plan.sweep, plan.method.height)
+        pilots = Pilots(plan, plan.sweep, plan.method.height, allocate=allocate)
         while not pilots.narrow and pilots.climb_within(_allowance(pilots)):  # else all rows are alike
             pass
         if pilots.fitted:

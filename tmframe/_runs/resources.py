@@ -7,9 +7,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from tmframe._engine.memory import Allocate, fresh
 from tmframe._engine.request import check_whole
 from tmframe._errors import InputError
 from tmframe._runs import machine
+from tmframe._runs.cap import Cap
 from tmframe._runs.progress import Progress
 
 MOST_THREADS = 1024
@@ -46,6 +48,11 @@ class Resources:
             raise InputError(
                 "With --scheduler the workers have their own limits: drop --threads and --memory."
             )
+
+    @property
+    def allocate(self) -> Allocate:
+        """Where pilots get their arrays."""
+        return fresh if self.memory is None else Cap(self.memory).allocate
 
     @property
     def folder(self) -> Path | None:

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from tmframe._engine.memory import Allocate, fresh
 from tmframe._engine.plan import Plan
 from tmframe._engine.program import Program
 from tmframe._engine.schedule import Schedule
@@ -19,9 +20,11 @@ class Mark(NamedTuple):
     words: int
 
 
-def run_small(plan: Plan, most_steps: float = math.inf) -> tuple[Schedule, list[Mark]]:
+def run_small(
+    plan: Plan, most_steps: float = math.inf, allocate: Allocate = fresh
+) -> tuple[Schedule, list[Mark]]:
     """Do a small count here and now, or leave it unfinished after `most_steps`."""
-    schedule, worker, marks = Schedule(plan), Worker(Program(plan)), []
+    schedule, worker, marks = Schedule(plan), Worker(Program(plan), allocate=allocate), []
     while schedule.steps <= most_steps and (tasks := schedule.more_tasks(TaskSizes())):
         stage, position = schedule.stage, schedule.position
         for task in tasks:

@@ -11,16 +11,19 @@ from functools import cached_property
 from pathlib import Path
 from typing import cast
 
+from tmframe._engine.memory import fresh
 from tmframe._engine.pieces import Piece, StoredPiece
 from tmframe._engine.schedule import Schedule
 from tmframe._engine.shelves import TaskSizes
 from tmframe._errors import InputError, RunError
 from tmframe._runs import machine
+from tmframe._runs.cap import Cap
 from tmframe._runs.parcels import FilePiece, Parcel, new_name, write_parcel
 from tmframe._runs.spill import spill_folder
 
 PARCEL_BYTES = 1 << 28
-CHECKPOINTS = 3  # in a run directory at most: two, and a third being written
+CHECKPOINTS = 2  # in a run directory at most, with the one being written
+LEAST_TASK = 1 << 15  # words, below which smaller tasks save no memory
 SMALL = 1 << 17  # bytes of a piece that is spilled last, since every task that reads it pays a file's price
 LEAST_ROOM = 24 << 20  # bytes that a cap must leave, for each thread
 LITTLE = 1 << 24  # bytes of pieces, up to which the system is asked nothing
@@ -37,9 +40,11 @@ class OutOfMemory(RunError):
 
 
 class Store:
-    """Attributes:
-    cap: the resident size to stay under, if any.
-    peak: the most bytes that the shelves have had, wherever they were.
+    """It keeps a count's pieces, and decides how much of the memory they and the tasks may take.
+
+    Attributes:
+        cap: the resident size to stay under, if any.
+        peak: the most bytes that the shelves have had, wherever they were.
     """
 
     def __init__(self, folder: Path | None, cap: int | None, threads: int) -> None:
@@ -47,12 +52,15 @@ class Store:
         self._exit = contextlib.ExitStack()
         self._removals: dict[Path, weakref.finalize[..., Parcel]] = {}
         self._looked = self._next_ask = 0.0
-        self._threads = threads
-        self.cap, self.peak = cap, 0
+        self.threads, self.peak = threads, 0
+        self.cap = None if cap is None else Cap(cap)
+        self.allocate = self.cap.allocate if self.cap else fresh
+        self._short_at = -1  # the state steps at the last shortage
         self.sizes = TaskSizes(share=8 * threads, many=max(128, 4 * threads))
         self._budget = math.inf  # bytes that the shelves may have in memory
         self._most_held = self._trim_above = 0
         if cap is not None:
+            machine.return_free_memory()
             room = cap - machine.resident()
             if room < LEAST_ROOM * (threads + 1):
                 least = machine.size_in_words(cap - room + LEAST_ROOM * (threads + 1) + (1 << 20))
@@ -124,11 +132,35 @@ class Store:
             self._limit_slack(held)
         if held > LITTLE and now > self._next_ask:
             free, total = machine.free_memory()
-            self._next_ask = now + min(max(free / (FILLING * self._threads), ASK_EVERY[0]), ASK_EVERY[1])
+            self._next_ask = now + min(max(free / (FILLING * self.threads), ASK_EVERY[0]), ASK_EVERY[1])
             if self.cap is None:
                 self._budget = held + free
-            if free < min((256 + 32 * self._threads) << 20, total // 6):
+            if free < min((256 + 32 * self.threads) << 20, total // 6):
                 raise OutOfMemory(out_of_memory(machine.resident()))
+
+    def make_room(self, schedule: Schedule, need: float) -> None:
+        """The tasks under way wanted a cap of `need`: spill more, or else make them smaller, or fewer.
+
+        Raises OutOfMemory when nothing is left to give up.
+        """
+        assert self.cap
+        schedule.abandon()
+        held, sizes = sum(shelf.held for shelf in schedule.shelves.values()), self.sizes
+        if self._budget > 0:
+            self._budget = max(min(self._budget, held) - (need - self.cap.size) - self.cap.size / 16, 0)
+        elif sizes.most > LEAST_TASK:
+            halves = {name: getattr(sizes, name) // 2 for name in ("least", "most", "block")}
+            self.sizes = sizes._replace(many=2 * sizes.many, **halves)
+        elif self.threads > 1:
+            self.threads //= 2
+        elif held < need - self.cap.size or schedule.steps == self._short_at:
+            raise OutOfMemory(
+                f"This count has outgrown its --memory: one block of signatures now needs a cap of at least "
+                f"{machine.size_in_words(need)}, and later ones may need more, so give it twice that."
+            )
+        else:
+            self._short_at = schedule.steps
+        self._spill(schedule, held - self._budget)
 
     def disk_shortage(self, stored_bytes: float) -> str | None:
         """A warning, if shelves of this size and their checkpoints may not fit the disk."""
@@ -165,9 +197,9 @@ class Store:
             machine.return_free_memory()
             self._trim_above = max(machine.resident() - held, self._trim_above) + (2 << 20)
 
-    def _adjust_budget(self, cap: int, held: int) -> None:
+    def _adjust_budget(self, cap: Cap, held: int) -> None:
         """Leave room for what the workers and the allocator hold besides, and for the tasks under way."""
-        ceiling = 0.97 * cap - 4 * 8 * self.sizes.most * self._threads
+        ceiling = cap.ceiling - 4 * 8 * self.sizes.most * self.threads
         if machine.resident() > ceiling:
             machine.return_free_memory()
             self._budget = min(self._budget, max(0.95 * ceiling - (machine.resident() - held), 0))

@@ -28,12 +28,11 @@ class Threads:
         program: Program,
         schedule: Schedule,
         store: Store,
-        count: int,
         changing: Callable[[], AbstractContextManager[None]],
     ) -> None:
         """`changing` is entered around each change to the schedule."""
         self._program, self._schedule, self._store = program, schedule, store
-        self._count, self._changing = count, changing
+        self._count, self._changing = store.threads, changing
         self._turn = threading.Lock()  # guards the schedule, the store's choices and the next four
         self._ready: deque[Task] = deque()
         self._helpers: list[threading.Thread] = []
@@ -70,7 +69,7 @@ class Threads:
     def _work(self, goes_on: Callable[[], bool], patience: float | None) -> None:
         """The first thread to leave, for any reason, ends the work of all."""
         try:
-            worker = Worker(self._program, self._closed.is_set)
+            worker = Worker(self._program, self._closed.is_set, allocate=self._store.allocate)
             done: list[tuple[Task, Result]] = []
             while True:
                 with self._turn:
