@@ -5,11 +5,11 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from tmframe._engine.layout import MAX_SLOTS
 from tmframe._engine.plan import Plan
 from tmframe._errors import InputError
 from tmframe._runs import machine
 from tmframe._runs.pilots import Pilots, Work
+from tmframe._runs.reach import refuse_hopeless
 from tmframe._runs.resources import Resources
 
 FEW_SITES = 14  # any sweep counts so far at once
@@ -19,14 +19,15 @@ LAG = 8  # times fewer state steps, that the pilots of a close rival may have
 SHARE, EARLY_SHARE = 0.01, 0.15  # of the count's cost, that a pilot may take, and while none is telling
 TELLING = 400_000  # state steps of a pilot
 MOST_COST = 100_000_000  # of a pilot
-HEIGHTS = (0, -1, 1, -2, 2, -3, 3, -4, -5, -6)  # from the usual one
 SPILLING = 10  # what does not fit is chosen only if all that fits is so much dearer
 OVERHEAD = 1.25  # resident bytes for each byte on the shelves: the allocator's slack, and tasks under way
 
 
-def chosen(plan: Plan, resources: Resources) -> Plan:
-    """A stored run keeps the choice that it began with."""
+def chosen(plan: Plan, resources: Resources, to_run: bool = True) -> Plan:
+    """A stored run keeps the choice that it began with. A new one is refused if no choice could finish."""
     request, manifest = plan.request, _manifest(resources)
+    if to_run and not manifest:
+        refuse_hopeless(plan, resources)
     if request.cut_height:
         choices = []
     elif manifest:
@@ -81,8 +82,7 @@ def _ranked(plan: Plan, names: list[str], resources: Resources) -> list[tuple[st
     room, costs = _room(resources), {}
     for name, pilots in methods.items():
         near = pilots.forecast().cost < RIVAL * best
-        heights = [pilots.height + rise for rise in HEIGHTS] if pilots.height and near else [pilots.height]
-        for height in (height for height in heights if height is None or 1 <= height <= MAX_SLOTS):
+        for height in pilots.heights if near else [pilots.height]:
             work = pilots.forecast(height=height)
             costs[name, height] = work.cost * (1 if resident(work) <= room else SPILLING)
     return sorted(costs, key=costs.__getitem__)

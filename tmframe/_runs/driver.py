@@ -5,7 +5,6 @@ import errno
 import gc
 import os
 import shlex
-import shutil
 import signal
 import threading
 import time
@@ -249,7 +248,7 @@ class _Run:
         first = self.directory is None
         try:
             path.parent.mkdir(0o700, parents=True, exist_ok=True)
-            if 8 * self._schedule.words > shutil.disk_usage(path.parent).free / 2:
+            if 8 * self._schedule.words > machine.free_disk(path) / 2:
                 raise OSError(errno.ENOSPC, "it would take over half of the free space")
             if first:
                 self.directory = self._open(path)

@@ -5,6 +5,7 @@ import ctypes
 import math
 import os
 import re
+import shutil
 from collections.abc import Iterator
 from functools import cache
 from itertools import product
@@ -50,6 +51,12 @@ def free_memory() -> tuple[int, int]:
                 cached = re.findall(rf"^{prefix}(?:in)?active_file (\d+)", stat, re.M)
                 found.append((sizes[0] - sizes[1] + sum(map(int, cached)), sizes[0]))
     return min(found)
+
+
+def free_disk(path: Path) -> int:
+    """The free bytes on the disk of a folder, which need not exist yet."""
+    path = Path(os.path.abspath(path))
+    return shutil.disk_usage(next(filter(os.path.exists, (path, *path.parents)))).free
 
 
 def return_free_memory() -> None:

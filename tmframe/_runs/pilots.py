@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from tmframe._engine import native
 from tmframe._engine.arithmetic import PRIME_BITS, primes_of
+from tmframe._engine.layout import MAX_SLOTS
 from tmframe._engine.memory import Allocate, fresh
 from tmframe._engine.plan import METHODS, Plan
 from tmframe._engine.scope import Scope
@@ -18,6 +19,7 @@ from tmframe._runs.small import run_small
 Floats = NDArray[np.float64]
 TASK_COST = 6000  # in plain state steps: what Python spends on one shelf
 MOST_STEPS = 200_000_000  # of a pilot
+HEIGHTS = (0, -1, 1, -2, 2, -3, 3, -4, -5, -6)  # worth comparing, from the usual one
 FITTED = 3  # pilots of different sizes
 
 
@@ -92,6 +94,12 @@ class Pilots:
     @property
     def fitted(self) -> bool:
         return len(self.rungs) >= FITTED
+
+    @property
+    def heights(self) -> list[int | None]:
+        if self.height is None:
+            return [None]
+        return [self.height + rise for rise in HEIGHTS if 1 <= self.height + rise <= MAX_SLOTS]
 
     def height_at(self, n: int) -> int | None:
         usual = (self._method.usual_height(self._scope, size) or 0 for size in (n, self._scope.limit))

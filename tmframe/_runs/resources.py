@@ -13,6 +13,7 @@ from tmframe._errors import InputError
 from tmframe._runs import machine
 from tmframe._runs.cap import Cap
 from tmframe._runs.progress import Progress
+from tmframe._runs.spill import spill_parent
 
 MOST_THREADS = 1024
 
@@ -60,3 +61,7 @@ class Resources:
         if self.run_dir is not None:
             return Path(self.run_dir)
         return self.kept if self.kept and os.path.exists(self.kept) else None
+
+    def free_disk(self) -> int:
+        """The free bytes where the count would spill."""
+        return machine.free_disk(Path(self.run_dir or spill_parent() or "."))

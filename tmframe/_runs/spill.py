@@ -14,13 +14,17 @@ PREFIX = "tmframe-spill-"
 IN_USE = "in-use"  # made once the lock is held, so that a folder that is just being set up is left alone
 
 
+def spill_parent() -> str | Path | None:
+    """Not the system's temporary folder, unless asked: that is often memory itself."""
+    return os.environ.get("TMPDIR") or user_cache()
+
+
 @contextlib.contextmanager
 def spill_folder() -> Iterator[Path]:
-    """Not in the system's temporary folder, unless asked: that is often memory itself."""
     from tmframe._runs.lock import locked
 
     fix = "set TMPDIR to a folder on a disk, or give --run-dir"
-    if not (parent := os.environ.get("TMPDIR") or user_cache()):
+    if not (parent := spill_parent()):
         raise InputError(f"--memory has no home folder to spill to: {fix}.")
     with contextlib.ExitStack() as stack:
         try:

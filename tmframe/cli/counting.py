@@ -207,7 +207,7 @@ def estimate(
         model, n, payload, settings, lattice, by, box, width, sweep, cut_height, no_prune, prime_bits, plugin
     )
     resources = Resources(threads, memory, say=lambda message: print(message, file=sys.stderr))
-    plan = chosen(plan_for(request), resources)
+    plan = chosen(plan_for(request), resources, to_run=False)
     found = estimating.estimate(plan, threads, resources.say)
     free, cores = free_memory()[0], threads or usable_cores()
     advice = "" if found.memory < free else ", so give --memory and allow twice the time"
