@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 
 from tmframe._errors import InputError
-from tmframe._series import Series, read_series, source
+from tmframe._series import Series, read_series
+from tmframe._series.reading import source
 
 DATA = Path(__file__).parent / "data"
 TERMS = [int(line.split()[1]) for line in (DATA / "trees.txt").read_text().splitlines() if line[0] != "#"][
@@ -203,7 +204,7 @@ def test_an_oeis_sized_bfile_reads():
 
 
 def test_limits(tmp_path):
-    many = "1\n" * (source.MAX_TERMS + 1)
+    many = "1\n" * (source.MAX_ROWS + 1)
     for text in (many, many.replace("\n", ",")):
         with pytest.raises(InputError, match="more than 500,000 rows"):
             read(text)

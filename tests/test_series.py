@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from tmframe._errors import InputError
-from tmframe._series import FORMATS, Oeis, Series, check_format, read_series, render
+from tmframe._series import FORMATS, Oeis, Series, check_format, read_series
 
 POLYGONS = Series(
     ("n",),
@@ -145,7 +145,7 @@ def test_a_bfile_never_drops_a_term_or_a_variable():
 def test_long_integers_need_no_change_to_the_digit_limit(format):
     limit = sys.get_int_max_str_digits()
     series = Series(("n",), ("count",), {(1,): (-(7**9000),), (2,): (3**20000,)}, 2)
-    assert read_series(io.StringIO(render(series, format))) == series
+    assert read_series(io.StringIO(series.render(format))) == series
     assert len(repr(series)) < 150 and len(series._repr_html_()) > 17000
     assert sys.get_int_max_str_digits() == limit
 

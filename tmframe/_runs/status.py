@@ -24,7 +24,7 @@ from tmframe._runs.lock import has_flock, locked, why_locked
 from tmframe._runs.machine import size_in_words
 from tmframe._runs.parcels import Damaged
 from tmframe._runs.progress import duration_in_words
-from tmframe._series.formats import one_line
+from tmframe._series import one_line
 
 
 def fit_of(path: Path, registry: Registry) -> str:

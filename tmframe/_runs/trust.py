@@ -14,7 +14,7 @@ from typing import Any
 
 from tmframe._errors import InputError
 from tmframe._files import user_state
-from tmframe._series.formats import one_line
+from tmframe._series import one_line
 
 
 def remember_plugins(manifest: dict[str, Any]) -> None:

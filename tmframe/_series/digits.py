@@ -10,13 +10,13 @@ from numbers import Rational
 from typing import SupportsIndex
 
 Term = int | Fraction
-"""A value of a series. A whole one is always an `int`."""
+"""A term is a value of a series. A whole one is always an `int`."""
 
 _ALWAYS_ALLOWED = 640  # the least that sys.set_int_max_str_digits accepts
 
 
 def as_term(value: SupportsIndex | Rational) -> Term:
-    """`value` as an `int` if it is whole, or else as a `Fraction`. Anything inexact is a TypeError."""
+    """Return a whole `value` as an `int` and any other as a `Fraction`. An inexact one is a TypeError."""
     if isinstance(value, int) or not isinstance(value, Rational):
         return operator.index(value)
     top, bottom = operator.index(value.numerator), operator.index(value.denominator)
@@ -24,7 +24,7 @@ def as_term(value: SupportsIndex | Rational) -> Term:
 
 
 def to_text(value: Term) -> str:
-    """`str(value)`, at any length."""
+    """Write a term as `str` would, at any length."""
     if not isinstance(value, int):
         return f"{to_text(value.numerator)}/{to_text(value.denominator)}"
     if value.bit_length() < 3 * _ALWAYS_ALLOWED:
@@ -35,7 +35,7 @@ def to_text(value: Term) -> str:
 
 
 def from_text(digits: str) -> int:
-    """`int(digits)`, at any length. The caller has checked for ASCII digits after an optional sign."""
+    """Read ASCII digits, after an optional sign, as `int` would, at any length."""
     if len(digits) < _ALWAYS_ALLOWED:
         return int(digits)
     from flint import fmpz
@@ -44,5 +44,5 @@ def from_text(digits: str) -> int:
 
 
 def abridge(text: str, width: int = 40) -> str:
-    """The two ends of a long text, for a message."""
+    """Keep the two ends of a long text, for a message."""
     return text if len(text) <= width else f"{text[: width // 2]}...{text[-(width // 4) :]}"

@@ -1,8 +1,7 @@
-"""The one result type."""
+"""The type of every result and of every series that is read."""
 
 from __future__ import annotations
 
-import html
 import operator
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -11,18 +10,17 @@ from typing import Any, overload
 
 from tmframe._errors import InputError
 from tmframe._oeis import Oeis
-from tmframe._series import exports, formats
 from tmframe._series.digits import abridge, as_term, to_text
+from tmframe._series.spelling import one_line
+from tmframe._series.writing import exports, formats
 
 _Term = int | Any
-"""An int or a Fraction. Counts are integers, so type checkers should not make callers allow for both."""
-
-_ROWS_IN_NOTEBOOK = 100
+"""A term may be a Fraction, but counts are integers, so callers should not have to allow for both."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Series:
-    """Exact integers or fractions by size n and any further variables, complete to n = `limit`.
+    """A series holds exact terms by size n and any further variables, and is complete to n = `limit`.
 
     `rows` maps the values of `variables` to the values of `columns`, in sorted order. `s[30]`, or
     `s[n, w, l]`, is the entry of the *last* column, as in every file and command; `s.column(name)` picks
@@ -32,6 +30,10 @@ class Series:
     the series of the rows with 5 <= n < 21.
 
     Two series are equal when their limits and numbers are, whatever their names and provenance.
+
+    >>> polygons = Series(("n",), ("count",), {(4,): (1,), (6,): (2,), (8,): (7,)}, limit=9)
+    >>> polygons[8], polygons[9], list(polygons[:7])
+    (7, 0, [1, 2])
     """
 
     variables: tuple[str, ...]
@@ -61,11 +63,8 @@ class Series:
             if key[0] > limit:
                 raise InputError(f"Row {key} lies past the limit {limit}; drop it or raise the limit.")
         provenance = {str(key): str(value) for key, value in self.provenance.items()}
-        object.__setattr__(self, "variables", tuple(self.variables))
-        object.__setattr__(self, "columns", tuple(self.columns))
-        object.__setattr__(self, "rows", MappingProxyType(dict(rows)))
-        object.__setattr__(self, "limit", limit)
-        object.__setattr__(self, "provenance", MappingProxyType(provenance))
+        vars(self).update(variables=tuple(self.variables), columns=tuple(self.columns), limit=limit)
+        vars(self).update(rows=MappingProxyType(dict(rows)), provenance=MappingProxyType(provenance))
 
     @overload
     def __getitem__(self, index: int | tuple[int, ...]) -> _Term: ...
@@ -123,13 +122,15 @@ class Series:
         return True  # a series without rows still says that there is nothing up to its limit
 
     def items(self) -> Iterator[tuple[Any, _Term]]:
-        """Each row's index and its term in the last column. The index is n, or a tuple such as (n, w, l)."""
+        """Pair each row's index, which is n or a tuple such as (n, w, l), with its last column."""
         return ((key if len(key) > 1 else key[0], values[-1]) for key, values in self.rows.items())
 
     def column(self, name: str) -> Series:
-        """The series of one value column."""
+        """Return the series of one value column."""
         if name not in self.columns:
-            raise InputError(f"There is no column {name!r}; choose from {_listed(self.columns)}.")
+            raise InputError(
+                f"There is no column {name!r}; choose from {', '.join(map(repr, self.columns))}."
+            )
         at = self.columns.index(name)
         return replace(
             self,
@@ -139,15 +140,15 @@ class Series:
         )
 
     def render(self, format: str = "rows") -> str:
-        """The text of this series as `table`, `rows`, `csv`, `json` or `bfile`."""
+        """Return the text of this series in the format `table`, `rows`, `csv`, `json` or `bfile`."""
         return formats.render(self, format)
 
     def to_pandas(self) -> Any:
-        """A data frame with a column for each variable and value. Values stay Python ints and Fractions."""
+        """Return a data frame with a column for each variable and value. The values stay exact."""
         return exports.to_pandas(self)
 
     def to_sympy(self, *symbols: Any) -> Any:
-        """The last column as an exact polynomial, such as the sum of term * u^n * contacts^k.
+        """Return the last column as an exact polynomial, such as the sum of term * u^n * contacts^k.
 
         `symbols` has a symbol or a name for each variable: by default u for n, then their own names.
         """
@@ -175,30 +176,11 @@ class Series:
         shown = [abridge(to_text(value)) for value in (last if len(last) <= 7 else [*last[:6], last[-1]])]
         if len(last) > 7:
             shown.insert(-1, "...")
-        variables, columns = (list(map(formats.one_line, names)) for names in (self.variables, self.columns))
+        variables, columns = (list(map(one_line, names)) for names in (self.variables, self.columns))
         return (
             f"<Series {', '.join(columns)} by {', '.join(variables)}"
             f" to {variables[0]} = {self.limit}: {', '.join(shown) or 'no rows'}>"
         )
 
     def _repr_html_(self) -> str:
-        def line(tag: str, cells: list[str]) -> str:
-            return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
-
-        names = [*self.variables, *self.columns]
-        rows = [(*key, *values) for key, values in self.rows.items()]
-        half, hidden = _ROWS_IN_NOTEBOOK // 2, len(rows) - _ROWS_IN_NOTEBOOK
-        if hidden > 0:
-            del rows[half:-half]
-        body = [line("td", [to_text(cell) for cell in row]) for row in rows]
-        if hidden > 0:
-            body.insert(half, f'<tr><td colspan="{len(names)}">{hidden} more rows</td></tr>')
-        return (
-            f'<table class="tex2jax_ignore mathjax_ignore">'
-            f"<caption>{html.escape(formats.caption(self))}</caption>"
-            f"<thead>{line('th', names)}</thead><tbody>{''.join(body)}</tbody></table>"
-        )
-
-
-def _listed(names: tuple[str, ...]) -> str:
-    return ", ".join(map(repr, names))
+        return exports.to_html(self)

@@ -6,9 +6,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from tmframe._errors import InputError
-from tmframe._series import Series, Term
+from tmframe._series import Series, Term, one_line
 from tmframe._series.digits import to_text
-from tmframe._series.formats import one_line
 from tmframe.analysis._terms import SeriesLike, as_series
 
 _FEWEST_FOR_A_HINT = 4

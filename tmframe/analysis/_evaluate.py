@@ -7,8 +7,7 @@ from fractions import Fraction
 from flint import fmpq
 
 from tmframe._errors import InputError
-from tmframe._series import Series
-from tmframe._series.formats import one_line
+from tmframe._series import Series, one_line
 from tmframe.analysis._algebra import to_fmpq, to_term
 from tmframe.analysis._numbers import Number, exact_number
 from tmframe.analysis._terms import CONCATENATION

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from tmframe._errors import InputError
 from tmframe._files import check_writable, write_atomically
-from tmframe._series.formats import one_line
+from tmframe._series import one_line
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

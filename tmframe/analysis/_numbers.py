@@ -5,8 +5,8 @@ from decimal import Decimal
 from fractions import Fraction
 
 from tmframe._errors import InputError
+from tmframe._series import one_line
 from tmframe._series.digits import abridge
-from tmframe._series.formats import one_line
 
 Number = int | float | Fraction | Decimal | str
 """Text is a fraction or a decimal. A float stands for the decimal that it prints as: 0.1 is 1/10."""

@@ -11,8 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tmframe._errors import InputError
-from tmframe._series import Series
-from tmframe._series.formats import one_line
+from tmframe._series import Series, one_line
 from tmframe.analysis._evaluate import evaluate, further_variables, position
 from tmframe.analysis._figures import Destination, finish, panels
 from tmframe.analysis._numbers import Number, exact_number

@@ -11,8 +11,8 @@ from typing import Any, SupportsIndex, cast
 from tmframe._errors import InputError
 from tmframe._series import Series, Term
 from tmframe._series.digits import as_term
-from tmframe._series.indices import check_indices
-from tmframe._series.source import Unreadable
+from tmframe._series.reading.damage import check_indices
+from tmframe._series.reading.source import Unreadable
 
 SeriesLike = Series | Mapping[int, SupportsIndex | Fraction] | Iterable[SupportsIndex | Fraction]
 

@@ -12,7 +12,7 @@ import typer
 from tmframe._errors import InputError
 from tmframe._series import Series
 from tmframe._series.digits import to_text
-from tmframe._series.tables import Choices
+from tmframe._series.reading.roles import Choices
 from tmframe.cli.destination import check_plot_file
 from tmframe.cli.reading import (
     Column,

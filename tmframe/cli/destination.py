@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 
 from tmframe._errors import InputError, RunError, TmframeError
 from tmframe._files import check_writable, descriptor_of, rescue, write_atomically
-from tmframe._series import Series, check_format, read_series
-from tmframe._series.formats import bfile_terms, one_line
-from tmframe._series.reader import holds_numbers
+from tmframe._series import Series, check_format, one_line, read_series
+from tmframe._series.reading.reader import holds_numbers
+from tmframe._series.writing.formats import bfile_terms
 
 if TYPE_CHECKING:
     from tmframe._engine.plan import Plan

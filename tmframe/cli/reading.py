@@ -10,10 +10,9 @@ from typing import Annotated
 import typer
 
 from tmframe._errors import InputError
-from tmframe._series import Series
-from tmframe._series.formats import one_line
-from tmframe._series.reader import read_with
-from tmframe._series.tables import Choices
+from tmframe._series import Series, one_line
+from tmframe._series.reading.reader import read_with
+from tmframe._series.reading.roles import Choices
 
 File = Annotated[str, typer.Argument(metavar="FILE", help="A series file, or - for standard input.")]
 Column = Annotated[
@@ -44,7 +43,7 @@ def read(file: str, choices: Choices, beside: str | None = None) -> Series:
         piped = sys.stdin.buffer.read() if file == "-" else Path(file).read_bytes()
     series = read_with(file if piped is None else io.BytesIO(piped), choices)
     with contextlib.suppress(InputError):  # no such column, or it is the chosen one
-        other = read_with(file if piped is None else io.BytesIO(piped), replace(choices, column=beside))
+        other = read_with(file if piped is None else io.BytesIO(piped), choices._replace(column=beside))
         if other != series:
             rows = {key: (other[key], *values) for key, values in series.rows.items()}
             return replace(series, columns=(beside, *series.columns), rows=rows)

@@ -7,7 +7,7 @@ import typer
 
 from tmframe._errors import InputError
 from tmframe._series import FORMATS, Series
-from tmframe._series.tables import Choices
+from tmframe._series.reading.roles import Choices
 from tmframe.cli.destination import Destination, check_plot_file
 from tmframe.cli.reading import Column, File, Output, Plot, Start, Terms, read, read_one_column, tell
 

@@ -1,34 +1,19 @@
 """What stands above a table: titles, which are skipped, and the names of its columns."""
 
-import json
 import re
 
-from tmframe._series.cells import is_number
-from tmframe._series.lines import LOST, Line, split
-from tmframe._series.page import Page
+from tmframe._series.reading.fields import is_number
+from tmframe._series.reading.page import COMMENT, LOST, Page, split
+from tmframe._series.reading.source import Excerpt
+from tmframe._series.spelling import from_csv
 
 INDEX_NAMES = ("n", "index", "size", "sites", "order", "k", "i")
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
-"""A CSV cell that starts so gets a leading apostrophe, so that a spreadsheet shows it as text."""
-WORD = r'"(?:[^"\\\x00-\x1f]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{4})*"|[^\s:"]+'
-"""A name in our `rows` and `table` formats: bare, or as a JSON string."""
 
 _NO_VALUE = re.compile(rf"{LOST}|nan|-?inf(inity)?|n/?a|null|none|\?+|-|\"\"", re.IGNORECASE)
 
 
-def from_word(word: str) -> str:
-    return str(json.loads(word)) if word.startswith('"') else word
-
-
-def from_csv(name: str) -> str:
-    """A name as it was before CSV took its control characters out, or marked it as no formula."""
-    if "\\" in name and name.startswith('"') and re.fullmatch(WORD, name):
-        return from_word(name)
-    return name[1:] if name[1:].startswith(FORMULA_STARTS) and name[0] == "'" else name
-
-
 def names(page: Page) -> list[str]:
-    """The names of the columns, from a line of as many words or else from the comment above; or none."""
+    """Find the names of the columns in a line of as many words, or else in the last comment above them."""
     preamble, first, separator = page.top
     fitting = [
         [from_csv(name) for name in fields]
@@ -38,15 +23,15 @@ def names(page: Page) -> list[str]:
         and not line.text.startswith("sep=")
     ]
     indexed = [header for header in fitting if any(name.lower() in INDEX_NAMES for name in header)]
-    if fitting:
-        return (indexed or fitting)[-1]
-    comment = first.above[:1000] if first else ""
-    fields = split(Line(0, comment.lstrip("#% ").removeprefix("columns:")), separator)
+    if fitting or not first:
+        return (indexed or fitting or [[]])[-1]
+    comment = next(filter(COMMENT.match, reversed(page.text.split("\n", first.line)[: first.line - 1])), "")
+    fields = split(Excerpt(0, comment[:1000].lstrip("#% ").removeprefix("columns:")), separator)
     return fields if len(fields) == page.width > 1 and fields[0].lower() in INDEX_NAMES else []
 
 
 def check_titles(page: Page, width: int) -> None:
-    """A damaged first row of `width` fields must not be skipped as if it were a title."""
+    """Refuse a damaged first row of `width` fields, which would otherwise be skipped as a title."""
     for line in page.top.preamble:
         words = re.findall(r"[^\s,;]+", line.text)
         if width == 1:

@@ -1,24 +1,22 @@
-"""Whether a file that we wrote is whole. Its top says how it ends, so the terms need no guessing at.
+"""Telling whether a file is whole. One of ours says at its top how it ends, so nothing is guessed.
 
 `rows`, `table` and `bfile` repeat their last row in a comment. CSV has no comments, so it quotes the
 variables of its first row to announce that the values of its last row are quoted.
 """
 
+import itertools
 import re
+from collections.abc import Sequence
 
-from tmframe._series.formats import LAST_ROW, ROWS_MARK
-from tmframe._series.source import Unreadable
+from tmframe._series.digits import Term, to_text
+from tmframe._series.reading.source import Unreadable
+from tmframe._series.writing.formats import LAST_ROW, ROWS_TITLE
 
 _ANNOUNCED = re.compile(rf"^{LAST_ROW}(-?[0-9][-0-9/ ]*)$", re.MULTILINE)
-_UNANNOUNCED = re.compile(rf"\s*(?:{ROWS_MARK}|#.* complete to .* = -?[0-9]+\n)")  # formats 1 and 2
+_UNANNOUNCED = re.compile(rf"\s*(?:{ROWS_TITLE}|#.* complete to .* = -?[0-9]+\n)")  # of release 0.2
 _CSV_OPENING = re.compile(r'[^\n,]*+,.*+\n(?:"-?[0-9]+",)+[-0-9/,]*(?:\Z|\n(?!"))')
 _CSV_CLOSING = re.compile(r'^[-0-9,]+(?:,"[-0-9/]+")+$', re.MULTILINE)
 _CSV_OPEN_QUOTE = re.compile(r'[-0-9/",]*(?<![^,])"[-0-9/]*')
-
-
-def is_marked(text: str) -> bool:
-    """Whether `text` says at its top how it ends."""
-    return bool(_ANNOUNCED.search(text) or _CSV_OPENING.match(text))
 
 
 def check_whole(text: str, variables: int = 1, limit: int | None = None) -> None:
@@ -48,3 +46,15 @@ def check_whole(text: str, variables: int = 1, limit: int | None = None) -> None
     follows_a_row = re.search(r'(?m)^[ "]*-?[0-9].*\n', text.rstrip())
     if limit is None or not size or not follows_a_row or int(size[0]) <= limit:
         raise Unreadable(f"the file is cut short; {remedy}", text.rstrip().count("\n") + 1)
+
+
+def check_last_term(text: str, terms: Sequence[Term]) -> None:
+    """Refuse another program's file whose last line is unended, and falls back after a steady rise."""
+    *rise, last = [max(term, -term) for term in terms[-9:]] or [0]
+    falls = len(rise) == 8 and all(2 * b > 3 * a for a, b in itertools.pairwise(rise)) and last < rise[-1]
+    if falls and text.endswith(to_text(last)) and not (_ANNOUNCED.search(text) or _CSV_OPENING.match(text)):
+        raise Unreadable(
+            "the file stops at a term smaller than the one before, so it looks cut short;"
+            " copy it again, or end the line if the term is right",
+            text.count("\n") + 1,
+        )

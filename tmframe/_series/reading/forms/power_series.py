@@ -1,19 +1,16 @@
-"""A power series in one variable, as algebra systems and papers print it.
-
-f := 1 + 4*x + 12*x^2 + 104/3*x^3 + O(x^4):
-"""
+"""A power series in one variable, as algebra systems and papers print it."""
 
 import itertools
 import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from tmframe._series.cells import Cell
-from tmframe._series.lines import Line
-from tmframe._series.page import Page
-from tmframe._series.source import MAX_DIGITS, MAX_TERMS, too_many_terms
-from tmframe._series.tables import Grid
+from tmframe._series.reading.forms.lists import items
+from tmframe._series.reading.page import Page
+from tmframe._series.reading.source import MAX_DIGITS, Excerpt, wanted
+from tmframe._series.reading.table import Table
 
+_CALL = r"(?s)[^\n]*?SeriesData\[\s*\w+,\s*0,\s*\{(.*)\},\s*(-?[0-9]{1,7}),\s*(-?[0-9]{1,7}),\s*1\s*\][;\s]*"
 _SUPERSCRIPTS = "\u2070\u00b9\u00b2\u00b3\u2074\u2075\u2076\u2077\u2078\u2079"
 _LOOK = (
     rf"[^\W\d_](?:(?:\^|\*\*)[{{(]?[0-9]|[{_SUPERSCRIPTS}])|\bO[(\[]"
@@ -43,14 +40,32 @@ _ORDERS = (rf"O\({_POWER}\)", r"O\[(?P<variable>\w+)\](?:\^(?P<n>[0-9]{1,7}))?")
 
 
 class _Monomial(NamedTuple):
-    written: Cell
+    written: Excerpt
     variable: str | None
     n: int
-    coefficient: str | None
-    """None for the O(x^n) that ends the series."""
+    coefficient: str | None  # the O(x^n) that ends the series has none
 
 
-def read(page: Page) -> Grid | None:
+def series_data(page: Page) -> Table | None:
+    """Read Mathematica's InputForm, `SeriesData[x, 0, {1, 4, 12}, 0, 3, 1]`, which leaves out last zeros."""
+    first = next((line for line in page.top.lines if "SeriesData[" in line.text[:1000]), None)
+    if first is None:
+        return None
+    lines = list(page.lines_from(first))
+    text = "\n".join(line.text for line in lines)
+    if not (call := re.fullmatch(_CALL, text)):
+        raise first.refuse("is not a whole SeriesData about 0 in whole powers; expand the series so")
+    numbers = [line.line for line in lines[text.count("\n", 0, call.start(1)) :]]
+    terms = wanted(items(list(map(Excerpt, numbers, call[1].rstrip().split("\n"))), ","), page.most)
+    sizes = range(int(call[2]), int(call[3]))
+    if len(terms) > len(sizes):
+        raise first.refuse("has more coefficients than its order allows; print it again")
+    zeros = itertools.repeat(Excerpt(first.line, "0"), len(sizes) - len(terms))
+    return Table.of_terms(wanted(itertools.chain(terms, zeros), page.most), sizes.start)
+
+
+def sum_of_powers(page: Page) -> Table | None:
+    """Read a sum such as `f := 1 + 4*x + 104/3*x^3 + O(x^4):`, in which a missing power is 0."""
     preamble, row, _ = page.top
     first = next((line for line in preamble if re.search(_LOOK, line.text[: 2 * MAX_DIGITS])), None)
     if row or not first:  # above rows it is a title
@@ -64,17 +79,16 @@ def read(page: Page) -> Grid | None:
         monomials.reverse()
     _check([*monomials, end] if end else monomials, end)
     if not monomials:
-        return Grid([])
+        return Table([])
     sizes = range(monomials[0].n, end.n if end else monomials[-1].n + 1)
-    sizes = sizes[: page.most]
-    if len(sizes) > MAX_TERMS:
-        raise too_many_terms()
-    terms = {m.n: Cell(m.written.line, m.coefficient or "") for m in monomials}
-    return Grid.of_terms([terms.get(n, Cell(first.number, "0")) for n in sizes], sizes.start)
+    terms = {m.n: Excerpt(m.written.line, m.coefficient or "") for m in monomials}
+    return Table.of_terms(
+        (terms.get(n, Excerpt(first.line, "0")) for n in wanted(sizes, page.most)), sizes.start
+    )
 
 
-def _summands(lines: Sequence[Line]) -> Iterator[Cell]:
-    """The text between one sign and the next, in one spelling and with no spaces but between digits."""
+def _summands(lines: Sequence[Excerpt]) -> Iterator[Excerpt]:
+    """Yield the text between one sign and the next, in one spelling and with no spaces but between digits."""
     text = "\n".join(line.text for line in lines)
     digits = str.maketrans(_SUPERSCRIPTS, "0123456789")
     text = re.sub(f"[{_SUPERSCRIPTS}]+", lambda power: "^" + power[0].translate(digits), text)
@@ -84,13 +98,12 @@ def _summands(lines: Sequence[Line]) -> Iterator[Cell]:
     for summand in re.split(r"(?<![(^])(?=[-+])", text):
         if summand.strip():
             wrapped = summand[: len(summand) - len(summand.lstrip("+- \n"))].count("\n")
-            yield Cell(
-                lines[at + wrapped].number, re.sub(r"(?<![0-9\s])\s+|\s+(?![0-9\s])|\A\s+", "", summand)
-            )
+            tight = re.sub(r"(?<![0-9\s])\s+|\s+(?![0-9\s])|\A\s+", "", summand)
+            yield Excerpt(lines[at + wrapped].line, tight)
         at += summand.count("\n")
 
 
-def _monomial(summand: Cell) -> _Monomial:
+def _monomial(summand: Excerpt) -> _Monomial:
     text = summand.text[1:] if summand.text[0] in "+-" else summand.text
     for shape in (*_ORDERS, *_SHAPES):
         if found := re.fullmatch(shape, text):
@@ -109,13 +122,9 @@ def _check(monomials: Sequence[_Monomial], end: _Monomial | None) -> None:
     variable = next((m.variable for m in monomials if m.variable), None)
     for monomial in monomials:
         if monomial.variable not in (None, variable):
-            raise monomial.written.refuse(
-                f"is not a power of {variable}; give a power series in one variable"
-            )
+            raise monomial.written.refuse(f"is not a power of {variable}; give a series in one variable")
         if monomial.coefficient is None and monomial is not end:
             raise monomial.written.refuse("does not end the power series; remove what follows it")
     for before, after in itertools.pairwise(monomials):
         if after.n <= before.n:
-            raise after.written.refuse(
-                "is out of order in the power series, which may be cut short; give each power once, in order"
-            )
+            raise after.written.refuse("is out of order, or cut short; give each power once, in order")

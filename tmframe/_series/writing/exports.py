@@ -1,16 +1,24 @@
-"""A series as other libraries hold it. None of them is a dependency."""
+"""A series as pandas, sympy and notebooks take it. None of them is a dependency."""
 
+from __future__ import annotations
+
+import html
 import importlib
 import math
 from collections.abc import Sequence
 from types import ModuleType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tmframe._errors import InputError
-from tmframe._series.formats import Writable
+from tmframe._series.writing.formats import caption, fields_of
+
+if TYPE_CHECKING:
+    from tmframe._series.series import Series
+
+_ROWS_IN_NOTEBOOK = 100
 
 
-def to_pandas(series: Writable) -> Any:
+def to_pandas(series: Series) -> Any:
     pandas = _library("pandas")
     frame = {
         name: pandas.Series([key[at] for key in series.rows], dtype="int64")
@@ -22,7 +30,7 @@ def to_pandas(series: Writable) -> Any:
     return pandas.DataFrame(frame)
 
 
-def to_sympy(series: Writable, symbols: Sequence[Any]) -> Any:
+def to_sympy(series: Series, symbols: Sequence[Any]) -> Any:
     sympy = _library("sympy")
     given = symbols or ("u", *series.variables[1:])
     chosen = [sympy.Symbol(symbol) if isinstance(symbol, str) else symbol for symbol in given]
@@ -33,6 +41,19 @@ def to_sympy(series: Writable, symbols: Sequence[Any]) -> Any:
             math.prod(map(sympy.Pow, chosen, key), start=sympy.Rational(*values[-1].as_integer_ratio()))
             for key, values in series.rows.items()
         )
+    )
+
+
+def to_html(series: Series) -> str:
+    names = [*series.variables, *series.columns]
+    head = "".join(f"<th>{html.escape(name)}</th>" for name in names)
+    body = [f"<tr><td>{'</td><td>'.join(row)}</td></tr>" for row in fields_of(series)]
+    half, hidden = _ROWS_IN_NOTEBOOK // 2, len(body) - _ROWS_IN_NOTEBOOK
+    if hidden > 0:
+        body[half:-half] = [f'<tr><td colspan="{len(names)}">{hidden} more rows</td></tr>']
+    return (
+        f'<table class="tex2jax_ignore mathjax_ignore"><caption>{html.escape(caption(series))}</caption>'
+        f"<thead><tr>{head}</tr></thead><tbody>{''.join(body)}</tbody></table>"
     )
 
 
