@@ -1,11 +1,19 @@
 """What is said of a count before it is done: whether it can finish, and its time, memory and disk."""
 
+from types import SimpleNamespace
+
+import numpy as np
 import pytest
-from counting import plan_of, refusal
+from counting import plan_of, refusal, scaled
 
 from tmframe._runs import machine
+from tmframe._runs.estimate import estimate
+from tmframe._runs.needs import needs_of, shortage
+from tmframe._runs.pilots import Work
+from tmframe._runs.progress import Forecast
 from tmframe._runs.reach import refuse_hopeless
 from tmframe._runs.resources import Resources
+from tmframe._runs.small import run_small
 
 
 @pytest.fixture
@@ -27,3 +35,50 @@ def test_a_count_that_cannot_finish_is_refused_before_it_starts(laptop, tmp_path
 )
 def test_a_count_that_is_merely_long_is_not_refused(laptop, model, n, options):
     assert refuse_hopeless(plan_of(model, n, **options), Resources()) is None
+
+
+@pytest.mark.parametrize(
+    ("n", "options"),
+    [
+        (scaled(31, 34), {"sweep": "diagonal"}),
+        (scaled(27, 29), {"sweep": "columns"}),
+        (scaled(36, 40), {"sweep": "cuts"}),
+        (400, {"width": 3}),
+    ],
+)
+def test_the_forecast_follows_the_work_also_within_a_row_or_strip(n, options):
+    plan = plan_of("animals", n, **options)
+    forecast, (whole, marks) = Forecast(plan), run_small(plan)
+    for first, mark in zip([0, *(mark.effort for mark in marks)], marks, strict=False):
+        for effort in (first, (first + mark.effort) / 2, mark.effort):
+            partial = SimpleNamespace(position=mark.position, steps=0, effort=effort)
+            assert forecast.now(partial, 0).fraction == pytest.approx(effort / whole.effort, abs=0.06)
+
+
+def test_estimate_extrapolates_the_work():
+    plan = plan_of("trees", 32)
+    found = estimate(plan, Resources(1), budget=0)
+    assert found.measured < 24
+    assert 1 / 4 < found.steps / run_small(plan)[0].steps < 4
+
+
+def work_of(stored):
+    return Work(*np.array([[1e9], [1e3], [stored], [1e9]]))
+
+
+def test_the_disk_allows_for_compression_and_for_how_many_checkpoints_there_are():
+    """The animals to 71 at height 30 store 137 GB uncompressed, and took 54 GB with no checkpoint."""
+    rare, frequent = (
+        needs_of(work_of(137e9), 6000, 20e9, Resources(3, "21G", "run", every)) for every in (9000, 60)
+    )
+    assert rare.run_directory == pytest.approx(54e9, rel=1 / 3)
+    assert frequent.run_directory > 2 * rare.run_directory
+
+
+@pytest.mark.parametrize(
+    ("stored", "memory", "word"),
+    [(1e9, None, None), (50e9, None, "memory"), (50e9, "4G", None), (5e11, "4G", "disk")],
+)
+def test_a_count_that_is_likely_to_stop_says_what_it_will_lack(laptop, stored, memory, word):
+    warning = shortage(work_of(stored), 6000, Resources(memory=memory))
+    assert f"of {word}" in warning if word else warning is None

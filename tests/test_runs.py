@@ -9,7 +9,6 @@ import signal
 import subprocess
 import time
 from dataclasses import replace
-from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -21,10 +20,8 @@ from tmframe._engine import places
 from tmframe._engine.plan import Plan
 from tmframe._engine.request import Request
 from tmframe._plugins import load_registry
-from tmframe._runs import directory, documents, driver, machine, progress, store
+from tmframe._runs import directory, documents, driver, machine, store
 from tmframe._runs.documents import read_document
-from tmframe._runs.estimate import estimate
-from tmframe._runs.small import run_small
 
 MODELS = load_registry().models
 
@@ -234,7 +231,7 @@ def test_a_full_disk_is_reported_and_loses_nothing(halfway, monkeypatch):
 
 @pytest.mark.parametrize(("free", "warnings"), [(1000, 1), (1 << 40, 0)])
 def test_a_disk_that_may_prove_too_small_is_named_early(tmp_path, monkeypatch, free, warnings):
-    monkeypatch.setattr(store.shutil, "disk_usage", lambda _: SimpleNamespace(free=free))
+    monkeypatch.setattr(machine, "free_disk", lambda _: free)
     monkeypatch.setattr(driver, "REPORT_AFTER", 0)
     monkeypatch.setattr(driver, "REPORT_EVERY", 0)
     notes = []
@@ -356,22 +353,3 @@ def test_the_stored_signatures_read_as_documented():
                 words = words[2 + hi - lo :]
     assert len(signatures) == state["stored"] > 3
     assert all(MODELS["site-perimeter"].rule.step(signature, 0).cell for signature in signatures)
-
-
-@pytest.mark.parametrize(
-    ("sweep", "n"), [("diagonal", scaled(31, 34)), ("columns", scaled(27, 29)), ("cuts", scaled(36, 40))]
-)
-def test_the_forecast_follows_the_work_also_within_a_row_or_strip(sweep, n):
-    plan = Plan(Request(MODELS["animals"], n, sweep=sweep))
-    forecast, (whole, profile) = progress.Forecast(plan), run_small(plan)
-    for first, (stage, position, last, _) in zip([0, *(m.steps for m in profile)], profile, strict=False):
-        for steps in (first, (first + last) // 2, last):
-            partial = SimpleNamespace(stage=stage, position=position, steps=steps)
-            assert forecast.now(partial, 0).fraction == pytest.approx(steps / whole.steps, abs=0.06)
-
-
-def test_estimate_extrapolates_the_work():
-    plan = Plan(Request(MODELS["trees"], 32))
-    found = estimate(plan, 1, print, budget=0)
-    assert found.measured < 24
-    assert 1 / 4 < found.steps / driver.execute(plan, driver.Resources()).steps < 4

@@ -22,6 +22,8 @@ from tmframe._engine.sweeps.base import Seed, Sweep
 from tmframe._engine.totals import Totals
 from tmframe._engine.worker import Result, Task
 
+STEP_EFFORT, WORD_EFFORT = 0.64, 0.07  # fitted to the times of pilots; a plain signature has five words
+
 
 @dataclass(eq=False)
 class _Underway:
@@ -36,6 +38,7 @@ class Schedule:
     """Attributes:
     opened: how many strips have been seeded, in all of the sweeps. Each waits until the one before is done.
     steps, stored, peak: signatures summed over all steps, on the shelves now, and there at most.
+    effort: the work so far in plain state steps, with what long terms add to it.
     compresses: whether new tasks are to compress what they write. It may change at any time.
     """
 
@@ -45,6 +48,7 @@ class Schedule:
         self.shelves: dict[Place, Shelf] = {}
         self.totals = Totals(plan)
         self.opened = self.steps = self.stored = self.peak = 0
+        self.effort = 0.0
         self.compresses = False
         self._openings = [
             (stage, number)
@@ -115,7 +119,10 @@ class Schedule:
         shelf = self.shelves[underway.place]
         while underway.tasks and underway.tasks[0] in underway.results:
             task = underway.tasks.popleft()
-            self._take(task.part, underway.results.pop(task))
+            result = underway.results.pop(task)
+            words = task.words * max(task.part.stop - task.part.start, 1)
+            self.effort += STEP_EFFORT * result.steps + WORD_EFFORT * words
+            self._take(task.part, result)
             shelf.done = int(task.edges[-1])
         if not underway.tasks:
             assert shelf.done == ALL_HASHES

@@ -8,6 +8,7 @@ from typing import Any
 from tmframe._engine.plan import Plan
 from tmframe._errors import InputError
 from tmframe._runs import machine
+from tmframe._runs.needs import OVERHEAD
 from tmframe._runs.pilots import Pilots, Work
 from tmframe._runs.reach import refuse_hopeless
 from tmframe._runs.resources import Resources
@@ -20,7 +21,6 @@ SHARE, EARLY_SHARE = 0.01, 0.15  # of the count's cost, that a pilot may take, a
 TELLING = 400_000  # state steps of a pilot
 MOST_COST = 100_000_000  # of a pilot
 SPILLING = 10  # what does not fit is chosen only if all that fits is so much dearer
-OVERHEAD = 1.25  # resident bytes for each byte on the shelves: the allocator's slack, and tasks under way
 
 
 def chosen(plan: Plan, resources: Resources, to_run: bool = True) -> Plan:

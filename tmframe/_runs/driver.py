@@ -21,6 +21,7 @@ from tmframe._errors import ModelError, RunError, TmframeError
 from tmframe._files import rescue
 from tmframe._runs import identity, machine
 from tmframe._runs.cap import Shortage
+from tmframe._runs.needs import checkpoint_wait, shortage
 from tmframe._runs.parcels import Damaged
 from tmframe._runs.progress import Forecast, Progress
 from tmframe._runs.resources import Resources
@@ -35,9 +36,10 @@ if TYPE_CHECKING:
 
     Opener = Callable[[Path], RunDirectory]
 
-CHECKPOINT_EVERY = 60.0, 600.0  # seconds, by default: a quarter of the count's age, within these
-WORTH_KEEPING = 10.0  # seconds of counting before the first, however long pilots and compiling took
-CHECKPOINT_SHARE = 0.05  # of the time, that they may then take
+WORTH_KEEPING = (
+    10.0  # seconds of counting before the first checkpoint, however long pilots and compiling took
+)
+CHECKPOINT_SHARE = 0.05  # of the time, that checkpoints may then take
 REPORT_AFTER, REPORT_EVERY, STATUS_EVERY = 1.0, 0.25, 3.0
 ATTEMPTS = 3  # at a count whose files keep getting damaged
 
@@ -128,7 +130,7 @@ class _Run:
         self._signal = 0
         self._whole = True  # false while the schedule changes, when it is unfit for a checkpoint
         self._began = self._checkpointed = self._reported = self._told = time.monotonic()
-        self._interval = max(CHECKPOINT_EVERY[0] - (self._began - resources.began), WORTH_KEEPING)
+        self._interval = max(checkpoint_wait(0) - (self._began - resources.began), WORTH_KEEPING)
         self._unsaved = False  # whether the last attempt to save itself failed
         self._earlier = 0.0  # seconds spent by earlier processes
 
@@ -163,8 +165,8 @@ class _Run:
         while True:
             try:
                 return self._runner().run(self._goes_on, REPORT_EVERY)
-            except Shortage as shortage:
-                (need,) = shortage.args
+            except Shortage as refusal:
+                (need,) = refusal.args
             gc.collect()  # the workers, which the error's frames refer to
             self._store.make_room(self._schedule, need)
 
@@ -207,8 +209,9 @@ class _Run:
         ):
             if self._forecast is None:
                 self._forecast = Forecast(self._plan, self._store.allocate)
-                if shortage := self._store.disk_shortage(self._forecast.stored_bytes):
-                    resources.say(shortage)
+                work, seconds = self._forecast.work, self._forecast.seconds / self._store.threads
+                if work and (warning := shortage(work, seconds, resources)):
+                    resources.say(warning)
             self._reported = now
             progress = self._progress()
             if resources.watch:
@@ -234,8 +237,7 @@ class _Run:
             self._save_itself(self._resources.kept)
         self._checkpointed = time.monotonic()
         age = self._earlier + self._checkpointed - self._began
-        usual = min(max(age / 4, CHECKPOINT_EVERY[0]), CHECKPOINT_EVERY[1])
-        self._interval = max(usual, (self._checkpointed - began) / CHECKPOINT_SHARE)
+        self._interval = max(checkpoint_wait(age), (self._checkpointed - began) / CHECKPOINT_SHARE)
 
     def _write_checkpoint(self) -> None:
         assert self.directory

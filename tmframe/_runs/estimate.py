@@ -1,35 +1,39 @@
 """What a count would need here, from the same count at smaller sizes."""
 
+import contextlib
 import time
-from collections.abc import Callable
 from typing import NamedTuple
 
 from tmframe._engine import native
 from tmframe._engine.plan import Plan
+from tmframe._engine.program import Program
+from tmframe._engine.schedule import Schedule
 from tmframe._runs import machine
 from tmframe._runs.choice import resident
-from tmframe._runs.driver import execute
+from tmframe._runs.needs import Needs, needs_of
 from tmframe._runs.pilots import Pilots
 from tmframe._runs.resources import Resources
-from tmframe._runs.store import CHECKPOINTS
+from tmframe._runs.store import Store
+from tmframe._runs.threads import Threads
 
 BUDGET = 40.0  # seconds of small runs in all
+IDLE = 125 << 20  # resident bytes of a process that has loaded its kernel and made its pilots
 
 
 class Estimate(NamedTuple):
     seconds: float
     steps: float
-    memory: float  # resident bytes, with nothing spilled
-    disk: float  # bytes of a run directory at its largest
+    needs: Needs
     growth: float  # of the work, for each term
     measured: int  # the largest size that was run
 
 
-def estimate(plan: Plan, threads: int | None, say: Callable[[str], None], budget: float = BUDGET) -> Estimate:
+def estimate(plan: Plan, resources: Resources, budget: float = BUDGET) -> Estimate:
     """Pilots give the work. The last of them runs once more on all the threads, to give its pace."""
     began = time.monotonic()
-    native.prepare(plan.kernels[:1], say)
-    idle, pilots = machine.resident(), Pilots(plan, plan.sweep, plan.method.height, say)
+    choosing = began - resources.began  # which a count does too
+    native.prepare(plan.kernels[:1], resources.say)
+    pilots = Pilots(plan, plan.sweep, plan.method.height, resources.say)
     while (n := pilots.next_size) is not None:
         if pilots.fitted:
             pilot, onward = pilots.rungs[-1], pilots.forecast(n)
@@ -41,23 +45,25 @@ def estimate(plan: Plan, threads: int | None, say: Callable[[str], None], budget
                 break
         pilots.climb()
 
-    measured = Plan(pilots.rungs[-1].plan.request) if pilots.rungs else plan
-    native.prepare(measured.kernels, say)
-    began = time.monotonic()
-    finished = execute(measured, Resources(threads))
-    seconds = time.monotonic() - began
+    seconds, steps = _timed(pilots.rungs[-1].plan if pilots.rungs else plan, resources)
     if not pilots.rungs:
-        return Estimate(seconds, finished.steps, idle, CHECKPOINTS * finished.peak_bytes, 1, plan.limit)
-    last, work = pilots.rungs[-1].work, pilots.forecast()
-    earlier = pilots.rungs[-2:][0]
-    terms = max(measured.limit - earlier.plan.limit, 1)
-    growth = float(last.steps.sum() / earlier.work.steps.sum()) ** (1 / terms)
-    stored = float(work.stored_bytes.max())
-    return Estimate(
-        seconds * work.cost / last.cost,
-        float(work.steps.sum()),
-        idle + resident(work),
-        CHECKPOINTS * stored,
-        growth,
-        measured.limit,
+        return Estimate(seconds, steps, Needs(IDLE, 0, 0), 1, plan.limit)
+    (earlier, *_), last, work = pilots.rungs[-2:], pilots.rungs[-1], pilots.forecast()
+    terms = max(last.plan.limit - earlier.plan.limit, 1)
+    growth = float(last.work.effort.sum() / earlier.work.effort.sum()) ** (1 / terms)
+    seconds = choosing + seconds * work.cost / last.work.cost
+    room = (
+        machine.free_memory()[0] if resources.memory is None else machine.parse_size(resources.memory) - IDLE
     )
+    needs = needs_of(work, seconds, room, resources)
+    needs = needs._replace(memory=IDLE + needs.memory)
+    return Estimate(seconds, float(work.steps.sum()), needs, growth, last.plan.limit)
+
+
+def _timed(plan: Plan, resources: Resources) -> tuple[float, int]:
+    """The seconds and the state steps of a count on all the threads."""
+    native.prepare(plan.kernels, resources.say)
+    began, schedule = time.monotonic(), Schedule(plan)
+    store = Store(None, None, resources.threads or machine.usable_cores())
+    Threads(Program(plan), schedule, store, contextlib.nullcontext).run(lambda: True, 1)
+    return time.monotonic() - began, schedule.steps

@@ -14,12 +14,13 @@ from tmframe._engine.layout import MAX_SLOTS
 from tmframe._engine.memory import Allocate, fresh
 from tmframe._engine.plan import METHODS, Plan
 from tmframe._engine.scope import Scope
-from tmframe._runs.small import run_small
+from tmframe._runs.small import Mark, run_small
 
 Floats = NDArray[np.float64]
 TASK_COST = 6000  # in plain state steps: what Python spends on one shelf
 MOST_STEPS = 200_000_000  # of a pilot
 HEIGHTS = (0, -1, 1, -2, 2, -3, 3, -4, -5, -6)  # worth comparing, from the usual one
+NARROW_SHRINK = 8  # within a box or a width, a pilot is sure to be cheap if its n is so many times less
 FITTED = 3  # pilots of different sizes
 
 
@@ -29,18 +30,18 @@ class Work(NamedTuple):
     steps: Floats
     shelves: Floats
     stored_bytes: Floats  # at most
-    weights: Floats  # of a step, in plain ones
+    effort: Floats  # in plain state steps
 
     @property
     def cost(self) -> float:
-        return float(self.steps @ self.weights + TASK_COST * self.shelves.sum())
+        return float(self.effort.sum() + TASK_COST * self.shelves.sum())
 
 
 class Pilot(NamedTuple):
     plan: Plan
     work: Work
     seconds: float
-    profile: Floats  # rows of (position, steps so far)
+    profile: Floats  # rows of (position, effort so far)
 
 
 class Pilots:
@@ -87,7 +88,9 @@ class Pilots:
     def climb_within(self, cost: float) -> bool:
         """The same, below the count's own size, if there are too few to fit or the next costs no more."""
         n = self.next_size
-        if n in (None, self._scope.limit) or (self.fitted and self.forecast(n).cost > cost):
+        if n is None or n >= self._scope.limit / (NARROW_SHRINK if self.narrow and not self.fitted else 1):
+            return False
+        if self.fitted and self.forecast(n).cost > cost:
             return False
         return self.climb()
 
@@ -109,17 +112,19 @@ class Pilots:
         n = n or self._scope.limit
         pilots = self.rungs[-FITTED:]
         sizes = np.array([pilot.plan.limit for pilot in pilots], float)
-        powers = np.tile(np.transpose([sweep.powers for sweep in pilots[-1].plan.sweeps]), 3)
+        powers = np.tile(np.transpose([sweep.powers for sweep in pilots[-1].plan.sweeps]), len(Work._fields))
         logs = _extrapolated(
             sizes, np.array([_logs(pilot) for pilot in pilots]), n, None if self.narrow else powers
         )
         if height and (rows := height - (self.height_at(n) or 0)):
             logs += rows * self._row_of_height()
-        steps, shelves, stored = np.expm1(logs.clip(0, 200)).reshape(3, -1)
+        steps, shelves, stored, effort = np.expm1(logs.clip(0, 200)).reshape(len(Work._fields), -1)
         last = pilots[-1].work
         if not self.narrow:  # small pilots show the growth of their steps sooner than that of their shelves
-            stored = np.maximum(stored, last.stored_bytes * steps / np.maximum(last.steps, 1) * sizes[-1] / n)
-        return Work(steps, shelves, stored, last.weights)
+            growth = steps / np.maximum(last.steps, 1) * np.sqrt(sizes[-1] / n)
+            stored = np.maximum(stored, last.stored_bytes * growth)
+            effort = steps * np.maximum(last.effort, 1) / np.maximum(last.steps, 1)
+        return Work(steps, shelves, stored, effort)
 
     def _row_of_height(self) -> Floats:
         """What one more does to the logarithms, in the largest pilot that has room for it."""
@@ -150,17 +155,19 @@ class Pilots:
             return None
         if not schedule.finished:
             return None
-        stages, positions, steps, words = np.array(marks, float).reshape(-1, 4).T
-        added, sweeps = np.diff(steps, prepend=0), [stages == stage for stage in range(len(plan.sweeps))]
-        figures = [(added[own].sum(), own.sum(), 8 * words[own].max(initial=0)) for own in sweeps]
-        weights = np.array([sweep.step_cost for sweep in plan.sweeps])
-        profile = np.column_stack([positions, steps - added])
-        work = Work._make([*np.array(figures, float).T, weights])
+        stages, positions, steps, effort, words = np.array(marks, float).reshape(-1, len(Mark._fields)).T
+        steps, added = np.diff(steps, prepend=0), np.diff(effort, prepend=0)
+        figures = [
+            (steps[own].sum(), own.sum(), 8 * words[own].max(initial=0), added[own].sum())
+            for own in (stages == stage for stage in range(len(plan.sweeps)))
+        ]
+        profile = np.column_stack([positions, effort - added])
+        work = Work._make(np.array(figures, float).T)
         return Pilot(plan, work, time.perf_counter() - began, profile)
 
 
 def _logs(pilot: Pilot) -> Floats:
-    return np.log1p(pilot.work[:3]).ravel()
+    return np.log1p(pilot.work).ravel()
 
 
 def _extrapolated(sizes: Floats, logs: Floats, n: int, powers: Floats | None) -> Floats:

@@ -14,6 +14,7 @@ from tmframe._runs.pilots import FITTED, Floats, Pilot, Pilots
 PILOT_SHARE = 0.002  # of the count's cost that a pilot may take, within PILOT_COSTS
 PILOT_COSTS = 8e6, 1e8  # in plain state steps
 DAY, YEAR = 86_400, 31_557_600  # seconds
+SETTLED = 3  # seconds of counting, before which its pace means nothing
 SHARES = np.linspace(0, 1, 201)
 
 
@@ -30,43 +31,42 @@ class Forecast:
     How it lies within one of them does not carry over, so the total is revised only as each begins.
 
     Attributes:
-        stored_bytes: the most that the shelves will hold, or 0 if the pilots are too few to tell.
+        work, seconds: what the pilots say of the whole count on one thread, if they are enough to tell.
     """
 
     def __init__(self, plan: Plan, allocate: Allocate = fresh) -> None:
         self._positions, self._extrapolated = SHARES, 0.0
-        self._position, self._total, self.stored_bytes = -1.0, 0.0, 0.0
-        self._recent: deque[tuple[float, int]] = deque()
-        self._weights, self._ends = np.ones(1), np.ones(1)  # of each sweep's steps, and their last share
+        self._position, self._total, self.seconds = -1.0, 0.0, 0.0
+        self._recent: deque[tuple[float, float]] = deque()
         pilots = Pilots(plan, plan.sweep, plan.method.height, allocate=allocate)
-        while not pilots.narrow and pilots.climb_within(_allowance(pilots)):  # else all rows are alike
+        while pilots.climb_within(_allowance(pilots)):
             pass
-        if pilots.fitted:
-            small, large, work = pilots.rungs[-FITTED], pilots.rungs[-1], pilots.forecast()
-            self._extrapolated, self.stored_bytes = float(work.steps.sum()), float(work.stored_bytes.max())
-            self._weights, self._ends = work.weights, np.cumsum(work.steps) / self._extrapolated
-            before, after = (_positions(pilot, self._ends) for pilot in (small, large))
+        self.work = pilots.forecast() if pilots.fitted else None
+        if self.work:
+            small, large = pilots.rungs[-FITTED], pilots.rungs[-1]
+            self.seconds = large.seconds * self.work.cost / large.work.cost
+            self._extrapolated = float(self.work.effort.sum())
+            ends = np.cumsum(self.work.effort) / self._extrapolated
+            before, after = (_positions(pilot, ends) for pilot in (small, large))
             onward = (1 / large.plan.limit - 1 / plan.limit) / (1 / small.plan.limit - 1 / large.plan.limit)
             self._positions = np.maximum.accumulate((after + onward * (after - before)).clip(0, 1))
 
     def now(self, schedule: Schedule, seconds: float) -> Progress:
-        steps = schedule.steps
+        effort = schedule.effort
         if schedule.position != self._position:
             self._position = schedule.position
             share = float(np.interp(self._position, self._positions, SHARES))
-            self._total = steps / share if share and steps else self._extrapolated
-            if self._extrapolated:  # early on, the steps so far say little
+            self._total = effort / share if share and effort else self._extrapolated
+            if self._extrapolated:  # early on, the work so far says little
                 self._total = self._total**share * self._extrapolated ** (1 - share)
-        left = max(self._total - steps, steps / 100)
-        self._recent.append((seconds, steps))
-        while len(self._recent) > 2 and seconds - self._recent[1][0] > max(seconds / 4, 5):
+        left = max(self._total - effort, effort / 100)
+        self._recent.append((seconds, effort))
+        while len(self._recent) > 2 and seconds - self._recent[1][0] > max(seconds / 2, 2 * SETTLED):
             self._recent.popleft()
-        spent, made = seconds - self._recent[0][0], steps - self._recent[0][1]
-        fraction = steps / (steps + left) if self._total and steps else 0
-        coming = np.diff(np.maximum(self._ends, fraction), prepend=fraction) + 1e-9
-        pace = np.average(self._weights, weights=coming) / self._weights[min(schedule.stage, len(coming) - 1)]
-        seconds_left = float(left * pace * spent / made) if made and self._total and spent >= 1 else None
-        return Progress(fraction, seconds_left, steps, seconds)
+        spent, made = seconds - self._recent[0][0], effort - self._recent[0][1]
+        fraction = effort / (effort + left) if self._total and effort else 0
+        seconds_left = left * spent / made if made and self._total and spent >= SETTLED else None
+        return Progress(fraction, seconds_left, schedule.steps, seconds)
 
 
 def _allowance(pilots: Pilots) -> float:
@@ -76,9 +76,9 @@ def _allowance(pilots: Pilots) -> float:
 
 def _positions(pilot: Pilot, ends: Floats) -> Floats:
     """Where a pilot was when each of SHARES was done, had its sweeps ended at these shares."""
-    steps = np.interp(SHARES, [0, *ends], [0, *np.cumsum(pilot.work.steps)])
+    effort = np.interp(SHARES, [0, *ends], [0, *np.cumsum(pilot.work.effort)])
     positions, first = np.unique(pilot.profile[:, 0], return_index=True)
-    return np.asarray(np.interp(steps, [*pilot.profile[first, 1], steps[-1]], [*positions, 1]))
+    return np.asarray(np.interp(effort, [*pilot.profile[first, 1], effort[-1]], [*positions, 1]))
 
 
 def duration_in_words(seconds: float) -> str:

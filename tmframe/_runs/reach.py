@@ -20,7 +20,7 @@ def refuse_hopeless(plan: Plan, resources: Resources) -> None:
     request = plan.request
     if plan.sites <= FEW_SITES or request.box or request.width or resources.client is not None:
         return
-    space = machine.free_memory()[1] + resources.free_disk()
+    space = machine.free_memory()[1] + machine.free_disk(resources.disk)
     pace = PACE * (resources.threads or machine.usable_cores())
 
     def is_hopeless(work: Work) -> bool:

@@ -62,6 +62,7 @@ class Resources:
             return Path(self.run_dir)
         return self.kept if self.kept and os.path.exists(self.kept) else None
 
-    def free_disk(self) -> int:
-        """The free bytes where the count would spill."""
-        return machine.free_disk(Path(self.run_dir or spill_parent() or "."))
+    @property
+    def disk(self) -> Path:
+        """Where the count would spill."""
+        return Path(self.run_dir or spill_parent() or ".")

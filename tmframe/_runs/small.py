@@ -12,11 +12,12 @@ from tmframe._engine.worker import Worker
 
 
 class Mark(NamedTuple):
-    """One shelf of a small count: where it was, and the steps so far and the words stored once it moved."""
+    """One shelf of a small count: where it was, the work once it had moved, and the most words meanwhile."""
 
     stage: int
     position: float
     steps: int
+    effort: float
     words: int
 
 
@@ -26,8 +27,10 @@ def run_small(
     """Do a small count here and now, or leave it unfinished after `most_steps`."""
     schedule, worker, marks = Schedule(plan), Worker(Program(plan), allocate=allocate), []
     while schedule.steps <= most_steps and (tasks := schedule.more_tasks(TaskSizes())):
-        stage, position = schedule.stage, schedule.position
+        stage, position, words = schedule.stage, schedule.position, schedule.words
         for task in tasks:
-            schedule.commit(task, worker.run(task))
-        marks.append(Mark(stage, position, schedule.steps, schedule.words))
+            result = worker.run(task)
+            words += sum(piece.words for _, piece, _ in result.outputs)
+            schedule.commit(task, result)
+        marks.append(Mark(stage, position, schedule.steps, schedule.effort, words))
     return schedule, marks

@@ -45,7 +45,7 @@ def take(
     entries = (
         {"parcel": p.parcel.path.name} | {name: getattr(p, name) for name in _PIECE_FIELDS} for p in stored
     )
-    state = {name: getattr(schedule, name) for name in (*_COUNTERS, "finished")}
+    state = {name: getattr(schedule, name) for name in (*_COUNTERS, "effort", "finished")}
     state["totals"] = [
         {"variables": variables, "lo": lo, "residues": residues.tolist()}
         for variables, (lo, residues) in schedule.totals.sums.items()
@@ -68,6 +68,7 @@ def restore(plan: Plan, state: Mapping[str, Any], parcels: Mapping[str, Parcel],
     schedule = Schedule(plan)
     for name in _COUNTERS:
         setattr(schedule, name, state[name])
+    schedule.effort = state.get("effort", schedule.steps)
     for total in state["totals"]:
         schedule.totals.sums[tuple(total["variables"])] = total["lo"], np.array(total["residues"], np.int64)
     for entry in state["shelves"]:

@@ -22,7 +22,6 @@ from tmframe._runs.parcels import FilePiece, Parcel, new_name, write_parcel
 from tmframe._runs.spill import spill_folder
 
 PARCEL_BYTES = 1 << 28
-CHECKPOINTS = 2  # in a run directory at most, with the one being written
 LEAST_TASK = 1 << 15  # words, below which smaller tasks save no memory
 SMALL = 1 << 17  # bytes of a piece that is spilled last, since every task that reads it pays a file's price
 LEAST_ROOM = 24 << 20  # bytes that a cap must leave, for each thread
@@ -48,7 +47,7 @@ class Store:
     """
 
     def __init__(self, folder: Path | None, cap: int | None, threads: int) -> None:
-        self._folder, self._temporary = folder, folder is None
+        self._folder = folder
         self._exit = contextlib.ExitStack()
         self._removals: dict[Path, weakref.finalize[..., Parcel]] = {}
         self._looked = self._next_ask = 0.0
@@ -161,17 +160,6 @@ class Store:
         else:
             self._short_at = schedule.steps
         self._spill(schedule, held - self._budget)
-
-    def disk_shortage(self, stored_bytes: float) -> str | None:
-        """A warning, if shelves of this size and their checkpoints may not fit the disk."""
-        spilled = stored_bytes - self._budget if self.cap else 0
-        need = spilled if self._temporary else CHECKPOINTS * stored_bytes
-        if need <= 0 or need <= (free := shutil.disk_usage(self.folder).free):
-            return None
-        return (
-            f"This count may need up to {machine.size_in_words(need)} of disk, and {self.folder} has "
-            f"{machine.size_in_words(free)} free. If that fills, the work since the last checkpoint is lost."
-        )
 
     def close(self) -> None:
         for removal in list(self._removals.values()):

@@ -2,7 +2,6 @@
 
 import contextlib
 import re
-import shutil
 import sys
 from collections.abc import Mapping
 from dataclasses import replace
@@ -193,12 +192,13 @@ def estimate(
     plugin: PluginFiles = None,
     threads: Threads = None,
     memory: Memory = None,
+    checkpoint_every: Every = None,
 ) -> None:
     """Estimate the time, memory and disk that a count would take here. This takes up to a minute."""
     from tmframe._runs import estimate as estimating
     from tmframe._runs.choice import chosen
     from tmframe._runs.identity import sweep_in_words
-    from tmframe._runs.machine import free_memory, size_in_words, usable_cores
+    from tmframe._runs.machine import free_disk, free_memory, size_in_words, usable_cores
     from tmframe._runs.progress import duration_in_words
     from tmframe._runs.resources import Resources
     from tmframe._runs.trial import plan_for
@@ -206,18 +206,23 @@ def estimate(
     request = _request(
         model, n, payload, settings, lattice, by, box, width, sweep, cut_height, no_prune, prime_bits, plugin
     )
-    resources = Resources(threads, memory, say=lambda message: print(message, file=sys.stderr))
-    plan = chosen(plan_for(request), resources, to_run=False)
-    found = estimating.estimate(plan, threads, resources.say)
+    resources = Resources(
+        threads, memory, ".", checkpoint_every, say=lambda note: print(note, file=sys.stderr)
+    )
+    plan = chosen(plan_for(request), Resources(threads, memory, say=resources.say), to_run=False)
+    found = estimating.estimate(plan, resources)
     free, cores = free_memory()[0], threads or usable_cores()
-    advice = "" if found.memory < free else ", so give --memory and allow twice the time"
+    need = f"{size_in_words(found.needs.memory)} ({size_in_words(free)} is free)"
+    if found.needs.spilled:
+        need = f"{memory}, as capped" if memory else f"{need}, so give --memory"
+        need += f"; {size_in_words(found.needs.spilled)} then goes to disk, which may double the time"
     _print_facts(
         {
             "sweep": sweep_in_words(plan.sweep, plan.method.height),
             "time": f"{duration_in_words(found.seconds)} on {cores} thread{'s' * (cores > 1)}",
-            "memory": f"{size_in_words(found.memory)} ({size_in_words(free)} is free{advice})",
-            "disk": f"up to {size_in_words(found.disk)} with --run-dir "
-            f"({size_in_words(shutil.disk_usage('.').free)} is free here)",
+            "memory": need,
+            "disk": f"{size_in_words(found.needs.run_directory)} with checkpoints "
+            f"({size_in_words(free_disk(Path()))} is free here)",
             "state steps": f"{found.steps:.2g}",
             "basis": f"runs up to n = {found.measured}, where a term costs {found.growth:.2f} times the work",
         }

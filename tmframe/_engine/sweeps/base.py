@@ -147,11 +147,6 @@ class Sweep(ABC):
 
     # The order of the work.
 
-    @property
-    def step_cost(self) -> float:
-        """About how long one of its state steps takes, beside one that carries only the count."""
-        return (2 + self.series) / 3
-
     def needs_merging(self, weight: int) -> bool:
         """Whether a shelf at a row's end is worth a pass of its own."""
         return weight > places.SMALL
