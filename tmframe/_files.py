@@ -56,7 +56,7 @@ def write_atomically(path: str | os.PathLike[str], data: str | bytes) -> None:
 
 
 def user_cache() -> Path | None:
-    """tmframe's folder in the user's cache, if the user has a home."""
+    """Find tmframe's folder in the user's cache, if the user has a home."""
     import platformdirs
 
     with contextlib.suppress(RuntimeError):
@@ -90,7 +90,7 @@ def rescue(text: str) -> str:
 
 
 def descriptor_of(name: str) -> int | None:
-    """The open descriptor that `name` stands for. Reopening it would truncate a shell's `>> log`."""
+    """Find the open descriptor that `name` stands for. Reopening it would truncate a shell's `>> log`."""
     absolute = os.path.abspath(name)
     folder, last = os.path.split(absolute)
     if folder in ("/dev/fd", "/proc/self/fd") and last.isdecimal():
@@ -125,7 +125,7 @@ def _scratch_beside(target: Path) -> Iterator[Path]:
 
 @contextlib.contextmanager
 def replacing(target: Path) -> Iterator[BinaryIO]:
-    """A file under another name, which takes the place of `target` once it is written whole."""
+    """Open a file under another name, which takes the place of `target` once it is written whole."""
     with _scratch_beside(target) as scratch:
         with scratch.open("wb") as stream:
             yield stream

@@ -8,11 +8,14 @@ from tmframe._errors import InputError
 
 @dataclass(frozen=True)
 class Oeis:
-    """How the OEIS lists the last column of a series.
+    """A record says how the OEIS lists the last column of a series.
 
     The b-file index is n / `index_divisor`. `offset` is the index of the first counted term that the entry
     lists, if it leaves earlier ones out. `initial` holds the (b-file index, value) pairs that it lists
     before that term, by convention.
+
+    >>> Oeis("A002931", index_divisor=2, initial=[(1, 0)]).initial
+    ((1, 0),)
     """
 
     id: str
@@ -30,5 +33,5 @@ class Oeis:
 
 
 def as_record(record: str | Oeis | None) -> Oeis | None:
-    """A record that may have been given by its A-number alone."""
+    """Complete a record that was given by its A-number alone."""
     return Oeis(record) if isinstance(record, str) else record

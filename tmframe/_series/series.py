@@ -132,12 +132,8 @@ class Series:
                 f"There is no column {name!r}; choose from {', '.join(map(repr, self.columns))}."
             )
         at = self.columns.index(name)
-        return replace(
-            self,
-            columns=(name,),
-            rows={key: (values[at],) for key, values in self.rows.items()},
-            oeis=self.oeis if name == self.columns[-1] else None,
-        )
+        rows = {key: (values[at],) for key, values in self.rows.items()}
+        return replace(self, columns=(name,), rows=rows, oeis=self.oeis if name == self.columns[-1] else None)
 
     def render(self, format: str = "rows") -> str:
         """Return the text of this series in the format `table`, `rows`, `csv`, `json` or `bfile`."""

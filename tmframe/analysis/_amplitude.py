@@ -12,10 +12,9 @@ from typing import NamedTuple
 from flint import arb, arb_mat, ctx
 
 from tmframe._errors import InputError
-from tmframe.analysis._algebra import to_fmpq
-from tmframe.analysis._numbers import Number, exact_exponent
+from tmframe.analysis._options import Number, exact_exponent
 from tmframe.analysis._results import Amplitude, AmplitudeFit, Estimate
-from tmframe.analysis._terms import SeriesLike, Terms, direction, refuse_if_dying_out, terms_of
+from tmframe.analysis._terms import SeriesLike, Terms, direction, refuse_if_dying_out, terms_of, to_fmpq
 
 MOST_CORRECTIONS = 20
 
@@ -44,10 +43,14 @@ class _Choice(NamedTuple):
 def amplitude(
     series: SeriesLike, exponent: Number, *, corrections: Iterable[Number] | None = None
 ) -> Amplitude:
-    """A in a(n) ~ A lambda^n n^(-exponent-1), for a Series (its last column) or a list of terms from n = 1.
+    """Estimate A in a(n) ~ A lambda^n n^(-exponent-1).
 
     `corrections` are the exponents e of the relative corrections n^-e, all of which are then used. By
     default they are 1, 2, 3, ..., as many as make the fit steadiest.
+
+    >>> central = [math.comb(2 * n, n) for n in range(1, 30)]
+    >>> round(amplitude(central, "-1/2").amplitude.value ** -2, 6)
+    3.141593
     """
     theta, given = exact_exponent(exponent, "The exponent"), checked_corrections(corrections)
     terms = terms_of(series)
@@ -62,10 +65,8 @@ def amplitude(
         smoothed = _choose(_fits(rows, sizes, smooth=True), given) if swing else None
     if smoothed and (not choice or smoothed.error < choice.error):
         choice = smoothed
-    if (
-        not choice
-        or max(map(abs, (*choice.fits[choice.corrections][sizes[-1]], *choice.error))) > _LARGEST_LOG
-    ):
+    logs = (*choice.fits[choice.corrections][sizes[-1]], *choice.error) if choice else ()
+    if not choice or max(map(abs, logs)) > _LARGEST_LOG:
         raise InputError("The terms do not fit A lambda^n n^(-theta-1); check the exponent with 'analyse'.")
     return _result(terms, theta, powers, choice, smoothed=choice is smoothed, lasting=lasting)
 

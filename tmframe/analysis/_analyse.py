@@ -1,17 +1,15 @@
 """Growth constant and exponents: from an exact equation if there is one, or else from approximants."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
 from tmframe._errors import InputError
 from tmframe._series import Series
-from tmframe.analysis._approximate import from_approximants
-from tmframe.analysis._exact import from_exact_equation
-from tmframe.analysis._numbers import Number
-from tmframe.analysis._options import MOST_TERMS, Options, checked_options
-from tmframe.analysis._report import quoted
+from tmframe.analysis._approximants.dominant import from_approximants
+from tmframe.analysis._exact.solved import from_exact_equation
+from tmframe.analysis._options import MOST_TERMS, Number, Options, check_order, exact_exponent, nonzero_place
+from tmframe.analysis._reports import quoted
 from tmframe.analysis._results import Analysis, Estimate
 from tmframe.analysis._terms import COUNT, SeriesLike, one_variable, terms_of
 
@@ -30,42 +28,43 @@ def analyse(
     count_exponent: Number | None = None,
     terms: int | None = None,
 ) -> Analysis:
-    """Locate a singularity of a Series (its last column), or of a list of integers or fractions from n = 1.
+    """Locate a singularity of a series, and estimate its exponent.
 
-    Args:
-        order: that of the approximants' differential equation.
-        near: take the real singularity near this u, and not the one nearest the origin.
-        bias_exponent: assume the exponent, to sharpen the critical point.
-        bias_critical_point: assume the critical point, to sharpen the exponent.
-        size_exponent: take the series for n^2 a_n <R^2>_n, and fill in `nu`.
-        count_exponent: the exponent of a_n, for `nu`. By default it comes from the column "count", and
-            without one it is taken to be 0, with a warning.
-        terms: how many the approximants use, at most 200, from the first that is not 0. By default as
-            many as take a few seconds.
+    `order` is that of the approximants' differential equation. `near` takes the real singularity near that
+    u, and not the one nearest the origin. `bias_exponent` assumes the exponent to sharpen the critical
+    point, and `bias_critical_point` does the reverse. `size_exponent` takes the series for
+    n^2 a_n <R^2>_n and fills in `nu`, using `count_exponent` as the exponent of a_n. The approximants use
+    `terms` terms, at most 200, or by default as many as take a few seconds.
 
     Raises InputError if the series is finite or too short, or if it shows no such singularity.
+
+    >>> catalan = [1, 2, 5, 14, 42, 132, 429, 1430, 4862, 16796, 58786, 208012]
+    >>> analyse(catalan).growth_constant.exact
+    Fraction(4, 1)
     """
-    options = checked_options(
-        order=order,
-        terms=terms,
-        near=near,
-        bias_exponent=bias_exponent,
-        bias_critical_point=bias_critical_point,
-        size_exponent=size_exponent,
-        count_exponent=count_exponent,
-    )
-    return analyse_with(series, options)
-
-
-def analyse_with(series: SeriesLike, options: Options) -> Analysis:
+    check_order(order)
+    if terms is not None and not 1 <= terms <= MOST_TERMS:
+        raise InputError(f"Approximants cannot use {terms} terms; give 1 to {MOST_TERMS}.")
+    theta = None if bias_exponent is None else float(exact_exponent(bias_exponent, "The exponent"))
+    of_count = None if count_exponent is None else exact_exponent(count_exponent, "The count's exponent")
+    point = nonzero_place(bias_critical_point, "The critical point")
+    if theta is not None and size_exponent:
+        raise InputError("Assuming the exponent would assume nu; drop --bias-exponent or --size-exponent.")
+    if theta is not None and point is not None:
+        raise InputError("Nothing would be left to estimate; drop --bias-exponent or --bias-critical-point.")
+    if of_count is not None and not size_exponent:
+        raise InputError("The count's exponent is used to find nu; add --size-exponent.")
+    options = Options(order, terms, nonzero_place(near, "The place for --near") or point, theta, point)
     series = one_variable(series)
     result = _singularity(series, options)
-    return _with_nu(result, series, options) if options.size_exponent else result
+    return _with_nu(result, series, options, of_count) if size_exponent else result
 
 
 def _singularity(series: Series, options: Options) -> Analysis:
     terms = terms_of(series)
-    _refuse_if_enormous(terms.values)
+    bits = [value.bit_length() for value in terms.values[: 10 * MOST_TERMS] if value]
+    if abs(bits[-1] - bits[0]) > _LARGEST_RATIO_BITS * len(terms.values[: 10 * MOST_TERMS]):
+        raise InputError("The terms change more than 10^90-fold each, past the limit; give a slower series.")
     result = from_exact_equation(terms, options) or from_approximants(terms, options)
     if terms.step > 1:
         note = f"The series is one in u^{terms.step} and is analysed so; the results are converted back to u."
@@ -73,17 +72,14 @@ def _singularity(series: Series, options: Options) -> Analysis:
     return result
 
 
-def _refuse_if_enormous(values: Sequence[int]) -> None:
-    head = values[: 10 * MOST_TERMS]
-    bits = [value.bit_length() for value in head if value]
-    if abs(bits[-1] - bits[0]) > _LARGEST_RATIO_BITS * len(head):
-        raise InputError("The terms change more than 10^90-fold each, past the limit; give a slower series.")
-
-
-def _with_nu(result: Analysis, series: Series, options: Options) -> Analysis:
+def _with_nu(result: Analysis, series: Series, options: Options, given: Fraction | None) -> Analysis:
     """A factor n^k lowers the exponent by k, so n^2 <R^2>_n lowers the count's by 2 + 2 nu."""
     theta = result.exponent
-    count, warnings = _count_exponent(result, series, options)
+    count, warnings = (
+        (Estimate(float(given), 0.0, given), [])
+        if given is not None
+        else _count_exponent(result, series, options)
+    )
     assumed = count is None
     count = count or Estimate(0.0, 0.0, Fraction(0))
     fall, weight = count.value - theta.value, 2
@@ -103,8 +99,6 @@ def _with_nu(result: Analysis, series: Series, options: Options) -> Analysis:
 
 def _count_exponent(result: Analysis, series: Series, options: Options) -> tuple[Estimate | None, list[str]]:
     """The exponent of a_n, if it is known, and the warnings about it."""
-    if (given := options.count_exponent) is not None:
-        return Estimate(float(given), 0.0, given), []
     assumption = (
         "nu assumes that the series is n^2 a_n <R^2>_n, and that the count a_n has the exponent 0, as for"
         " animals and trees; for anything else give --count-exponent, or a file with a count column."

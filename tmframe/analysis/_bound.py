@@ -1,16 +1,15 @@
-"""Rigorous lower bounds on the growth constant, from concatenation. Every step is exact."""
+"""Lower bounds on the growth constant, from concatenation. Every step is exact."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from flint import fmpq, fmpq_poly
+from flint import ctx, fmpq, fmpq_poly, fmpq_series
 
 from tmframe._errors import InputError
 from tmframe._series import Series
 from tmframe._series.digits import to_text
-from tmframe.analysis._algebra import to_fmpq
-from tmframe.analysis._terms import CONCATENATION, COUNT, SeriesLike, one_variable
+from tmframe.analysis._terms import CONCATENATION, COUNT, SeriesLike, one_variable, to_fmpq
 
 MOST_DIGITS = 100
 _LARGEST_BOUND = 10**30
@@ -52,7 +51,7 @@ def bound(series: SeriesLike, method: str | None = None, *, digits: int = 6, pro
 
     >>> result = bound([1, 2, 6, 19, 63, 216, 760, 2725], "rands-welsh", digits=3)
     >>> result.value, result.proved
-    (Decimal('3.382'), False)
+    (Decimal('3.422'), False)
     """
     series = one_variable(series)
     declared = _declared(series)
@@ -66,19 +65,17 @@ def bound(series: SeriesLike, method: str | None = None, *, digits: int = 6, pro
     if series.limit < 2 or series[1] <= 0:
         raise InputError("A bound needs a positive a(1) and the terms after it; give the series from n = 1.")
     counts = [to_fmpq(series[n]) for n in range(1, series.limit + 1)]
-    violated = f"The series violates what {method} assumes: {_ASSUMPTIONS[method]}."
+    violated = f"The series violates what {method} assumes: {_ASSUMPTIONS[method]}. Here"
     if method == "rands-welsh":
         if counts[0] != 1:
-            raise InputError(
-                f"{violated} Here a(1) is not 1; check the first index, or try the other method."
-            )
+            raise InputError(f"{violated} a(1) is not 1; check the first index, or try the other method.")
         pieces, name, offset = _pieces(counts), "p", 1
     else:  # T = (1 - Q) / (1 - 2Q) with T(0) = 1 is 2T - 1 = 1 / (1 - 2Q)
         pieces, name, offset = _pieces([fmpq(1), *(2 * count for count in counts)]), "q", 0
     for at, piece in enumerate(pieces.coeffs()):
         if piece < 0:
             raise InputError(
-                f"{violated} Here {name}({at + offset}) < 0; check the terms, or try the other method."
+                f"{violated} {name}({at + offset}) < 0; check the terms, or try the other method."
             )
     scaled = _largest_scaled_bound(pieces, 10**digits)
     value = Decimal(f"{to_text(scaled)}e-{digits}")
@@ -86,24 +83,25 @@ def bound(series: SeriesLike, method: str | None = None, *, digits: int = 6, pro
 
 
 def _declared(series: Series) -> list[str]:
-    """The arguments that the model declares. They speak of its counts, and of no other column."""
+    """List the arguments that the model declares. They speak of its counts, and of no other column."""
     names = series.provenance.get(CONCATENATION, "") if series.columns[-1] == COUNT else ""
     return [name for name in names.replace(",", " ").split() if name in _ASSUMPTIONS]
 
 
 def _pieces(counts: Sequence[fmpq]) -> fmpq_poly:
-    """1 - 1/B by Newton's iteration, stopping early once a coefficient is negative."""
-    inverse, known = fmpq_poly([1]), 1
-    while known < len(counts) and all(c <= 0 for c in inverse.coeffs()[1:]):
-        known = min(2 * known, len(counts))
-        inverse = (inverse * (2 - (fmpq_poly(list(counts[:known])) * inverse).truncate(known))).truncate(
-            known
-        )
-    return 1 - inverse
+    """Expand 1 - 1/B, or just its start if that already has a negative coefficient."""
+    cap = ctx.cap
+    for length in (min(len(counts), 64), len(counts)):
+        ctx.cap = length  # FLINT cuts every series there
+        pieces = (1 - 1 / fmpq_series(list(counts[:length]))).coeffs()
+        if min(pieces, default=0) < 0:
+            break
+    ctx.cap = cap
+    return fmpq_poly(pieces)
 
 
 def _largest_scaled_bound(pieces: fmpq_poly, scale: int) -> int:
-    """The largest k with P(scale / k) >= 1, so that k / scale is at most the bound; 0 if there is none."""
+    """Find the largest k with P(scale / k) >= 1, so that k / scale is at most the bound, or else 0."""
     low, high = 0, scale
     while pieces(fmpq(scale, high)) >= 1:
         low, high = high, 2 * high

@@ -3,20 +3,15 @@
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any, cast
 
-from flint import fmpq, fmpz, fmpz_mat, fmpz_poly, nmod_mat
+from flint import acb, fmpq, fmpq_mat, fmpz, fmpz_mat, fmpz_poly, nmod_mat
 
-from tmframe.analysis._algebra import solve
-
-PRIME = 2**61 - 1
-"""For screening only: whatever is found modulo this prime is then solved and checked over the integers."""
-
-DEGREES = (0, 2, 4, 6, 8, 10)
-"""The paper's degrees L of P."""
+PRIME = 2**61 - 1  # whatever is found modulo this is then solved and checked over the integers
+DEGREES = (0, 2, 4, 6, 8, 10)  # the paper's degrees L of P
 MOST_UNUSED = 8
-_SPARE_TERMS = 5
-"""The terms, beyond those that determine it, that an equation must fit to count as exact."""
 
+_SPARE_TERMS = 5  # that an equation must fit, beyond those that determine it, to count as exact
 _DEGREE_SPREAD = 2
 _HIGHEST_EXACT_ORDER = 4
 _EXACT_SEARCH_TERMS = 200
@@ -24,32 +19,23 @@ _EXACT_SEARCH_TERMS = 200
 
 @dataclass(frozen=True)
 class Equation:
-    """The polynomials Q_0 .. Q_K, and the degree of P. P itself affects only the first terms."""
+    """An equation is kept as Q_0 .. Q_K and the degree of P, since P affects just the first terms."""
 
     q: tuple[fmpz_poly, ...]
     degree: int
 
-    def continuation(self, known: Sequence[int], scale: int | None = None) -> Iterator[fmpq]:
-        """The coefficients after `known`, by the equation's recurrence: exact, or `scale` times, rounded.
-
-        Stops early at a coefficient that the recurrence leaves open.
-        """
+    def continuation(self, known: Sequence[int], number: Any = fmpq) -> Iterator[Any]:
+        """Yield the coefficients after `known`, as `fmpq` or `arb`, until the recurrence leaves one open."""
         reach = max(q.degree() for q in self.q)
         factors = [fmpz_poly([q[j] for q in self.q]) for j in range(reach + 1)]
-        recent = [fmpq(value * (scale or 1)) for value in reversed(known[max(0, len(known) - reach) :])]
-        for n in itertools.count(len(known)):
-            leading = factors[0](n)
-            if leading == 0:
-                return
-            value = (
-                -sum((earlier * factors[j](n - j) for j, earlier in enumerate(recent, 1)), fmpq(0)) / leading
-            )
-            value = fmpq((2 * value.p + value.q) // (2 * value.q)) if scale else value
+        recent = [number(value) for value in reversed(known[max(0, len(known) - reach) :])]
+        for n in itertools.takewhile(factors[0], itertools.count(len(known))):
+            total = sum((earlier * factors[j](n - j) for j, earlier in enumerate(recent, 1)), number(0))
+            yield (value := -total / factors[0](n))
             recent = [value, *recent][:reach]
-            yield value
 
     def left_side(self, values: Sequence[int]) -> fmpz_poly:
-        """As far as `values` fix it. That is P, if the equation holds."""
+        """Expand the left side as far as `values` fix it. That is P, if the equation holds."""
         derivative, left = fmpz_poly(list(values)), fmpz_poly([])
         for q in self.q:
             left += q * derivative
@@ -58,7 +44,7 @@ class Equation:
 
 
 def _system(values: Sequence[int], degrees: Sequence[int], degree: int) -> list[list[int]]:
-    """A row for each power of x that P cannot absorb, and a column for each coefficient of each Q_k."""
+    """Make a row for each power of x that P cannot absorb, and a column for each coefficient of each Q_k."""
     weighted = [[n**k * value for n, value in enumerate(values)] for k in range(len(degrees))]
     return [
         [weighted[k][n - j] if j <= n else 0 for k, top in enumerate(degrees) for j in range(top + 1)]
@@ -72,7 +58,7 @@ def _equation(solution: Sequence[fmpz], degrees: Sequence[int], degree: int) -> 
 
 
 def approximants(values: Sequence[int], order: int, degree: int, unused: int = MOST_UNUSED) -> list[Equation]:
-    """Every approximant with near-equal degrees that leaves at most `unused` of `values` unused."""
+    """Solve for every approximant with near-equal degrees that leaves at most `unused` of `values` unused."""
     found = []
     for used in range(len(values) - unused, len(values) + 1):
         for degrees in _near_equal(used - degree - order - 1, order + 1):
@@ -86,7 +72,7 @@ def approximants(values: Sequence[int], order: int, degree: int, unused: int = M
 
 
 def _near_equal(total: int, count: int) -> Iterator[tuple[int, ...]]:
-    """The tuples of `count` positive degrees that sum to `total` and differ by little."""
+    """Yield the tuples of `count` positive degrees that sum to `total` and differ by little."""
     for least in range(max(1, total // count - _DEGREE_SPREAD), total // count + 1):
         for extra in itertools.product(range(_DEGREE_SPREAD + 1), repeat=count):
             if min(extra) == 0 and least * count + sum(extra) == total:
@@ -94,7 +80,7 @@ def _near_equal(total: int, count: int) -> Iterator[tuple[int, ...]]:
 
 
 def exact_equation(values: Sequence[int]) -> Equation | None:
-    """The equation of least order, then least degree, that fits all `values` with terms to spare."""
+    """Find the equation of least order, then least degree, that fits all `values` with terms to spare."""
     head = values[:_EXACT_SEARCH_TERMS]
     residues = [value % PRIME for value in head]
 
@@ -119,7 +105,22 @@ def exact_equation(values: Sequence[int]) -> Equation | None:
 
 
 def _holds(equation: Equation, values: Sequence[int]) -> bool:
-    """Whether `equation` fits every term, and has not made room for a wrong one near the end."""
+    """Tell whether `equation` fits every term, and has not made room for a wrong one near the end."""
     leading = fmpz_poly([q[0] for q in equation.q])
     determined = all(leading(n) for n in range(len(values) // 2, len(values)))
     return determined and equation.left_side(values).degree() <= equation.degree
+
+
+def solve(rows: Sequence[Sequence[int]], right: Sequence[int]) -> tuple[list[fmpz], fmpz] | None:
+    """Solve a square system, giving numerators and their least denominator, or None if it is singular."""
+    try:
+        solution = fmpz_mat(rows).solve(fmpz_mat([[value] for value in right]))
+    except ZeroDivisionError:
+        return None
+    numerators, denominator = cast(fmpq_mat, solution).numer_denom()
+    return numerators.entries(), denominator
+
+
+def complex_roots(polynomial: fmpz_poly) -> list[tuple[acb, int]]:
+    """Find each root with its multiplicity. A real root has an imaginary part of exactly 0."""
+    return cast("list[tuple[acb, int]]", polynomial.complex_roots())

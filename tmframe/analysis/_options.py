@@ -1,32 +1,39 @@
-"""What an analysis is asked, checked before any file is read."""
+"""The options of an analysis, and the numbers that users give in them."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 
 from tmframe._errors import InputError
-from tmframe.analysis._numbers import Number, exact_exponent, exact_number
+from tmframe._series import one_line
+from tmframe._series.digits import abridge
 
 HIGHEST_ORDER = 4
-MOST_TERMS = 200
-"""For one differential equation."""
+MOST_TERMS = 200  # for one differential equation
 
+Number = int | float | Fraction | Decimal | str
+"""Text is a fraction or a decimal. A float stands for the decimal that it prints as: 0.1 is 1/10."""
+
+_LONGEST = 100  # with two digits of exponent, that keeps every number inside the range of a float
+_LARGEST_EXPONENT = 1000
+_NUMBER = re.compile(r"[-+]?([0-9]+/0*[1-9][0-9]*|([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,2})?)")
 _NEAR = 0.25  # how far, relatively, a singularity may lie from where it was asked for
 
 
 @dataclass(frozen=True)
 class Options:
+    """These say which singularity to analyse, and what to assume about it."""
+
     order: int
     terms: int | None
-    near: float | None
-    """Given as such, or as the assumed critical point."""
+    near: float | None  # given as such, or as the assumed critical point
     bias_exponent: float | None
     bias_critical_point: float | None
-    size_exponent: bool
-    count_exponent: Fraction | None
 
     def closest(self, places: Sequence[complex], step: int) -> int | None:
-        """The position of the real one of `places`, in x = u^step, that `near` asks for."""
+        """Find the position of the real one of `places`, in x = u^step, that `near` asks for."""
         assert self.near is not None
         sign = 1 if self.near > 0 or step % 2 == 0 else -1
         misses = {
@@ -42,32 +49,25 @@ def check_order(order: int) -> None:
         raise InputError(f"The order cannot be {order}; give 1 to {HIGHEST_ORDER}.")
 
 
-def checked_options(
-    *,
-    order: int,
-    terms: int | None,
-    near: Number | None,
-    bias_exponent: Number | None,
-    bias_critical_point: Number | None,
-    size_exponent: bool,
-    count_exponent: Number | None,
-) -> Options:
-    check_order(order)
-    if terms is not None and not 1 <= terms <= MOST_TERMS:
-        raise InputError(f"Approximants cannot use {terms} terms; give 1 to {MOST_TERMS}.")
-    theta = None if bias_exponent is None else float(exact_exponent(bias_exponent, "The exponent"))
-    of_count = None if count_exponent is None else exact_exponent(count_exponent, "The count's exponent")
-    place, point = _place(near, "The place for --near"), _place(bias_critical_point, "The critical point")
-    if theta is not None and size_exponent:
-        raise InputError("Assuming the exponent would assume nu; drop --bias-exponent or --size-exponent.")
-    if theta is not None and point is not None:
-        raise InputError("Nothing would be left to estimate; drop --bias-exponent or --bias-critical-point.")
-    if of_count is not None and not size_exponent:
-        raise InputError("The count's exponent serves only to find nu; add --size-exponent.")
-    return Options(order, terms, place or point, theta, point, size_exponent, of_count)
+def exact_number(value: Number, what: str) -> Fraction:
+    """Read a number exactly. `what` starts the sentence of a refusal."""
+    text = "".join(re.split(r"\s*(/)\s*", str(value).strip())).replace("\N{MINUS SIGN}", "-")
+    if len(text) > _LONGEST or not _NUMBER.fullmatch(text):
+        raise InputError(
+            f"{what} cannot be {one_line(abridge(text))};"
+            f" give a number such as 2, 0.6 or 3/2, of up to {_LONGEST} digits."
+        )
+    return Fraction(text)
 
 
-def _place(value: Number | None, what: str) -> float | None:
+def exact_exponent(value: Number, what: str) -> Fraction:
+    exponent = exact_number(value, what)
+    if abs(exponent) >= _LARGEST_EXPONENT:
+        raise InputError(f"{what} cannot be {float(exponent):g}; give a number such as 0 or 3/2.")
+    return exponent
+
+
+def nonzero_place(value: Number | None, what: str) -> float | None:
     place = None if value is None else float(exact_number(value, what))
     if place == 0:
         raise InputError(f"{what} cannot be 0, where the series converges; give a value of u such as 0.6.")

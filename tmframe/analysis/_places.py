@@ -9,7 +9,7 @@ from fractions import Fraction
 from flint import fmpz
 
 from tmframe._errors import InputError
-from tmframe.analysis._report import place_of, quoted
+from tmframe.analysis._reports import place_of, quoted
 from tmframe.analysis._results import Estimate, Singularity
 
 _ZERO = Estimate(0.0, 0.0, Fraction(0))
@@ -30,7 +30,7 @@ def _times(sign: int, size: Estimate) -> Estimate:
 
 
 def in_u_variable(x: Estimate, step: int, *, real: bool) -> tuple[Estimate | None, Estimate]:
-    """The critical point, if it is real, and the growth constant. Unless `real`, x is a modulus."""
+    """Return the critical point, if it is real, and the growth constant. Unless `real`, x is a modulus."""
     radius = _radius(x, step)
     exact = radius.exact and 1 / radius.exact
     growth = Estimate(float(exact or 1 / radius.value), radius.error / radius.value**2, exact)
@@ -42,7 +42,7 @@ def in_u_variable(x: Estimate, step: int, *, real: bool) -> tuple[Estimate | Non
 def singularities_in_u(
     x: Estimate, angle: Estimate, exponent: Estimate | None, step: int
 ) -> Iterator[Singularity]:
-    """Those in the upper half plane whose u^step has the modulus |x| and the argument +-`angle`."""
+    """Yield those in the upper half plane whose u^step has the modulus |x| and the argument +-`angle`."""
     radius = _radius(x, step)
     half_turns = angle.value / math.pi  # exactly 0 or 1 for a real x
     arguments = {2 * k + side * half_turns for k in range(step + 1) for side in (1, -1)}
@@ -56,14 +56,11 @@ def singularities_in_u(
 
 
 def place_notes(z: complex, step: int, singularities: Sequence[Singularity]) -> Iterator[str]:
-    """For the nearest singularity, at x = `z`."""
+    """Explain a nearest singularity, at x = `z`, that is not positive."""
     if z.imag or (z.real < 0 and step % 2 == 0):
         yield "The nearest singularities are a complex pair; the growth constant is 1 over their modulus."
     elif z.real < 0:
-        yield (
-            "The nearest singularity is negative, so the signs come to alternate;"
-            " the growth constant is 1 / |u_c|."
-        )
+        yield "The nearest singularity is negative, so the signs come to alternate, and lambda = 1 / |u_c|."
     else:
         return
     if positive := next((s.real for s in singularities if s.kind == "positive"), None):
@@ -75,7 +72,5 @@ def place_notes(z: complex, step: int, singularities: Sequence[Singularity]) -> 
 
 def nothing_near(near: float, singularities: Sequence[Singularity]) -> InputError:
     others = ", ".join(map(place_of, singularities[:_NAMED_IN_A_REFUSAL]))
-    return InputError(
-        f"No real singularity shows near u = {near:g};"
-        + (f" those that do show are at {others}." if others else " nor does any other.")
-    )
+    rest = f"those that do show are at {others}" if others else "nor does any other"
+    return InputError(f"No real singularity shows near u = {near:g}; {rest}.")

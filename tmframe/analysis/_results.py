@@ -11,7 +11,7 @@ from tmframe.analysis._terms import Terms
 
 @dataclass(frozen=True)
 class Estimate:
-    """A value and its spread among approximants, which is not a rigorous error.
+    """An estimate is a value and its spread among approximants, which is not a rigorous error.
 
     Where an equation fits every term the error is 0, and `exact` holds the value if it is rational.
     """
@@ -23,7 +23,7 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Singularity:
-    """A singularity at u = `real`, or a pair of them at `real` +- i `imaginary`.
+    """A singularity lies at u = `real`, or a pair of them lies at `real` +- i `imaginary`.
 
     For a pair, `exponent` is the real part of theirs. It is None where the singularity is not a power.
     """
@@ -40,7 +40,7 @@ class Singularity:
 
 @dataclass(frozen=True)
 class TableRow:
-    """The approximants whose inhomogeneous polynomial has degree L: one row of the paper's table."""
+    """A row of the paper's table sums up the approximants whose inhomogeneous polynomial has degree L."""
 
     degree: int
     critical_point: Estimate | None
@@ -73,30 +73,26 @@ class Rational:
 
 
 class Point(NamedTuple):
-    """One approximant's singularity, in the variable x of `Terms`."""
+    """A point is one approximant's singularity, in the variable x of `Terms`."""
 
     z: complex
     exponent: float
 
     @property
     def x(self) -> float:
-        """`z` if it is real, or else its modulus."""
         return abs(self.z) if self.z.imag else self.z.real
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """What a plot draws. Places are in the variable x of `Terms`."""
+    """The evidence is what a plot draws. Places are in the variable x of `Terms`."""
 
     terms: Terms
     order: int
-    points: dict[int, list[Point]]
-    """The approximants' views of the singularity at `root`, by degree L."""
+    points: dict[int, list[Point]]  # the approximants' views of the singularity at `root`, by degree L
     root: complex
-    euler: Fraction = Fraction(0)
-    """The points come from approximants in the variable x / (1 + euler x)."""
-    roots: Sequence[complex] = ()
-    """Every root of every approximant."""
+    euler: Fraction = Fraction(0)  # the approximants are in the variable x / (1 + euler x)
+    roots: Sequence[complex] = ()  # of every approximant
 
     @property
     def pooled(self) -> list[Point]:
@@ -105,7 +101,7 @@ class Evidence:
 
 @dataclass(frozen=True, kw_only=True)
 class Analysis:
-    """The singularity nearest the origin, or the one asked for: F ~ (1 - u / critical_point)^exponent.
+    """An analysis says that, at the nearest singularity or the one asked for, F ~ (1 - u/u_c)^exponent.
 
     `critical_point` may be negative, and is None if it is not real. `growth_constant` is 1 over its modulus.
     `singularities` lists all that were found, without bias, from the origin outwards. `count_exponent` is
@@ -128,8 +124,9 @@ class Analysis:
     _evidence: Evidence = field(repr=False, compare=False)
 
 
-class AmplitudeFit(NamedTuple):
-    """The amplitude with these corrections, from the terms that end at `n`."""
+@dataclass(frozen=True)
+class AmplitudeFit:
+    """A fit gives the amplitude with these corrections, from the terms that end at `n`."""
 
     corrections: tuple[Fraction, ...]
     n: int

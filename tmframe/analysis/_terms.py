@@ -8,6 +8,8 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, SupportsIndex, cast
 
+from flint import fmpq
+
 from tmframe._errors import InputError
 from tmframe._series import Series, Term
 from tmframe._series.digits import as_term
@@ -16,15 +18,13 @@ from tmframe._series.reading.source import Unreadable
 
 SeriesLike = Series | Mapping[int, SupportsIndex | Fraction] | Iterable[SupportsIndex | Fraction]
 
-COUNT = "count"
-"""The name that a result gives to the column of the numbers of objects."""
-CONCATENATION = "concatenation"
-"""The key in a result's provenance that lists the concatenation arguments of its model."""
+COUNT = "count"  # the column in which a result has the numbers of objects
+CONCATENATION = "concatenation"  # the key under which its provenance lists the arguments for a bound
 
 
 @dataclass(frozen=True)
 class Terms:
-    """F(u) = u^first * sum of values[i] * x^i / denominator, in the variable x = u^step.
+    """These terms stand for F(u) = u^first * sum of values[i] * x^i / denominator, where x = u^step.
 
     A common factor moves no singularity, so most of the analysis sees only the integers `values`.
     """
@@ -35,7 +35,7 @@ class Terms:
     denominator: int
 
     def size(self, position: int) -> int:
-        """The n of values[position]."""
+        """Return the n of values[position]."""
         return self.first + self.step * position
 
     @property
@@ -44,12 +44,12 @@ class Terms:
 
     @property
     def period(self) -> int:
-        """That with which zeros come back in the later terms; 1 if they do not."""
+        """Zeros come back with this period in the later terms. It is 1 if they do not."""
         zeros = [not value for value in self.values[len(self.values) // 3 :]]
         return next((p for p in range(1, len(zeros) // 2 + 1) if zeros[p:] == zeros[:-p]), 1)
 
     def head(self, count: int) -> "Terms":
-        """The first terms, over their own least denominator."""
+        """Take the first terms, over their own least denominator."""
         common = math.gcd(self.denominator, *self.values[:count])
         values = tuple(value // common for value in self.values[:count])
         return replace(self, values=values, denominator=self.denominator // common)
@@ -70,9 +70,7 @@ def as_series(series: SeriesLike) -> Series:
         try:
             rows[key] = (as_term(term),)
         except TypeError:
-            raise InputError(
-                f"Term {index} is a {type(term).__name__}; give exact integers or fractions."
-            ) from None
+            raise InputError(f"Term {index} is {term!r}; give exact integers or fractions.") from None
     keys = sorted(rows)
     try:
         check_indices(keys, range(len(keys)))
@@ -110,12 +108,12 @@ def one_variable(series: SeriesLike) -> Series:
 
 
 def counts_of(series: Series) -> Series:
-    """The column that counts objects: the one so named, or else the last."""
+    """Return the column that counts objects, which is the one so named or else the last."""
     return series.column(COUNT if COUNT in series.columns else series.columns[-1])
 
 
 def terms_of(series: SeriesLike) -> Terms:
-    """The last column of `series`. Raises InputError if it has visibly ended."""
+    """Take the last column of `series`, and refuse it if it has visibly ended."""
     series = one_variable(series)
     sizes = [n for (n,), values in series.rows.items() if values[-1]]
     if not sizes:
@@ -149,8 +147,16 @@ def refuse_if_dying_out(terms: Terms) -> None:
 
 
 def direction(values: Sequence[int]) -> int:
-    """The sign of the nearest singularity: 1 if the late signs settle, -1 if they alternate, else 0."""
+    """Give the sign of the nearest singularity: 1 if late signs settle, -1 if they alternate, or else 0."""
     late = [(at, value > 0) for at, value in enumerate(values) if value and at >= len(values) // 2]
     if len({positive for _, positive in late}) <= 1:
         return 1
     return -1 if len({positive == (at % 2 == 0) for at, positive in late}) == 1 else 0
+
+
+def to_term(value: fmpq) -> Term:
+    return int(value.p) if value.q == 1 else Fraction(int(value.p), int(value.q))
+
+
+def to_fmpq(value: Term) -> fmpq:
+    return fmpq(value.numerator, value.denominator)

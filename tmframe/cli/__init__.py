@@ -11,7 +11,7 @@ from typer.core import TyperGroup
 
 from tmframe._errors import InputError, TmframeError
 from tmframe._version import VERSION
-from tmframe.cli import analysis, counting, kit, tables
+from tmframe.cli import analysis, counting, kit, transforms
 from tmframe.cli.streams import guard_streams
 
 
@@ -49,14 +49,14 @@ def _tmframe(
     """Count lattice animals, trees and your own models by transfer matrices, and analyse the series."""
 
 
-for _commands in (counting, kit, analysis, tables):
+for _commands in (counting, kit, analysis, transforms):
     _commands.register(app)
 for _command in app.registered_commands:  # or --help would cut each summary off at the end of its line
     _command.short_help = (inspect.getdoc(_command.callback) or "").partition("\n\n")[0]
 
 
 def main() -> None:
-    """Exits 2 for bad input, 1 for a count that failed, and 128 plus the signal for one that was stopped."""
+    """Exit with 2 for bad input, 1 for a count that failed, and 128 plus the signal for a stopped one."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy would start threads that nothing here uses
     guard_streams()
     try:

@@ -4,7 +4,6 @@
 """
 
 import json
-import sys
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -14,23 +13,19 @@ from tmframe._series import Series
 from tmframe._series.digits import to_text
 from tmframe._series.reading.roles import Choices
 from tmframe.cli.destination import check_plot_file
-from tmframe.cli.reading import (
-    Column,
-    File,
-    Plot,
-    Report,
-    Start,
-    Terms,
-    read,
-    read_one_column,
-    tell,
-    wants_json,
-)
+from tmframe.cli.inputs import Column, File, Plot, Start, Terms, option, read, read_one_column, tell
 
 if TYPE_CHECKING:
     from tmframe.analysis import Amplitude, Analysis
 
-Order = Annotated[int, typer.Option("--order", metavar="K", help="The order of the approximants, 1 to 4.")]
+Order = Annotated[int, option("--order", "K", "The order of the approximants, 1 to 4.")]
+Report = Annotated[str, option("--format", "text|json", "How to print the result.")]
+Near = Annotated[str | None, option("--near", "U", "Take the singularity near U, not the nearest one.")]
+BiasExponent = Annotated[str | None, option("--bias-exponent", "THETA", "Assume theta, to sharpen u_c.")]
+BiasPoint = Annotated[str | None, option("--bias-critical-point", "U", "Assume u_c, to sharpen theta.")]
+CountExponent = Annotated[str | None, option("--count-exponent", "THETA", "The count's theta, for nu.")]
+Corrections = Annotated[str | None, option("--corrections", "E,E,...", "Assume the corrections n^-E.")]
+Columns = Annotated[list[str] | None, option("--column", "NAME", "The column of both files, or of each.")]
 
 
 def register(app: typer.Typer) -> None:
@@ -41,27 +36,11 @@ def register(app: typer.Typer) -> None:
 def analyse(
     file: File,
     order: Order = 2,
-    near: Annotated[
-        str | None,
-        typer.Option(
-            "--near", metavar="U", help="Take the singularity near here, though another is nearer 0."
-        ),
-    ] = None,
-    bias_exponent: Annotated[
-        str | None,
-        typer.Option("--bias-exponent", metavar="THETA", help="Assume the exponent, to sharpen u_c."),
-    ] = None,
-    bias_critical_point: Annotated[
-        str | None,
-        typer.Option("--bias-critical-point", metavar="U", help="Assume u_c, to sharpen the exponent."),
-    ] = None,
-    size_exponent: Annotated[
-        bool, typer.Option("--size-exponent", help="Give nu, for a gyration series n^2 a_n <R^2>_n.")
-    ] = False,
-    count_exponent: Annotated[
-        str | None,
-        typer.Option("--count-exponent", metavar="THETA", help="For nu; by default from the count column."),
-    ] = None,
+    near: Near = None,
+    bias_exponent: BiasExponent = None,
+    bias_critical_point: BiasPoint = None,
+    size_exponent: Annotated[bool, typer.Option("--size-exponent", help="Also give nu.")] = False,
+    count_exponent: CountExponent = None,
     plot: Plot = None,
     format: Report = "text",
     column: Column = None,
@@ -69,37 +48,29 @@ def analyse(
     terms: Terms = None,
 ) -> None:
     """Estimate the singularities, growth constant and exponent of a series, by differential approximants."""
-    from tmframe.analysis._analyse import analyse_with
-    from tmframe.analysis._options import MOST_TERMS, checked_options
-    from tmframe.analysis._terms import COUNT
+    from tmframe import analysis
+    from tmframe.analysis._options import MOST_TERMS
 
-    options = checked_options(
+    as_json = _wants_json(format)
+    check_plot_file(plot, file)
+    series = read_one_column(file, Choices(column, start, terms), beside="count" if size_exponent else None)
+    result = analysis.analyse(
+        series,
         order=order,
-        terms=terms if terms and 0 < terms <= MOST_TERMS else None,
+        terms=terms if terms and terms <= MOST_TERMS else None,
         near=near,
         bias_exponent=bias_exponent,
         bias_critical_point=bias_critical_point,
         size_exponent=size_exponent,
         count_exponent=count_exponent,
     )
-    wants_json(format)
-    check_plot_file(plot, file)
-    series = read_one_column(file, Choices(column, start, terms), beside=COUNT if size_exponent else None)
-    _report(analyse_with(series, options), series, format, plot)
+    _report(result, series, as_json, plot)
 
 
 def amplitude(
     file: File,
-    exponent: Annotated[
-        str,
-        typer.Option("--exponent", metavar="THETA", help="The exponent to assume, as analyse defines it."),
-    ],
-    corrections: Annotated[
-        str | None,
-        typer.Option(
-            "--corrections", metavar="E,E,...", help="Corrections n^-E; by default 1,2,3 and so on."
-        ),
-    ] = None,
+    exponent: Annotated[str, option("--exponent", "THETA", "The exponent to assume, as analyse defines it.")],
+    corrections: Corrections = None,
     plot: Plot = None,
     format: Report = "text",
     column: Column = None,
@@ -109,15 +80,15 @@ def amplitude(
     """Estimate A in a(n) ~ A lambda^n n^(-theta-1), and show how the fit settles."""
     from tmframe import analysis
 
-    wants_json(format)
+    as_json = _wants_json(format)
     check_plot_file(plot, file)
     series = read_one_column(file, Choices(column, start, terms))
-    _report(analysis.amplitude(series, exponent, corrections=corrections), series, format, plot)
+    _report(analysis.amplitude(series, exponent, corrections=corrections), series, as_json, plot)
 
 
 def predict(
     file: File,
-    count: Annotated[int, typer.Option("--next", metavar="N", help="How many terms to predict.")] = 5,
+    count: Annotated[int, option("--next", "N", "How many terms to predict.")] = 5,
     order: Order = 2,
     format: Report = "text",
     column: Column = None,
@@ -127,7 +98,7 @@ def predict(
     """Approximate the next terms of a series, to check a newly counted one."""
     from tmframe import analysis
 
-    as_json = wants_json(format)
+    as_json = _wants_json(format)
     series = read_one_column(file, Choices(column, start, terms))
     predictions = analysis.predict(series, count, order=order)
     if not any(p.spread for p in predictions):
@@ -152,15 +123,9 @@ def predict(
 
 def bound(
     file: File,
-    method: Annotated[
-        str | None, typer.Option("--method", metavar="NAME", help="rands-welsh or whittington-soteros.")
-    ] = None,
-    proved: Annotated[
-        bool, typer.Option("--proved", help="Vouch that the method's argument holds for your model.")
-    ] = False,
-    digits: Annotated[
-        int, typer.Option("--digits", metavar="N", help="Decimals to keep, rounding down.")
-    ] = 6,
+    method: Annotated[str | None, option("--method", "NAME", "rands-welsh or whittington-soteros.")] = None,
+    proved: Annotated[bool, typer.Option("--proved", help="Vouch for the method's argument.")] = False,
+    digits: Annotated[int, option("--digits", "N", "Decimals to keep, rounding down.")] = 6,
     format: Report = "text",
     column: Column = None,
     start: Start = None,
@@ -169,7 +134,7 @@ def bound(
     """Bound the growth constant from below, for a model whose objects can be concatenated."""
     from tmframe import analysis
 
-    as_json = wants_json(format)
+    as_json = _wants_json(format)
     series = read_one_column(file, Choices(column, start, terms))
     result = analysis.bound(series, method, digits=digits, proved=proved)
     value = f"{result.value:f}"
@@ -191,12 +156,7 @@ def bound(
 def compare(
     first: Annotated[str, typer.Argument(metavar="FIRST", help="A series file, or - for standard input.")],
     second: Annotated[str, typer.Argument(metavar="SECOND", help="The series to check it against.")],
-    columns: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--column", metavar="NAME", help="The column of a file that has several. Give two for one each."
-        ),
-    ] = None,
+    columns: Columns = None,
     start: Start = None,
     terms: Terms = None,
 ) -> None:
@@ -217,12 +177,18 @@ def compare(
         raise typer.Exit(1)
 
 
-def _report(result: "Analysis | Amplitude", series: Series, format: str, plot: str | None) -> None:
-    from tmframe import analysis
-    from tmframe.analysis._report import as_json, as_text
+def _wants_json(format: str) -> bool:
+    if format not in ("text", "json"):
+        raise InputError(f"There is no format {format!r} here; choose text or json.")
+    return format == "json"
 
-    sys.stdout.write(as_json(result) if wants_json(format) else as_text(result))
-    for warning in result.warnings if wants_json(format) else ():
+
+def _report(result: "Analysis | Amplitude", series: Series, as_json: bool, plot: str | None) -> None:
+    from tmframe import analysis
+    from tmframe.analysis import _reports
+
+    print(_reports.as_json(result) if as_json else _reports.as_text(result), end="")
+    for warning in result.warnings if as_json else ():
         tell(f"warning: {warning}")
     if plot is not None:
         analysis.plot(result, plot, title=series.provenance.get("model", ""))

@@ -24,7 +24,7 @@ _PREVIEW_SIZE, _PREVIEW_STEPS = 10, 1_000_000
 
 
 class Destination:
-    """The file that `-o` names, or else standard output, and the format in which a series goes there.
+    """A series goes to the file that `-o` names, or else to standard output, in a chosen format.
 
     A file that holds a series is replaced only by a result that holds all of it.
     """
@@ -75,7 +75,7 @@ class Destination:
             raise RunError(f"{cause} {rescue(text)}") from None
 
     def _stored(self) -> Series | None:
-        """The series that writing would replace."""
+        """Read the series that writing would replace."""
         if self.path is None or not _is_replaced(self.path):
             return None
         try:
@@ -88,7 +88,7 @@ class Destination:
             ) from None
 
     def _check_holds(self, stored: Series, new: Series, known: int) -> None:
-        """The terms of `new` past the size `known` are yet to be counted."""
+        """Refuse to lose any of `stored`. The terms of `new` past the size `known` are yet to come."""
         reason = _other_problem(stored, new)
         if reason is None:
             losses = [] if self.format == "bfile" else [_loss(stored, new, known)]
@@ -113,7 +113,7 @@ def check_not_input(option: str, path: FileName, inputs: Iterable[FileName]) -> 
 
 def check_plot_file(plot: str | None, source: str, output: str | None = None) -> None:
     """Refuse a `--plot` that cannot be drawn, or that would replace the input, the output or a series."""
-    from tmframe.analysis._figures import check_plot
+    from tmframe.analysis._plots.figures import check_plot
 
     if plot is None:
         return
@@ -130,12 +130,12 @@ def check_plot_file(plot: str | None, source: str, output: str | None = None) ->
 
 
 def _is_replaced(path: FileName) -> bool:
-    """Whether writing to `path` replaces a file. Writing to a device or an open descriptor does not."""
+    """Tell whether writing to `path` replaces a file, as writing to a device or descriptor does not."""
     return os.path.isfile(path) and descriptor_of(os.fspath(path)) is None
 
 
 def _same_file(path: FileName, other: FileName | int) -> bool:
-    """Whether both name one file under any link or spelling, though it may not exist yet."""
+    """Tell whether both name one file under any link or spelling, though it may not exist yet."""
     try:
         return os.path.samestat(os.stat(path), os.stat(other)) and _is_replaced(path)
     except OSError:
@@ -152,7 +152,7 @@ def _check_not_program_or_run(path: str, run_dir: FileName | None) -> None:
 
 
 def _other_problem(stored: Series, new: Series) -> str | None:
-    """What the headers show to be different about the two counts, whose first terms may still agree."""
+    """Say what the headers show to differ between two counts, whose first terms may still agree."""
     if "model" in stored.provenance and "model" in new.provenance:
         for key in _WHAT_IS_COUNTED:
             if (value := stored.provenance.get(key)) != new.provenance.get(key):
@@ -161,7 +161,7 @@ def _other_problem(stored: Series, new: Series) -> str | None:
 
 
 def _loss(stored: Series, new: Series, known: int) -> str | None:
-    """What `stored` holds and `new` lacks."""
+    """Say what `stored` holds and `new` lacks."""
     if len(stored.variables) != len(new.variables) or len(stored.columns) > len(new.columns):
         return f"holds other columns ({one_line(' '.join(stored.variables + stored.columns))})"
     keys = [key for key in stored.rows if key[0] <= known]
@@ -173,7 +173,7 @@ def _loss(stored: Series, new: Series, known: int) -> str | None:
 
 
 def _preview(plan: "Plan", say: Callable[[str], None]) -> tuple[Series, int]:
-    """The result of `plan` with only the terms that take a moment, and the size to which those go."""
+    """Count the terms of `plan` that take a moment, and return them with the size to which they go."""
     from tmframe._engine import native
     from tmframe._engine.plan import Plan
     from tmframe._runs import identity

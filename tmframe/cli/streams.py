@@ -4,7 +4,6 @@ import io
 import os
 import shutil
 import sys
-import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,7 +11,7 @@ from tmframe._errors import RunError
 
 
 class _Standard(io.FileIO):
-    """A failure of stdout is reported, once. One of stderr is no reason to stop a count."""
+    """This reports a failure of stdout, once. A failure of stderr is no reason to stop a count."""
 
     failed = False
 
@@ -44,15 +43,14 @@ def guard_streams() -> None:
         setattr(sys, name, io.TextIOWrapper(raw, encoding, errors, line_buffering=True))
 
 
-def print_table(table: Sequence[Sequence[str]]) -> None:
-    """In aligned columns. If the terminal is too narrow for that, the last goes on lines of its own."""
-    rows = [["".join(sign if sign.isprintable() else " " for sign in cell) for cell in row] for row in table]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    room, indent = shutil.get_terminal_size((sys.maxsize, 0)).columns, " " * (widths[0] + 2)
-    for *cells, last in rows:
-        head = "".join(cell.ljust(width + 2) for cell, width in zip(cells, widths, strict=False))
-        if sum(widths) + 2 * len(cells) <= room:
-            print((head + last).rstrip())
-            continue
-        for line in filter(str.strip, (head, indent + last)):
-            print(textwrap.fill(line, max(room, 20), subsequent_indent=indent, break_on_hyphens=False))
+def print_table(rows: Sequence[Sequence[str]]) -> None:
+    """Print rows of plain text in aligned columns, wrapping the last to fit the terminal."""
+    from rich.console import Console
+    from rich.table import Column, Table
+
+    table = Table(*(Column(overflow="fold") for _ in rows[0]), box=None, show_header=False, pad_edge=False)
+    for row in rows:
+        table.add_row(*("".join(sign if sign.isprintable() else " " for sign in text) for text in row))
+    console = Console(width=shutil.get_terminal_size((1000, 0)).columns, markup=False, emoji=False)
+    for line in console.render_lines(table):
+        print("".join(segment.text for segment in line).rstrip())

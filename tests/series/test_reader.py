@@ -4,15 +4,14 @@ import io
 import json
 import math
 from decimal import Decimal
-from pathlib import Path
 
 import pytest
+from counting import DATA, scaled
 
 from tmframe._errors import InputError
-from tmframe._series import Series, read_series
+from tmframe._series import FORMATS, Series, read_series
 from tmframe._series.reading import source
 
-DATA = Path(__file__).parent / "data"
 TERMS = [int(line.split()[1]) for line in (DATA / "trees.txt").read_text().splitlines() if line[0] != "#"][
     :36
 ]
@@ -160,11 +159,11 @@ def test_terms_that_are_round_by_nature_are_not_taken_for_rounded(term):
         assert read(rows("{n} {a}", map(term, range(1, length + 1))))[length] == term(length)
 
 
-def test_published_series_read_at_every_length():
+def test_published_series_read_at_any_length():
     for path in DATA.glob("*.txt"):
         whole = read_series(path)
         lines = [line for line in path.read_text().splitlines(keepends=True) if line[0] != "#"]
-        for length in range(1, len(lines) + 1) if len(whole.variables) == 1 else ():
+        for length in range(1, len(lines) + 1, scaled(5, 1)) if len(whole.variables) == 1 else ():
             assert list(read("".join(lines[:length])).rows.items()) == list(whole.rows.items())[:length]
 
 
@@ -199,14 +198,20 @@ def test_the_head_of_a_result_is_complete_only_to_its_last_row():
 
 
 def test_an_oeis_sized_bfile_reads():
-    series = read(rows("{n} {a}", ["7" * 1000] * 10_000))
-    assert series.limit == 10_000 and series[10_000] == 7 * (10**1000 - 1) // 9
+    series = read(rows("{n} {a}", ["7" * 1000] * scaled(2000, 10_000)))
+    assert len(series) == scaled(2000, 10_000) and series[series.limit] == 7 * (10**1000 - 1) // 9
 
 
-def test_limits(tmp_path):
-    many = "1\n" * (source.MAX_ROWS + 1)
-    for text in (many, many.replace("\n", ",")):
-        with pytest.raises(InputError, match="more than 500,000 rows"):
+def test_limits(tmp_path, monkeypatch):
+    monkeypatch.setattr(source, "MAX_ROWS", 2000)
+    many = Series(("n",), ("count",), {(n,): (1,) for n in range(1, 2002)}, 2001)
+    for text in (
+        "1\n" * 2001,
+        "1," * 2001,
+        str([[n, 1] for n in range(1, 2002)]),
+        *map(many.render, FORMATS),
+    ):
+        with pytest.raises(InputError, match="more than 2,000 rows"):
             read(text)
         assert read(text, terms=10).limit == 10
     with pytest.raises(InputError, match=r"line 2: .*100,000 digits"):

@@ -6,12 +6,13 @@ from dataclasses import replace
 from fractions import Fraction
 
 import pytest
-from test_analysis import published
-from test_analysis_cli import run
+from samples import published
+from typer.testing import CliRunner
 
 import tmframe
 from tmframe import InputError, Series, read_series
 from tmframe.analysis import analyse, compare, evaluate, percolation, plot_fugacity
+from tmframe.cli import app
 from tmframe.testing import check
 
 TABLE = Series(
@@ -21,6 +22,10 @@ TABLE = Series(
     2,
     {"model": "made up"},
 )
+
+
+def run(*arguments, stdin):
+    return CliRunner().invoke(app, list(map(str, arguments)), input=stdin, catch_exceptions=False)
 
 
 @pytest.fixture(scope="module")

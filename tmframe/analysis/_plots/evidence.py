@@ -6,11 +6,11 @@ import cmath
 import itertools
 import math
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from tmframe.analysis import _estimates
-from tmframe.analysis._figures import Destination, finish, panels
-from tmframe.analysis._report import quoted
+from tmframe.analysis._approximants.roots import clipped, family, middle, points_near
+from tmframe.analysis._plots.figures import PlotPath, finish, panels
+from tmframe.analysis._reports import labels, quoted
 from tmframe.analysis._results import Amplitude, Analysis
 
 if TYPE_CHECKING:
@@ -21,14 +21,19 @@ _LENGTHS_DRAWN = 14
 _RATIOS_DRAWN = 500
 _REACH = 4  # the plane shows singularities up to so many times as far out as the result
 _FITS_DRAWN = 5
+_RESULT: dict[str, Any] = {"marker": "+", "color": "black", "markersize": 14, "ls": "", "label": "result"}
 
 
-def plot(analysis: Analysis | Amplitude, path: Destination = None, *, title: str = "") -> Figure:
+def plot(analysis: Analysis | Amplitude, path: PlotPath = None, *, title: str = "") -> Figure:
     """Draw the evidence for a result.
 
     For an analysis that is exponent against critical point, convergence with the number of terms, the
     ratios, and the singularities in the complex plane. For an amplitude it is how the fit settles.
     Saves the figure if `path` is given, as PNG, SVG or PDF by its ending. Needs matplotlib.
+
+    >>> from tmframe.analysis import analyse
+    >>> len(plot(analyse([1, 1, 2, 3, 5, 8, 13, 21, 34, 55])).axes)
+    4
     """
     if isinstance(analysis, Amplitude):
         figure, (by_size, by_corrections) = panels(2, path)
@@ -40,12 +45,15 @@ def plot(analysis: Analysis | Amplitude, path: Destination = None, *, title: str
         _convergence(convergence, analysis)
         _ratios(ratios, analysis)
         _plane(plane, analysis)
-        summary = (
-            f"u_c {quoted(analysis.critical_point)}{' (assumed)' * (analysis.assumed == 'critical point')},"
-            f" growth constant {quoted(analysis.growth_constant)},"
-            f" exponent {quoted(analysis.exponent)}{' (assumed)' * (analysis.assumed == 'exponent')}"
-        )
-    return finish(figure, path, title, summary + "\n(see the warnings)" * bool(analysis.warnings))
+        on_point, on_exponent = labels(analysis)
+        summary = f"growth constant {quoted(analysis.growth_constant)}{on_point},"
+        summary += f" exponent {quoted(analysis.exponent)}{on_exponent}"
+    for axes in figure.axes:
+        if axes.get_yscale() == "linear":
+            axes.ticklabel_format(useOffset=False)
+        if axes.get_legend_handles_labels()[0]:
+            axes.legend(fontsize="x-small")
+    return finish(figure, path, title, f"{summary}\n(see the warnings)" if analysis.warnings else summary)
 
 
 def _radius(x: float, analysis: Analysis) -> float:
@@ -58,20 +66,15 @@ def _radius_label(analysis: Analysis) -> str:
 
 def _scatter(axes: Axes, analysis: Analysis) -> None:
     points, pooled = analysis._evidence.points, analysis._evidence.pooled
-    shown = set(_estimates.clipped(pooled)) if pooled else set()
-    for degree, family in points.items():
-        kept = [point for point in family if point in shown]
-        axes.scatter(
-            [_radius(p.x, analysis) for p in kept], [p.exponent for p in kept], s=9, label=f"L = {degree}"
-        )
-    axes.plot(
-        1 / analysis.growth_constant.value, analysis.exponent.value, "k+", markersize=14, label="result"
-    )
+    shown = set(clipped(pooled)) if pooled else set()
+    for degree, members in points.items():
+        kept = [point for point in members if point in shown]
+        radii = [_radius(point.x, analysis) for point in kept]
+        axes.scatter(radii, [point.exponent for point in kept], s=9, label=f"L = {degree}")
+    axes.plot(1 / analysis.growth_constant.value, analysis.exponent.value, **_RESULT)
     title = f"{len(shown)} of {len(pooled)} approximants" if pooled else "From the exact equation"
     axes.set(title=title, xlabel=_radius_label(analysis), ylabel=r"exponent $\theta$")
-    axes.ticklabel_format(useOffset=False)
     axes.locator_params(axis="x", nbins=3)
-    axes.legend(fontsize="x-small")
 
 
 def _convergence(axes: Axes, analysis: Analysis) -> None:
@@ -79,17 +82,14 @@ def _convergence(axes: Axes, analysis: Analysis) -> None:
     values = evidence.terms.values
     axes.axhline(1 / analysis.growth_constant.value, color="black", linewidth=0.8)
     axes.set(title="Convergence", xlabel="terms used", ylabel=_radius_label(analysis))
-    axes.ticklabel_format(useOffset=False)
     if not evidence.points:
         axes.set(title="Convergence: the equation is exact", xticks=[])
         return
     total = len(values)
     for length in range(total, total // 2, -max(1, total // 2 // _LENGTHS_DRAWN)):
-        families = (
-            _estimates.family(values[:length], evidence.order, L, evidence.euler, 0) for L in evidence.points
-        )
-        if found := _estimates.points_near(itertools.chain.from_iterable(families), evidence.root):
-            radius = _estimates.middle(_radius(p.x, analysis) for p in found)
+        families = (family(values[:length], evidence.order, L, evidence.euler, 0) for L in evidence.points)
+        if found := points_near(itertools.chain.from_iterable(families), evidence.root):
+            radius = middle(_radius(p.x, analysis) for p in found)
             axes.errorbar(length, radius.value, radius.error, fmt="o", color="C0", markersize=3)
 
 
@@ -115,7 +115,6 @@ def _ratios(axes: Axes, analysis: Analysis) -> None:
     if max(ratios, default=0) > _REACH * growth:  # one term near 0 would flatten the rest
         axes.set_ylim(0, _REACH * growth)
     axes.locator_params(axis="x", nbins=4)
-    axes.legend(fontsize="x-small")
 
 
 def _plane(axes: Axes, analysis: Analysis) -> None:
@@ -136,7 +135,6 @@ def _plane(axes: Axes, analysis: Analysis) -> None:
     edge = 1.4 * max([radius, *(abs(u) for u in places if abs(u) < _REACH * radius)])
     axes.set(title="The complex plane", xlabel="Re $u$", ylabel="Im $u$", aspect="equal")
     axes.set(xlim=(-1.3 * edge, 1.3 * edge), ylim=(-edge, edge))
-    axes.legend(fontsize="x-small", loc="upper right")
 
 
 def _settling(by_size: Axes, by_corrections: Axes, result: Amplitude) -> None:
@@ -152,13 +150,10 @@ def _settling(by_size: Axes, by_corrections: Axes, result: Amplitude) -> None:
     by_size.axhline(estimate.value, color="black", linewidth=0.8)
     by_size.set(title="With later terms", xlabel="last $n$ of the fit", ylabel="$A$")
     by_size.set_ylim(estimate.value - reach, estimate.value + reach)
-    by_size.ticklabel_format(useOffset=False)
-    by_size.legend(fontsize="x-small")
     floor = 1e-16 * abs(estimate.value)
     changes = {k: max(floor, abs(fits[k][-1].amplitude - fits[k - 1][-1].amplitude)) for k in fits if k}
     by_corrections.semilogy(list(changes), list(changes.values()), "o-", markersize=3, linewidth=0.8)
-    by_corrections.plot(quoted_at, changes[quoted_at], "k+", markersize=14, label="result")
+    by_corrections.plot(quoted_at, changes[quoted_at], **_RESULT)
     by_corrections.set(title="With more corrections", xlabel="corrections $k$", ylabel="$|A_k - A_{k-1}|$")
-    by_corrections.legend(fontsize="x-small")
     for axes in (by_size, by_corrections):
         axes.locator_params(axis="x", integer=True)

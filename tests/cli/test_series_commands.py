@@ -4,9 +4,9 @@ import io
 import json
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
+from counting import DATA
 from typer.testing import CliRunner
 
 from tmframe._errors import InputError
@@ -14,7 +14,6 @@ from tmframe._series import Oeis, Series, read_series
 from tmframe.analysis import analyse, plot
 from tmframe.cli import app
 
-DATA = Path(__file__).parent / "data"
 TREES, GYRATION = DATA / "trees.txt", DATA / "trees-gyration.txt"
 
 

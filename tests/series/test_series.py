@@ -7,9 +7,9 @@ import json
 import pickle
 import sys
 from fractions import Fraction
-from pathlib import Path
 
 import pytest
+from counting import DATA
 
 from tmframe._errors import InputError
 from tmframe._series import FORMATS, Oeis, Series, check_format, read_series
@@ -165,9 +165,7 @@ def test_only_fractions_need_format_2_and_no_bfile_holds_them():
     with pytest.raises(InputError, match="holds integers, but the term at n = 2 is 104/3"):
         series.render("bfile")
     for format in FORMATS:
-        assert (
-            TREES.render(format) == (Path(__file__).parent / f"data/stored/trees-marked.{format}").read_text()
-        )
+        assert TREES.render(format) == (DATA / f"stored/trees-marked.{format}").read_text()
 
 
 def test_json_survives_a_reader_that_makes_every_number_a_double():
@@ -203,7 +201,7 @@ def test_a_long_series_is_abridged_in_a_notebook():
 @pytest.mark.parametrize("series", [TREES, POLYGONS])
 def test_files_from_the_first_release_still_open(format, series):
     """Never edit these files: add new ones when a format changes."""
-    loaded = read_series(Path(__file__).parent / f"data/stored/{series.provenance['model']}-v1.{format}")
+    loaded = read_series(DATA / f"stored/{series.provenance['model']}-v1.{format}")
     if format == "bfile":
         assert [values[0] for values in loaded.rows.values()] == (
             [0, 2, 28] if series is TREES else [0, 1, 2, 7]
@@ -222,7 +220,12 @@ def test_files_from_the_first_release_still_open(format, series):
         )
 
 
+@pytest.mark.parametrize("format", FORMATS)
+def test_files_that_announce_their_last_row_still_open(format):
+    assert list(read_series(DATA / f"stored/trees-marked.{format}")) == [0, 2, 28]
+
+
 @pytest.mark.parametrize("format", ["rows", "json"])
 def test_files_of_format_2_still_open(format):
-    loaded = read_series(Path(__file__).parent / f"data/stored/fractions-v2.{format}")
+    loaded = read_series(DATA / f"stored/fractions-v2.{format}")
     assert (dict(loaded.items()), loaded.limit) == ({1: 4, 2: Fraction(-104, 3)}, 2)

@@ -4,8 +4,7 @@ import math
 from fractions import Fraction
 
 import pytest
-from test_analysis import catalan, published, values
-from test_analysis_singularities import from_zero
+from samples import catalan, from_zero, published, values
 
 from tmframe import InputError
 from tmframe.analysis import amplitude, plot

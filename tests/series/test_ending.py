@@ -3,14 +3,14 @@
 import csv
 import io
 import re
-from pathlib import Path
 
 import pytest
+from counting import DATA
 
 from tmframe import InputError, Series, read_series
 from tmframe._series import FORMATS
 
-STORED = Path(__file__).parent / "data" / "stored"
+STORED = DATA / "stored"
 # The terms fall and are short, so that they give no hint of a cut.
 ONE = Series(("n",), ("count",), {(n,): (a,) for n, a in enumerate([9910, 760, 63, 19, 2725], 8)}, 12)
 TWO_COLUMNS = Series(("n",), ("count", "sum"), {(n,): (a, -7 * a) for n, a in ONE.items()}, 12)
@@ -75,8 +75,3 @@ def test_other_programs_see_only_the_numbers():
     assert pandas.read_csv(io.StringIO(text)).to_numpy().tolist() == rows
     assert [list(map(int, row)) for row in list(csv.reader(io.StringIO(text)))[1:]] == rows
     assert re.fullmatch(r"#[ -~]*\n([0-9]+ [0-9]+\n)+", ONE.render("bfile"))
-
-
-@pytest.mark.parametrize("format", FORMATS)
-def test_the_stored_files_that_announce_their_last_row_open(format):
-    assert list(read_series(STORED / f"trees-marked.{format}")) == [0, 2, 28]

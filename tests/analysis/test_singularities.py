@@ -7,18 +7,14 @@ import math
 from fractions import Fraction
 
 import pytest
-from test_analysis import catalan, published, values
+from samples import catalan, from_zero, published, values
 
 from tmframe import InputError, Series
 from tmframe.analysis import analyse, bound, compare, plot, predict
-from tmframe.analysis._report import as_json, as_text
+from tmframe.analysis._reports import as_json, as_text
 
 U_TREES = 0.263487
 U_WALKS = 0.379052
-
-
-def from_zero(terms):
-    return Series(("n",), ("value",), {(n,): (term,) for n, term in enumerate(terms)}, len(terms) - 1)
 
 
 def with_count(count, series):

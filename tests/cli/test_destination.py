@@ -14,7 +14,7 @@ from tmframe._runs import driver
 from tmframe._series import FORMATS
 from tmframe.cli import app
 
-EXAMPLE = Path(__file__).parent.parent / "docs" / "examples" / "directed.py"
+EXAMPLE = Path(__file__).parents[2] / "docs" / "examples" / "directed.py"
 
 
 @pytest.fixture(autouse=True)

@@ -16,25 +16,23 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-Destination = str | os.PathLike[str] | None
+PlotPath = str | os.PathLike[str] | None
 
 _KINDS = (".png", ".svg", ".pdf")
 
 
-def check_plot(path: Destination) -> None:
+def check_plot(path: PlotPath) -> None:
     """Raise InputError now if a plot could not be drawn and saved."""
     if path is not None:
         if Path(path).suffix.lower() not in _KINDS:
-            raise InputError(
-                f"Cannot save a plot as {os.fspath(path)!r}; end the name in .png, .svg or .pdf."
-            )
+            raise InputError(f"Cannot save a plot as {os.fspath(path)!r}; end it in .png, .svg or .pdf.")
         check_writable(path)
     if importlib.util.find_spec("matplotlib") is None:
         raise InputError("Plots need matplotlib; install it with: pip install matplotlib")
 
 
-def panels(count: int, path: Destination) -> tuple[Figure, list[Axes]]:
-    """A figure with two panels to a row, once it is known that it can be saved."""
+def panels(count: int, path: PlotPath) -> tuple[Figure, list[Axes]]:
+    """Make a figure with two panels to a row, once it is known that it can be saved."""
     check_plot(path)
     from matplotlib.figure import Figure
 
@@ -43,7 +41,7 @@ def panels(count: int, path: Destination) -> tuple[Figure, list[Axes]]:
     return figure, [figure.add_subplot(rows, 2, at + 1) for at in range(count)]
 
 
-def finish(figure: Figure, path: Destination, title: str, summary: str) -> Figure:
+def finish(figure: Figure, path: PlotPath, title: str, summary: str) -> Figure:
     figure.suptitle(f"{one_line(title)}: {summary}" if title else summary, parse_math=False, usetex=False)
     if path is not None:
         image = io.BytesIO()

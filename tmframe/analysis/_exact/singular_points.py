@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import acb, acb_poly, ctx, fmpq, fmpz_poly
 
-from tmframe.analysis._algebra import complex_roots
-from tmframe.analysis._equations import Equation
+from tmframe.analysis._equations import Equation, complex_roots
 from tmframe.analysis._terms import direction
 
 PRECISION = 256
@@ -31,18 +30,17 @@ class Root(NamedTuple):
 
     @property
     def sign(self) -> int:
-        """0 if the root is not real."""
+        """The sign of a root that is not real is 0."""
         return 0 if self.z.imag != 0 else 1 if self.z.real > 0 else -1
 
 
 class SingularPoint(NamedTuple):
     root: Root
-    exponent: Fraction | float | None
-    """None if the singularity is not a power."""
+    exponent: Fraction | float | None  # None if the singularity is not a power
 
 
 def _roots(polynomial: fmpz_poly) -> list[Root]:
-    """All but those at 0."""
+    """Find all the roots but those at 0."""
     return [
         Root(z, factor, multiplicity)
         for factor, multiplicity in polynomial.factor()[1]
@@ -61,7 +59,7 @@ def poles(denominator: fmpz_poly) -> list[SingularPoint]:
 
 
 def nearest_poles(poles: Sequence[SingularPoint]) -> list[SingularPoint]:
-    """The strongest of those that are nearest the origin."""
+    """Pick the strongest of the poles that are nearest the origin."""
     least = min(pole.root.modulus for pole in poles)
     nearest = [pole for pole in poles if _same(pole.root.modulus, least)]
     strongest = max(pole.root.multiplicity for pole in nearest)
@@ -71,7 +69,7 @@ def nearest_poles(poles: Sequence[SingularPoint]) -> list[SingularPoint]:
 def singular_points(
     equation: Equation, values: Sequence[int], beyond: Sequence[SingularPoint]
 ) -> list[SingularPoint]:
-    """The roots of Q_K that are no nearer than the known ones `beyond`, each with its strongest exponent.
+    """Find the roots of Q_K that are no nearer than those in `beyond`, each with its strongest exponent.
 
     Roots at which every solution is analytic, as far as the exponents show, are left out.
     """
@@ -93,7 +91,7 @@ def singular_points(
 
 
 def nearest_singularities(equation: Equation, values: Sequence[int]) -> list[SingularPoint]:
-    """The roots of Q_K, and the exponents there, that the growth of the series itself shows.
+    """Find the roots of Q_K, and the exponents there, that the growth of the series itself shows.
 
     A root may be an apparent singularity, or one that only other solutions have. So extend the series
     by its recurrence and keep what matches the growth of the terms.
@@ -122,7 +120,7 @@ def nearest_singularities(equation: Equation, values: Sequence[int]) -> list[Sin
 
 
 def _measured_exponent(values: Sequence[fmpq], radius: float) -> float | None:
-    """The theta for which |values[n]| ~ radius^-n n^(-theta-1), from two late windows."""
+    """Measure the theta for which |values[n]| ~ radius^-n n^(-theta-1), from two late windows."""
     logs = []
     for end in (len(values) // 2, len(values)):
         window = {n: values[n] for n in range(end - _WINDOW, end) if values[n]}
@@ -137,7 +135,7 @@ def _measured_exponent(values: Sequence[fmpq], radius: float) -> float | None:
 
 
 def _local_exponents(equation: Equation, root: Root) -> Iterator[Fraction | float]:
-    """The real roots of the indicial equation, if the singularity is regular."""
+    """Yield the real roots of the indicial equation, if the singularity is regular."""
     order = len(equation.q) - 1
     indicial = acb_poly([])
     for k, q in enumerate(equation.q):

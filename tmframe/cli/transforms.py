@@ -9,11 +9,15 @@ from tmframe._errors import InputError
 from tmframe._series import FORMATS, Series
 from tmframe._series.reading.roles import Choices
 from tmframe.cli.destination import Destination, check_plot_file
-from tmframe.cli.reading import Column, File, Output, Plot, Start, Terms, read, read_one_column, tell
+from tmframe.cli.inputs import Column, File, Plot, Start, Terms, option, read, read_one_column, tell
 
-Format = Annotated[
-    str | None,
-    typer.Option("--format", metavar="|".join(FORMATS), help="By default a table on a terminal, else rows."),
+Format = Annotated[str | None, option("--format", "|".join(FORMATS), "By default a table or, piped, rows.")]
+Output = Annotated[
+    str | None, typer.Option("--output", "-o", metavar="FILE", help="Write to this file; - is stdout.")
+]
+At = Annotated[list[str] | None, option("--at", "NAME=VALUE", "A fugacity; 1 sums a variable out. Repeats.")]
+Moment = Annotated[
+    list[str] | None, option("--moment", "[NAME=]K", "Also weigh by the variable's Kth power.")
 ]
 
 
@@ -24,14 +28,8 @@ def register(app: typer.Typer) -> None:
 
 def evaluate(
     file: File,
-    at: Annotated[
-        list[str] | None,
-        typer.Option("--at", metavar="NAME=VALUE", help="A variable's fugacity; 1 sums it out. Repeats."),
-    ] = None,
-    moment: Annotated[
-        list[str] | None,
-        typer.Option("--moment", metavar="[NAME=]K", help="Also weigh by the variable to the power K."),
-    ] = None,
+    at: At = None,
+    moment: Moment = None,
     plot: Plot = None,
     format: Format = None,
     output: Output = None,
@@ -66,7 +64,7 @@ def percolation(
 
 def convert(
     file: File,
-    format: Annotated[str, typer.Option("--format", metavar="|".join(FORMATS), help="The format to write.")],
+    format: Annotated[str, option("--format", "|".join(FORMATS), "The format to write.")],
     output: Output = None,
     column: Column = None,
     start: Start = None,

@@ -7,17 +7,17 @@ from fractions import Fraction
 
 from tmframe._errors import InputError
 from tmframe.analysis._equations import exact_equation
-from tmframe.analysis._options import MOST_TERMS, Options
-from tmframe.analysis._places import in_u_variable, nothing_near, place_notes, singularities_in_u
-from tmframe.analysis._rational import in_u, rational_function
-from tmframe.analysis._results import Analysis, Estimate, Evidence
-from tmframe.analysis._singularities import (
+from tmframe.analysis._exact.rational import in_u, rational_function
+from tmframe.analysis._exact.singular_points import (
     SingularPoint,
     nearest_poles,
     nearest_singularities,
     poles,
     singular_points,
 )
+from tmframe.analysis._options import MOST_TERMS, Options
+from tmframe.analysis._places import in_u_variable, nothing_near, place_notes, singularities_in_u
+from tmframe.analysis._results import Analysis, Estimate, Evidence
 from tmframe.analysis._terms import Terms, refuse_if_dying_out
 
 _UNPROVED = "is fitted to the terms and agrees with all of them, but is not proved."
@@ -43,10 +43,10 @@ def from_exact_equation(terms: Terms, options: Options) -> Analysis | None:
     others = singular_points(equation, terms.values, beyond=nearest)
     result = _result([*nearest, *others], nearest, terms, options)
     notes = (f"A {kind} {_UNPROVED}", *result.notes)
-    doubt = "The terms confirm only the nearest singularity; the series need not have the equation's others."
+    doubt = "The terms confirm the nearest singularity, but the series need not have the equation's others."
     if all(complex(point.root.z) != result._evidence.root for point in nearest):
         return replace(result, notes=notes, warnings=(*result.warnings, doubt))
-    return replace(result, notes=(*notes, *[doubt] * bool(others)))
+    return replace(result, notes=(*notes, doubt) if others else notes)
 
 
 def _result(
@@ -70,12 +70,12 @@ def _result(
         if at is None:
             raise nothing_near(options.near, singularities)
         chosen = points[at]
-        notes = ["Another singularity governs the growth of the terms."] * (chosen not in nearest)
+        notes = [] if chosen in nearest else ["Another singularity governs the growth of the terms."]
     exponent = _exponent(chosen)
     if exponent is None:
         raise InputError(f"The singularity near u = {options.near:g} is not a power, so it has no exponent.")
     point, growth = in_u_variable(_x(chosen), terms.step, real=bool(chosen.root.sign))
-    assumed = {"exponent": options.bias_exponent, "critical point": options.bias_critical_point}
+    unbiased = options.bias_exponent is None and options.bias_critical_point is None
     return Analysis(
         method="differential equation",
         critical_point=point,
@@ -84,11 +84,7 @@ def _result(
         sizes=terms.sizes,
         singularities=singularities,
         notes=tuple(notes),
-        warnings=tuple(
-            f"The assumed {name} is not used, since the equation gives the {name} itself."
-            for name, value in assumed.items()
-            if value is not None
-        ),
+        warnings=() if unbiased else ("The assumed value is not used, since the equation gives its own.",),
         _evidence=Evidence(terms, options.order, {}, complex(chosen.root.z)),
     )
 
@@ -101,6 +97,6 @@ def _x(point: SingularPoint) -> Estimate:
 
 def _exponent(point: SingularPoint) -> Estimate | None:
     theta = point.exponent
-    return (
-        None if theta is None else Estimate(float(theta), 0.0, theta if isinstance(theta, Fraction) else None)
-    )
+    if theta is None:
+        return None
+    return Estimate(float(theta), 0.0, theta if isinstance(theta, Fraction) else None)

@@ -7,13 +7,20 @@ from dataclasses import replace
 from fractions import Fraction
 
 from tmframe._errors import InputError
+from tmframe.analysis._approximants.roots import (
+    Shared,
+    biased,
+    clipped,
+    family,
+    middle,
+    points_near,
+    shared_roots,
+)
 from tmframe.analysis._equations import DEGREES
-from tmframe.analysis._estimates import biased, clipped, family, middle, points_near
 from tmframe.analysis._options import MOST_TERMS, Options
 from tmframe.analysis._places import in_u_variable, nothing_near, place_notes, singularities_in_u
-from tmframe.analysis._report import quoted
+from tmframe.analysis._reports import quoted
 from tmframe.analysis._results import Analysis, Estimate, Evidence, Point, Singularity, TableRow
-from tmframe.analysis._shared import Shared, shared_roots
 from tmframe.analysis._terms import Terms, direction
 
 _USUAL_TERMS = 80
@@ -97,7 +104,7 @@ def from_approximants(whole: Terms, options: Options) -> Analysis:
         "The approximants share a nearer singularity in another direction, which will govern later terms,"
         " so do not rely on this growth constant.": (nearer and options.near is None and sign != 1),
     }
-    notes = [_SPREAD, *_choice_notes(result, options, nearer), *[cut] * (count < known)]
+    notes = [_SPREAD, *_choice_notes(result, options, nearer), *([cut] if count < known else [])]
     warnings = tuple(doubt for doubt, applies in doubts.items() if applies)
     return _with_bias(replace(result, notes=tuple(notes), warnings=warnings), options)
 
@@ -107,9 +114,8 @@ def _choose(shared: Sequence[Shared], terms: Terms, options: Options) -> Shared 
         at = options.closest([root.z for root in shared], terms.step)
         return None if at is None else shared[at]
     if sign := direction(terms.values):
-        return next(
-            (root for root in shared if root.sharp and not root.z.imag and root.z.real * sign > 0), None
-        )
+        real = (root for root in shared if root.sharp and not root.z.imag)
+        return next((root for root in real if root.z.real * sign > 0), None)
     # The signs are irregular: under a complex pair, or while a negative singularity is taking over.
     taking_over = direction(terms.values[-_ALTERNATING * 2 :]) < 0
     negative = taking_over and shared and not shared[0].z.imag and shared[0].z.real < 0
@@ -218,15 +224,9 @@ def _with_bias(result: Analysis, options: Options) -> Analysis:
         result = replace(result, assumed="critical point")
     else:
         return result
-    warning = (
-        f"The assumed {claim} is far from the approximants' {quoted(unbiased)},"
-        f" so the biased estimate means little{hint}."
+    doubt = (
+        f"The assumed {claim} is far from the approximants' {quoted(unbiased)}, so the bias misleads{hint}."
     )
-    return replace(
-        result,
-        method="biased approximants",
-        critical_point=point,
-        growth_constant=growth,
-        exponent=exponent,
-        warnings=(*result.warnings, *[warning] * far),
-    )
+    warnings = (*result.warnings, doubt) if far else result.warnings
+    result = replace(result, critical_point=point, growth_constant=growth, exponent=exponent)
+    return replace(result, method="biased approximants", warnings=warnings)

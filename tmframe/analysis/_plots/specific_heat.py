@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from tmframe._errors import InputError
 from tmframe._series import Series, one_line
-from tmframe.analysis._evaluate import evaluate, further_variables, position
-from tmframe.analysis._figures import Destination, finish, panels
-from tmframe.analysis._numbers import Number, exact_number
+from tmframe.analysis._fugacities import evaluate, further_variables, position
+from tmframe.analysis._options import Number, exact_number
+from tmframe.analysis._plots.figures import PlotPath, finish, panels
 from tmframe.analysis._terms import counts_of
 
 if TYPE_CHECKING:
@@ -27,16 +27,20 @@ _MOST_CURVES = 200
 
 Floats = NDArray[np.float64]
 Distribution = tuple[Floats, Floats]
-"""The values of the variable at one size, and the logarithms of their counts."""
+"""A distribution is the values of the variable at one size, and the logarithms of their counts."""
 
 
 def plot_fugacity(
-    series: Series, path: Destination = None, *, at: Mapping[str, Number] | None = None, title: str = ""
+    series: Series, path: PlotPath = None, *, at: Mapping[str, Number] | None = None, title: str = ""
 ) -> Figure:
     """Draw a variable's mean and variance (the specific heat), over n, against its fugacity, for each n.
 
     The variable is the first in `at`, and a line marks its value there. The rest of `at` are held at their
     fugacities, and any others summed out. A table with one further variable needs no `at`.
+
+    >>> table = Series(("n", "contacts"), ("count",), {(4, 3): (18,), (4, 4): (1,)}, 4)
+    >>> plot_fugacity(table).axes[1].get_title()
+    'Specific heat'
     """
     further, at = further_variables(series), at or {}
     if not at and len(further) > 1:
@@ -75,9 +79,7 @@ def plot_fugacity(
 
 def _distributions(table: Series) -> dict[int, Distribution]:
     if any(count < 0 for (count,) in table.rows.values()):
-        raise InputError(
-            "A mean and a variance need weights of 0 or more; these counts or fugacities are not."
-        )
+        raise InputError("A mean and a variance need weights of 0 or more; give such counts and fugacities.")
     rows = [
         (n, m, math.log(count.numerator) - math.log(count.denominator))
         for (n, m), (count,) in table.rows.items()
@@ -91,7 +93,7 @@ def _distributions(table: Series) -> dict[int, Distribution]:
 
 
 def _moments(distribution: Distribution, logs: Floats) -> tuple[Floats, Floats]:
-    """The mean and the variance, at each log y."""
+    """Compute the mean and the variance at each log y."""
     values, log_counts = distribution
     log_weights = log_counts + np.outer(logs, values)
     weights = np.exp(log_weights - log_weights.max(axis=1, keepdims=True))
@@ -101,7 +103,7 @@ def _moments(distribution: Distribution, logs: Floats) -> tuple[Floats, Floats]:
 
 
 def _range(largest: Distribution, marked: float) -> Floats:
-    """Values of log y that cover the peak of the largest size, y = 1 and the marked fugacity."""
+    """Choose values of log y that cover the peak of the largest size, y = 1 and the marked fugacity."""
     wide = np.linspace(-_WIDEST, _WIDEST, _POINTS)
     variance = _moments(largest, wide)[1]
     shown = [0.0, math.log(marked) if marked > 0 else 0.0, *wide[variance > _FLANK * variance.max()]]

@@ -5,7 +5,7 @@ import io
 import sys
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -14,26 +14,20 @@ from tmframe._series import Series, one_line
 from tmframe._series.reading.reader import read_with
 from tmframe._series.reading.roles import Choices
 
+
+def option(name: str, metavar: str, help: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=help)
+
+
 File = Annotated[str, typer.Argument(metavar="FILE", help="A series file, or - for standard input.")]
-Column = Annotated[
-    str | None,
-    typer.Option(
-        "--column", metavar="NAME", help="The column that is the series, by name or position from 1."
-    ),
-]
-Start = Annotated[
-    int | None, typer.Option("--start", metavar="N", help="The first n of a file without indices, if not 1.")
-]
-Terms = Annotated[int | None, typer.Option("--terms", metavar="N", help="Use only the first N terms.")]
-Report = Annotated[str, typer.Option("--format", metavar="text|json", help="How to print the result.")]
-Output = Annotated[
-    str | None, typer.Option("--output", "-o", metavar="FILE", help="Write to this file; - is stdout.")
-]
-Plot = Annotated[str | None, typer.Option("--plot", metavar="FILE", help="Draw to a PNG, SVG or PDF file.")]
+Column = Annotated[str | None, option("--column", "NAME", "The series' column, by name or position from 1.")]
+Start = Annotated[int | None, option("--start", "N", "The first n of a file without indices, if not 1.")]
+Terms = Annotated[int | None, option("--terms", "N", "Use the first N terms.")]
+Plot = Annotated[str | None, option("--plot", "FILE", "Draw to a PNG, SVG or PDF file.")]
 
 
 def read(file: str, choices: Choices, beside: str | None = None) -> Series:
-    """The series in `file`. A chosen column comes after the column named `beside`, if there is one."""
+    """Read the series in `file`. A chosen column comes after the column named `beside`, if there is one."""
     if file == "-" and sys.stdin.isatty():
         tell("Paste the series, then end the input with Ctrl-D.")
     if beside is None or choices.column is None:
@@ -55,12 +49,6 @@ def read_one_column(file: str, choices: Choices, beside: str | None = None) -> S
     if len(series.columns) > 1 and len(series.variables) == 1 and choices.column is None:
         tell(f"note: using the last column, {one_line(series.columns[-1])}; --column picks another")
     return series
-
-
-def wants_json(format: str) -> bool:
-    if format not in ("text", "json"):
-        raise InputError(f"There is no format {format!r} here; choose text or json.")
-    return format == "json"
 
 
 def tell(message: str) -> None:

@@ -4,25 +4,40 @@ import math
 import statistics
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 from flint import acb, acb_poly, ctx
 
-from tmframe.analysis._algebra import complex_roots
-from tmframe.analysis._equations import MOST_UNUSED, Equation, approximants
+from tmframe.analysis._equations import MOST_UNUSED, Equation, approximants, complex_roots
 from tmframe.analysis._results import Estimate, Point
 
-MAD_TO_DEVIATION = 1.4826
-"""The median absolute deviation of a normal distribution, times this, is its standard deviation."""
+MAD_TO_DEVIATION = 1.4826  # takes a normal distribution's median absolute deviation to its standard one
 
 _PRECISION = 128
 _CLIP = 3
+FEWEST_APPROXIMANTS = 5
+_SHARP = 0.02
+_LOOSE = 0.1
+_CANDIDATES_FROM = 25  # approximants
+_BRANCH_CUT = 0.03  # roots this close, relatively, model one singularity
+_DISTINCT = 20  # scatters between a root and a sharper one, below which it may only mark that one's cut
 
 Roots = list[tuple[complex, float | None]]
-"""The roots of one approximant's Q_K, each with the real part of its exponent if it is simple."""
+"""Each root of one approximant's Q_K comes with the real part of its exponent if it is simple."""
+
+
+class Shared(NamedTuple):
+    z: complex  # in the variable x; of a complex pair, the upper one
+    scatter: float  # how far from `z`, relatively, the median approximant has its nearest root
+    points: list[Point]
+
+    @property
+    def sharp(self) -> bool:
+        return self.scatter < _SHARP
 
 
 def middle(values: Iterable[float]) -> Estimate:
-    """The median, and the spread about it as a standard deviation."""
+    """Take the median, and the spread about it as a standard deviation."""
     values = list(values)
     median = statistics.median(values)
     return Estimate(median, MAD_TO_DEVIATION * statistics.median(abs(value - median) for value in values))
@@ -31,13 +46,13 @@ def middle(values: Iterable[float]) -> Estimate:
 def family(
     values: Sequence[int], order: int, degree: int, euler: Fraction = Fraction(0), unused: int = MOST_UNUSED
 ) -> list[Roots]:
-    """The roots, in x, of the approximants of one degree L in the variable x / (1 + euler x)."""
+    """Find the roots, in x, of the approximants of one degree L in the variable x / (1 + euler x)."""
     equations = approximants(_euler_transform(values, euler) if euler else values, order, degree, unused)
     return [_roots_of(equation, euler) for equation in equations]
 
 
 def _euler_transform(values: Sequence[int], euler: Fraction) -> list[int]:
-    """A multiple of the same function, as a series in z, where x = z / (1 - euler z)."""
+    """Expand a multiple of the same function as a series in z, where x = z / (1 - euler z)."""
     p, q, last = euler.numerator, euler.denominator, len(values) - 1
     later = [
         sum(values[k] * math.comb(n - 1, k - 1) * p ** (n - k) * q ** (last - n + k) for k in range(1, n + 1))
@@ -59,7 +74,7 @@ def _roots_of(equation: Equation, euler: Fraction) -> Roots:
 
 
 def points_near(approximants: Iterable[Roots], z: complex) -> list[Point]:
-    """Each approximant's root nearest to `z`, where that is simple, as real as `z` and on its side of 0."""
+    """Take each approximant's root nearest to `z`, if it is simple, as real as `z` and on its side of 0."""
     nearest = (min(roots, key=lambda root: abs(root[0] - z)) for roots in approximants if roots)
     return [
         Point(root, theta)
@@ -79,7 +94,7 @@ def clipped(points: Sequence[Point]) -> list[Point]:
 
 
 def biased(pairs: Sequence[tuple[float, float]], assumed: float) -> Estimate:
-    """The second coordinate of the line through `pairs`, where the first is `assumed`.
+    """Read off the second coordinate of the line through `pairs`, where the first is `assumed`.
 
     The error adds the scatter about the line and the line's own standard error there.
     """
@@ -90,3 +105,26 @@ def biased(pairs: Sequence[tuple[float, float]], assumed: float) -> Estimate:
     scatter = math.sqrt(sum((y - intercept - slope * x) ** 2 for x, y in pairs) / (len(pairs) - 2))
     lever = (assumed - statistics.fmean(xs)) ** 2 / statistics.pvariance(xs)
     return Estimate(intercept + slope * assumed, scatter * math.sqrt(1 + (1 + lever) / len(pairs)))
+
+
+def shared_roots(approximants: Sequence[Roots]) -> list[Shared]:
+    """Find one root for each place where the approximants crowd, from the origin outwards."""
+    sample = approximants[:: max(1, len(approximants) // _CANDIDATES_FROM)]
+    candidates = [z for roots in sample for z, theta in roots if theta is not None and z.imag >= 0]
+    scored = [(_scatter(approximants, z), z) for z in candidates]
+    found: list[Shared] = []
+    for scatter, z in sorted(scored, key=lambda pair: pair[0]):
+        if scatter >= _LOOSE:
+            break
+        others = [*(root.z for root in found), *([z.conjugate()] if z.imag else [])]
+        gap = min((abs(z - other) / max(abs(z), abs(other)) for other in others), default=math.inf)
+        if gap > max(_BRANCH_CUT, _DISTINCT * scatter):
+            points = points_near(approximants, z)
+            if len(points) >= FEWEST_APPROXIMANTS:
+                found.append(Shared(z, scatter, points))
+    return sorted(found, key=lambda root: abs(root.z))
+
+
+def _scatter(approximants: Sequence[Roots], z: complex) -> float:
+    distances = (min((abs(root - z) for root, _ in roots), default=math.inf) for roots in approximants)
+    return statistics.median(distances) / abs(z)

@@ -3,17 +3,15 @@
 import functools
 import math
 from collections import Counter
-from dataclasses import replace
 from fractions import Fraction
-from pathlib import Path
 
 import pytest
 from flint import fmpz
+from samples import catalan, published, values
 
 from tmframe._errors import InputError
-from tmframe._series import Series, read_series
-from tmframe.analysis import Estimate, analyse, bound, compare, evaluate, predict
-from tmframe.analysis._report import as_text, quoted
+from tmframe.analysis import Estimate, analyse, predict
+from tmframe.analysis._reports import as_text, quoted
 from tmframe.analysis._terms import as_series
 
 LENGTHS = {"animals": 46, "trees": 44, "animals-gyration": 42, "trees-gyration": 42}
@@ -37,22 +35,10 @@ PAPER = {  # u_c and theta for L = 0, 2, ..., 10
 }
 
 
-def published(name, terms=None):
-    return read_series(Path(__file__).parent / "data" / f"{name}.txt", terms=terms)
-
-
-def values(name, terms):
-    return [row[0] for row in published(name, terms).rows.values()]
-
-
 @functools.cache
 def as_in_the_paper(name):
     options = {"size_exponent": True, "count_exponent": 0} if "gyration" in name else {"bias_exponent": 0}
     return analyse(published(name, LENGTHS[name]), **options)
-
-
-def catalan(n):
-    return math.comb(2 * n, n) // (n + 1)
 
 
 @pytest.mark.parametrize("name", PAPER)
@@ -201,77 +187,6 @@ def test_a_spread_is_quoted_in_the_last_digits(value, error, text):
     assert quoted(Estimate(value, error)) == text
 
 
-def test_predictions_match_later_counts():
-    predictions, counted = predict(published("animals", 46)), published("animals")
-    assert [p.n for p in predictions] == [47, 48, 49, 50, 51]
-    assert str(int(predictions[0].value))[:15] == str(counted[47])[:15]
-    assert all(abs(p.value - counted[p.n]) < p.spread < counted[p.n] / 10**12 for p in predictions)
-    with pytest.raises(InputError):
-        Series(("n",), ("count",), {(47,): (predictions[0].value,)}, 47)
-
-
-def test_predictions_keep_the_step_and_follow_an_exact_equation():
-    assert [p.n for p in predict(published("polygons", 20), 2)] == [44, 46]
-    assert [(p.value, p.spread) for p in predict(map(catalan, range(80)), 2)] == [
-        (catalan(80), 0),
-        (catalan(81), 0),
-    ]
-
-
-def test_the_papers_bounds_are_rounded_down():
-    assert str(bound(published("animals", 46)).value) == "3.903184"
-    assert str(bound(published("trees"), "whittington-soteros").value) == "3.613957"
-
-
-def test_a_bound_is_exact_where_it_is_attained():
-    assert str(bound([3**n for n in range(9)], digits=30).value) == "3." + "0" * 30
-    fibonacci = [int(fmpz.fib_ui(n)) for n in range(1, 20)]
-    assert bound(fibonacci, digits=20).value.scaleb(20) == (10**20 + math.isqrt(5 * 10**40)) // 2
-
-
-@pytest.mark.parametrize(
-    ("series", "method", "message"),
-    [
-        ([1, 3, 8, 100], "rands-welsh", r"p\(3\) < 0"),
-        ([1, 2, 3, 100], "whittington-soteros", r"q\(3\) < 0"),
-        (published("bond-trees"), "rands-welsh", r"a\(1\) is not 1"),
-        (published("polygons"), "whittington-soteros", "from n = 1"),
-        ([1, 2, 6], "fekete", "choose rands-welsh or"),
-    ],
-)
-def test_a_bound_refuses_a_series_that_violates_its_assumption(series, method, message):
-    with pytest.raises(InputError, match=message):
-        bound(series, method)
-
-
-def test_compare_finds_the_overlap_or_the_first_difference():
-    agreement = compare(published("animals", 46), published("animals"))
-    assert agreement and str(agreement) == "agree for n = 1..46"
-    difference = compare(published("animals"), published("trees"))
-    assert not difference and difference.difference == ((4,), 19, 18) and "index" not in str(difference)
-
-
-def test_compare_sees_a_row_that_only_one_side_has():
-    widths = published("by-width")
-    fewer = Series(
-        widths.variables, widths.columns, {k: v for k, v in widths.rows.items() if k != (7, 7)}, 11
-    )
-    assert compare(fewer, widths).difference == ((7, 7), 0, 1)
-
-
-def test_compare_names_a_wrong_index_but_still_disagrees():
-    polygons, halved, trees = published("polygons"), [0, *values("polygons", 20)], values("trees", 20)
-    far = Series(("n",), ("count",), {(n,): (a,) for n, a in enumerate(trees, 101)}, 120)
-    for first, second, hint in [
-        (polygons, halved, "halved: the first's term n is the second's term n/2, for n = 4..42"),
-        (halved, polygons, "doubled: the first's term n is the second's term 2n,"),
-        (trees, [1, *trees], "shifted: the first's term n is the second's term n + 1,"),
-        (far, trees, "n - 100"),
-    ]:
-        assert not compare(first, second) and hint in str(compare(first, second))
-    assert "index" not in str(compare(trees, [1, *trees[:-1], 5]))
-
-
 def test_whatever_carries_indices_keeps_them():
     polygons = published("polygons", 15)
     frame = polygons.to_pandas()
@@ -290,15 +205,3 @@ def test_whatever_carries_indices_keeps_them():
     ]:
         with pytest.raises(InputError, match=message):
             analyse(unclear)
-
-
-def test_a_bound_is_proved_only_for_the_counts_of_a_model_that_declares_its_argument():
-    rows = {(n,): (a,) for n, a in published("trees", 12).items()}
-    trees = Series(("n",), ("count",), rows, 12, {"concatenation": "whittington-soteros"})
-    assert bound(trees).proved and bound(trees).method == "whittington-soteros"
-    assert not bound(trees, "rands-welsh").proved and not bound(list(trees)).proved
-    assert not bound(replace(trees, columns=("weight",))).proved
-    assert bound(list(trees), "whittington-soteros", proved=True) == bound(trees)
-    table = replace(trees, variables=("n", "m"), rows={(n, n): row for (n,), row in rows.items()})
-    assert bound(evaluate(table, {"m": 1})).proved
-    assert not bound(evaluate(table, {"m": 2}), "whittington-soteros").proved

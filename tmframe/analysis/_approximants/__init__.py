@@ -1,0 +1,1 @@
+"""Estimates from differential approximants, for a series that no exact equation fits."""

@@ -1,0 +1,1 @@
+"""The plots. matplotlib is imported when one is drawn."""
