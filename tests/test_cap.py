@@ -39,10 +39,10 @@ def test_an_array_that_would_pass_the_cap_is_refused():
     assert refused.value.args[0] > limit.size + (800 << 20)
 
 
-@pytest.mark.parametrize("options", [{"sweep": "diagonal"}, {"cut_height": 7}], ids=["diagonal", "cuts"])
-def test_a_shortage_is_met_with_smaller_and_fewer_tasks(monkeypatch, options):
-    stores = short_of_memory(monkeypatch, lambda keeper, tasks: keeper.threads > 1 and tasks % 9 == 0)
-    assert last_column(count("trees", 20, memory="64G", threads=2, **options)) == published("trees", 20)
+@pytest.mark.parametrize("options", [{"sweep": "diagonal"}, {"sweep": "columns"}, {"cut_height": 5}], ids=str)
+def test_a_shortage_is_met_with_smaller_fewer_and_shorter_tasks(monkeypatch, options):
+    stores = short_of_memory(monkeypatch, lambda keeper, tasks: keeper.sizes.longest > 1 and tasks % 9 == 0)
+    assert last_column(count("trees", 16, memory="64G", threads=2, **options)) == published("trees", 16)
     assert (stores[0].threads, stores[0].sizes.most) == (1, store.LEAST_TASK)
 
 

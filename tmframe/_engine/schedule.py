@@ -194,7 +194,8 @@ class Schedule:
         whole = phase == Phase.READY and shelf.stop - start >= steps
         edges, below = shelf.blocks(whole)
         crowding = shelf.crowding(below, whole, sizes)
-        if phase == Phase.READY and not shelf.done and shelf.stop - start > 1 and crowding > 1:
+        longest = 1 if crowding > 1 else sizes.longest
+        if phase == Phase.READY and not shelf.done and shelf.stop - start > longest:
             self.shelves[place._replace(phase=Phase.UNGROUPED)] = self.shelves.pop(place)
             return []
 
@@ -263,6 +264,7 @@ class Schedule:
             if row:
                 stop = sweep.stop(shelf.stop, steps, shelf.weight, sizes.coarseness)
                 stop = min(stop, 2 * shelf.stop - start) if crowded else stop
+                stop = min(stop, shelf.stop + sizes.longest)
             targets.append(self._target(Place(row, width, shelf.stop, Phase.READY, first), stop))
         begins = start == 0 and phase == Phase.READY
         left_stops = tuple(

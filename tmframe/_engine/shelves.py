@@ -34,6 +34,7 @@ class TaskSizes(NamedTuple):
     coarseness: int = 1  # larger blocks mean fewer parts, which pays when every part goes through files
     block: int = LARGEST_TASK  # words that the largest block of a large shelf may have
     taper: int = 0  # times that the last of several tasks is halved
+    longest: int = places.END  # steps in a part; within a long one, even a small block can grow large
 
 
 @dataclass(eq=False)

@@ -22,6 +22,7 @@ from tmframe._runs.parcels import FilePiece, Parcel, new_name, write_parcel
 from tmframe._runs.spill import spill_folder
 
 PARCEL_BYTES = 1 << 28
+LONG_PART = 6  # steps, to which parts are first cut when memory is short
 LEAST_TASK = 1 << 15  # words, below which smaller tasks save no memory
 SMALL = 1 << 17  # bytes of a piece that is spilled last, since every task that reads it pays a file's price
 LEAST_ROOM = 24 << 20  # bytes that a cap must leave, for each thread
@@ -138,7 +139,7 @@ class Store:
                 raise OutOfMemory(out_of_memory(machine.resident()))
 
     def make_room(self, schedule: Schedule, need: float) -> None:
-        """The tasks under way wanted a cap of `need`: spill more, or else make them smaller, or fewer.
+        """The tasks under way wanted a cap of `need`: spill more, or make them smaller, fewer or shorter.
 
         Raises OutOfMemory when nothing is left to give up.
         """
@@ -152,6 +153,8 @@ class Store:
             self.sizes = sizes._replace(many=2 * sizes.many, **halves)
         elif self.threads > 1:
             self.threads //= 2
+        elif sizes.longest > 1:
+            self.sizes = sizes._replace(longest=min(sizes.longest // 2, LONG_PART))
         elif held < need - self.cap.size or schedule.steps == self._short_at:
             raise OutOfMemory(
                 f"This count has outgrown its --memory: one block of signatures now needs a cap of at least "
