@@ -9,7 +9,7 @@ from counting import plan_of, refusal, scaled
 from tmframe._runs import machine
 from tmframe._runs.estimate import estimate
 from tmframe._runs.needs import needs_of, shortage
-from tmframe._runs.pilots import Work
+from tmframe._runs.pilots import Pilots, Work
 from tmframe._runs.progress import Forecast
 from tmframe._runs.reach import refuse_hopeless
 from tmframe._runs.resources import Resources
@@ -60,6 +60,14 @@ def test_estimate_extrapolates_the_work():
     found = estimate(plan, Resources(1), budget=0)
     assert found.measured < 24
     assert 1 / 4 < found.steps / run_small(plan)[0].steps < 4
+
+
+def test_a_sweep_that_has_just_begun_in_the_pilots_does_not_swamp_the_forecast():
+    """This count stores 2.6 GB."""
+    pilots = Pilots(plan_of("animals", 43, lattice="triangular"), "cuts", 17)
+    for _ in range(4):
+        pilots.climb()
+    assert 1e9 < pilots.forecast().stored_bytes.max() < 6e9
 
 
 def work_of(stored):

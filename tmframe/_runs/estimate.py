@@ -17,6 +17,7 @@ from tmframe._runs.store import Store
 from tmframe._runs.threads import Threads
 
 BUDGET = 40.0  # seconds of small runs in all
+SLOWDOWN = 0.25  # that page faults and checkpoints bring, once a count stores a gigabyte
 IDLE = 125 << 20  # resident bytes of a process that has loaded its kernel and made its pilots
 
 
@@ -52,6 +53,7 @@ def estimate(plan: Plan, resources: Resources, budget: float = BUDGET) -> Estima
     terms = max(last.plan.limit - earlier.plan.limit, 1)
     growth = float(last.work.effort.sum() / earlier.work.effort.sum()) ** (1 / terms)
     seconds = choosing + seconds * work.cost / last.work.cost
+    seconds *= 1 + SLOWDOWN * min(work.stored_bytes.max() / (1 << 30), 1)
     room = (
         machine.free_memory()[0] if resources.memory is None else machine.parse_size(resources.memory) - IDLE
     )

@@ -167,7 +167,8 @@ class Pilots:
 
 
 def _logs(pilot: Pilot) -> Floats:
-    return np.log1p(pilot.work).ravel()
+    """The few bytes of a sweep that has no work yet are left out, or they would seem to explode."""
+    return np.log1p(np.where(pilot.work.steps > 0, pilot.work, 0)).ravel()
 
 
 def _extrapolated(sizes: Floats, logs: Floats, n: int, powers: Floats | None) -> Floats:
