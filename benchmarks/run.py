@@ -21,16 +21,16 @@ import psutil
 import typer
 from numpy.typing import NDArray
 
-from tmframe._engine import native
-from tmframe._engine.job import CHUNK
-from tmframe._engine.layout import KEY_WORDS, LIVE
-from tmframe._engine.places import Part
+from tmframe._engine.encoding.job import CHUNK
+from tmframe._engine.encoding.layout import KEY_WORDS, LIVE
+from tmframe._engine.encoding.places import Part
+from tmframe._engine.native import loader
+from tmframe._engine.native.program import Program
+from tmframe._engine.native.worker import Worker
 from tmframe._engine.plan import Plan
-from tmframe._engine.program import Program
-from tmframe._engine.request import Request
-from tmframe._engine.sweeps.rows import Step
-from tmframe._engine.worker import Worker
-from tmframe._plugins import load_registry
+from tmframe._engine.sweeps.steps import SiteStep
+from tmframe._plugins.registry import load_registry
+from tmframe._problem.problem import Problem
 
 COUNT = [sys.executable, "-m", "tmframe", "count"]
 LEAST_SPEED_UP = 2  # of the vector bound over a loop that merely visits each site of each key
@@ -183,10 +183,10 @@ def _best_of_five(action: Callable[[], object]) -> float:
 def bound_speed_up(rounds: int = 2000) -> float:
     rng, slots = random.Random(0), 20
     keys = [sum(LIVE * rng.randrange(2) << 3 * slot for slot in range(slots)) << 1 for _ in range(CHUNK)]
-    worker = Worker(Program(Plan(Request(load_registry().model("animals"), 38))))
+    worker = Worker(Program(Plan(Problem(load_registry().model("animals"), 38))))
 
     def kernel_seconds(count: int) -> float:
-        worker.limits(keys[:count], Part(0, 0, 38, 0, 0, 0), Step(9, slots, 9, 5))
+        worker.limits(keys[:count], Part(0, 0, 38, 0, 0, 0), SiteStep(9, slots, 9, 5))
         return _best_of_five(lambda: [worker._call(1) for _ in range(rounds)])
 
     vector = kernel_seconds(CHUNK) - kernel_seconds(0)
@@ -220,7 +220,7 @@ def main(
 ) -> None:
     if unknown := set(tables or ()) - set(NAMES):
         raise typer.BadParameter(f"There is no table called {unknown.pop()}.")
-    native.prepare(KEY_WORDS[:2])
+    loader.prepare(KEY_WORDS[:2])
     if plot:
         plot_peaks(plot, 36)
     for name in tables or ([] if plot else NAMES):

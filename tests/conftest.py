@@ -5,9 +5,9 @@ from importlib import metadata
 
 import pytest
 
-from tmframe._engine import native
-from tmframe._engine.layout import KEY_WORDS
-from tmframe._runs import identity, trial
+from tmframe._engine.encoding.layout import KEY_WORDS
+from tmframe._engine.native import loader
+from tmframe._runs import counting, identity
 
 ENTRY_POINTS = cache(metadata.entry_points)
 
@@ -15,7 +15,7 @@ ENTRY_POINTS = cache(metadata.entry_points)
 def pytest_sessionstart(session):
     """Compile the kernels once, before the tests are spread over processes."""
     if "PYTEST_XDIST_WORKER" not in os.environ:
-        native.prepare(KEY_WORDS)
+        loader.prepare(KEY_WORDS)
 
 
 def pytest_collection_finish():
@@ -38,7 +38,7 @@ def no_repeated_chores(request, monkeypatch):
     module = request.module.__name__.removeprefix("test_")
     digits_only = "counts", "kernel", "matrices", "lattices_counts", "compression"
     if module in (*digits_only, "runs", "kept", "cap", "cuts_runs", "cluster"):
-        monkeypatch.setattr(trial, "rehearse", lambda *_: None)
+        monkeypatch.setattr(counting, "preflight", lambda *_: None)
     if module in (*digits_only, "random_rules"):
         monkeypatch.setattr(identity, "fingerprint", lambda *_: "")
     if module not in ("plugins", "kit", "freshness"):

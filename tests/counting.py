@@ -9,10 +9,12 @@ from typer.testing import CliRunner
 
 from tmframe import InputError
 from tmframe._engine.plan import Plan
-from tmframe._engine.request import Request
-from tmframe._origin import Origin, with_origin
-from tmframe._plugins import resolve
-from tmframe._runs.small import run_small
+from tmframe._engine.states.small import run_small
+from tmframe._model.origin import Origin, with_origin
+from tmframe._plugins.registry import resolve
+from tmframe._problem.domains import PLANE, domain_of
+from tmframe._problem.problem import Problem
+from tmframe._problem.technique import Technique
 from tmframe.cli import app
 
 DATA = Path(__file__).parent / "data"
@@ -65,7 +67,8 @@ def refusal(*arguments):
 
 def plan_of(model, n, payloads=(), **options):
     model, payloads = resolve(model, payloads, None, (), options.pop("lattice", None))
-    return Plan(Request(model, n, tuple(payloads), **options))
+    domain = domain_of(**{name: options.pop(name, None) for name in PLANE.stored()})
+    return Plan(Problem(model, n, tuple(payloads), domain), Technique(**options))
 
 
 def small_count(*arguments, **options):

@@ -1,6 +1,6 @@
 """What the tests of the kernel share: random signatures, and signatures as keys."""
 
-from tmframe._engine.layout import ROLE_BITS
+from tmframe._engine.encoding.layout import ROLE_BITS
 
 
 def pack(plan, signature, flags=0, stage=0):

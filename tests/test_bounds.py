@@ -11,15 +11,13 @@ from counting import plan_of
 from signatures import pack, random_signature
 
 from tmframe import LATTICES, Letter
-from tmframe._engine.job import CHUNK
-from tmframe._engine.layout import FIRST_SIDE, LAST_SIDE, ROW
-from tmframe._engine.places import Part
-from tmframe._engine.plan import Plan
-from tmframe._engine.program import Program
-from tmframe._engine.request import Request
-from tmframe._engine.sweeps.rows import Step
-from tmframe._engine.worker import Worker
-from tmframe._plugins import load_registry
+from tmframe._engine.encoding.job import CHUNK
+from tmframe._engine.encoding.layout import FIRST_SIDE, LAST_SIDE, ROW
+from tmframe._engine.encoding.places import Part
+from tmframe._engine.native.program import Program
+from tmframe._engine.native.worker import Worker
+from tmframe._engine.sweeps.steps import SiteStep
+from tmframe._plugins.registry import load_registry
 from tmframe._rules.stepping import moved
 
 MODELS = load_registry().models
@@ -35,7 +33,7 @@ def kernel_bounds(plan, cases, stage=0):
             chunk = group[at : at + CHUNK]
             keys = [pack(plan, signature, flags, stage) for signature, flags, *_ in chunk]
             part = Part(stage, 0, plan.sweeps[stage].widest, 0, 0, 0)
-            limits = worker.limits(keys, part, Step(kink, slots, kink, missing))
+            limits = worker.limits(keys, part, SiteStep(kink, slots, kink, missing))
             found |= {case: plan.limit + 1 - limit for case, limit in zip(chunk, limits, strict=True)}
     return found
 
@@ -44,7 +42,7 @@ def kernel_bounds(plan, cases, stage=0):
 def moves_of(model, lattice):
     table, by_source = plan_of(model, 5, lattice=lattice).table, defaultdict(list)
     letters = {str(role): Letter(role) for role in range(5)}
-    for cell in table.cells:
+    for cell in table.transitions:
         by_source["".join(str(slot.letter) for slot in cell.source)].append(cell.entry)
 
     @cache
@@ -244,7 +242,7 @@ def test_the_diagonal_bounds_on_wide_and_deeply_nested_keys(slots, sweep, stage,
         for missing in (-1, 4, most // 3, most)
         for _ in range(40)
     ]
-    plan = Plan(Request(MODELS["animals"], 2 * slots - 4 * stage, sweep=sweep))
+    plan = plan_of(MODELS["animals"], 2 * slots - 4 * stage, sweep=sweep)
     plan.limit = 1000
     assert max(depth_of(case[0]) for case in cases) > 6
     for case, found in kernel_bounds(plan, cases, stage).items():
@@ -259,5 +257,5 @@ def test_the_column_bound_on_wide_and_deeply_nested_keys(slots):
     signatures = [signature for signature in signatures if depth_of(signature) < 9]
     cases = [(signature, flags, 0, -1) for signature in signatures for flags in (0, 2, 4, 6)]
     assert max(map(depth_of, signatures)) > 4
-    for case, found in kernel_bounds(Plan(Request(MODELS["animals"], 500, width=slots)), cases).items():
+    for case, found in kernel_bounds(plan_of(MODELS["animals"], 500, width=slots), cases).items():
         assert found == plain_column_bound(*case[:2]), case

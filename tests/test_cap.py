@@ -9,8 +9,9 @@ import pytest
 from counting import COMMAND, last_column, published
 
 from tmframe import RunError, count
-from tmframe._engine.worker import Worker
-from tmframe._runs import cap, machine, store
+from tmframe._engine.native.worker import Worker
+from tmframe._runs import machine
+from tmframe._runs.storage import cap, store
 
 
 def short_of_memory(monkeypatch, is_short):

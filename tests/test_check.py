@@ -13,11 +13,12 @@ from tmframe_contacts import CONTACTS
 from tmframe_gyration import BY_SITES
 from tmframe_polygons import still_needed
 
-from tmframe import SQUARE, Bonds, InputError, Model, Outcome, Rule, Sites, Symmetry, _api, testing
-from tmframe._plugins import load_registry
+from tmframe import SQUARE, Bonds, InputError, Model, Outcome, Rule, Sites, Symmetry, testing
+from tmframe._brute import larger as _larger
+from tmframe._brute.objects.shapes import shapes
+from tmframe._plugins.registry import load_registry
 from tmframe._rules import stepping
-from tmframe.testing import CheckError, _larger, check
-from tmframe.testing._shapes import shapes
+from tmframe.testing import CheckError, _counts, check
 
 SHIPPED = load_registry()
 EXAMPLES = load_registry(Path(__file__).parents[1].glob("docs/examples/[dhr]*.py"))
@@ -249,14 +250,13 @@ def test_a_payload_that_cannot_be_moved_is_checked_in_columns():
 
 
 def test_a_wrong_count_of_the_engine_is_blamed_on_it(monkeypatch):
-    count = _api.count_on_trust
+    count = _counts.Run.count
 
-    def lose_one(model, n, threads, **options):
-        series = count(model, n, threads, **options)
-        wrong = n == 3 and options["sweep"] == "diagonal" and not options["prune"]
-        return replace(series, rows={**series.rows, (3,): (5,)}) if wrong else series
+    def lose_one(run):
+        wrong = (run.n, run.sweep, run.prune) == (3, "diagonal", False)
+        return replace(count(run), rows={**count(run).rows, (3,): (5,)}) if wrong else count(run)
 
-    monkeypatch.setattr(_api, "count_on_trust", lose_one)
+    monkeypatch.setattr(_counts.Run, "count", lose_one)
     cause, text = failure(animals, engine=True)
     assert cause == "engine"
     assert "On the diagonal, the unpruned count to n = 3 gives count = 5 instead of 6" in text

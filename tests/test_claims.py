@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 from tmframe_animals import ANIMALS
 
 from tmframe import SQUARE, InputError, Model, ModelError, Outcome, Rule, count
-from tmframe._engine.carry import Carry
 from tmframe._engine.proofs import proves
-from tmframe._fitting import fitted
-from tmframe._model import claimed
-from tmframe._plugins import load_registry
+from tmframe._engine.table.observables import Observables
+from tmframe._model.binding import bind_payload
+from tmframe._model.model import claimed
+from tmframe._plugins.registry import load_registry
 
 EXAMPLES = Path(__file__).parents[1] / "docs" / "examples"
 MINE = Model("mine", ANIMALS, symmetry=SQUARE)
@@ -23,8 +23,8 @@ few = settings(max_examples=4, deadline=None, derandomize=True)
 
 
 def proved(model, *payloads):
-    carry = Carry([fitted(payload, model) for payload in payloads], model.rule)
-    return [name for name in ("mirror", "transpose") if proves(model, carry, name)]
+    observables = Observables([bind_payload(payload, model) for payload in payloads], model.rule)
+    return [name for name in ("mirror", "transpose") if proves(model, observables, name)]
 
 
 def few_steps_up(size):

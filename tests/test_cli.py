@@ -14,7 +14,7 @@ from counting import COMMAND, last_column, published, refusal, tmframe_command
 
 import tmframe
 from tmframe import count
-from tmframe._engine import native
+from tmframe._engine.native import loader
 
 ROOT = Path(__file__).parent.parent
 
@@ -123,38 +123,38 @@ def test_estimate_prints_time_memory_and_disk():
 
 def test_a_count_without_a_cache_says_so_and_gives_the_same_digits(tmp_path, monkeypatch, capsys):
     """The compiler's work is taken from the real cache. `.ci/minimums` compiles for the generic processor."""
-    code = native._cached(1)
+    code = loader._cached(1)
     (tmp_path / "file").touch()
     monkeypatch.setenv("TMFRAME_CACHE_DIR", str(tmp_path / "file" / "unwritable"))
-    monkeypatch.setattr(native, "_loaded", {})
-    monkeypatch.setattr(native, "_compile", lambda sizes: [code])
+    monkeypatch.setattr(loader, "_loaded", {})
+    monkeypatch.setattr(loader, "_compile", lambda sizes: [code])
     assert last_column(count("animals", 12, verbose=True)) == published("animals", 12)
     assert re.search("Compiling.*TMFRAME_CACHE_DIR", capsys.readouterr().err)
 
 
 def test_every_file_that_the_kernel_imports_is_in_its_hash(tmp_path, monkeypatch):
     package = shutil.copytree(ROOT / "tmframe", tmp_path / "tmframe")
-    monkeypatch.setattr(native, "_PACKAGE", package)
+    monkeypatch.setattr(loader, "_PACKAGE", package)
     sources = "".join(path.read_text() for path in package.glob("_engine/kernel/**/*.py"))
     files = set()
     for module, name in re.findall(r"^from tmframe\.([\w.]+) import \W*(\w+)", sources, re.M):
         path = package / module.replace(".", "/")
         places = path / f"{name}.py", path / "__init__.py", path.with_suffix(".py")
         files.add(next(place for place in places if place.exists()))
-    hashes = {native.code_hash.__wrapped__()}
+    hashes = {loader.code_hash.__wrapped__()}
     for path in files:
         with path.open("a") as file:
             file.write("# edited\n")
-        hashes.add(native.code_hash.__wrapped__())
+        hashes.add(loader.code_hash.__wrapped__())
     assert len(hashes) == len(files) + 1 > 8
 
 
 def test_a_damaged_cache_is_not_run(tmp_path, monkeypatch):
     monkeypatch.setenv("TMFRAME_CACHE_DIR", str(tmp_path))
-    assert native._store(1, b"code")
-    assert native._cached(1) == b"code"
-    native._path(1).write_bytes(native._path(1).read_bytes()[:-1])
-    assert native._cached(1) is None
+    assert loader._store(1, b"code")
+    assert loader._cached(1) == b"code"
+    loader._path(1).write_bytes(loader._path(1).read_bytes()[:-1])
+    assert loader._cached(1) is None
 
 
 def test_editing_a_helper_of_a_bound_takes_effect(tmp_path):

@@ -10,9 +10,9 @@ import pytest
 from counting import last_column, printed, published, refusal, tmframe_command
 
 from tmframe import RunError, count
-from tmframe._engine.shelves import TaskSizes
-from tmframe._runs import cluster, remote
-from tmframe._runs.documents import read_document
+from tmframe._engine.states.signature_sets import TaskSizes
+from tmframe._runs.runners import cluster, remote
+from tmframe._runs.storage.documents import read_document
 
 PLUGIN = """
 import tmframe

@@ -4,27 +4,26 @@ import random
 
 import numpy as np
 import pytest
-from counting import last_column, published
+from counting import last_column, plan_of, published
 
 from tmframe import count
-from tmframe._engine.layout import ALL_HASHES, header
-from tmframe._engine.pieces import Piece
-from tmframe._engine.places import END, Part, Phase, Place, Target
-from tmframe._engine.plan import Plan
-from tmframe._engine.program import Program
-from tmframe._engine.request import Request
-from tmframe._engine.schedule import Schedule
-from tmframe._engine.shelves import Shelf
-from tmframe._engine.worker import Task, Worker
-from tmframe._plugins import load_registry
-from tmframe._runs import machine, store
+from tmframe._engine.encoding.layout import ALL_HASHES, header
+from tmframe._engine.encoding.places import END, Part, Phase, Place, Route
+from tmframe._engine.encoding.segments import Segment
+from tmframe._engine.native.program import Program
+from tmframe._engine.native.worker import Task, Worker
+from tmframe._engine.states.schedule import Schedule
+from tmframe._engine.states.signature_sets import SignatureSet
+from tmframe._plugins.registry import load_registry
+from tmframe._runs import machine
+from tmframe._runs.storage import store
 
 SHIPPED = load_registry()
 
 
-def records_of(piece, series, primes):
+def records_of(segment, series, primes):
     """Each key's terms, by docs/run-directory.md alone."""
-    raw, found = piece.data.tobytes(), {}
+    raw, found = segment.data.tobytes(), {}
     while raw:
         head, key = (int.from_bytes(raw[at : at + 8], "little") for at in (0, 8))
         words, raw = ((head >> 16 & 0xFFFF) - (head & 0xFFFF)) * series * primes ** (head >> 32 & 1), raw[16:]
@@ -42,18 +41,18 @@ def records_of(piece, series, primes):
     return found
 
 
-def regrouped(worker, pieces, compresses):
-    part = Part(0, 3, 3, 0, 0, 0, (Target(Place(3, 3, END, Phase.ENDED, 0), 0),))
-    sources = np.array([piece.source for piece in pieces])
-    task = Task(part, np.array([0, ALL_HASHES]), pieces, sources, [], 0, 4, compresses)
-    ((_, piece, _),) = worker.run(task).outputs
-    return piece
+def regrouped(worker, segments, compresses):
+    part = Part(0, 3, 3, 0, 0, 0, (Route(Place(3, 3, END, Phase.ENDED, 0), 0),))
+    sources = np.array([segment.source for segment in segments])
+    task = Task(part, np.array([0, ALL_HASHES]), segments, sources, [], 0, 4, compresses)
+    ((_, segment, _),) = worker.run(task).outputs
+    return segment
 
 
 @pytest.mark.parametrize("payloads", [(), ("gyration",)])
 def test_terms_of_every_length_agree_with_the_documented_form_and_come_back(payloads):
-    plan = Plan(Request(SHIPPED.model("animals"), 40, tuple(map(SHIPPED.payload, payloads))))
-    series, chance, terms, pieces = plan.sweeps[0].series, random.Random(0), {}, []
+    plan = plan_of(SHIPPED.model("animals"), 40, tuple(map(SHIPPED.payload, payloads)))
+    series, chance, terms, segments = plan.sweeps[0].series, random.Random(0), {}, []
     edges = [sign * (1 << bits) + step for bits in range(61) for sign in (1, -1) for step in (-1, 0, 1)]
     for key in range(600):
         sizes, residues = chance.choice([1, 2, 3, 7, 40]), key % 2
@@ -63,9 +62,9 @@ def test_terms_of_every_length_agree_with_the_documented_form_and_come_back(payl
             terms[key][-1] = 12345  # so that they are no exact terms in disguise
         else:
             terms[key] = chance.choices(edges, k=sizes * series)
-        pieces.append(Piece.of_records([[header(1, 1 + sizes, residues), key, *terms[key]]]))
+        segments.append(Segment.of_records([[header(1, 1 + sizes, residues), key, *terms[key]]]))
     worker = Worker(Program(plan))
-    small = regrouped(worker, pieces, True)
+    small = regrouped(worker, segments, True)
     plain = regrouped(worker, [small], False)
     assert small.words < 0.9 * plain.words
     assert records_of(small, series, len(plan.primes)) == records_of(plain, series, len(plan.primes)) == terms
@@ -74,7 +73,7 @@ def test_terms_of_every_length_agree_with_the_documented_form_and_come_back(payl
 @pytest.mark.parametrize("bits", [15, 62])
 @pytest.mark.parametrize("sweep", ["cuts", "diagonal", "columns"])
 @pytest.mark.parametrize("name", ["trees", "animals-gyration"])
-def test_counts_agree_whichever_shelves_are_compressed(monkeypatch, name, sweep, bits):
+def test_counts_agree_whichever_sets_are_compressed(monkeypatch, name, sweep, bits):
     chance = random.Random(bits)
     toss = property(lambda _: chance.random() < 0.7, lambda *_: None)
     monkeypatch.setattr(Schedule, "compresses", toss, raising=False)
@@ -87,12 +86,12 @@ def test_counts_agree_whichever_shelves_are_compressed(monkeypatch, name, sweep,
     ("stored", "held", "cap", "compresses"),
     [(1, 1, None, False), (3, 3, None, True), (1, 0, None, True), (1, 1, 20, False), (1, 1, 4, True)],
 )
-def test_shelves_are_compressed_once_room_is_short(tmp_path, monkeypatch, stored, held, cap, compresses):
+def test_sets_are_compressed_once_room_is_short(tmp_path, monkeypatch, stored, held, cap, compresses):
     """The sizes are in GiB, of which nine more are free."""
     monkeypatch.setattr(machine, "free_memory", lambda: (9 << 30, 16 << 30))
     monkeypatch.setattr(store, "LOOK_EVERY", 0)
-    schedule = Schedule(Plan(Request(SHIPPED.model("animals"), 5)))
-    schedule.shelves[Place(1, 1, 0, Phase.READY, 0)] = Shelf(1, words=stored << 27, held=held << 30)
+    schedule = Schedule(plan_of(SHIPPED.model("animals"), 5))
+    schedule.sets[Place(1, 1, 0, Phase.READY, 0)] = SignatureSet(1, words=stored << 27, held=held << 30)
     keeper = store.Store(tmp_path, cap and machine.resident() + (cap << 30), 1)
     for _ in range(2):
         keeper.keep_within_memory(schedule)

@@ -9,8 +9,9 @@ from counting import last_column, published, scaled, summed
 
 import tmframe
 from tmframe import SQUARE, Model, Outcome, Payload, Rule, Symmetry, count
-from tmframe._engine import places, shelves
-from tmframe._plugins import load_registry
+from tmframe._engine.encoding import places
+from tmframe._engine.states import signature_sets as sets
+from tmframe._plugins.registry import load_registry
 
 SWEEPS = ["diagonal", "columns"]
 WITH_CUTS = [*SWEEPS, "cuts"]
@@ -74,7 +75,7 @@ def test_pruning_changes_no_digit(model, sweep):
     ],
 )
 def test_tiny_blocks_and_short_parts_change_no_digit(model, sweep, lattice, monkeypatch):
-    """At real sizes shelves are regrouped and split; here they are made to be at a small one."""
+    """At real sizes signature sets are regrouped and split; here they are made to be at a small one."""
     n = scaled(16, 20) if model == "polygons" else scaled(11, 13)
     n = n * 3 // 4 if lattice == "triangular" else n
     options = {"payloads": ["gyration"], "sweep": sweep, "lattice": lattice}
@@ -83,7 +84,7 @@ def test_tiny_blocks_and_short_parts_change_no_digit(model, sweep, lattice, monk
     for name, value in [("BLOCK", 5), ("SMALL", 6), ("PATTERN", 8), ("LARGEST_BLOCK", 12)]:
         monkeypatch.setattr(places, name, value)
     monkeypatch.setattr(
-        shelves.TaskSizes.__new__, "__defaults__", shelves.TaskSizes(least=200, most=400, share=4)[:]
+        sets.TaskSizes.__new__, "__defaults__", sets.TaskSizes(least=200, most=400, share=4)[:]
     )
     assert count(model, n, threads=2, **options) == expected
 

@@ -8,7 +8,7 @@ import pytest
 from counting import plan_of, scaled, small_count, up_to
 
 from tmframe import SQUARE, InputError, Model, ModelError, Outcome, Payload, Rule, Symmetry, count
-from tmframe._plugins import load_registry
+from tmframe._plugins.registry import load_registry
 
 MODELS = load_registry().models
 GYRATION = replace(load_registry().payloads["gyration"], for_model=None, lattices=["square"])

@@ -8,23 +8,25 @@ from counting import DATA, last_column, plan_of, published, scaled, small_count,
 from test_runs import Crash
 
 from tmframe import InputError, Symmetry, count
-from tmframe._plugins import load_registry
-from tmframe._runs import choice, directory, machine
-from tmframe._runs.pilots import Pilots
+from tmframe._engine.states.small import run_small
+from tmframe._plugins.registry import load_registry
+from tmframe._runs import machine
+from tmframe._runs.forecast import choice
+from tmframe._runs.forecast.pilots import Pilots
 from tmframe._runs.resources import Resources
-from tmframe._runs.small import run_small
 from tmframe._runs.status import status_of
+from tmframe._runs.storage import directory
 
 SHIPPED = load_registry()
 
 
 def stop_in(stage, monkeypatch, folder, *arguments, **options):
     """Leave in `folder` a run that died at a checkpoint well within one of its sweeps."""
-    original, shelves = directory.RunDirectory.checkpoint, []
+    original, sets = directory.RunDirectory.checkpoint, []
 
     def checkpoint(self, schedule, *rest):
-        shelves.extend([None] * (schedule.stage == stage))
-        if len(shelves) > 3:
+        sets.extend([None] * (schedule.stage == stage))
+        if len(sets) > 3:
             original(self, schedule, *rest)
             assert schedule.stored
             raise Crash
@@ -80,7 +82,7 @@ def test_a_stored_run_belongs_to_a_formula_only_if_cuts_use_it(tmp_path):
 
 
 def test_a_long_count_takes_cuts_at_a_height_near_the_best():
-    plan = choice.chosen(plan_of("animals", 36), Resources())
+    plan = choice.choose_method(plan_of("animals", 36), Resources())
     assert plan.sweep == "cuts"
     pilots = [Pilots(plan, "cuts", None)._run(36, plan.method.height + rise) for rise in (0, 1, 2)]
     assert pilots[0].work.cost < 2 * min(pilot.work.cost for pilot in pilots)
@@ -92,8 +94,10 @@ def test_less_memory_lowers_the_height(monkeypatch):
     plan, resident, needs = plan_of("animals", 48, sweep="cuts"), choice.resident, []
     monkeypatch.setattr(machine, "resident", lambda: 0)
     monkeypatch.setattr(choice, "resident", lambda work: needs.append(resident(work)) or needs[-1])
-    roomy = choice.chosen(plan, Resources(memory="64G"))
-    assert choice.chosen(plan, Resources(memory=int(min(needs)) + 1)).method.height < roomy.method.height
+    roomy = choice.choose_method(plan, Resources(memory="64G"))
+    assert (
+        choice.choose_method(plan, Resources(memory=int(min(needs)) + 1)).method.height < roomy.method.height
+    )
 
 
 @pytest.mark.parametrize(
@@ -101,7 +105,7 @@ def test_less_memory_lowers_the_height(monkeypatch):
 )
 def test_the_default_is_the_cheapest_for_a_model_with_one_symmetry(symmetry):
     model = replace(SHIPPED.model("trees"), symmetry=symmetry)
-    plan = choice.chosen(plan_of(model, 26), Resources())
+    plan = choice.choose_method(plan_of(model, 26), Resources())
     steps = run_small(plan)[0].steps
     for other in set(plan.choices()) - {plan.sweep}:
         assert not run_small(plan_of(model, 26, sweep=other), steps / 1.5)[0].finished

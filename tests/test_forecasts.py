@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 from counting import plan_of, refusal, scaled
 
+from tmframe._engine.states.small import run_small
 from tmframe._runs import machine
-from tmframe._runs.estimate import estimate
-from tmframe._runs.needs import needs_of, shortage
-from tmframe._runs.pilots import Pilots, Work
-from tmframe._runs.progress import Forecast
-from tmframe._runs.reach import refuse_hopeless
+from tmframe._runs.forecast.estimate import estimate
+from tmframe._runs.forecast.needs import needs_of, shortage
+from tmframe._runs.forecast.pilots import Pilots, Work
+from tmframe._runs.forecast.progress import Forecast
+from tmframe._runs.forecast.reach import refuse_hopeless
 from tmframe._runs.resources import Resources
-from tmframe._runs.small import run_small
 
 
 @pytest.fixture

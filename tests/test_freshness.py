@@ -12,11 +12,11 @@ import pytest
 from tmframe_animals import ANIMALS
 
 from tmframe import SQUARE, InputError, Model, ModelError, Payload, count
-from tmframe._engine import own_bound
-from tmframe._frozen import Unknowable, frozen_hash
-from tmframe._plugins import load_registry
-from tmframe._runs import directory
-from tmframe._runs.documents import read_document, write_document
+from tmframe._engine.native import own_bound
+from tmframe._model.code_hash import Unknowable, frozen_hash
+from tmframe._plugins.registry import load_registry
+from tmframe._runs.storage import directory
+from tmframe._runs.storage.documents import read_document, write_document
 
 PLUGIN = """
 import tmframe, tmframe_animals

@@ -10,9 +10,10 @@ from counting import last_column, printed, published
 from typer.testing import CliRunner
 
 from tmframe import RunError, count
-from tmframe._plugins import load_registry
-from tmframe._runs import directory, driver, spill
-from tmframe._runs.kept import kept_runs
+from tmframe._plugins.registry import load_registry
+from tmframe._runs import driver
+from tmframe._runs.storage import directory, spill
+from tmframe._runs.storage.kept import kept_runs
 from tmframe.cli import app
 from tmframe.cli.destination import Destination
 

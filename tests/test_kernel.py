@@ -6,19 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from counting import last_column, published, summed
+from counting import last_column, plan_of, published, summed
 from signatures import pack, random_signature
 
 from tmframe import Model, Outcome, Payload, Rule, Symmetry, count
-from tmframe._engine.arithmetic import Remainders, choose_primes, is_prime
-from tmframe._engine.layout import ALL_HASHES, ROW
-from tmframe._engine.pieces import Piece
-from tmframe._engine.places import Part, Phase, Place, Target
-from tmframe._engine.plan import Plan
-from tmframe._engine.program import Program
-from tmframe._engine.request import Request
-from tmframe._engine.worker import Task, Worker
-from tmframe._plugins import load_registry
+from tmframe._engine.encoding.layout import ALL_HASHES, ROW
+from tmframe._engine.encoding.places import Part, Phase, Place, Route
+from tmframe._engine.encoding.residues import Remainders, choose_primes
+from tmframe._engine.encoding.segments import Segment
+from tmframe._engine.native.program import Program
+from tmframe._engine.native.worker import Task, Worker
+from tmframe._plugins.registry import load_registry
 
 MODELS = load_registry().models
 
@@ -36,31 +34,35 @@ def moves_of(rule):
 @pytest.mark.parametrize("model", ["trees", "bond-animals"])
 @pytest.mark.parametrize("width", [38, 80, 118])
 def test_steps_on_wide_keys_agree_with_the_plain_rule(model, width):
-    plan = Plan(Request(MODELS[model], width, prune=False))
-    rng, words, moves = random.Random(width), plan.sweeps[0].key_words(width), moves_of(MODELS[model].rule)
+    plan = plan_of(MODELS[model], width, prune=False)
+    rng, words, moves = (
+        random.Random(width),
+        plan.sweeps[0].keys.record_words(width),
+        moves_of(MODELS[model].rule),
+    )
     worker, slots = Worker(Program(plan)), width // 2 + 1
     for step in [0, 1, slots // 2, *range(19, min(23, slots - 1)), slots - 2]:
         signatures = sorted({random_signature(rng, slots, rng.choice([1, 4])) for _ in range(150)})
-        expected, pieces = Counter(), []
+        expected, segments = Counter(), []
         for value, signature in enumerate(signatures, 1):
             key = np.frombuffer(pack(plan, signature).to_bytes(8 * words, "little"), np.int64)
-            pieces.append(Piece.of_records([[6 << 16 | 5, *key, value]]))
+            segments.append(Segment.of_records([[6 << 16 | 5, *key, value]]))
             for target, occupied, size in moves(signature, step):
                 if target:
                     expected[pack(plan, target, ROW * occupied), 5 + size] += value
-        sources = np.array([piece.source for piece in pieces])
-        onward = Target(Place(3, width, step + 1, Phase.READY, 0), step + 2)
+        sources = np.array([segment.source for segment in segments])
+        onward = Route(Place(3, width, step + 1, Phase.READY, 0), step + 2)
         task = Task(
             Part(0, 3, width, 0, step, step + 1, (onward,)),
             np.array([0, ALL_HASHES]),
-            pieces,
+            segments,
             sources,
             [],
             0,
             0,
         )
-        ((_, piece, _),) = worker.run(task).outputs
-        found, data = Counter(), piece.data
+        ((_, segment, _),) = worker.run(task).outputs
+        found, data = Counter(), segment.data
         while len(data):
             lo, hi = int(data[0]) & 0xFFFF, int(data[0]) >> 16 & 0xFFFF
             key = int.from_bytes(data[1 : 1 + words].tobytes(), "little")
@@ -111,7 +113,7 @@ def test_filling_is_derived_only_where_nothing_can_tell():
     payloads = load_registry().payloads
 
     def fills(model, *names):
-        return Plan(Request(MODELS[model], 5, tuple(payloads[name] for name in names))).table.fills
+        return plan_of(MODELS[model], 5, tuple(payloads[name] for name in names)).table.fills
 
     assert fills("animals")
     assert fills("animals", "gyration")
@@ -123,9 +125,9 @@ def test_filling_is_derived_only_where_nothing_can_tell():
     ("sweep", "most"), [("diagonal", 9_300_000), ("columns", 45_000_000), ("cuts", 1_800_000)]
 )
 def test_the_work_for_30_terms(sweep, most):
-    from tmframe._runs.small import run_small
+    from tmframe._engine.states.small import run_small
 
-    schedule, _ = run_small(Plan(Request(MODELS["animals"], 30, sweep=sweep)))
+    schedule, _ = run_small(plan_of(MODELS["animals"], 30, sweep=sweep))
     assert schedule.steps <= most
     assert schedule.stored == 0
 
@@ -139,10 +141,6 @@ def test_a_bound_that_raises_is_an_error():
 
 
 def test_primes_and_remainders():
-    assert [n for n in range(2, 2000) if is_prime(n)] == [
-        n for n in range(2, 2000) if all(n % d for d in range(2, n))
-    ]
-    assert not is_prime(3825123056546413051)  # which fools every witness up to 23
     assert choose_primes(10**6, 15) == (32749, 32719, 32717)
     remainders = Remainders(choose_primes(10**40, 62))
     for value in (0, -1, 10**40, -(10**40)):

@@ -12,9 +12,9 @@ from tmframe_animals import ANIMALS
 from tmframe_contacts import CONTACTS
 
 from tmframe import LATTICES, InputError, Kink, Letter, Model, ModelError, Move, Outcome, Payload, Rule
-from tmframe._fitting import fitted
-from tmframe._plugins import load_registry
-from tmframe.testing._geometry import GEOMETRIES
+from tmframe._brute.objects.geometry import GEOMETRIES
+from tmframe._model.binding import bind_payload
+from tmframe._plugins.registry import load_registry
 
 SHIPPED = load_registry()
 polygons, trees = map(SHIPPED.model, ["polygons", "trees"])
@@ -115,7 +115,7 @@ def test_what_says_nothing_is_square():
     with pytest.raises(InputError, match="plain has no honeycomb lattice: choose from square"):
         Model("plain", ANIMALS).on("honeycomb")
     with pytest.raises(InputError, match="payload plain has no triangular lattice"):
-        fitted(Payload("plain", variables=CONTACTS.variables), trees.on("triangular"))
+        bind_payload(Payload("plain", variables=CONTACTS.variables), trees.on("triangular"))
 
 
 @pytest.mark.parametrize(

@@ -14,18 +14,18 @@ from tmframe_contacts import CONTACTS
 from typer.testing import CliRunner
 
 from tmframe import LATTICES, InputError, Letter, Model, Outcome, Payload, Rule
-from tmframe._plugins import load_registry
+from tmframe._brute.claims import check_bound, check_span
+from tmframe._brute.objects.geometry import GEOMETRIES
+from tmframe._brute.objects.shapes import Shape, shapes
+from tmframe._brute.replay import Reader
+from tmframe._brute.survey import Built
+from tmframe._brute.union_find import Ending, advance, kink_at
+from tmframe._plugins.registry import load_registry
 from tmframe._rules.entries import Relabel, derive
 from tmframe._rules.letters import nests, spell
 from tmframe._rules.stepping import target_of
 from tmframe.cli import app
 from tmframe.testing import CheckError, check, step
-from tmframe.testing._claims import check_bound, check_span
-from tmframe.testing._geometry import GEOMETRIES
-from tmframe.testing._reading import Ending, advance, kink_at
-from tmframe.testing._replay import Reader
-from tmframe.testing._shapes import Shape, shapes
-from tmframe.testing._survey import Built
 
 SHIPPED = load_registry()
 OTHERS = ["triangular", "honeycomb"]

@@ -10,7 +10,7 @@ from test_lattices_table import ORDERED, random_rule
 from test_lattices_table import count as plain_count
 
 from tmframe import LATTICES, InputError, Model, Symmetry, count
-from tmframe._plugins import load_registry
+from tmframe._plugins.registry import load_registry
 from tmframe.testing import check
 
 SHIPPED = load_registry()

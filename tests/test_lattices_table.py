@@ -10,14 +10,14 @@ import pytest
 from counting import published
 
 from tmframe import LATTICES, Letter, Model, Outcome, Payload, Rule
-from tmframe._engine.carry import Carry
+from tmframe._brute.objects.geometry import geometry_of
+from tmframe._brute.objects.shapes import shapes
+from tmframe._brute.replay import Reader, replay
 from tmframe._engine.table import Slot, Table
-from tmframe._fitting import fitted
-from tmframe._plugins import load_registry
+from tmframe._engine.table.observables import Observables
+from tmframe._model.binding import bind_payload
+from tmframe._plugins.registry import load_registry
 from tmframe._rules.stepping import moved
-from tmframe.testing._geometry import geometry_of
-from tmframe.testing._replay import Reader, replay
-from tmframe.testing._shapes import shapes
 
 SHIPPED = load_registry()
 BLANK = Slot(Letter(0))
@@ -25,16 +25,16 @@ BLANK = Slot(Letter(0))
 
 def table_of(model, payloads=(), side=0):
     cells = product(range(side + 2), range(-1, side + 1))
-    carry = Carry([fitted(payload, model) for payload in payloads], model.rule, cells)
-    return Table(model, carry), carry
+    observables = Observables([bind_payload(payload, model) for payload in payloads], model.rule, cells)
+    return Table(model, observables), observables
 
 
 def count(model, n, payloads=(), height=None):
     """{(size, variables): series} of the objects that touch x = 0 and y = 0, in a strip of that height."""
     height = height or n
-    table, carry = table_of(model, payloads, height)
+    table, observables = table_of(model, payloads, height)
     by_source = defaultdict(list)
-    for cell in table.cells:
+    for cell in table.transitions:
         by_source[cell.source].append(cell)
 
     @cache
@@ -58,11 +58,11 @@ def count(model, n, payloads=(), height=None):
         return found
 
     start, totals, x = (BLANK,) * (height + 4), defaultdict(Counter), 0
-    zeros = (0,) * (len(model.rule.variables) + len(carry.variables))
-    states = {(start, False, 0, zeros): Counter(dict(enumerate(carry.initial)))}
+    zeros = (0,) * (len(model.rule.variables) + len(observables.variables))
+    states = {(start, False, 0, zeros): Counter(dict(enumerate(observables.initial)))}
     while states:
         for y in range(-table.margin, height + table.margin):
-            matrices, targets = carry.moves(x, y), defaultdict(Counter)
+            matrices, targets = observables.moves(x, y), defaultdict(Counter)
             for (signature, touched, size, values), series in states.items():
                 for cell, target in moves(signature, y):
                     if cell is None:
@@ -78,7 +78,7 @@ def count(model, n, payloads=(), height=None):
             states = targets
         # Nothing starts past the first column.
         states, x = {key: series for key, series in states.items() if key[0] != start}, x + 1
-    return {key: [sums[place] for place in range(len(carry.initial))] for key, sums in totals.items()}
+    return {key: [sums[place] for place in range(len(observables.initial))] for key, sums in totals.items()}
 
 
 @pytest.mark.parametrize(

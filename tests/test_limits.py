@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tmframe import Model, ModelError, Outcome, Payload, Rule, Symmetry, count
-from tmframe._plugins import load_registry
+from tmframe._plugins.registry import load_registry
 
 MODELS = load_registry().models
 

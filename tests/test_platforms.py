@@ -15,9 +15,10 @@ import pytest
 from counting import plan_of
 
 from tmframe import RunError
-from tmframe._engine import native
+from tmframe._engine.native import loader
 from tmframe._files import write_atomically
-from tmframe._runs import cluster, lock, remote
+from tmframe._runs.runners import cluster, remote
+from tmframe._runs.storage import lock
 from tmframe.cli.streams import guard_streams
 
 
@@ -46,7 +47,7 @@ def test_the_compiler_does_not_see_the_users_numba_settings(tmp_path, monkeypatc
     (tmp_path / ".numba_config.yaml").write_text("disable_jit: 1\n")
     monkeypatch.setattr(subprocess, "Popen", start := MagicMock())
     start.return_value.__enter__.return_value = Mock(returncode=0, communicate=lambda: (b"00", b""))
-    native._compile([1])
+    loader._compile([1])
     assert not (start.call_args.kwargs["cwd"] / ".numba_config.yaml").exists()
 
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 import pytest
 
 from tmframe import InputError, count
-from tmframe._origin import Origin
-from tmframe._plugins import load_registry
+from tmframe._model.origin import Origin
+from tmframe._plugins.registry import load_registry
 
 GOOD = """
 from tmframe import Model, hookimpl
@@ -57,7 +57,7 @@ def test_a_faulty_package_is_named_and_leaves_the_others_working(install, source
     install("aaa_faulty", source)
     install("zzz_sound", GOOD.format(name="sound"))
     registry = load_registry()
-    [problem] = registry.problems
+    [problem] = registry.faults
     assert re.search(f"aaa_faulty.*{message}", problem)
     assert "mine" not in registry.models
     assert registry.model("animals").origin.plugin == "tmframe_animals (tmframe)"
@@ -68,7 +68,7 @@ def test_a_faulty_package_is_named_and_leaves_the_others_working(install, source
 def test_a_faulty_file_is_reported_by_name_and_no_other_model_stands_in(tmp_path, source, message):
     (tmp_path / "faulty.py").write_text(source)
     registry = load_registry([tmp_path / "faulty.py"])
-    (problem,) = registry.problems
+    (problem,) = registry.faults
     assert re.search(f"faulty.py.*{message}", problem)
     with pytest.raises(InputError, match=r"faulty\.py cannot be used"):
         registry.model("trees")
@@ -76,7 +76,7 @@ def test_a_faulty_file_is_reported_by_name_and_no_other_model_stands_in(tmp_path
 
 def test_a_fault_in_a_constructor_names_the_plugins_line(tmp_path):
     (tmp_path / "bare.py").write_text("import tmframe\ntmframe.Model('bare', print)\n")
-    assert "bare.py, line 2" in load_registry([tmp_path / "bare.py"]).problems[0]
+    assert "bare.py, line 2" in load_registry([tmp_path / "bare.py"]).faults[0]
 
 
 def test_a_files_name_wins_with_one_line_and_the_result_names_the_file(tmp_path):

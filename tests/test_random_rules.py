@@ -98,7 +98,7 @@ def test_the_checked_kernel_stays_within_its_arrays():
     done = subprocess.run(command, env=env, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
 
-    planted = "import tmframe._engine.worker as w, tmframe; w.CHUNK = 8; "
+    planted = "import tmframe._engine.native.worker as w, tmframe; w.CHUNK = 8; "
     planted += "tmframe.count('trees', 20, sweep='diagonal')"
     assert subprocess.run([sys.executable, "-c", planted], env=env).returncode in (-4, -5)
 

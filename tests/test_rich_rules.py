@@ -10,7 +10,7 @@ import pytest
 import tmframe_gyration
 import tmframe_holes
 import tmframe_walks
-from counting import DATA, last_column, published, summed
+from counting import DATA, last_column, plan_of, published, summed
 from typer.testing import CliRunner
 
 from tmframe import (
@@ -29,15 +29,13 @@ from tmframe import (
     count,
     read_series,
 )
-from tmframe._engine.plan import Plan
-from tmframe._engine.request import Request
-from tmframe._plugins import load_registry
-from tmframe._runs.small import run_small
+from tmframe._brute.objects.geometry import GEOMETRIES, TRIANGULAR
+from tmframe._brute.objects.shapes import shapes
+from tmframe._engine.states.small import run_small
+from tmframe._plugins.registry import load_registry
 from tmframe._runs.status import fit_of
 from tmframe.cli import app
 from tmframe.testing import CheckError, check
-from tmframe.testing._geometry import GEOMETRIES, TRIANGULAR
-from tmframe.testing._shapes import shapes
 
 SHIPPED = load_registry()
 WALKS, HOLE_FREE, ANIMALS = map(SHIPPED.model, ("walks", "hole-free", "animals"))
@@ -48,7 +46,7 @@ EMPTY, OCCUPIED = Outcome(occupied=False), Outcome(occupied=True)
 
 def counted(model, n, *payloads, **options):
     """(the engine's rows, its state steps), with no trial count before."""
-    schedule = run_small(Plan(Request(model, n, payloads, **options)))[0]
+    schedule = run_small(plan_of(model, n, payloads, **options))[0]
     return schedule.totals.rows(), schedule.steps
 
 
@@ -198,7 +196,7 @@ def test_filling_sees_the_state():
         return [EMPTY, Outcome(occupied=True, state=1 - kink.state)]
 
     odd = Model("odd", Rule(by_parity, accept=1), symmetry=SQUARE)
-    assert Plan(Request(odd, 5)).table.fills and not Plan(Request(BALANCED, 5)).table.fills
+    assert plan_of(odd, 5).table.fills and not plan_of(BALANCED, 5).table.fills
     assert last(odd, 15) == {(n,): value * (n % 2) for (n,), value in published("animals", 15).items()}
 
 

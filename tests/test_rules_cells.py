@@ -9,10 +9,10 @@ from tmframe_animals import ANIMALS
 from tmframe_trees import TREES
 
 from tmframe import Kink, Letter, Outcome, Rule
+from tmframe._brute.union_find import Ending, advance
 from tmframe._rules.entries import derive
 from tmframe._rules.letters import nests, parse_signature, spell
 from tmframe._rules.stepping import target_of
-from tmframe.testing._reading import Ending, advance
 
 SIGNATURES = [tuple(map(Letter, roles)) for roles in product(range(5), repeat=6) if nests(roles)]
 CELLS = [f"{lower}{upper}" for lower, upper in product(range(5), repeat=2)]

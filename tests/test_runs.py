@@ -12,16 +12,15 @@ from dataclasses import replace
 
 import psutil
 import pytest
-from counting import COMMAND, DATA, last_column, printed, published, refusal, scaled, tmframe_command
+from counting import COMMAND, DATA, last_column, plan_of, printed, published, refusal, scaled, tmframe_command
 
 import tmframe
 from tmframe import InputError, RunError, Symmetry, count
-from tmframe._engine import places
-from tmframe._engine.plan import Plan
-from tmframe._engine.request import Request
-from tmframe._plugins import load_registry
-from tmframe._runs import directory, documents, driver, machine, store
-from tmframe._runs.documents import read_document
+from tmframe._engine.encoding import places
+from tmframe._plugins.registry import load_registry
+from tmframe._runs import driver, machine
+from tmframe._runs.storage import directory, documents, store
+from tmframe._runs.storage.documents import read_document
 
 MODELS = load_registry().models
 
@@ -132,11 +131,11 @@ def test_a_run_resumes_with_other_resources_and_the_same_work(tmp_path, monkeypa
     assert count(model, n, sweep=sweep, run_dir=tmp_path, threads=1, memory=memory) == count(model, n)
 
 
-def test_checkpoints_fall_inside_a_shelf(tmp_path, monkeypatch):
+def test_checkpoints_fall_inside_a_signatures(tmp_path, monkeypatch):
     original = directory.RunDirectory.checkpoint
 
     def checkpoint(self, schedule, *rest):
-        if any(shelf.done for shelf in schedule.shelves.values()):
+        if any(signatures.done for signatures in schedule.sets.values()):
             original(self, schedule, *rest)
             raise Crash
 
@@ -162,8 +161,8 @@ def cut(path, rng):
 def test_damage_to_any_file_changes_no_digit(halfway, tmp_path, damage):
     files = sorted(path.relative_to(halfway) for path in halfway.rglob("*.*") if path.suffix != ".lock")
     assert {file.suffix for file in files} == {".json", ".parcel"}
-    parcels = [file for file in files if file.suffix == ".parcel"]
-    for seed, file in enumerate(file for file in files if file not in scaled(parcels[1:-1], [])):
+    segment_files = [file for file in files if file.suffix == ".parcel"]
+    for seed, file in enumerate(file for file in files if file not in scaled(segment_files[1:-1], [])):
         copy = shutil.copytree(halfway, tmp_path / f"copy{seed}")
         damage(copy / file, random.Random(seed))
         finish(copy)
@@ -192,16 +191,16 @@ def spill_everything(monkeypatch):
 
 def test_damage_during_a_run_is_recomputed(tmp_path, monkeypatch, capsys):
     spill_everything(monkeypatch)
-    original, calls = store.write_parcel, []
+    original, calls = store.write_segment_file, []
 
-    def write_parcel(path, pieces):
-        stored = original(path, pieces)
+    def write_segment_file(path, segments):
+        stored = original(path, segments)
         calls.append(path)
         if len(calls) == 200:
             flip(path, random.Random(0))
         return stored
 
-    monkeypatch.setattr(store, "write_parcel", write_parcel)
+    monkeypatch.setattr(store, "write_parcel", write_segment_file)
     finish(tmp_path, memory="64G", verbose=True)
     assert "fails its checksum" in capsys.readouterr().err
 
@@ -211,14 +210,14 @@ def test_damage_during_a_run_is_recomputed(tmp_path, monkeypatch, capsys):
 def test_everything_spilled(tmp_path, monkeypatch, threads, options):
     spill_everything(monkeypatch)
     monkeypatch.setenv("TMPDIR", str(tmp_path))
-    monkeypatch.setattr(places, "SMALL", 600)  # so that shelves are read in parts
+    monkeypatch.setattr(places, "SMALL", 600)  # so that signature sets are read in parts
     monkeypatch.setattr(places, "BLOCK", 150)
     assert last_column(count("trees", 18, memory="64G", threads=threads, **options)) == published("trees", 18)
     assert list(tmp_path.iterdir()) == []
 
 
 def test_a_full_disk_is_reported_and_loses_nothing(halfway, monkeypatch):
-    def full(path, pieces):
+    def full(path, segments):
         raise OSError(errno.ENOSPC, "No space left on device", str(path))
 
     before = newest_checkpoint(halfway)
@@ -235,9 +234,7 @@ def test_a_disk_that_may_prove_too_small_is_named_early(tmp_path, monkeypatch, f
     monkeypatch.setattr(driver, "REPORT_AFTER", 0)
     monkeypatch.setattr(driver, "REPORT_EVERY", 0)
     notes = []
-    driver.execute(
-        Plan(Request(MODELS["animals"], 22)), driver.Resources(1, run_dir=tmp_path, say=notes.append)
-    )
+    driver.execute(plan_of(MODELS["animals"], 22), driver.Resources(1, run_dir=tmp_path, say=notes.append))
     assert sum("of disk" in note and str(tmp_path) in note for note in notes) == warnings
 
 
@@ -339,12 +336,12 @@ def test_the_stored_signatures_read_as_documented():
     state = json.loads(checkpoint.read_text())["content"]
     encoding, signatures = state["run"]["encoding"], []
     base = 3 + sum(bits for _, bits in encoding["variables"])
-    for shelf in state["shelves"]:
-        for piece in shelf["pieces"]:
-            raw = (checkpoint.parent / piece["parcel"]).read_bytes()[8 * piece["offset"] :]
-            head = 2 ** piece["bits"] // 2 + 1
-            length = 8 * (head + piece["words"])
-            assert xxh3_64_intdigest(raw[:length], piece["seed"]).to_bytes(8, "little") == raw[length:][:8]
+    for signatures in state["shelves"]:
+        for segment in signatures["pieces"]:
+            raw = (checkpoint.parent / segment["parcel"]).read_bytes()[8 * segment["offset"] :]
+            head = 2 ** segment["bits"] // 2 + 1
+            length = 8 * (head + segment["words"])
+            assert xxh3_64_intdigest(raw[:length], segment["seed"]).to_bytes(8, "little") == raw[length:][:8]
             words = [int.from_bytes(raw[at : at + 8], "little") for at in range(8 * head, length, 8)]
             while words:
                 lo, hi, key = words[0] & 0xFFFF, words[0] >> 16 & 0xFFFF, words[1] >> base

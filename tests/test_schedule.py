@@ -4,19 +4,18 @@ import random
 
 import numpy as np
 import pytest
-from counting import published
+from counting import plan_of, published
 
-from tmframe._engine import places
-from tmframe._engine.plan import Plan
-from tmframe._engine.program import Program
-from tmframe._engine.request import Request
-from tmframe._engine.schedule import Schedule
-from tmframe._engine.shelves import Shelf, TaskSizes
-from tmframe._engine.worker import Worker
-from tmframe._plugins import load_registry
-from tmframe._runs import machine, snapshot
-from tmframe._runs.parcels import Parcel
-from tmframe._runs.store import Store
+from tmframe._engine.encoding import places
+from tmframe._engine.native.program import Program
+from tmframe._engine.native.worker import Worker
+from tmframe._engine.states.schedule import Schedule
+from tmframe._engine.states.signature_sets import SignatureSet, TaskSizes
+from tmframe._plugins.registry import load_registry
+from tmframe._runs import machine
+from tmframe._runs.storage import snapshot
+from tmframe._runs.storage.segment_files import SegmentFile
+from tmframe._runs.storage.store import Store
 
 SHIPPED = load_registry()
 
@@ -40,7 +39,7 @@ def shuffled(plan, schedule, chance):
 def test_any_order_that_the_schedule_allows_gives_the_same_digits(monkeypatch, seed, options):
     for name, size in {"BLOCK": 100, "SMALL": 400, "PATTERN": 200}.items():
         monkeypatch.setattr(places, name, size)
-    plan = Plan(Request(SHIPPED.model("animals"), 22, **options))
+    plan = plan_of(SHIPPED.model("animals"), 22, **options)
     schedule, most_rows = Schedule(plan), 0
     for tasks in shuffled(plan, schedule, random.Random(seed)):
         most_rows = max(most_rows, len({task.part.row for task in tasks}))
@@ -50,19 +49,21 @@ def test_any_order_that_the_schedule_allows_gives_the_same_digits(monkeypatch, s
 
 
 def test_a_checkpoint_may_fall_while_strips_are_in_different_rows(tmp_path):
-    plan = Plan(Request(SHIPPED.model("trees"), 20, cut_height=9))
+    plan = plan_of(SHIPPED.model("trees"), 20, cut_height=9)
     schedule = Schedule(plan)
     assert any(
         len({task.part.row for task in tasks}) > 1 for tasks in shuffled(plan, schedule, random.Random(0))
     )
-    state, pieces = snapshot.take(schedule, Store(tmp_path, None, 1))
-    parcels = {piece.parcel.path.name: Parcel(piece.parcel.path) for piece in pieces}
-    resumed = snapshot.restore(plan, state, parcels, room=0)
+    state, segments = snapshot.take(schedule, Store(tmp_path, None, 1))
+    segment_files = {
+        segment.segment_file.path.name: SegmentFile(segment.segment_file.path) for segment in segments
+    }
+    resumed = snapshot.restore(plan, state, segment_files, room=0)
     list(shuffled(plan, resumed, random.Random(1)))
     assert {key: count for key, (count,) in resumed.totals.rows().items()} == published("trees", 20)
 
 
-def test_a_large_cap_is_mostly_given_to_the_shelves(tmp_path):
+def test_a_large_cap_is_mostly_given_to_the_sets(tmp_path):
     assert 0.9 < Store(tmp_path, machine.resident() + (20 << 30), 2)._budget / (20 << 30) < 1
 
 
@@ -77,7 +78,7 @@ def test_a_large_cap_is_mostly_given_to_the_shelves(tmp_path):
         (10**8, 2_000_000, TaskSizes(share=8, block=1 << 20), True),  # a cap has no room for it
     ],
 )
-def test_a_large_shelf_may_have_larger_blocks(signatures, in_largest, sizes, too_large):
-    shelf = Shelf(stop=3, records=signatures, words=5 * signatures)
+def test_a_large_signatures_may_have_larger_blocks(signatures, in_largest, sizes, too_large):
+    signatures = SignatureSet(stop=3, records=signatures, words=5 * signatures)
     below = 5 * np.array([0, 1000, 1000 + in_largest, 2000 + in_largest])
-    assert (shelf.crowding(below, False, sizes) > 1) == too_large
+    assert (signatures.crowding(below, False, sizes) > 1) == too_large

@@ -19,11 +19,12 @@ from typer.testing import CliRunner
 
 import tmframe
 from tmframe import InputError, RunError, count
-from tmframe._engine import native
-from tmframe._engine.schedule import Schedule
-from tmframe._engine.worker import Worker
-from tmframe._runs import directory, driver, lock, machine, store
-from tmframe._runs.documents import read_document
+from tmframe._engine.native import loader
+from tmframe._engine.native.worker import Worker
+from tmframe._engine.states.schedule import Schedule
+from tmframe._runs import driver, machine
+from tmframe._runs.storage import directory, lock, store
+from tmframe._runs.storage.documents import read_document
 from tmframe.cli import app
 
 ROOT = Path(__file__).parent.parent
@@ -188,13 +189,13 @@ def test_once_is_said_only_of_a_kernel_that_will_be_kept(tmp_path, monkeypatch, 
     monkeypatch.delenv("TMFRAME_CACHE_DIR", raising=False)
     folder = (lambda *_, **__: tmp_path) if home else raising(RuntimeError("no home"))
     monkeypatch.setattr(platformdirs, "user_cache_path", folder)
-    monkeypatch.setattr(native, "_compile", lambda sizes: [b"code"] * len(sizes))
-    monkeypatch.setattr(native, "_link", lambda code: code)
+    monkeypatch.setattr(loader, "_compile", lambda sizes: [b"code"] * len(sizes))
+    monkeypatch.setattr(loader, "_link", lambda code: code)
     said = []
     for sizes in ([1], [1], [1, 2]):
-        monkeypatch.setattr(native, "_loaded", {})
-        native.prepare(sizes, said.append)
-        assert set(native._loaded) == set(sizes)
+        monkeypatch.setattr(loader, "_loaded", {})
+        loader.prepare(sizes, said.append)
+        assert set(loader._loaded) == set(sizes)
     assert ["once" in line for line in said] == ([True] * 2 if home else [False] * 3)
     assert len(set(said)) == 2
 

@@ -7,9 +7,11 @@ import pytest
 from counting import last_column, published
 
 from tmframe import RunError, count
-from tmframe._engine.schedule import Schedule
-from tmframe._engine.worker import Worker
-from tmframe._runs import directory, driver, store, threads
+from tmframe._engine.native.worker import Worker
+from tmframe._engine.states.schedule import Schedule
+from tmframe._runs import driver
+from tmframe._runs.runners import threads
+from tmframe._runs.storage import directory, store
 
 
 @pytest.fixture(autouse=True)

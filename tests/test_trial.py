@@ -6,13 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from counting import last_column, published, trusted
+from counting import last_column, plan_of, published, trusted
 from tmframe_animals import ANIMALS
 
 import tmframe
 from tmframe import SQUARE, InputError, Model, ModelError, Oeis, Outcome, Payload, Rule, Symmetry, count
-from tmframe._engine.plan import Plan, Request
-from tmframe._runs import driver, identity, trial
+from tmframe._runs import counting, identity
+from tmframe.cli.destination import Destination
 
 PLAIN = Model("mine", ANIMALS, symmetry=SQUARE)
 
@@ -46,7 +46,7 @@ def adding(variable, adds):
 
 @pytest.fixture
 def no_count(monkeypatch):
-    monkeypatch.setattr(driver, "execute", lambda *_: pytest.fail("the count began"))
+    monkeypatch.setattr(counting, "execute", lambda *_: pytest.fail("the count began"))
 
 
 @pytest.mark.parametrize(
@@ -76,7 +76,7 @@ def test_a_model_that_is_finite_only_in_a_box_counts_at_once():
 
 
 def test_a_fingerprint_leaves_out_only_a_small_count_that_is_not_small(monkeypatch):
-    plan = Plan(Request(PLAIN, None, box=(2, 2)))
+    plan = plan_of(PLAIN, None, box=(2, 2))
     whole = identity.fingerprint(plan)
     monkeypatch.setattr(identity, "SAFE_SPAN", 5)
     assert identity.fingerprint(plan) == whole
@@ -129,9 +129,9 @@ def test_a_malformed_payload_is_refused(no_count, fields, message):
 
 
 def test_a_format_that_cannot_hold_the_result_is_refused():
-    plan = Plan(Request(replace(PLAIN, oeis=Oeis("A1", index_divisor=2)), 40))
+    plan = plan_of(replace(PLAIN, oeis=Oeis("A1", index_divisor=2)), 40)
     with pytest.raises(InputError, match="n / 2"):
-        trial.rehearse(plan, print, "bfile")
+        Destination(None, "bfile").check_count(plan, print)
 
 
 def test_a_size_step_that_fails_late_loses_no_digit(tmp_path, monkeypatch):

@@ -7,8 +7,8 @@ from counting import printed, refusal
 from typer.testing import CliRunner
 
 from tmframe import count
-from tmframe._runs.directory import MANIFEST
-from tmframe._runs.documents import read_document, write_document
+from tmframe._runs.storage.directory import MANIFEST
+from tmframe._runs.storage.documents import read_document, write_document
 from tmframe.cli import app
 
 DIRECTED = Path(__file__).parent.parent / "docs" / "examples" / "directed.py"

@@ -11,7 +11,7 @@ import pytest
 from typer.testing import CliRunner
 
 import tmframe
-from tmframe._plugins import load_registry
+from tmframe._plugins.registry import load_registry
 from tmframe.cli import app
 
 EXAMPLES = Path(__file__).parents[1] / "docs" / "examples"

@@ -3,9 +3,9 @@
 from tmframe._api import count
 from tmframe._errors import InputError, ModelError, RunError, TmframeError
 from tmframe._lattices import LATTICES, Bond, Lattice, Site
-from tmframe._model import SQUARE, Bonds, Boundary, Model, Sites, Symmetry
-from tmframe._payload import Matrix, Move, Payload
-from tmframe._plugins import hookimpl
+from tmframe._model.model import SQUARE, Bonds, Boundary, Model, Sites, Symmetry
+from tmframe._model.payload import Matrix, Move, Payload
+from tmframe._plugins.registry import hookimpl
 from tmframe._rules import Kink, Letter, Outcome, Rule, Step, Target
 from tmframe._series import Oeis, Series, read_series
 from tmframe._version import VERSION as __version__

@@ -1,14 +1,16 @@
 """Counting from Python. The engine is imported only when a count starts, since that takes a moment."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any, Literal
 
 from tmframe._lattices import Lattice
-from tmframe._model import Model
-from tmframe._origin import Origin, with_origin
-from tmframe._payload import Payload
-from tmframe._plugins import Files, Parameters, paths, resolve
+from tmframe._model.model import Model
+from tmframe._model.payload import Payload
+from tmframe._plugins.registry import Files, Parameters, paths, resolve
+from tmframe._problem.domains import domain_of
+from tmframe._problem.problem import Problem
+from tmframe._problem.technique import Technique
 from tmframe._series import Series
 
 
@@ -62,45 +64,13 @@ def count(
             its claims proves false.
         RunError: the count could not go on, for want of memory or disk or through an overflow.
     """
-    from tmframe._engine.request import Request
-    from tmframe._runs.choice import chosen
-    from tmframe._runs.display import shown
-    from tmframe._runs.driver import execute
-    from tmframe._runs.kept import keeping
+    from tmframe._runs.counting import counting
     from tmframe._runs.resources import Resources
-    from tmframe._runs.trial import plan_for, rehearse
 
     files = paths(plugins)
     model, carried = resolve(model, payloads, parameters, files, lattice)
-    sides = tuple(box) if isinstance(box, list) else box
-    options = by, sides, width, sweep, bool(prune), prime_bits, cut_height
-    plan = plan_for(Request(model, n, tuple(carried), *options))
-    with shown(quiet=not verbose) as (say, watch):
-        resources = Resources(threads, memory, run_dir, checkpoint_every, client, files, say, watch)
-        with keeping(plan, resources) as resources:
-            plan = chosen(plan, resources)
-            rehearse(plan, say)
-            return execute(plan, resources).series
-
-
-def count_on_trust(model: Model, n: int, threads: int | None, **options: Any) -> Series:
-    """A count that takes the model's claims as true, for `check` to find out whether they are."""
-    from tmframe._engine.request import Request
-    from tmframe._runs.driver import execute
-    from tmframe._runs.resources import Resources
-    from tmframe._runs.trial import plan_for
-
-    ours = Origin(shipped=True)
-    options["payloads"] = tuple(with_origin(payload, ours) for payload in options["payloads"])
-    return execute(
-        plan_for(Request(with_origin(model, ours), n, **options)), Resources(threads), mark=""
-    ).series
-
-
-def prepare_counting(threads: int | None, say: Callable[[str], None]) -> None:
-    """Refuse a bad number of threads, and compile the smallest kernel while `say` can tell of it."""
-    from tmframe._engine import native
-    from tmframe._runs.resources import Resources
-
-    Resources(threads)
-    native.prepare([1], say)
+    problem = Problem(model, n, tuple(carried), domain_of(by, box, width))
+    technique = Technique(sweep, cut_height, prune, prime_bits)
+    resources = Resources(threads, memory, run_dir, checkpoint_every, client, files, technique)
+    with counting(problem, resources, quiet=not verbose) as finished:
+        return finished.series

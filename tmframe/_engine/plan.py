@@ -1,56 +1,79 @@
-"""From a request to a plan: the method, its sweeps, and the primes."""
+"""From a problem to a plan: the method, its sweeps, and the primes."""
 
 from collections.abc import Sequence
+from dataclasses import fields, replace
+from typing import Any
 
-from tmframe._engine.arithmetic import choose_primes
-from tmframe._engine.cuts.method import Cuts
-from tmframe._engine.layout import KEY_WORDS
-from tmframe._engine.request import Request
-from tmframe._engine.scope import Scope
-from tmframe._engine.sweeps.base import Method
+from tmframe._engine.encoding.layout import KEY_WORDS
+from tmframe._engine.encoding.residues import choose_primes
+from tmframe._engine.methods.base import Method, single_sweep
+from tmframe._engine.methods.cuts import Cuts
+from tmframe._engine.premises import Premises
 from tmframe._engine.sweeps.columns import Columns
 from tmframe._engine.sweeps.diagonal import Diagonal
 from tmframe._errors import InputError
+from tmframe._problem.problem import Problem
+from tmframe._problem.technique import DEFAULT_TECHNIQUE, Technique
 
-# By the name that --sweep takes. The first that can serve a request is the one for a small count.
-METHODS: dict[str, type[Method]] = {"diagonal": Diagonal, "cuts": Cuts, "columns": Columns}
+METHODS: dict[str, type[Method]] = {  # by the name that --sweep takes
+    "diagonal": single_sweep(Diagonal),
+    "cuts": Cuts,
+    "columns": single_sweep(Columns),
+}
 
 
-class Plan(Scope):
-    """Raises InputError for a request that cannot be met. It chooses the primes unless it is given some.
+class Plan(Premises):
+    """All that the engine decides before it counts. Making one raises InputError if it cannot count.
+
+    The primes are chosen to suffice for the result, unless some are given.
 
     Attributes:
-        sweep: the name of its method.
-        bounds: on each column of the result.
+        sweep, method: the name of its method, and the method.
+        sweeps: those that the method makes, in order.
+        bounds: a proven bound on each column of the result.
     """
 
-    def __init__(self, request: Request, primes: Sequence[int] = ()) -> None:
-        super().__init__(request)
-        if request.sweep not in (None, *METHODS):
-            raise InputError(f"There is no sweep called {request.sweep!r}: use one of {', '.join(METHODS)}.")
-        self.sweep = request.sweep or self.choices()[0]
-        if obstacle := METHODS[self.sweep].obstacle(self):
-            option = "--cut-height" if request.cut_height else f"--sweep {self.sweep}"
+    def __init__(
+        self, problem: Problem, technique: Technique = DEFAULT_TECHNIQUE, primes: Sequence[int] = ()
+    ) -> None:
+        super().__init__(problem, technique)
+        if technique.sweep not in (None, *METHODS):
+            raise InputError(
+                f"There is no sweep called {technique.sweep!r}: use one of {', '.join(METHODS)}."
+            )
+        self.sweep = technique.sweep or self.choices()[0]
+        if obstacle := self._obstacle(self.sweep):
+            option = "--cut-height" if technique.cut_height else f"--sweep {self.sweep}"
             raise InputError(f"{obstacle}: drop {option}.")
         self.method = METHODS[self.sweep](self)
         self.sweeps = self.method.sweeps
         self.bounds = self.bounds_by_column()
-        self.primes = tuple(primes) or choose_primes(max(self.bounds), request.prime_bits)
+        self.primes = tuple(primes) or choose_primes(max(self.bounds), technique.prime_bits)
+
+    def varied(self, primes: Sequence[int] = (), **changes: Any) -> "Plan":
+        """The plan with other values for some fields of its problem and its technique."""
+        how = {each.name: changes.pop(each.name) for each in fields(Technique) if each.name in changes}
+        return Plan(replace(self.problem, **changes), replace(self.technique, **how), primes)
 
     def choices(self) -> list[str]:
-        """The methods worth comparing. Slanted columns cannot fold, and are never the cheaper."""
-        able = [name for name, method in METHODS.items() if not method.obstacle(self)]
-        return [name for name in able if name == self.model.sweep] or able[
-            : 1 if self.lattice.slanted else None
-        ]
+        """The methods that are worth comparing. Columns that cannot be folded are never the cheaper."""
+        able = [name for name in self.lattice.sweeping.methods if not self._obstacle(name)]
+        if self.model.sweep in able:
+            return [self.model.sweep]
+        return able if self.lattice.sweeping.mirrors_strips else able[:1]
+
+    def _obstacle(self, name: str) -> str | None:
+        if name not in (known := self.lattice.sweeping.methods):
+            return f"The {self.lattice} lattice has no sweep but {' and '.join(known)}"
+        return METHODS[name].obstacle(self)
 
     @property
     def watches_bound(self) -> bool:
         """Whether the count prunes by a bound that is not ours, and so must sample what that discards."""
-        return self.request.prune and self.sweep in self.model.bounds and not self.model.origin.shipped
+        return self.technique.prune and self.sweep in self.model.bounds and not self.model.origin.shipped
 
     @property
     def kernels(self) -> list[int]:
-        """The key sizes that this count may need a kernel for."""
-        most = max(sweep.kernel_words(sweep.widest) for sweep in self.sweeps)
+        """The sizes of key, in words, for which this count may need a kernel."""
+        most = max(sweep.keys.kernel_words(sweep.widest) for sweep in self.sweeps)
         return [words for words in KEY_WORDS if words <= most]

@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from tmframe._errors import InputError
+from tmframe._lattices.sweeping import Sweeping
 
 Site = tuple[int, int]
 Bond = tuple[Site, Site]  # the lesser site first
@@ -22,6 +23,8 @@ class Lattice:
         gram: the scalar products of the steps (1, 0) and (0, 1) in the plane, where a bond has length 1.
         reflections: for "mirror" and "transpose", the images of (1, 0) and (0, 1).
         growth: there are at most growth^V connected sets of V sites, up to translation.
+        sweeping: its methods, and what their bounds need to know.
+        has_corner: whether a rule may read the site (x-1, y-1), which then closes a face with the kink.
     """
 
     name: str
@@ -31,6 +34,8 @@ class Lattice:
     gram: tuple[tuple[Fraction, Fraction], tuple[Fraction, Fraction]] = field(compare=False)
     reflections: Mapping[str, tuple[Site, Site]] = field(compare=False)
     growth: Fraction = field(compare=False)
+    sweeping: Sweeping = field(compare=False)
+    has_corner: bool = field(default=False, compare=False)
 
     def __repr__(self) -> str:
         return f"LATTICES[{self.name!r}]"
@@ -52,11 +57,6 @@ class Lattice:
     def cell_sites(self) -> int:
         return len(self.earlier)
 
-    @cached_property
-    def slanted(self) -> bool:
-        """Whether its axes are not at right angles. Then no reflection maps a strip onto itself."""
-        return self.gram[0][1] != 0
-
     @property
     def coordination(self) -> int:
         """The number of a site's neighbours."""
@@ -76,6 +76,12 @@ class Lattice:
         """The image of a site under "mirror" or "transpose"."""
         (x, y), ((a, b), (c, d)) = site, self.reflections[reflection]
         return a * x + c * y, b * x + d * y
+
+    def permutation(self, reflection: str) -> list[int] | None:
+        """Return the place of each earlier neighbour's image, if the reflection only permutes those."""
+        steps = next(iter(self.earlier.values()))
+        images = [self.reflected(reflection, step) for step in steps]
+        return [steps.index(image) for image in images] if set(images) == set(steps) else None
 
     def most_sets(self, sites: int) -> int:
         """A proven bound on the connected sets of at most so many sites: the sum of a geometric series."""

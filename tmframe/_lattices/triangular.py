@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 from tmframe._lattices.lattice import Lattice
+from tmframe._lattices.sweeping import SLANTED
 
 TRIANGULAR = Lattice(
     "triangular",
@@ -13,4 +14,5 @@ TRIANGULAR = Lattice(
     # neighbours. Any other site has three that are neither its parent nor beside that. So 3 V answers,
     # of which V - 1 are yes, name the set, and C(3 V, V - 1) < (27 / 4)^V.
     growth=Fraction(27, 4),
+    sweeping=SLANTED,
 )

@@ -62,9 +62,13 @@ class Entry(NamedTuple):
     def joins(self) -> tuple[bool, bool, bool]:
         return self.join_lower, self.join_upper, self.join_third
 
+    @property
+    def after(self) -> tuple[Letter, Letter, Letter]:
+        return self.new, self.upper, self.third
+
     def letters(self, reads: int) -> tuple[Letter, ...]:
         """What takes the place of a kink of so many neighbours, in the order of a signature."""
-        return in_slot_order((self.new, self.upper, self.third)[:reads])
+        return in_slot_order(self.after[:reads])
 
 
 def derive(kink: Kink, outcome: Outcome, variables: tuple[str, ...] = ()) -> Entry:

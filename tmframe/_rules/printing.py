@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from tmframe._rules.entries import Entry
 from tmframe._rules.kink import Kink
-from tmframe._rules.letters import Letter
+from tmframe._rules.letters import Letter, spell
 from tmframe._rules.notation import FORBIDDEN, written
 from tmframe._rules.tabulation import Tabulation
 
@@ -45,8 +45,8 @@ def _part(table: Tabulation, variables: Sequence[str], state: int, corner: bool 
     def grid(*third: Letter) -> str:
         return _grid("lower\\upper", table.letters, table.letters, lambda *pair: cell(*pair, *third))
 
-    if table.lattice.reach == 3:
-        return "\n\n".join(f"third {third}\n{grid(third)}" for third in table.letters)
+    if thirds := [letters for letters in product(table.letters, repeat=table.lattice.reach - 2) if letters]:
+        return "\n\n".join(f"third {spell(third)}\n{grid(*third)}" for third in thirds)
     if table.inner:
         second = _grid("lower", table.inner, ["no upper"], lambda lower, _: cell(lower))
         return f"site A\n{grid()}\n\nsite B, whose lower is A\n{second}"

@@ -4,8 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property, partial
 from numbers import Integral
 
-from tmframe._errors import InputError, ModelError
-from tmframe._faults import blamed
+from tmframe._errors import InputError, ModelError, blaming
 from tmframe._lattices import SQUARE_LATTICE, Lattice
 from tmframe._rules import notation, printing
 from tmframe._rules.kink import NEIGHBOURS, Kink, in_neighbour_order, slots_at
@@ -80,7 +79,7 @@ class Rule:
         if self._corner:
             _ = kink.corner  # a rule that builds on this one must ask for it too
         if (found := self._seen.get(kink)) is None:
-            with blamed(f"Cell {kink} of the rule"):
+            with blaming(f"Cell {kink} of the rule"):
                 given = self._function(kink)
                 if not isinstance(given, Iterable):
                     raise ModelError(

@@ -10,7 +10,7 @@ from tmframe._rules.entries import Entry, derive
 from tmframe._rules.kink import Kink
 from tmframe._rules.letters import BLANK, MOST_MARKS, Letter, Outcome
 
-MOST_LETTERS_WITH_THIRD = 48  # the cells are the cube of that
+MOST_KINKS = 48**3  # in one state of a table
 Outcomes = Callable[[Kink], Iterable[Outcome]]
 
 
@@ -34,7 +34,7 @@ class Tabulation:
         accept: Collection[int] | None,
         corner: bool,
     ) -> None:
-        if corner and lattice.slanted:
+        if corner and not lattice.has_corner:
             raise ModelError(f"The {lattice} lattice has no corner: give it a rule without corner=True.")
         self.lattice = lattice
         self._variables = variables
@@ -96,9 +96,9 @@ class Tabulation:
                     yield kink
 
     def _check_number(self, letters: set[Letter]) -> None:
-        if self.lattice.reach == 3 and len(letters) > MOST_LETTERS_WITH_THIRD:
+        if len(letters) > (most := round(MOST_KINKS ** (1 / self.lattice.reach))):
             raise ModelError(
-                f"The rule makes more than {MOST_LETTERS_WITH_THIRD} letters, the limit on the "
+                f"The rule makes more than {most} letters, the limit on the "
                 f"{self.lattice} lattice: use fewer tags. A tag on live sites makes four letters."
             )
 

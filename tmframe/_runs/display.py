@@ -5,19 +5,19 @@ import sys
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from tmframe._runs.progress import Progress, duration_in_words
+from tmframe._runs.forecast.progress import Progress, duration_in_words
 
 
 @contextlib.contextmanager
 def shown(quiet: bool) -> Iterator[tuple[Callable[[str], None], Callable[[Progress], None] | None]]:
-    """A count's `say` and `watch`. The bar appears with the first report, and only for a person."""
+    """A count's `say` and `show`. The bar appears with the first report, and only for a person."""
     bars: list[Any] = []
 
     def say(message: str) -> None:
         if not quiet:
             print(message, file=sys.stderr, flush=True)
 
-    def watch(progress: Progress) -> None:
+    def show(progress: Progress) -> None:
         if not bars:
             bars.append(stack.enter_context(_bar()))
             bars[0].add_task("", total=1)
@@ -30,7 +30,7 @@ def shown(quiet: bool) -> Iterator[tuple[Callable[[str], None], Callable[[Progre
         bars[0].update(bars[0].task_ids[0], completed=progress.fraction, description=text, refresh=True)
 
     with contextlib.ExitStack() as stack:
-        yield say, watch if not quiet and (sys.stderr.isatty() or "ipykernel" in sys.modules) else None
+        yield say, show if not quiet and (sys.stderr.isatty() or "ipykernel" in sys.modules) else None
 
 
 def _bar() -> Any:

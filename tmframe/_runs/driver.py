@@ -13,26 +13,26 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from tmframe._engine import native
+from tmframe._engine.native import loader
+from tmframe._engine.native.program import Program
 from tmframe._engine.plan import Plan
-from tmframe._engine.program import Program
-from tmframe._engine.schedule import Schedule
+from tmframe._engine.states.schedule import Schedule
 from tmframe._errors import ModelError, RunError, TmframeError
 from tmframe._files import rescue
 from tmframe._runs import identity, machine
-from tmframe._runs.cap import Shortage
-from tmframe._runs.needs import checkpoint_wait, shortage
-from tmframe._runs.parcels import Damaged
-from tmframe._runs.progress import Forecast, Progress
+from tmframe._runs.forecast.needs import checkpoint_wait, shortage
+from tmframe._runs.forecast.progress import Forecast, Progress
 from tmframe._runs.resources import Resources
-from tmframe._runs.store import OutOfMemory, Store, out_of_memory
-from tmframe._runs.threads import Threads
+from tmframe._runs.runners.threads import Threads
+from tmframe._runs.storage.cap import Shortage
+from tmframe._runs.storage.segment_files import Damaged
+from tmframe._runs.storage.store import OutOfMemory, Store, out_of_memory
 from tmframe._runs.watch import Watch
 from tmframe._series import Series
 
 if TYPE_CHECKING:
-    from tmframe._runs.directory import RunDirectory
-    from tmframe._runs.feeding import Feeder
+    from tmframe._runs.runners.feeding import Feeder
+    from tmframe._runs.storage.directory import RunDirectory
 
     Opener = Callable[[Path], RunDirectory]
 
@@ -55,23 +55,23 @@ class Stopped(KeyboardInterrupt):
     """A signal ended the count. `args` are the signal's number and what to tell the user."""
 
 
-def execute(plan: Plan, resources: Resources, mark: str | None = None) -> Finished:
-    """`mark` stands in for the fingerprint, which takes a small count of its own."""
+def execute(plan: Plan, resources: Resources, fingerprint: str | None = None) -> Finished:
+    """`fingerprint` stands in for the fingerprint, which takes a small count of its own."""
     for note in plan.notes:
         resources.say(note)
-    native.prepare(plan.kernels, resources.say)
-    mark = identity.fingerprint(plan) if mark is None else mark
+    loader.prepare(plan.kernels, resources.say)
+    fingerprint = identity.fingerprint(plan) if fingerprint is None else fingerprint
     try:
         with contextlib.ExitStack() as stack:
 
             def open_directory(path: Path) -> "RunDirectory":
-                from tmframe._runs.directory import RunDirectory
+                from tmframe._runs.storage.directory import RunDirectory
 
-                directory = RunDirectory(path, plan, mark, resources.plugins)
+                directory = RunDirectory(path, plan, fingerprint, resources.plugins)
                 stack.callback(directory.close)
                 return directory
 
-            schedule, peak_bytes = _despite_damage(plan, resources, open_directory, mark)
+            schedule, peak_bytes = _despite_damage(plan, resources, open_directory, fingerprint)
             plan = schedule.plan
     except MemoryError:
         raise OutOfMemory(out_of_memory(machine.resident())) from None
@@ -85,16 +85,18 @@ def execute(plan: Plan, resources: Resources, mark: str | None = None) -> Finish
         raise RunError(f"Cannot use {place} ({error.strerror or error}): put that right, {then}.") from None
     sizes = schedule.steps, schedule.peak, peak_bytes
     try:
-        return Finished(series_of(plan, schedule, mark), *sizes)
+        return Finished(series_of(plan, schedule, fingerprint), *sizes)
     except ModelError as error:  # a size_step that only large objects belie: the digits are good
         plan.model = replace(plan.model, size_step=1)
-        raise ModelError(f"{error} {rescue(series_of(plan, schedule, mark).render())}") from None
+        raise ModelError(f"{error} {rescue(series_of(plan, schedule, fingerprint).render())}") from None
 
 
-def _despite_damage(plan: Plan, resources: Resources, opener: "Opener", mark: str) -> tuple[Schedule, int]:
+def _despite_damage(
+    plan: Plan, resources: Resources, opener: "Opener", fingerprint: str
+) -> tuple[Schedule, int]:
     directory = opener(resources.folder) if resources.folder else None
     for attempt in range(1, ATTEMPTS + 1):
-        run = _Run(directory.plan if directory else plan, resources, directory, opener, mark)
+        run = _Run(directory.plan if directory else plan, resources, directory, opener, fingerprint)
         try:
             return run.finish()
         except Damaged as damage:
@@ -104,22 +106,27 @@ def _despite_damage(plan: Plan, resources: Resources, opener: "Opener", mark: st
     raise AssertionError
 
 
-def series_of(plan: Plan, schedule: Schedule, mark: str = "") -> Series:
+def series_of(plan: Plan, schedule: Schedule, fingerprint: str = "") -> Series:
     return Series(
         plan.all_variables,
         plan.columns,
         schedule.totals.rows(),
         plan.limit,
-        identity.provenance(plan, mark),
+        identity.provenance(plan, fingerprint),
         identity.oeis_record(plan),
     )
 
 
 class _Run:
     def __init__(
-        self, plan: Plan, resources: Resources, directory: "RunDirectory | None", opener: "Opener", mark: str
+        self,
+        plan: Plan,
+        resources: Resources,
+        directory: "RunDirectory | None",
+        opener: "Opener",
+        fingerprint: str,
     ) -> None:
-        self._plan, self._resources, self._open, self._mark = plan, resources, opener, mark
+        self._plan, self._resources, self._open, self._fingerprint = plan, resources, opener, fingerprint
         self.directory, self._exit = directory, contextlib.ExitStack()
         self._program = Program(plan)
         threads = resources.threads or machine.usable_cores()
@@ -179,10 +186,12 @@ class _Run:
     def _runner(self) -> "Threads | Feeder":
         if self._resources.client is None:
             return Threads(self._program, self._schedule, self._store, self._changing)
-        from tmframe._runs.cluster import Cluster
-        from tmframe._runs.feeding import Feeder
+        from tmframe._runs.runners.cluster import Cluster
+        from tmframe._runs.runners.feeding import Feeder
 
-        cluster = Cluster(self._resources.client, self._program, self._mark, self._store, self._resources)
+        cluster = Cluster(
+            self._resources.client, self._program, self._fingerprint, self._store, self._resources
+        )
         return Feeder(self._schedule, cluster, self._changing)
 
     def _goes_on(self) -> bool:
@@ -205,7 +214,7 @@ class _Run:
         if (
             now - self._began > REPORT_AFTER
             and now - self._reported > REPORT_EVERY
-            and (resources.watch or self.directory or self._store.cap)
+            and (resources.show or self.directory or self._store.cap)
         ):
             if self._forecast is None:
                 self._forecast = Forecast(self._plan, self._store.allocate)
@@ -214,8 +223,8 @@ class _Run:
                     resources.say(warning)
             self._reported = now
             progress = self._progress()
-            if resources.watch:
-                resources.watch(progress)
+            if resources.show:
+                resources.show(progress)
             if self.directory and now - self._told > STATUS_EVERY:
                 self._told = now
                 self.directory.report(progress._asdict())

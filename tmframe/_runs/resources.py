@@ -7,15 +7,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from tmframe._engine.memory import Allocate, fresh
-from tmframe._engine.request import check_whole
-from tmframe._errors import InputError
+from tmframe._engine.encoding.arrays import Allocate, fresh
+from tmframe._errors import InputError, check_whole
+from tmframe._problem.technique import DEFAULT_TECHNIQUE, Technique
 from tmframe._runs import machine
-from tmframe._runs.cap import Cap
-from tmframe._runs.progress import Progress
-from tmframe._runs.spill import spill_parent
+from tmframe._runs.forecast.progress import Progress
+from tmframe._runs.storage.cap import Cap
+from tmframe._runs.storage.spill import spill_parent
 
 MOST_THREADS = 1024
+Say = Callable[[str], None]
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,9 @@ class Resources:
     checkpoint_every: float | None = None
     client: Any = None  # a distributed.Client, or a scheduler's address
     plugins: tuple[Path, ...] = ()  # the files that the model came from
-    say: Callable[[str], None] = lambda message: None
-    watch: Callable[[Progress], None] | None = None
+    technique: Technique = DEFAULT_TECHNIQUE
+    say: Say = lambda message: None
+    show: Callable[[Progress], None] | None = None
     kept: Path | None = None  # where a count without a run directory saves itself, if it lasts
     began: float = field(default_factory=time.monotonic)
 

@@ -8,22 +8,22 @@ from filelock import Timeout
 
 from tmframe._engine.plan import Plan
 from tmframe._errors import InputError
-from tmframe._plugins import Registry
+from tmframe._plugins.registry import Registry
 from tmframe._runs import identity
-from tmframe._runs.directory import (
+from tmframe._runs.forecast.progress import duration_in_words
+from tmframe._runs.machine import size_in_words
+from tmframe._runs.storage.directory import (
     STATUS,
     as_begun,
     check_same,
     checkpoints_in,
     existing_manifest,
     folder_of,
-    marks_of,
+    identity_of,
 )
-from tmframe._runs.documents import read_document
-from tmframe._runs.lock import has_flock, locked, why_locked
-from tmframe._runs.machine import size_in_words
-from tmframe._runs.parcels import Damaged
-from tmframe._runs.progress import duration_in_words
+from tmframe._runs.storage.documents import read_document
+from tmframe._runs.storage.lock import has_flock, locked, why_locked
+from tmframe._runs.storage.segment_files import Damaged
 from tmframe._series import one_line
 
 
@@ -31,8 +31,8 @@ def fit_of(path: Path, registry: Registry) -> str:
     """Whether these plugins give the count that the directory holds."""
     manifest = existing_manifest(path)
     try:
-        plan = as_begun(Plan(identity.recreate(manifest["request"], registry)), manifest)
-        check_same(path, plan, manifest, marks_of(plan, identity.fingerprint(plan)))
+        plan = as_begun(Plan(*identity.recreate(manifest["request"], registry)), manifest)
+        check_same(path, plan, manifest, identity_of(plan, identity.fingerprint(plan)))
     except InputError as error:
         return f"do not fit. {error}"
     return "fit this run"

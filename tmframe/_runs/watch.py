@@ -10,15 +10,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
 
-from tmframe._engine import native
-from tmframe._engine.discards import Sample
-from tmframe._engine.layout import SIZE_BITS, SIZE_MASK
+from tmframe._engine.encoding.layout import SIZE_BITS, SIZE_MASK
+from tmframe._engine.native import loader
+from tmframe._engine.native.program import Program
+from tmframe._engine.native.worker import Cancelled, Worker
 from tmframe._engine.plan import Plan
-from tmframe._engine.program import Program
-from tmframe._engine.schedule import Schedule
-from tmframe._engine.shelves import TaskSizes
-from tmframe._engine.sweeps.base import Seed
-from tmframe._engine.worker import Cancelled, Worker
+from tmframe._engine.states.discards import Sample
+from tmframe._engine.states.schedule import Schedule
+from tmframe._engine.states.signature_sets import TaskSizes
+from tmframe._engine.sweeps.base import WholeSweep
+from tmframe._engine.sweeps.steps import Seed
 from tmframe._errors import InputError, ModelError
 
 GRACE, SHARE = 2.0, 0.04  # the watch may take so many CPU seconds, and this share of the count's time
@@ -40,7 +41,7 @@ def watched_claims(plan: Plan) -> list[str]:
             names.append(f"{plan.sweep} bound")
         if plan.model.count_bound:  # the primes have room to spare, so a count past it is noticed
             names.append("count_bound")
-    for given, payload in zip(plan.request.payloads, plan.carry.payloads, strict=True):
+    for given, payload in zip(plan.problem.payloads, plan.observables.payloads, strict=True):
         if payload.series and not payload.origin.shipped and (given.series or not given.formula):
             parts = [
                 name for name in ("translate", "mirror", "transpose", "factor") if getattr(payload, name)
@@ -92,12 +93,19 @@ class Watch:
 
     def _seeds(self, sample: Sample, some: slice, least: bool) -> Iterator[Seed]:
         (sweep,) = self._plan.sweeps
+        assert isinstance(sweep, WholeSweep)
         for where, rows in sample.items():
             for row in rows[some]:
                 head, key = int(row[0]), int.from_bytes(row[1:].tobytes(), "little")
                 place = sweep.place_after(*where, head >> 32)
                 size = head & SIZE_MASK if least else (head >> SIZE_BITS & SIZE_MASK) - 1
-                yield Seed(place, sweep.steps(place.width, place.first), sweep.carry.initial, key, size)
+                yield Seed(
+                    place,
+                    sweep.steps(place.width, place.first),
+                    sweep.matrices.observables.initial,
+                    key,
+                    size,
+                )
 
     def _seek_too_wide(self) -> Iterator[int]:
         """Count objects past the span, a task at a time. Small sizes are quick, so they come first."""
@@ -105,7 +113,7 @@ class Watch:
         for attempt in count():
             limit = min(1 + attempt + attempt**2 // 64, plan.limit)
             if wider := self._past_span(limit):
-                native.prepare(wider.kernels)
+                loader.prepare(wider.kernels)
                 for size in _sizes_found(Schedule(wider), Worker(Program(wider))):
                     if size:
                         raise self._false("span", f"an object of size {size} with w + l - 1 > {plan.span}")
@@ -116,11 +124,13 @@ class Watch:
     def _past_span(self, limit: int) -> Plan | None:
         """The count to this limit of the objects that exceed the span, if there can be any."""
         plan = self._plan
-        request = replace(plan.request, limit=limit, payloads=(), by=None, sweep="columns", cut_height=None)
+        domain = replace(plan.domain, by_box=False, least_span=plan.span + 1)
         for span in (2 * plan.span + 2, plan.span + 4, plan.span + 1):  # the first that a key can hold
             model = replace(plan.model, span=lambda n, span=span: span)  # type: ignore[misc]
             with contextlib.suppress(InputError):
-                wider = Plan(replace(request, model=model, least_span=plan.span + 1))
+                wider = plan.varied(
+                    model=model, limit=limit, payloads=(), domain=domain, sweep="columns", cut_height=None
+                )
                 return wider if wider.span > plan.span else None
         return None
 

@@ -1,9 +1,8 @@
 """The commands list, count, resume, status and estimate."""
 
-import contextlib
 import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -11,7 +10,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from tmframe._errors import InputError, TmframeError
+from tmframe._problem.domains import domain_of
+from tmframe._problem.problem import Problem
+from tmframe._problem.technique import Technique
 from tmframe.cli.destination import Destination
+from tmframe.cli.groups import with_groups
 from tmframe.cli.options import (
     LatticeName,
     ModelName,
@@ -25,7 +28,6 @@ from tmframe.cli.options import (
 from tmframe.cli.streams import print_table
 
 if TYPE_CHECKING:
-    from tmframe._engine.request import Request
     from tmframe._runs.resources import Resources
 
 
@@ -49,6 +51,9 @@ NoPrune = Annotated[bool, _option("--no-prune", help="Use no bound, as a check o
 PrimeBits = Annotated[int, _option("--prime-bits", metavar="15..62", help="The primes' size; 62 by default.")]
 Memory = Annotated[
     str | None, _option("--memory", metavar="SIZE", help="Spill to disk to stay under, say, 2G.")
+]
+RunDir = Annotated[
+    str | None, _option("--run-dir", metavar="DIR", help="Keep checkpoints here, and resume from them.")
 ]
 Every = Annotated[
     float | None, _option("--checkpoint-every", metavar="SECONDS", help="By default from 60 to 600, or more.")
@@ -88,7 +93,7 @@ def list_plugins(plugin: PluginFiles = None) -> None:
     print_table(table)
 
 
-def count(
+def _problem(
     model: ModelName,
     n: Limit = None,
     payload: PayloadNames = None,
@@ -97,33 +102,60 @@ def count(
     by: By = None,
     box: Box = None,
     width: Width = None,
-    sweep: Sweep = None,
-    cut_height: CutHeight = None,
-    no_prune: NoPrune = False,
-    prime_bits: PrimeBits = 62,
+    plugin: PluginFiles = None,
+) -> Problem:
+    registry = open_registry(plugin)
+    chosen = choose_model(registry, model, settings, lattice)
+    return Problem(
+        chosen, n, tuple(map(registry.payload, payload or ())), domain_of(by, _read_box(box), width)
+    )
+
+
+def _technique(
+    sweep: Sweep = None, cut_height: CutHeight = None, no_prune: NoPrune = False, prime_bits: PrimeBits = 62
+) -> Technique:
+    return Technique(sweep, cut_height, not no_prune, prime_bits)
+
+
+def _resources(
     plugin: PluginFiles = None,
     threads: Threads = None,
     memory: Memory = None,
-    run_dir: Annotated[
-        str | None, _option("--run-dir", metavar="DIR", help="Keep checkpoints here, and resume from them.")
-    ] = None,
+    run_dir: RunDir = None,
     checkpoint_every: Every = None,
     scheduler: Scheduler = None,
-    format: Format = None,
-    output: Output = None,
-    quiet: Quiet = False,
-    stats: Stats = False,
-) -> None:
-    """Count a model's objects of every size up to n."""
+) -> "Resources":
     from tmframe._runs.resources import Resources
 
-    request = _request(
-        model, n, payload, settings, lattice, by, box, width, sweep, cut_height, no_prune, prime_bits, plugin
-    )
-    resources = Resources(threads, memory, run_dir, checkpoint_every, scheduler, tuple(plugin or ()))
-    _run(request, resources, format, output, quiet, stats)
+    return Resources(threads, memory, run_dir, checkpoint_every, scheduler, tuple(plugin or ()))
 
 
+def _delivery(
+    format: Format = None, output: Output = None, quiet: Quiet = False, stats: Stats = False
+) -> Callable[[Problem, "Resources"], None]:
+    """Return the function that counts, and delivers the result as these options say."""
+
+    def deliver(problem: Problem, resources: "Resources") -> None:
+        from tmframe._runs.counting import counting
+
+        destination = Destination(output, format, resources.plugins, resources.run_dir)
+        with counting(problem, resources, quiet, destination.check_count) as finished:
+            if stats:
+                print(f"state_steps={finished.steps} peak_states={finished.peak}", file=sys.stderr)
+            destination.deliver(finished.series)
+
+    return deliver
+
+
+@with_groups(problem=_problem, technique=_technique, resources=_resources, deliver=_delivery)
+def count(
+    problem: Problem, technique: Technique, resources: "Resources", deliver: Callable[..., None]
+) -> None:
+    """Count a model's objects of every size up to n."""
+    deliver(problem, replace(resources, technique=technique))
+
+
+@with_groups(deliver=_delivery)
 def resume(
     directory: Directory,
     plugin: PluginFiles = None,
@@ -131,22 +163,19 @@ def resume(
     memory: Memory = None,
     checkpoint_every: Every = None,
     scheduler: Scheduler = None,
-    format: Format = None,
-    output: Output = None,
-    quiet: Quiet = False,
-    stats: Stats = False,
+    *,
+    deliver: Callable[..., None],
 ) -> None:
     """Finish the count in a run directory, and print its series."""
-    from tmframe._runs.directory import existing_manifest
     from tmframe._runs.identity import recreate
-    from tmframe._runs.resources import Resources
-    from tmframe._runs.trust import trusted_plugins
+    from tmframe._runs.storage.directory import existing_manifest
+    from tmframe._runs.storage.trust import trusted_plugins
 
     manifest = existing_manifest(directory)
     files = plugin or trusted_plugins(manifest)
-    request = recreate(manifest["request"], open_registry(files))
-    resources = Resources(threads, memory, directory, checkpoint_every, scheduler, tuple(files))
-    _run(request, resources, format, output, quiet, stats)
+    problem, technique = recreate(manifest["request"], open_registry(files))
+    resources = _resources(list(files), threads, memory, str(directory), checkpoint_every, scheduler)
+    deliver(problem, replace(resources, technique=technique))
 
 
 def status(
@@ -157,8 +186,8 @@ def status(
 
     With --plugin, also say whether `resume` would accept those files.
     """
-    from tmframe._runs.kept import kept_runs
     from tmframe._runs.status import fit_of, status_of
+    from tmframe._runs.storage.kept import kept_runs
 
     if directory is None:
         if plugin:
@@ -176,40 +205,29 @@ def status(
     _print_facts(facts | ({"plugins": fit_of(directory, open_registry(plugin))} if plugin else {}))
 
 
+@with_groups(problem=_problem, technique=_technique)
 def estimate(
-    model: ModelName,
-    n: Limit = None,
-    payload: PayloadNames = None,
-    settings: Settings = None,
-    lattice: LatticeName = None,
-    by: By = None,
-    box: Box = None,
-    width: Width = None,
-    sweep: Sweep = None,
-    cut_height: CutHeight = None,
-    no_prune: NoPrune = False,
-    prime_bits: PrimeBits = 62,
-    plugin: PluginFiles = None,
+    problem: Problem,
+    technique: Technique,
     threads: Threads = None,
     memory: Memory = None,
     checkpoint_every: Every = None,
 ) -> None:
     """Estimate the time, memory and disk that a count would take here. This takes up to a minute."""
-    from tmframe._runs import estimate as estimating
-    from tmframe._runs.choice import chosen
+    from tmframe._runs.forecast import estimate as estimating
+    from tmframe._runs.forecast.choice import choose_method
+    from tmframe._runs.forecast.progress import duration_in_words
     from tmframe._runs.identity import sweep_in_words
     from tmframe._runs.machine import free_disk, free_memory, size_in_words, usable_cores
-    from tmframe._runs.progress import duration_in_words
+    from tmframe._runs.preflight import plan_for
     from tmframe._runs.resources import Resources
-    from tmframe._runs.trial import plan_for
 
-    request = _request(
-        model, n, payload, settings, lattice, by, box, width, sweep, cut_height, no_prune, prime_bits, plugin
-    )
     resources = Resources(
         threads, memory, ".", checkpoint_every, say=lambda note: print(note, file=sys.stderr)
     )
-    plan = chosen(plan_for(request), Resources(threads, memory, say=resources.say), to_run=False)
+    plan = choose_method(
+        plan_for(problem, technique), Resources(threads, memory, say=resources.say), to_run=False
+    )
     found = estimating.estimate(plan, resources)
     free, cores = free_memory()[0], threads or usable_cores()
     need = f"{size_in_words(found.needs.memory)} ({size_in_words(free)} is free)"
@@ -227,58 +245,6 @@ def estimate(
             "basis": f"runs up to n = {found.measured}, where a term costs {found.growth:.2f} times the work",
         }
     )
-
-
-def _request(
-    model: str,
-    n: int | None,
-    payloads: list[str] | None,
-    settings: list[str] | None,
-    lattice: str | None,
-    by: str | None,
-    box: str | None,
-    width: int | None,
-    sweep: str | None,
-    cut_height: int | None,
-    no_prune: bool,
-    prime_bits: int,
-    plugins: list[Path] | None,
-) -> "Request":
-    from tmframe._engine.request import Request
-
-    registry = open_registry(plugins)
-    chosen = choose_model(registry, model, settings, lattice)
-    carried = tuple(map(registry.payload, payloads or ()))
-    return Request(chosen, n, carried, by, _read_box(box), width, sweep, not no_prune, prime_bits, cut_height)
-
-
-def _run(
-    request: "Request",
-    resources: "Resources",
-    format: str | None,
-    output: str | None,
-    quiet: bool,
-    stats: bool,
-) -> None:
-    """Count, and deliver the result."""
-    from tmframe._runs.choice import chosen
-    from tmframe._runs.display import shown
-    from tmframe._runs.driver import execute
-    from tmframe._runs.kept import keeping
-    from tmframe._runs.trial import plan_for, rehearse
-
-    plan = plan_for(request)
-    destination = Destination(output, format, resources.plugins, resources.run_dir)
-    with contextlib.ExitStack() as until_delivered:
-        with shown(quiet) as (say, watch):
-            destination.check_count(plan, say)
-            resources = until_delivered.enter_context(keeping(plan, replace(resources, say=say, watch=watch)))
-            plan = chosen(plan, resources)
-            rehearse(plan, say, destination.format)
-            finished = execute(plan, resources)
-        if stats:
-            print(f"state_steps={finished.steps} peak_states={finished.peak}", file=sys.stderr)
-        destination.deliver(finished.series)
 
 
 def _read_box(text: str | None) -> tuple[int, int] | None:

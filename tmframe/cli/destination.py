@@ -49,6 +49,8 @@ class Destination:
     def check_count(self, plan: "Plan", say: Callable[[str], None]) -> None:
         """Refuse before a count what `write` would refuse after it, as far as its first terms can tell."""
         check_format(self.format, plan.all_variables, plan.columns)
+        if self.format == "bfile":  # whose indices the sizes must fit
+            _preview(plan, say)[0].render(self.format)
         if (stored := self._stored()) is not None:
             self._check_holds(stored, *_preview(plan, say))
 
@@ -174,16 +176,15 @@ def _loss(stored: Series, new: Series, known: int) -> str | None:
 
 def _preview(plan: "Plan", say: Callable[[str], None]) -> tuple[Series, int]:
     """Count the terms of `plan` that take a moment, and return them with the size to which they go."""
-    from tmframe._engine import native
-    from tmframe._engine.plan import Plan
+    from tmframe._engine.native import loader
+    from tmframe._engine.states.small import run_small
     from tmframe._runs import identity
-    from tmframe._runs.small import run_small
 
     facts = identity.provenance(plan, ""), identity.oeis_record(plan)
     empty = Series(plan.all_variables, plan.columns, {}, plan.limit, *facts)
     with contextlib.suppress(InputError):  # a box may be too large for any small object
-        small = Plan(replace(plan.request, limit=min(plan.limit, _PREVIEW_SIZE), cut_height=None))
-        native.prepare(small.kernels, say)
+        small = plan.varied(limit=min(plan.limit, _PREVIEW_SIZE), cut_height=None)
+        loader.prepare(small.kernels, say)
         schedule = run_small(small, _PREVIEW_STEPS)[0]
         if schedule.finished:
             return replace(empty, rows=schedule.totals.rows()), small.limit

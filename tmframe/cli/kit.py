@@ -11,7 +11,7 @@ import typer
 from tmframe._errors import InputError, ModelError
 from tmframe._files import check_writable, write_atomically
 from tmframe._rules import Kink, Rule, Target, tabulated
-from tmframe._rules.kink import NEIGHBOURS, in_neighbour_order, joins, slots_at
+from tmframe._rules.kink import NEIGHBOURS, in_neighbour_order, in_slot_order, joins, slots_at
 from tmframe._rules.letters import parse_signature
 from tmframe.cli.options import (
     LatticeName,
@@ -38,8 +38,8 @@ def rules(
     print(rule, end="\n\n")
     print("# Each cell: the targets with the new site empty, then occupied.")
     print("# ~ overline, ^ hat, add completes an object, -- forbidden.")
-    if rule.lattice.reach == 3:
-        print("# A target has the letters of third, the new site and upper, in that order.")
+    order = in_slot_order(("the new site", *NEIGHBOURS[1 : rule.lattice.reach]))
+    print(f"# The letters of a target are those of {', '.join(order[:-1])} and {order[-1]}.")
     if any(letter.tag for letter in rule.letters):
         print("# A letter after a digit is that site's tag: a is 1, b is 2.")
     if tabulated(rule).has_state:
@@ -133,7 +133,7 @@ def check(
 ) -> None:
     """Test a model against its definition. Exits 1, with the smallest case, if anything is wrong."""
     from tmframe import testing
-    from tmframe.testing._geometry import geometry_of
+    from tmframe._brute.objects.geometry import geometry_of
 
     try:
         registry = open_registry(plugin)
@@ -161,8 +161,9 @@ def draw(
     lattice: LatticeName = None,
 ) -> None:
     """Draw the objects of one size, from the model's definition."""
-    from tmframe.testing import CheckError, _pictures, _svg
-    from tmframe.testing._definition import Definition
+    from tmframe._brute.objects import pictures, svg
+    from tmframe._brute.objects.definition import Definition
+    from tmframe.testing import CheckError
 
     chosen = choose_model(open_registry(plugin), model, settings, lattice)
     if chosen.definition is None:
@@ -170,7 +171,7 @@ def draw(
     if output == Path("-"):
         output = None
     if output is not None:
-        _check_picture_path(output, _svg.SVG_OPENING.encode())
+        _check_picture_path(output, svg.SVG_OPENING.encode())
     try:
         objects = Definition(chosen).objects(n)
     except CheckError as error:
@@ -179,10 +180,10 @@ def draw(
     where = "" if lattice is None else f" on the {chosen.lattice} lattice"
     caption = f"{model}{where}, n = {n}: {total} object{'s' * (total != 1)}"
     if output is not None:
-        write_atomically(output, _svg.as_svg(objects, caption))
+        write_atomically(output, svg.as_svg(objects, caption))
         print(f"{caption}, drawn in {output}")
     else:
-        drawn = _pictures.as_text(objects, shutil.get_terminal_size().columns)
+        drawn = pictures.as_text(objects, shutil.get_terminal_size().columns)
         print(f"{caption}\n\n{drawn}".rstrip())
 
 
@@ -206,7 +207,7 @@ def new_plugin(
     name: Annotated[str, typer.Argument(help="The name of the model, and of the folder to make.")],
 ) -> None:
     """Start a plugin package: a rule, its definition and passing tests."""
-    from tmframe._scaffold import write_package
+    from tmframe._plugins.scaffold import write_package
 
     for path in write_package(name, open_registry(None)):
         print(f"wrote {path}")

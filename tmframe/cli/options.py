@@ -7,9 +7,9 @@ from typing import Annotated
 import typer
 
 from tmframe._errors import InputError
-from tmframe._model import Model
-from tmframe._plugins import Registry, load_registry
-from tmframe._validation import validate
+from tmframe._model.model import Model
+from tmframe._model.validation import validate
+from tmframe._plugins.registry import Registry, load_registry
 
 ModelName = Annotated[str, typer.Argument(metavar="MODEL", help="A model from `tmframe list`.")]
 PluginFiles = Annotated[
@@ -38,8 +38,8 @@ Threads = Annotated[
 def open_registry(files: list[Path] | None) -> Registry:
     """Load the plugins, and report those that failed."""
     registry = load_registry(files or ())
-    for problem in registry.problems:
-        print(f"warning: {problem}", file=sys.stderr)
+    for fault in registry.faults:
+        print(f"warning: {fault}", file=sys.stderr)
     return registry
 
 

@@ -4,23 +4,24 @@ import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
-from tmframe._api import prepare_counting
+from tmframe._brute import claims
+from tmframe._brute.cells import check_cells
+from tmframe._brute.faults import running
+from tmframe._brute.objects.definition import Definition
+from tmframe._brute.objects.geometry import SQUARE, geometry_of
+from tmframe._brute.payloads import Carried
+from tmframe._brute.replay import occupied_outcomes, picks_bonds
+from tmframe._brute.survey import Survey
 from tmframe._errors import InputError
-from tmframe._fitting import fitted
 from tmframe._lattices import Lattice
-from tmframe._model import Model
-from tmframe._payload import Payload
-from tmframe._plugins import Files, Parameters, resolve
-from tmframe._rules import Rule, Step, starts_at, tabulated
-from tmframe._validation import validate
-from tmframe.testing import _claims, _counts
-from tmframe.testing._cells import check_cells
-from tmframe.testing._definition import Definition
-from tmframe.testing._geometry import SQUARE, geometry_of
-from tmframe.testing._payloads import Carried
-from tmframe.testing._reading import joins
-from tmframe.testing._report import Report, running
-from tmframe.testing._survey import Survey
+from tmframe._model.binding import bind_payload
+from tmframe._model.model import Model
+from tmframe._model.payload import Payload
+from tmframe._model.validation import validate
+from tmframe._plugins.registry import Files, Parameters, resolve
+from tmframe._rules import Step, tabulated
+from tmframe.testing import _counts
+from tmframe.testing._report import Report
 
 _FURTHER_TERMS = 4  # past the brute force, where the engine is compared with itself
 
@@ -57,7 +58,9 @@ def check(
         validate(model)
     adapted = [_fitted(payload, model) for payload in chosen]
     if engine:
-        prepare_counting(threads, say)
+        from tmframe._engine.native import loader
+
+        loader.prepare([1], say)
     say("Checking the table's cells ...")
     with running("table", "The rule"):
         cells = check_cells(model.rule)
@@ -70,7 +73,7 @@ def check(
 
     passed = [f"All {cells} cells agree with a union-find reading.", _survey_summary(survey)]
     say("Checking the model's claims on each ...")
-    passed += check_claims(survey)
+    passed += claims.check_claims(survey)
     carried = [Carried(payload, survey) for payload in adapted]
     for each in carried:
         say(f"Checking the payload {each.payload.name} on each ...")
@@ -78,7 +81,7 @@ def check(
         passed.append(f"The payload {each.payload.name} holds on each object, with all that it claims.")
     limit = _complete_to(survey)
     if model.count_bound:
-        _claims.check_count_bound(model.count_bound, _counts.surveyed_rows(survey, carried, limit))
+        claims.check_count_bound(model.count_bound, _counts.surveyed_rows(survey, carried, limit))
     if engine:
         further = max(n, max(limit, model.least_size) + _FURTHER_TERMS * model.size_step)
         passed += _check_engine(
@@ -116,7 +119,7 @@ def step(
 
 def _fitted(payload: Payload, model: Model) -> Payload:
     with running("payload.for_model", f"The for_model of the payload {payload.name}"):
-        return fitted(payload, model)
+        return bind_payload(payload, model)
 
 
 def _default_size(model: Model, definition: Definition | None) -> int:
@@ -126,23 +129,6 @@ def _default_size(model: Model, definition: Definition | None) -> int:
     return n + (model.least_size - n) % model.size_step if model.size_step <= 2 else n
 
 
-def _occupied_outcomes(rule: Rule) -> list[tuple[int, int, int]]:
-    """The size, the joins and the live neighbours of each occupied outcome."""
-    table = tabulated(rule)
-    cells = [(kink, starts_at(rule, kink)) for kink in table.starts]
-    found = []
-    for kink, outcomes in cells + [(kink, rule.outcomes(kink)) for kink in table.cells]:
-        for outcome in outcomes:
-            if outcome.occupied:
-                size = 1 if outcome.size is None else outcome.size
-                found.append((size, sum(joins(kink, outcome)), sum(site.live for site in kink.neighbours)))
-    return found
-
-
-def picks_bonds(rule: Rule) -> bool:
-    return any(joined < live for _, joined, live in _occupied_outcomes(rule))
-
-
 def _reach_alone(model: Model) -> int:
     """The most sites of a survey with no definition, which keeps every choice of bonds on them."""
     return geometry_of(model).most[picks_bonds(model.rule)]
@@ -150,7 +136,7 @@ def _reach_alone(model: Model) -> int:
 
 def _complete_to(survey: Survey) -> int:
     """The size up to which the survey holds every object."""
-    outcomes = _occupied_outcomes(survey.model.rule)
+    outcomes = occupied_outcomes(survey.model.rule)
     if survey.definition or all(size >= 1 for size, _, _ in outcomes):
         return survey.elements
     return survey.elements - 1 if all(size >= joined for size, joined, _ in outcomes) else 0
@@ -167,22 +153,6 @@ def _survey_summary(survey: Survey) -> str:
     if survey.larger:
         sentence += f" and {len(survey.larger)} larger sets of up to {survey.larger[-1].elements}"
     return sentence + "."
-
-
-def check_claims(survey: Survey) -> list[str]:
-    model, passed = survey.model, []
-    _claims.check_size_step(survey)
-    for reflection in _claims.declared(model):
-        _claims.check_symmetry(survey, reflection)
-        _claims.check_marks_reflect(survey, reflection)
-        passed.append(f"The {reflection} symmetry holds on each object.")
-    if model.span:
-        _claims.check_span(survey, model.span)
-        passed.append("No object exceeds the span.")
-    for sweep in model.bounds:
-        boundaries = _claims.check_bound(survey, sweep)
-        passed.append(f"The {sweep} bound never overestimates, on {boundaries} boundaries.")
-    return passed
 
 
 def _check_engine(
@@ -206,7 +176,7 @@ def _check_engine(
     say(f"Counting to n = {further} with and without the claims ...")
     rows = replace(longest, model=_counts.bare(model)).count().rows
     if model.count_bound:
-        _claims.check_count_bound(model.count_bound, rows)
+        claims.check_count_bound(model.count_bound, rows)
     source = "a count in columns that uses none of the model's claims"
     _counts.compare(longest, limit, sweeps, rows, source, False)
     passed.append(f"At every limit to n = {further}, {where}, the model's claims change no count.")

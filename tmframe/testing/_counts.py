@@ -5,16 +5,19 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
-import tmframe
-from tmframe import _api
+from tmframe._brute.claims import declared
+from tmframe._brute.faults import CheckError
+from tmframe._brute.payloads import Carried
+from tmframe._brute.survey import ON, Survey
 from tmframe._errors import InputError, ModelError, RunError
-from tmframe._model import Model, Symmetry, only
-from tmframe._payload import Payload
+from tmframe._model.model import Model, Symmetry, only
+from tmframe._model.origin import Origin, with_origin
+from tmframe._model.payload import Payload
+from tmframe._problem.domains import domain_of
+from tmframe._problem.problem import Problem
+from tmframe._problem.technique import Technique
 from tmframe._rules import tabulated
-from tmframe.testing._claims import declared
-from tmframe.testing._payloads import Carried
-from tmframe.testing._report import CheckError
-from tmframe.testing._survey import ON, Survey
+from tmframe._series import Series
 
 Rows = Mapping[tuple[int, ...], tuple[int, ...]]
 MOST_UNPRUNED = 10
@@ -34,12 +37,18 @@ class Run:
     threads: int | None = 1
     cut_height: int | None = None
 
-    def count(self) -> "tmframe.Series":
-        options: dict[str, Any] = {
-            name: getattr(self, name) for name in ("sweep", "prune", "by", "cut_height")
-        }
+    def count(self) -> Series:
+        """Count with every claim taken on trust, to find out whether they are true."""
+        from tmframe._runs.driver import execute
+        from tmframe._runs.preflight import plan_for
+        from tmframe._runs.resources import Resources
+
+        ours = Origin(shipped=True)
+        payloads = tuple(with_origin(payload, ours) for payload in self.payloads)
+        problem = Problem(with_origin(self.model, ours), self.n, payloads, domain_of(self.by))
         try:
-            return _api.count_on_trust(self.model, self.n, self.threads, payloads=self.payloads, **options)
+            plan = plan_for(problem, Technique(self.sweep, self.cut_height, self.prune))
+            return execute(plan, Resources(self.threads), fingerprint="").series
         except ModelError as error:
             if not self.model.bounds:
                 raise CheckError("model", str(error)) from error

@@ -1,35 +1,10 @@
-"""The two results of a check: a report, or a failure with its cause."""
+"""What a check reports when it finds no fault."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass
 from textwrap import fill
 
-from tmframe._errors import ModelError, TmframeError
-from tmframe._faults import blamed
-
 _MOST_CELLS_SHOWN = 20
-
-
-class CheckError(TmframeError, AssertionError):
-    """A check found a fault. `cause` names the part at fault, and the message shows the smallest case."""
-
-    def __init__(self, cause: str, message: str) -> None:
-        super().__init__(cause, message)
-        self.cause = cause
-
-    def __str__(self) -> str:
-        return f"[{self.cause}] {self.args[1]}"
-
-
-@contextmanager
-def running(cause: str, what: str) -> Iterator[None]:
-    """Run a plugin's code, and fail the check with `cause` if it raises."""
-    try:
-        with blamed(what):
-            yield
-    except ModelError as error:
-        raise CheckError(cause, str(error)) from error
 
 
 @dataclass(frozen=True)

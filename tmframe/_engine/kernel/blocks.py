@@ -2,8 +2,10 @@
 
 from typing import NamedTuple
 
-from tmframe._engine.job import CHUNK, FULL_BLOCK, HASHES_PER_SLOT, Job, Key, Keys, Shorts, Words
-from tmframe._engine.kernel.machine import (
+from tmframe._engine.encoding.job import CHUNK, FULL_BLOCK, HASHES_PER_SLOT, Job, Key, Keys, Shorts, Words
+from tmframe._engine.encoding.layout import SIZE_BITS, SIZE_MASK
+from tmframe._engine.kernel.language.pointers import load_shorts, load_terms, store
+from tmframe._engine.kernel.language.vectors import (
     all_terms,
     compiled,
     key_bits,
@@ -12,9 +14,7 @@ from tmframe._engine.kernel.machine import (
     select,
     top_bits,
 )
-from tmframe._engine.kernel.pointers import load_shorts, load_terms, store
-from tmframe._engine.kernel.windows import add_pairs
-from tmframe._engine.layout import SIZE_BITS, SIZE_MASK
+from tmframe._engine.kernel.polynomials import add_pairs
 
 # The keys of a block share their hash for dealing, so the hash table must use another.
 FOR_DEALING, FOR_PROBING = 0x5851F42D4C957F2D, 0x9E3779B97F4A7C15 - (1 << 64)
@@ -24,24 +24,24 @@ _HI = SIZE_MASK << SIZE_BITS
 
 class Block(NamedTuple):
     keys: Keys
-    windows: Words
+    polynomials: Words
     size: int
 
 
 @compiled
 def resized(block: Block, size: int) -> Block:
-    return Block(block.keys, block.windows, size)
+    return Block(block.keys, block.polynomials, size)
 
 
 @compiled
 def chunk_of(block: Block, at: int) -> Block:
-    return Block(block.keys + at, block.windows + at, min(block.size - at, CHUNK))
+    return Block(block.keys + at, block.polynomials + at, min(block.size - at, CHUNK))
 
 
 @compiled
 def scratch(job: Job, which: int) -> Block:
     """One of the three spaces for a chunk."""
-    return Block(job.chunk_keys + which * CHUNK, job.chunk_windows + which * CHUNK, 0)
+    return Block(job.chunk_keys + which * CHUNK, job.chunk_polynomials + which * CHUNK, 0)
 
 
 @compiled
@@ -58,7 +58,7 @@ def without_bits(block: Block, bits: Key, out: Block) -> Block:
     size = 0
     for i in range(block.size):
         key = block.keys[i]
-        out.keys[size], out.windows[size] = key, block.windows[i]
+        out.keys[size], out.polynomials[size] = key, block.polynomials[i]
         size += (key & bits) == 0
     return resized(out, size)
 
@@ -71,18 +71,18 @@ def within_limits(job: Job, block: Block, less: int, out: Block) -> Block:
 
 @compiled
 def grown_within_limits(job: Job, block: Block, sizes: Shorts, less: int, out: Block) -> Block:
-    """The same, after each window has moved up by half of its entry in `sizes`."""
+    """The same, after each polynomial has moved up by half of its entry in `sizes`."""
     limits, clipped, kept = job.limits, job.clipped, job.clipped + CHUNK
     for at in range(0, block.size, 8):
         added = load_shorts(sizes + at) >> 1
-        windows = load_terms(block.windows + at) + (added << SIZE_BITS | added)
+        polynomials = load_terms(block.polynomials + at) + (added << SIZE_BITS | added)
         ceiling = least_shorts(load_shorts(limits + at), all_terms(less))
-        windows = least_shorts(windows, (load_shorts(limits + at) - ceiling) << SIZE_BITS | ~_HI)
-        store(clipped + at, windows)
-        store(kept + at, ((windows & SIZE_MASK) - (windows >> SIZE_BITS & SIZE_MASK)) >> 63)
+        polynomials = least_shorts(polynomials, (load_shorts(limits + at) - ceiling) << SIZE_BITS | ~_HI)
+        store(clipped + at, polynomials)
+        store(kept + at, ((polynomials & SIZE_MASK) - (polynomials >> SIZE_BITS & SIZE_MASK)) >> 63)
     size = out.size
     for i in range(block.size):
-        out.keys[size], out.windows[size] = block.keys[i], clipped[i]
+        out.keys[size], out.polynomials[size] = block.keys[i], clipped[i]
         size += kept[i]
     return resized(out, size)
 
@@ -110,7 +110,7 @@ def collect(job: Job, chunk: Block, out: Block, bits: int) -> Block:
         job.status = FULL_BLOCK
     if job.status:
         return resized(out, 0)
-    hashes, keys, windows, size, wrap = job.hashes, out.keys, out.windows, out.size, (1 << bits) - 1
+    hashes, keys, polynomials, size, wrap = job.hashes, out.keys, out.polynomials, out.size, (1 << bits) - 1
     pairs = job.pairs + 2 * size  # of the first i, all but those that are new have made a pair
     for i in range(chunk.size):
         key = chunk.keys[i]
@@ -120,11 +120,11 @@ def collect(job: Job, chunk: Block, out: Block, bits: int) -> Block:
         while keys[found - 1] != key:
             place = (place + 1) & wrap
             found = hashes[place]
-        keys[size], windows[size] = key, chunk.windows[i]
+        keys[size], polynomials[size] = key, chunk.polynomials[i]
         pairs[2 * (i - size)], pairs[2 * (i - size) + 1] = found, i
         size += found == 0
         hashes[place] = select(found == 0, size, found)
-    add_pairs(job, windows + -1, chunk.windows, chunk.size - (size - out.size))
+    add_pairs(job, polynomials + -1, chunk.polynomials, chunk.size - (size - out.size))
     return resized(out, size)
 
 

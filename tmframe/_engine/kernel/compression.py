@@ -5,9 +5,9 @@ the residues of a count that has outgrown one word differ only in their lowest b
 docs/run-directory.md has the format.
 """
 
-from tmframe._engine.job import Job, Words
-from tmframe._engine.kernel.machine import compiled, leading_zeros, select, top_bits
-from tmframe._engine.kernel.pointers import as_bytes, load_word, store
+from tmframe._engine.encoding.job import Job, Words
+from tmframe._engine.kernel.language.pointers import as_bytes, load_word, store
+from tmframe._engine.kernel.language.vectors import compiled, leading_zeros, select, top_bits
 
 HEAD = 2  # bytes, which say how many words it all takes
 LEAST_COMPRESSED, MOST_COMPRESSED = (

@@ -1,11 +1,11 @@
 """The kernel's one entry point."""
 
-from tmframe._engine.job import DESTINATIONS, MEASURE, PAUSED, SORT, Job
+from tmframe._engine.encoding.job import DESTINATIONS, MEASURE, PAUSED, SORT, Job
 from tmframe._engine.kernel.blocks import Block, clear_hashes, merged, resized
 from tmframe._engine.kernel.bounds import find_limits
-from tmframe._engine.kernel.machine import as_key, compiled, low_word
+from tmframe._engine.kernel.language.vectors import as_key, compiled, low_word
 from tmframe._engine.kernel.records import load, route, sort
-from tmframe._engine.kernel.rows import begin_row, end_row
+from tmframe._engine.kernel.row_ends import begin_row, end_row
 from tmframe._engine.kernel.stepping import advance_into
 
 WORK_PER_CALL = 1 << 23  # words and steps; Python looks for an interrupt between calls
@@ -52,7 +52,7 @@ def _run_block(job: Job) -> None:
     if job.merges:
         block, spare = merged(job, block, spare), block
     if job.begins:
-        begin_row(job.rows, job, block)
+        begin_row(job.row_ends, job, block)
     late, entering = _space(job, 2), job.entering
     block = _set_aside(job, block, late)
     for step in range(job.start, job.stop):
@@ -68,7 +68,7 @@ def _run_block(job: Job) -> None:
         route(job, block)
         route(job, _between(late, entering[job.stop], entering[job.stop + 1]))
     else:
-        end_row(job.rows, job, block, spare, late, _space(job, 3))
+        end_row(job.row_ends, job, block, spare, late, _space(job, 3))
 
 
 @compiled
@@ -89,25 +89,25 @@ def _set_aside(job: Job, block: Block, late: Block) -> Block:
         ends[value + 1] += ends[value]
     size = 0
     for i in range(block.size):
-        key, window = block.keys[i], block.windows[i]
+        key, polynomial = block.keys[i], block.polynomials[i]
         value = min((low_word(key) & mask) >> shift, later)
         if value:
             late.keys[ends[value]] = key ^ as_key(key, value * (value < later) << shift)
-            late.windows[ends[value]] = window
+            late.polynomials[ends[value]] = polynomial
             ends[value] += 1
         else:
-            block.keys[size], block.windows[size] = key, window
+            block.keys[size], block.polynomials[size] = key, polynomial
             size += 1
     return resized(block, size)
 
 
 @compiled
 def _between(block: Block, start: int, stop: int) -> Block:
-    return Block(block.keys + start, block.windows + start, stop - start)
+    return Block(block.keys + start, block.polynomials + start, stop - start)
 
 
 @compiled
 def _space(job: Job, which: int) -> Block:
     """One of four spaces for a block, with a key to spare on each side."""
     at = 1 + which * (job.capacity + 2)
-    return Block(job.keys + at, job.windows + at, 0)
+    return Block(job.keys + at, job.polynomials + at, 0)

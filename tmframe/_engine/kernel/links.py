@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 
-from tmframe._engine.job import CHUNK, Job, Key, Keys, Site
+from tmframe._engine.encoding.job import CHUNK, Job, Key, Keys, SiteStep
+from tmframe._engine.encoding.layout import EARLIER, FIRST_SIDE, LAST_SIDE, LATER, PLAIN
 from tmframe._engine.kernel.blocks import Block
-from tmframe._engine.kernel.machine import (
+from tmframe._engine.kernel.language.pointers import load_terms, store
+from tmframe._engine.kernel.language.vectors import (
     all_keys,
     as_key,
     compiled,
@@ -16,8 +18,6 @@ from tmframe._engine.kernel.machine import (
     reversed_bits,
     select,
 )
-from tmframe._engine.kernel.pointers import load_terms, store
-from tmframe._engine.layout import EARLIER, FIRST_SIDE, LAST_SIDE, LATER, PLAIN
 from tmframe._rules.entries import CUTS, MERGES
 
 CUT_NEAR, CUT_FAR, CUT_THIRD = map(int, CUTS)
@@ -88,7 +88,7 @@ _merged_up, _merged_down = (_unmatched(match, MERGE, MERGE_FAR, 0) for match in 
 
 
 @compiled
-def fill(job: Job, targets: Block, site: Site) -> None:
+def fill(job: Job, targets: Block, site: SiteStep) -> None:
     """Give one spelling to signatures whose undecided sites all touch the same components.
 
     An empty site between two linked neighbours is filled, and the upper site is dropped if it is

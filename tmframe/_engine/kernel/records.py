@@ -1,6 +1,6 @@
 """Between blocks and stored records: loading a block, dealing it out, and sorting what was dealt."""
 
-from tmframe._engine.job import (
+from tmframe._engine.encoding.job import (
     CHUNK,
     DESTINATIONS,
     FINISHED,
@@ -14,6 +14,7 @@ from tmframe._engine.job import (
     Pointer,
     Sink,
 )
+from tmframe._engine.encoding.layout import COMPRESSED, HASH_BITS, HASH_SHIFT, RESIDUES
 from tmframe._engine.kernel.blocks import FOR_DEALING, Block, chunk_of, hash_of, resized, scratch
 from tmframe._engine.kernel.compression import (
     LEAST_COMPRESSED,
@@ -22,25 +23,24 @@ from tmframe._engine.kernel.compression import (
     compressed_length,
     decompress,
 )
-from tmframe._engine.kernel.machine import as_key, compiled, key_bits, low_word, select
-from tmframe._engine.kernel.pointers import prefetch
-from tmframe._engine.kernel.windows import copy_words, moved, pack, planes_of, unpack, write_exactly
-from tmframe._engine.layout import COMPRESSED, HASH_BITS, HASH_SHIFT, RESIDUES
+from tmframe._engine.kernel.language.pointers import prefetch
+from tmframe._engine.kernel.language.vectors import as_key, compiled, key_bits, low_word, select
+from tmframe._engine.kernel.polynomials import copy_words, moved, pack, planes_of, unpack, write_exactly
 
 LOW_HALF = 0xFFFFFFFF
 
 
 @compiled
 def load(job: Job, low: int, high: int, out: Block) -> Block:
-    """Gather from every source piece the records whose hash is from `low` to `high` - 1."""
+    """Gather from every source segment the records whose hash is from `low` to `high` - 1."""
     values, series, planes = job.values, job.series, job.series * job.prime_count
     key_words = 1 if key_bits(job.live) == 64 else job.key_words
     used, end, capacity, size = job.values_start, job.values_end, job.capacity, 0
-    for piece in range(job.source_count):
-        if piece + 2 < job.source_count:
-            source = job.sources[piece + 2]
+    for segment in range(job.source_count):
+        if segment + 2 < job.source_count:
+            source = job.sources[segment + 2]
             prefetch(source.records + source.index[low >> source.coarser])
-        source = job.sources[piece]
+        source = job.sources[segment]
         index, data, shift = source.index, source.records, source.coarser
         at, stop = index[low >> shift], index[((high - 1) >> shift) + 1]
         while at < stop:
@@ -62,7 +62,7 @@ def load(job: Job, low: int, high: int, out: Block) -> Block:
                 decompress(job, values + used, terms, length)
             else:
                 copy_words(values + used, terms, length)
-            out.keys[size], out.windows[size] = key, moved(header, used)
+            out.keys[size], out.polynomials[size] = key, moved(header, used)
             size += 1
             used += length
     job.values_used = used
@@ -80,22 +80,22 @@ def deal(job: Job, block: Block, destination: int, key_words: int, outside: Key)
     used, end, staged = job.staging_used, job.staging_end, job.staged + job.staged_count
     compresses = job.compresses and destination != FINISHED
     for i in range(block.size):
-        key, window = block.keys[i], block.windows[i]
-        at, lo, hi = unpack(window)
-        length = (hi - lo) * select(window & RESIDUES != 0, planes, series)
+        key, polynomial = block.keys[i], block.polynomials[i]
+        at, lo, hi = unpack(polynomial)
+        length = (hi - lo) * select(polynomial & RESIDUES != 0, planes, series)
         if used + 1 + key_words + 3 * length + SPARE > end:
             job.status = FULL_STAGING
             return
         record, code = staging + used, hash_of(key & outside, FOR_DEALING, HASH_BITS)
-        header = code << HASH_SHIFT | window & LOW_HALF
+        header = code << HASH_SHIFT | polynomial & LOW_HALF
         for word in range(key_words):
             record[1 + word] = low_word(key >> 64 * word)
         terms, source = record + (1 + key_words), values + at
         exact = terms + (2 * length + SPARE)
-        if window & RESIDUES and write_exactly(job, exact, source, hi - lo):
+        if polynomial & RESIDUES and write_exactly(job, exact, source, hi - lo):
             source, length = exact, (hi - lo) * series
         else:
-            header |= window & RESIDUES
+            header |= polynomial & RESIDUES
         if compresses and LEAST_COMPRESSED <= length <= MOST_COMPRESSED:
             length = compress(job, terms, source, length)
             header |= COMPRESSED
@@ -121,13 +121,13 @@ def route(job: Job, block: Block) -> None:
         for index in range(job.route_count):
             least, most, size = job.routes[index].lo, job.routes[index].hi, 0
             for i in range(chunk.size):
-                window = chunk.windows[i]
-                at, lo, hi = unpack(window)
+                polynomial = chunk.polynomials[i]
+                at, lo, hi = unpack(polynomial)
                 skipped, hi = max(least - lo, 0), min(hi, most)
-                at += skipped * planes_of(job, window)
-                some.keys[size], some.windows[size] = (
+                at += skipped * planes_of(job, polynomial)
+                some.keys[size], some.polynomials[size] = (
                     chunk.keys[i],
-                    pack(at, lo + skipped, hi) | window & RESIDUES,
+                    pack(at, lo + skipped, hi) | polynomial & RESIDUES,
                 )
                 size += lo + skipped < hi
             deal(job, resized(some, size), OWN + index, job.key_words, job.routes[index].outside)
@@ -135,9 +135,9 @@ def route(job: Job, block: Block) -> None:
 
 @compiled
 def sort(job: Job) -> None:
-    """Copy the staged records into the piece of their destination, in order of hash, and index it.
+    """Copy the staged records into the segment of their destination, in order of hash, and index it.
 
-    A counting sort finds the order, and the pieces are then written from front to back, so that
+    A counting sort finds the order, and the segments are then written from front to back, so that
     each record can be copied in whole vectors.
     """
     staged, staging, sinks, buckets, order = job.staged, job.staging, job.sinks, job.buckets, job.order

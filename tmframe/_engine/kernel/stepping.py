@@ -1,6 +1,6 @@
 """One move of the kink for a whole block, as a few tight passes over each chunk of sources."""
 
-from tmframe._engine.job import (
+from tmframe._engine.encoding.job import (
     BOUND_FAILED,
     CHUNK,
     DISCARD_WORDS,
@@ -10,8 +10,9 @@ from tmframe._engine.job import (
     Job,
     Key,
     Layer,
-    Site,
+    SiteStep,
 )
+from tmframe._engine.encoding.layout import SIZE_BITS, SIZE_MASK
 from tmframe._engine.kernel.blocks import (
     FOR_PROBING,
     Block,
@@ -25,23 +26,22 @@ from tmframe._engine.kernel.blocks import (
     without_bits,
 )
 from tmframe._engine.kernel.bounds import find_limits
+from tmframe._engine.kernel.language.pointers import call_address
+from tmframe._engine.kernel.language.vectors import as_key, compiled, low_word, top_bits
 from tmframe._engine.kernel.links import fill, relabel
-from tmframe._engine.kernel.machine import as_key, compiled, low_word, top_bits
-from tmframe._engine.kernel.matrices import transform
-from tmframe._engine.kernel.pointers import call_address
 from tmframe._engine.kernel.records import deal
-from tmframe._engine.layout import SIZE_BITS, SIZE_MASK
+from tmframe._engine.kernel.transform import transform
 
 
 @compiled
-def advance(job: Job, block: Block, site: Site, out: Block) -> Block:
+def advance(job: Job, block: Block, site: SiteStep, out: Block) -> Block:
     """Decide `site` for every signature of `block`. The targets go to `out`."""
     bits = clear_hashes(job, (job.moving_layers + 2) * block.size)
     return advance_into(job, block, site, resized(out, 0), bits)
 
 
 @compiled
-def advance_into(job: Job, block: Block, site: Site, out: Block, bits: int) -> Block:
+def advance_into(job: Job, block: Block, site: SiteStep, out: Block, bits: int) -> Block:
     """The same, for an `out` that may hold targets already, in a hash table of 2^bits entries."""
     _finish(job, block, site)
     for at in range(0, block.size, CHUNK):
@@ -66,7 +66,7 @@ def advance_into(job: Job, block: Block, site: Site, out: Block, bits: int) -> B
 
 
 @compiled
-def _cell(job: Job, site: Site) -> tuple[int, int]:
+def _cell(job: Job, site: SiteStep) -> tuple[int, int]:
     """The first of the bits that a step reads, and their number."""
     return job.base + site.slot * job.stride - job.behind, 2 * job.stride + job.behind
 
@@ -81,14 +81,14 @@ def _index(key: Key, shift: int, bits: int, state_shift: int, state_mask: int) -
 
 
 @compiled
-def _carry(job: Job, targets: Block, layer: Layer, site: Site) -> None:
+def _carry(job: Job, targets: Block, layer: Layer, site: SiteStep) -> None:
     if job.series > 1:
-        transform(job, targets.windows, targets.size, job.moves[site.moves].matrices[layer.move])
+        transform(job, targets.polynomials, targets.size, job.moves[site.moves].matrices[layer.move])
 
 
 @compiled
-def _expand(job: Job, sources: Block, layer: Layer, site: Site) -> Block:
-    """Each source's target by one layer of the table, still with the source's window.
+def _expand(job: Job, sources: Block, layer: Layer, site: SiteStep) -> Block:
+    """Each source's target by one layer of the table, still with the source's polynomial.
 
     The size that each move adds goes to `job.sizes`. The few that need relabelling are noted.
     """
@@ -120,11 +120,11 @@ def _expand(job: Job, sources: Block, layer: Layer, site: Site) -> Block:
         below_count += change & 0xFF != 0
         above_count += change >> 8 != 0
     relabel(job, keys, below_count, above_count, shift, shift + bits)
-    return Block(keys, sources.windows, sources.size)
+    return Block(keys, sources.polynomials, sources.size)
 
 
 @compiled
-def _ask_model(job: Job, targets: Block, site: Site) -> None:
+def _ask_model(job: Job, targets: Block, site: SiteStep) -> None:
     """Spell the targets out for the model's bound to set the limits: state << 3 | sides, roles and tags."""
     stride, slots, letters = job.stride, site.slots, job.letters
     for i in range(targets.size):
@@ -145,11 +145,11 @@ def _ask_model(job: Job, targets: Block, site: Site) -> None:
 
 
 @compiled
-def _sample_discards(job: Job, targets: Block, site: Site) -> None:
+def _sample_discards(job: Job, targets: Block, site: SiteStep) -> None:
     """Keep a uniform sample of the targets that have terms past their limits, by Vitter's reservoir."""
     for i in range(targets.size):
-        key, window = targets.keys[i], targets.windows[i]
-        lo, hi = max(window & SIZE_MASK, job.limits[i]), window >> SIZE_BITS & SIZE_MASK
+        key, polynomial = targets.keys[i], targets.polynomials[i]
+        lo, hi = max(polynomial & SIZE_MASK, job.limits[i]), polynomial >> SIZE_BITS & SIZE_MASK
         if lo < hi:
             at = job.discarded
             job.discarded += 1
@@ -164,7 +164,7 @@ def _sample_discards(job: Job, targets: Block, site: Site) -> None:
 
 
 @compiled
-def _finish(job: Job, block: Block, site: Site) -> None:
+def _finish(job: Job, block: Block, site: SiteStep) -> None:
     """Deal out the objects that are complete with this site.
 
     Their keys keep the flags and the variables, and above those say if the site lies right of the strip.

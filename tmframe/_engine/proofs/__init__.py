@@ -10,23 +10,23 @@ The proof has three steps, which docs/method.md explains.
 
 from functools import lru_cache
 
-from tmframe._engine.carry import Carry, Context
 from tmframe._engine.proofs.local import local_rule
 from tmframe._engine.proofs.order import is_free_of_order
-from tmframe._engine.proofs.rows import Reflection, reflects
-from tmframe._model import Model, maps_of
+from tmframe._engine.proofs.reversal import Reflection, reflects
+from tmframe._engine.table.observables import Context, Observables
+from tmframe._model.model import Model, maps_of
 from tmframe._rules import tabulated
 from tmframe._rules.tabulation import Tabulation
 
 
-def proves(model: Model, carry: Carry, reflection: str) -> bool:
+def proves(model: Model, observables: Observables, reflection: str) -> bool:
     """Whether the table proves this symmetry of a model and of its payloads' variables.
 
     False means that there is no proof, which a true symmetry of an unusual rule can lack.
     """
     tags, states = (tuple(each.items()) for each in maps_of(model.symmetry, reflection))
-    claim = Reflection(reflection, tags, states, with_marks=len(carry.initial) > 1)
-    return _proves(tabulated(model.rule), claim, tuple(carry.adds.items()))
+    claim = Reflection(reflection, tags, states, with_marks=len(observables.initial) > 1)
+    return _proves(tabulated(model.rule), claim, tuple(observables.adds.items()))
 
 
 @lru_cache(maxsize=32)  # a count makes many plans, for its pilots

@@ -122,7 +122,7 @@ def _grouped(cells: Iterable[tuple[Kink, list[Entry]]], paths: bool, corner: boo
         reads, before = len(kink.neighbours), _blind(kink.neighbours, paths)
         for entry in entries:
             if not entry.strands:
-                after = _blind((entry.new, entry.upper, entry.third)[:reads], paths)
+                after = _blind(entry.after[:reads], paths)
                 move = LocalMove(before, corner, entry.occupied, entry.joins[:reads], entry.marks, after)
                 terms[move].append(((kink.state, entry.state), _weight(entry.size, *entry.adds)))
     return {move: summed(some) for move, some in terms.items()}

@@ -1,10 +1,10 @@
 """Whether a rule gives an object the same weight in every order of sweeping."""
 
+from itertools import combinations
+
 from tmframe._engine.proofs.local import LocalRule, mixture
 from tmframe._engine.proofs.weights import PRIME, Operator, commute, scaled, summed, unknown
 from tmframe._rules import BLANK
-
-UPPER, THIRD = 1, 2
 
 
 def is_free_of_order(rule: LocalRule) -> bool:
@@ -12,9 +12,12 @@ def is_free_of_order(rule: LocalRule) -> bool:
 
     That site is the upper of one and the third of the other. Orders also differ in which site is first.
     """
+    staying = range(1, rule.table.lattice.reach)
     return (
         commute(mixture(rule.moves, "earlier"), mixture(rule.moves, "later"))
-        and (rule.table.lattice.reach < 3 or commute(_on_site(rule, UPPER), _on_site(rule, THIRD)))
+        and all(
+            commute(_on_site(rule, one), _on_site(rule, other)) for one, other in combinations(staying, 2)
+        )
         and _starts_anywhere(rule)
     )
 

@@ -6,40 +6,37 @@ grows. A margin is one more site, always empty, at each side of the strip.
 
 from collections.abc import Iterator
 
-from tmframe._engine.job import EITHER, EMPTY, IF_LESS
-from tmframe._engine.layout import FIRST_SIDE, LAST_SIDE, ROW
-from tmframe._engine.places import Phase, Place
-from tmframe._engine.scope import Scope
-from tmframe._engine.sweeps.base import DOUBLING, FOLDING, Method, Seed, Sweep
-from tmframe._engine.sweeps.gaps import in_slanted_columns
-from tmframe._engine.sweeps.rows import Ending, Row, Step
+from tmframe._engine.encoding.job import EITHER, EMPTY, IF_LESS
+from tmframe._engine.encoding.layout import FIRST_SIDE, LAST_SIDE, MAX_SLOTS, ROW
+from tmframe._engine.encoding.places import Phase, Place
+from tmframe._engine.premises import Premises
+from tmframe._engine.sweeps.base import DOUBLING, FOLDING, Sweep, WholeSweep
+from tmframe._engine.sweeps.steps import Ending, Row, Seed, SiteStep
+from tmframe._lattices import Site
 
 
-class Columns(Sweep, Method):
+class Columns(WholeSweep):
     name = "columns"
     sides = FIRST_SIDE | LAST_SIDE
     fold_by = "mirror"
 
-    def __init__(self, scope: Scope) -> None:
-        request, extent, slanted = scope.request, scope.extent, scope.lattice.slanted
-        self.bound = "slanted" if slanted else "columns"
-        width = request.box[0] if request.box else request.width
-        self._length = request.box[1] if request.box else None
-        self.folds = not slanted and scope.respects("mirror", FOLDING) and scope.carry.translates
-        self.doubles = width is None and scope.respects("transpose", DOUBLING)
-        if width and self._length and self._length < width and not scope.lacking("transpose"):
+    def __init__(self, premises: Premises) -> None:
+        sweeping, extent, observables = premises.lattice.sweeping, premises.extent, premises.observables
+        width, self._length = premises.domain.sides
+        self.bound = sweeping.column_bound
+        self.folds = (
+            sweeping.mirrors_strips and premises.respects("mirror", FOLDING) and observables.translates
+        )
+        self.doubles = width is None and premises.respects("transpose", DOUBLING)
+        if width and self._length and self._length < width and not premises.lacking("transpose"):
             width, self._length = self._length, width
-        widest = min((scope.span + 1) // 2, extent) if self.doubles else extent
+        widest = min((premises.span + 1) // 2, extent) if self.doubles else extent
         widths = range(width, min(width, extent) + 1) if width else range(1, widest + 1)
-        super().__init__(scope, scope.carry.payloads, widths, extent, self._length)
-        self.openings, self.sweeps = widths, [self]
+        Sweep.__init__(self, premises, observables.payloads, widths, extent, self._length)
+        self.openings, self.margin_slots = widths, self.table.margin
 
-    def sites_in(self, row: int) -> list[tuple[int, int]]:
+    def sites_in(self, row: int) -> list[Site]:
         return [(row, y) for y in range(-1, self.widest + 1)]
-
-    @property
-    def margin_slots(self) -> int:
-        return self.table.margin
 
     def slots(self, width: int) -> int:
         return width + 2 * self.table.margin
@@ -48,7 +45,7 @@ class Columns(Sweep, Method):
         return self.slots(width)
 
     def gaps(self, kink: int) -> list[int]:
-        return [end for ends in in_slanted_columns(self.scope.lattice, kink) for end in ends]
+        return [line for slot in range(MAX_SLOTS) for line in self.lattice.sweeping.column_gap(slot, kink)]
 
     def changing(self, width: int, first: int, start: int, stop: int) -> range:
         return super().changing(width, first, self.slots(width) - stop, self.slots(width) - start)
@@ -59,15 +56,10 @@ class Columns(Sweep, Method):
         for y in range(-margin, width + margin):
             index = width - 1 - y
             allowed = EITHER if 0 <= y < width else EMPTY
-            flags = ROW | FIRST_SIDE * (index == 0) | LAST_SIDE * (y == 0)
-            steps.append(Step(index + margin, width, max(index, 0), last_row, y + 1, allowed, flags))
+            flags = ROW | (FIRST_SIDE if index == 0 else 0) | (LAST_SIDE if y == 0 else 0)
+            steps.append(SiteStep(index + margin, width, max(index, 0), last_row, y + 1, allowed, flags))
         ending = Ending(width, self.slots(width))
-        if self.folds:
-            ending = ending._replace(turns=IF_LESS, mirror=(self.folded, 0, width - 1))
-        return Row(steps, [ending])
-
-    def _least_length(self, width: int) -> int:
-        return max(width if self.doubles else 0, self.scope.request.least_span + 1 - width)
+        return Row(steps, [ending._replace(turns=IF_LESS, shift=(0, width - 1)) if self.folds else ending])
 
     def place_after(self, row: int, width: int, first: int, slot: int) -> Place:
         return Place(row, width, self.slots(width) - slot, Phase.READY, first)
@@ -75,11 +67,16 @@ class Columns(Sweep, Method):
     def seeds(self, width: int) -> Iterator[Seed]:
         """An object may start at any site of a strip's first row."""
         for step in range(self.table.margin, self.table.margin + width):
-            yield Seed(Place(0, width, step, Phase.SEED, 0), step + 1, self.carry.initial)
+            yield Seed(Place(0, width, step, Phase.SEED, 0), step + 1, self.matrices.observables.initial)
 
     def shapes(self, row: int, width: int, key: int) -> list[tuple[int, ...]]:
-        request, length = self.scope.request, row + (key & ROW)
+        domain, length = self.premises.domain, row + (key & ROW)
         if ~key & self.sides or self._length not in (None, length) or length < self._least_length(width):
             return []
-        boxes = [(width, length), (length, width)][: 2 if self.doubles and length > width else 1]
-        return [(request.box or box) if request.by_box else () for box in boxes]
+        boxes = [(domain.sides[0] or width, domain.sides[1] or length)]
+        if self.doubles and length > width:
+            boxes.append((length, width))
+        return [box if domain.by_box else () for box in boxes]
+
+    def _least_length(self, width: int) -> int:
+        return max(width if self.doubles else 0, self.premises.domain.least_span + 1 - width)

@@ -1,44 +1,95 @@
-"""Flat objects, of at most so many rows. They are swept sideways, so those rows are a strip's columns.
+"""The cut method's sweep of flat objects. They are swept sideways, so their rows are a strip's columns.
 
-Each series is carried in four lanes, by which sides of the strip must hold a single site. Length is not
-wanted, so a signature waits by its size: the engine's rows are times here.
+Each series is carried four times, once for each end condition: which of the strip's sides must hold a single
+site. An object's length is not wanted, so a signature waits by its size, and the engine's rows are times.
 """
 
 from collections.abc import Sequence
 from math import gcd
 
-from tmframe._engine.carry import Sparse
-from tmframe._engine.cuts.pieces import FIRST_SINGLE, LANES, LAST_SINGLE, Kind, Setting
-from tmframe._engine.layout import FIRST_SIDE, LAST_SIDE, LIVE, ROW
-from tmframe._engine.places import Phase, Place
-from tmframe._engine.scope import Scope
-from tmframe._engine.sweeps.base import Seed
+from tmframe._engine.encoding.layout import FIRST_SIDE, LAST_SIDE, LIVE, ROW
+from tmframe._engine.encoding.places import Phase, Place
+from tmframe._engine.premises import Premises
+from tmframe._engine.sweeps.base import Sweep
 from tmframe._engine.sweeps.growing import Growing
-from tmframe._engine.sweeps.rows import Recipe
+from tmframe._engine.sweeps.partition import Partition
+from tmframe._engine.sweeps.payload_matrices import PayloadMatrices
+from tmframe._engine.sweeps.pieces import END_CONDITIONS, FIRST_SINGLE, LAST_SINGLE, Kind, Setting
+from tmframe._engine.sweeps.steps import Seed, Shift
+from tmframe._engine.table.observables import Sparse
+from tmframe._lattices import Site
+from tmframe._model.payload import Payload
 
 BATCH = 4  # sizes that move together
 LONG_TERM = 8  # words; longer terms move in half batches, which saves a quarter of the memory
-TINY = 300  # the weight of a shelf that is not worth sorting by size
+TINY = 300  # the weight of a signature set that is not worth sorting by size
+
+
+class _ByEndCondition(PayloadMatrices):
+    """The matrices act on each end condition's copy of the series, and move series between the copies."""
+
+    def __init__(self, sweep: Sweep, payloads: Sequence[Payload]) -> None:
+        super().__init__(sweep, payloads)
+        self.series *= END_CONDITIONS
+
+    def places_in(self, row: int) -> Sequence[tuple[int, ...]]:
+        """First comes a late site. Then each column comes within the strip, on its last side and beyond."""
+        return [(0, 0, FIRST_SINGLE)] + [
+            (column, (0 if column else FIRST_SINGLE) | thickened, moved)
+            for column in range(self._sweep.widest + 1)
+            for thickened, moved in [(0, 0), (LAST_SINGLE, 0), (0, LAST_SINGLE)]
+        ]
+
+    def moves(self, *site: int) -> list[Sparse]:
+        """A site on a side ends the objects in which that side is single. One beyond it makes it single."""
+        column, thickened, moved = site
+        occupied = [None if ends & thickened else ends & ~moved for ends in range(END_CONDITIONS)]
+        matrices = self.observables.moves(column, 0)
+        return [self._on_each(matrix, sources) for matrix in matrices for sources in (None, occupied)]
+
+    def folded(self, dx: int, dy: int) -> list[Sparse]:
+        return [
+            self._on_each(self._fold(dx, dy, 0), [0, LAST_SINGLE, FIRST_SINGLE, FIRST_SINGLE | LAST_SINGLE])
+        ]
+
+    def shifted(self, dx: int, dy: int) -> list[Sparse]:
+        return [self._on_each(self.observables.translation(dx, dy, 0))]
+
+    def _on_each(self, matrix: Sparse, sources: Sequence[int | None] | None = None) -> Sparse:
+        """Return the matrix that fills each copy through `matrix`, from its source or else from itself."""
+        size = self.series // END_CONDITIONS
+        whole = matrix | {(i, i): matrix.get((i, i), 0) + 1 for i in range(size)}
+        found = {(i, i): -1 for i in range(self.series)}
+        for ends, source in enumerate(sources or range(END_CONDITIONS)):
+            if source is not None:
+                for (row, column), value in whole.items():
+                    place = ends * size + row, source * size + column
+                    found[place] = found.get(place, 0) + value
+        return {place: value for place, value in found.items() if value}
+
+
+class _BySize(Partition):
+    powers = (0, 0)
+
+    def needs_merging(self, weight: int) -> bool:
+        return weight > TINY
 
 
 class Flat(Growing):
     name = "flat"
-    powers = (0, 0)
+    Matrices, Parts = _ByEndCondition, _BySize
 
-    def __init__(self, scope: Scope, setting: Setting) -> None:
-        self._setting, self.folds = setting, setting.turns and not scope.lattice.slanted
-        widths = range(1, min(setting.height, scope.sites) + 1)
-        super().__init__(scope, setting.payloads, widths, scope.limit + 2)
-        self.series *= LANES
+    def __init__(self, premises: Premises, setting: Setting) -> None:
+        self._setting, self.folds = setting, setting.turns and premises.lattice.sweeping.mirrors_strips
+        widths = range(1, min(setting.height, premises.sites) + 1)
+        super().__init__(premises, setting.payloads, widths, premises.limit + 2)
 
-    def sites_in(self, row: int) -> list[tuple[int, int]]:
+    def sites_in(self, row: int) -> list[Site]:
         return [(column, 0) for column in range(self.widest + 1)]
 
     def seeds(self, width: int) -> list[Seed]:
-        key, setting = self.keys.in_slots(LIVE, [0]) | ROW, self._setting
-        return [
-            Seed(Place(0, 1, 1, Phase.READY, 0), 1, setting.first_values * LANES, key, setting.first_size)
-        ]
+        key, values = self.keys.in_slots(LIVE, [0]) | ROW, self._setting.first_values * END_CONDITIONS
+        return [Seed(Place(0, 1, 1, Phase.READY, 0), 1, values, key, self._setting.first_size)]
 
     def shapes(self, row: int, width: int, key: int) -> list[tuple[int, ...]]:
         return [(Kind.FLAT, width)]
@@ -50,7 +101,7 @@ class Flat(Growing):
         """
         rows, time, least, batch = [], row + 1, 0, self._batch(row)
         while True:
-            beat = gcd(time - self.scope.limit, batch)
+            beat = gcd(time - self.premises.limit, batch)
             rows.append((time, range(least, time + beat)))
             least = time = time + beat
             if beat == batch:
@@ -58,25 +109,14 @@ class Flat(Growing):
 
     def _batch(self, row: int) -> int:
         """Counts gain about two bits with each size, until they need a word for each prime."""
-        primes = self.scope.primes
+        primes = self.premises.primes
         copies = len(primes) if 2 * row > min(primes).bit_length() else 1
-        return BATCH // 2 if self.series * copies > LONG_TERM else BATCH
-
-    def needs_merging(self, weight: int) -> bool:
-        return weight > TINY
+        return BATCH // 2 if self.matrices.series * copies > LONG_TERM else BATCH
 
     def walls(self, width: int, first: int, column: int) -> int:
         if width < self.widest or column == first:
             return 0
-        return FIRST_SIDE * (first == 0) | LAST_SIDE * (column == width - 1 and self.pitch == 2)
-
-    def moves_in(self, row: int) -> list[Recipe]:
-        """First that of a late site. Then for each column: within the strip, on its last side, and beyond."""
-        return [(self._moves, 0, 0, FIRST_SINGLE)] + [
-            (self._moves, column, FIRST_SINGLE * (column == 0) | thickened, moved)
-            for column in range(self.widest + 1)
-            for thickened, moved in [(0, 0), (LAST_SINGLE, 0), (0, LAST_SINGLE)]
-        ]
+        return (0 if first else FIRST_SIDE) | (LAST_SIDE if column == width - 1 and self.pitch == 2 else 0)
 
     def moves_at(self, width: int, column: int) -> int:
         return 1 + 3 * column + (column >= width - 1) + (column >= width)
@@ -84,35 +124,8 @@ class Flat(Growing):
     def late_moves_at(self, width: int) -> int:
         return 0
 
-    def fold_at(self, row: int, width: int, first: int) -> Recipe:
-        return self._folded, width
+    def fold_at(self, row: int, width: int, first: int) -> Shift:
+        return width - 1, 0
 
-    def shift_at(self, row: int, first: int, columns: int) -> Recipe:
-        return self._shifted, columns
-
-    def _moves(self, column: int, thickened: int, moved: int) -> list[Sparse]:
-        """A site on a side empties the lanes where that is single. One beyond a side makes it single."""
-        occupied = [None if lane & thickened else lane & ~moved for lane in range(LANES)]
-        return [
-            self._in_lanes(matrix, sources)
-            for matrix in self.carry.moves(column, 0)
-            for sources in (range(LANES), occupied)
-        ]
-
-    def _folded(self, width: int) -> list[Sparse]:
-        swapped = [0, LAST_SINGLE, FIRST_SINGLE, FIRST_SINGLE | LAST_SINGLE]
-        return [self._in_lanes(self.fold(width - 1, 0, 0), swapped)]
-
-    def _shifted(self, columns: int) -> list[Sparse]:
-        return [self._in_lanes(self.carry.translation(columns, 0, 0), range(LANES))]
-
-    def _in_lanes(self, matrix: Sparse, sources: Sequence[int | None]) -> Sparse:
-        """The matrix that fills each lane from its source through `matrix`."""
-        size = self.series // LANES
-        whole = matrix | {(i, i): matrix.get((i, i), 0) + 1 for i in range(size)}
-        found = {(i, i): -1 for i in range(self.series)}
-        for lane, source in enumerate(sources):
-            for (row, column), value in whole.items() if source is not None else ():
-                place = lane * size + row, (source or 0) * size + column
-                found[place] = found.get(place, 0) + value
-        return {place: value for place, value in found.items() if value}
+    def shift_at(self, row: int, first: int, columns: int) -> Shift:
+        return columns, 0

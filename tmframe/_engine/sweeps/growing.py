@@ -1,42 +1,38 @@
 """Strips along the diagonal, each exactly as wide as its objects are so far.
 
-Rows are the lines x + y. Step t decides column `first + pitch * t` into slot t. On the square lattice
+Rows are the lines x + y. SiteStep t decides column `first + pitch * t` into slot t. On the square lattice
 the columns are x - y, two to a slot, and rows start in a strip's outermost column and in the next by
 turns; a margin is one more column on the left. On the triangular lattice the columns are the lines y.
 """
 
 from abc import abstractmethod
-from functools import cached_property
+from collections.abc import Sequence
 
-from tmframe._engine.job import ALWAYS, EITHER, EMPTY, IF_LESS, NEVER, OCCUPIED
-from tmframe._engine.layout import ROW
+from tmframe._engine.encoding.job import ALWAYS, EITHER, EMPTY, IF_LESS, NEVER, OCCUPIED
+from tmframe._engine.encoding.layout import MAX_SLOTS, ROW
+from tmframe._engine.premises import Premises
 from tmframe._engine.sweeps.base import Sweep
-from tmframe._engine.sweeps.gaps import along_diagonal
-from tmframe._engine.sweeps.rows import Ending, Recipe, Row, Step, Wider
+from tmframe._engine.sweeps.steps import Ending, Row, Shift, SiteStep, Wider
+from tmframe._model.payload import Payload
 
 
 class Growing(Sweep):
     bound = "diagonal"
-    entry = ROW
+    entry, can_fill = ROW, True
 
-    @cached_property
-    def pitch(self) -> int:
-        """Columns to a slot."""
-        return 1 if self.scope.lattice.slanted else 2
-
-    @property
-    def further_sites(self) -> int:
-        return self.pitch
+    def __init__(self, premises: Premises, payloads: Sequence[Payload], widths: range, rows: int) -> None:
+        self.pitch = self.further_sites = premises.lattice.sweeping.pitch
+        Sweep.__init__(self, premises, payloads, widths, rows)
 
     @abstractmethod
     def moves_at(self, width: int, column: int) -> int:
-        """`Step.moves`. A column of `width` or more widens the strip."""
+        """`SiteStep.moves`. A column of `width` or more widens the strip."""
 
     @abstractmethod
-    def fold_at(self, row: int, width: int, first: int) -> Recipe: ...
+    def fold_at(self, row: int, width: int, first: int) -> Shift: ...
 
     @abstractmethod
-    def shift_at(self, row: int, first: int, columns: int) -> Recipe: ...
+    def shift_at(self, row: int, first: int, columns: int) -> Shift: ...
 
     def late_moves_at(self, width: int) -> int:
         """Of the site in column 0, for the objects that it has just made so wide."""
@@ -46,10 +42,6 @@ class Growing(Sweep):
         """`Site.walls`, in a strip that is this wide once the site is decided."""
         return 0
 
-    @property
-    def fills(self) -> bool:
-        return self.table.fills
-
     def slots(self, width: int) -> int:
         return self.steps(width, -self.table.margin) + 1
 
@@ -58,7 +50,7 @@ class Growing(Sweep):
 
     def gaps(self, kink: int) -> list[int]:
         """Doubled, and with 1 added to a gap that lies past the kink."""
-        ends = enumerate(along_diagonal(self.scope.lattice, kink))
+        ends = ((slot, self.lattice.sweeping.row_gap(slot, kink)) for slot in range(MAX_SLOTS))
         return [twice for slot, (end, start) in ends for twice in (2 * end, 2 * start - (slot > kink))]
 
     def wider(self, width: int, first: int) -> range:
@@ -69,7 +61,7 @@ class Growing(Sweep):
         return outermost + (first == outermost or (self.folds and width % 2 == 0)) % self.pitch
 
     def row(self, row: int, width: int, first: int) -> Row:
-        def step(slot: int, after: int, allowed: int) -> Step:
+        def step(slot: int, after: int, allowed: int) -> SiteStep:
             moves = self.moves_at(width, first + pitch * slot)
             return self._step(slot, after, first, moves, allowed, after > width)
 
@@ -90,10 +82,12 @@ class Growing(Sweep):
         ]
         return Row(steps, endings, late, closing, beyond, lefts)
 
-    def _step(self, slot: int, width: int, first: int, moves: int, allowed: int, widens: int = 0) -> Step:
+    def _step(self, slot: int, width: int, first: int, moves: int, allowed: int, widens: int = 0) -> SiteStep:
         last_row = width - 1 if self.doubles else -1
         walls = self.walls(width, first, first + self.pitch * slot)
-        return Step(slot, self.steps(width, first) + 1, slot, last_row, moves, allowed, ROW, widens, walls)
+        return SiteStep(
+            slot, self.steps(width, first) + 1, slot, last_row, moves, allowed, ROW, widens, walls
+        )
 
     def _ending(self, row: int, width: int, first: int, slots: int) -> Ending:
         """A row that starts one column in needs a blank before it, as the next row's first lower.
@@ -102,5 +96,5 @@ class Growing(Sweep):
         """
         indented = first + self.table.margin == 1
         turns = NEVER if not self.folds else IF_LESS if width % 2 else ALWAYS if indented else NEVER
-        mirror = self.fold_at(row, width, first) if turns != NEVER else None
-        return Ending(width, slots, indented and turns != ALWAYS, turns, mirror)
+        shift = self.fold_at(row, width, first) if turns != NEVER else None
+        return Ending(width, slots, indented and turns != ALWAYS, turns, shift)

@@ -8,8 +8,8 @@ neighbours of the next corner: where that cannot matter between such neighbours,
 Neither meaning prefers a side of the gap, so a mirror image only moves each bit on by a slot.
 """
 
-from tmframe._engine.table.cells import Automaton, Cell
 from tmframe._engine.table.minimal import Merging
+from tmframe._engine.table.transitions import Automaton, Transition
 
 
 def where_it_matters(automaton: Automaton) -> set[int]:
@@ -19,23 +19,23 @@ def where_it_matters(automaton: Automaton) -> set[int]:
     rows, behaviour = automaton.rows(), Merging.none(automaton).behaviour
     return {
         sum(slot.occupied for slot in source)
-        for (source, state, corner), cells in rows.items()
-        if corner and behaviour(cells) != behaviour(rows[source, state, False])
+        for (source, state, corner), transitions in rows.items()
+        if corner and behaviour(transitions) != behaviour(rows[source, state, False])
     }
 
 
 def with_gaps(automaton: Automaton, matters: set[int]) -> Automaton:
     """The same moves, for slots that hold the corner."""
 
-    def spelt(cell: Cell, differs: bool) -> Cell:
-        (lower, upper), (new, after), occupied = cell.source, cell.target, cell.entry.occupied
-        if not cell.entry.closed:
+    def spelt(move: Transition, differs: bool) -> Transition:
+        (lower, upper), (new, after), occupied = move.source, move.target, move.entry.occupied
+        if not move.entry.closed:
             new = new._replace(gap=lower.occupied and (lower.occupied != differs) + occupied in matters)
             after = after._replace(gap=occupied != upper.occupied)
-        source = lower._replace(gap=differs), upper._replace(gap=cell.corner)
-        return cell._replace(source=source, target=(new, after), corner=False)
+        source = lower._replace(gap=differs), upper._replace(gap=move.corner)
+        return move._replace(source=source, target=(new, after), corner=False)
 
     slots = tuple(slot._replace(gap=gap) for gap in (False, True) for slot in automaton.slots)
-    cells = [spelt(cell, differs) for cell in automaton.cells for differs in (False, True)]
-    starts = [spelt(cell, False) for cell in automaton.starts]
-    return Automaton(slots, automaton.states, (False,), cells, starts)
+    transitions = [spelt(move, differs) for move in automaton.transitions for differs in (False, True)]
+    starts = [spelt(move, False) for move in automaton.starts]
+    return Automaton(slots, automaton.states, (False,), transitions, starts)

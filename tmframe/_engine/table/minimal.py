@@ -12,7 +12,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping
 from typing import NamedTuple, TypeVar
 
-from tmframe._engine.table.cells import Automaton, Cell, Slot
+from tmframe._engine.table.transitions import Automaton, Slot, Transition
 from tmframe._rules import BLANK, Letter
 from tmframe._rules.letters import ISOLATED
 
@@ -47,16 +47,16 @@ class Merging(NamedTuple):
     def none(cls, automaton: Automaton) -> "Merging":
         return cls(({slot: slot for slot in automaton.slots},) * 2, {s: s for s in automaton.states})
 
-    def target(self, cell: Cell) -> tuple[Slot, ...]:
-        stages = _TARGET[len(cell.target)]
-        return tuple([self.slots[stage][slot] for stage, slot in zip(stages, cell.target, strict=True)])
+    def target(self, move: Transition) -> tuple[Slot, ...]:
+        stages = _TARGET[len(move.target)]
+        return tuple([self.slots[stage][slot] for stage, slot in zip(stages, move.target, strict=True)])
 
-    def redirected(self, cell: Cell) -> Cell:
-        entry, state = cell.entry, self.states[cell.entry.state]
+    def redirected(self, move: Transition) -> Transition:
+        entry, state = move.entry, self.states[move.entry.state]
         entry = entry if state == entry.state else entry._replace(state=state)
-        return Cell(cell.source, self.target(cell), entry, *cell[3:])
+        return Transition(move.source, self.target(move), entry, *move[3:])
 
-    def behaviour(self, cells: Iterable[Cell]) -> Hashable:
+    def behaviour(self, transitions: Iterable[Transition]) -> Hashable:
         """All that the kernel does with the outcomes of one kink."""
         found = [
             (
@@ -70,45 +70,45 @@ class Merging(NamedTuple):
                 c.adds,
                 self.target(c),
             )
-            for c in cells
+            for c in transitions
             for e in [c.entry]
         ]
         return tuple(sorted(found))
 
 
 def viable(automaton: Automaton) -> Automaton:
-    """Less the cells whose state cannot complete, or that leave a live site which has no way on."""
-    cells, stages = automaton.cells, _TARGET[automaton.reach]
+    """Less the transitions whose state cannot complete, or that leave a live site which has no way on."""
+    transitions, stages = automaton.transitions, _TARGET[automaton.reach]
     while True:
-        states, slots = _completing(cells), _passing(cells, automaton.slots)
+        states, slots = _completing(transitions), _passing(transitions, automaton.slots)
         kept, starts = (
             [
-                cell
-                for cell in some
-                if cell.entry.closed
-                or (cell.entry.state in states and slots.issuperset(zip(stages, cell.target, strict=True)))
+                move
+                for move in some
+                if move.entry.closed
+                or (move.entry.state in states and slots.issuperset(zip(stages, move.target, strict=True)))
             ]
-            for some in (cells, automaton.starts)
+            for some in (transitions, automaton.starts)
         )
         if not starts:  # there are no objects, which a count may as well find out
             return automaton
-        if len(kept) == len(cells):
-            return automaton._replace(cells=kept, starts=starts)
-        cells = kept
+        if len(kept) == len(transitions):
+            return automaton._replace(transitions=kept, starts=starts)
+        transitions = kept
 
 
-def _completing(cells: list[Cell]) -> set[int]:
-    found = {cell.state for cell in cells if cell.entry.closed}
-    moves = {(cell.state, cell.entry.state) for cell in cells if not cell.entry.closed}
+def _completing(transitions: list[Transition]) -> set[int]:
+    found = {move.state for move in transitions if move.entry.closed}
+    moves = {(move.state, move.entry.state) for move in transitions if not move.entry.closed}
     while more := {before for before, after in moves if after in found} - found:
         found |= more
     return found
 
 
-def _passing(cells: list[Cell], slots: Iterable[Slot]) -> set[tuple[int, Slot]]:
+def _passing(transitions: list[Transition], slots: Iterable[Slot]) -> set[tuple[int, Slot]]:
     """(stage, slot) that some cell takes further. An object may be complete before a dead slot is met."""
     found = {(stage, slot) for stage in (0, 1) for slot in slots if not slot.letter.live}
-    for source, target in {(cell.source, cell.target) for cell in cells}:
+    for source, target in {(move.source, move.target) for move in transitions}:
         stages = _SOURCE[len(source)], _TARGET[len(source)]
         for place, (slot, after, stage, next_stage) in enumerate(zip(source, target, *stages, strict=True)):
             if place == len(source) - 2 or (stage, slot) != (next_stage, after):
@@ -132,8 +132,8 @@ def merging(automaton: Automaton, folds: Iterable[Fold]) -> Merging:
     while True:
         numbers: dict[Hashable, int] = {}
         seen: dict[Hashable, list[object]] = defaultdict(list)  # of each (stage, sort), and of each state
-        for (source, state, _), cells in rows.items():
-            number = numbers.setdefault(found.behaviour(cells), len(numbers))
+        for (source, state, _), transitions in rows.items():
+            number = numbers.setdefault(found.behaviour(transitions), len(numbers))
             seen[state].append(number)
             for place, slot in enumerate(source):
                 seen[place, sort_of[slot]].append(number)
@@ -167,14 +167,14 @@ def _least(keys: Mapping[T, Hashable]) -> dict[T, T]:
 def merged(automaton: Automaton, merging: Merging, folds: Iterable[Fold]) -> Automaton:
     """With every target redirected, and without the letters and states that nothing then leads to."""
     whole = automaton._replace(
-        cells=list(map(merging.redirected, automaton.cells)),
+        transitions=list(map(merging.redirected, automaton.transitions)),
         starts=list(map(merging.redirected, automaton.starts)),
     )
     part = whole.within([Slot(BLANK)], [0], whole.corners)
     while True:
-        cells = part.cells + part.starts
-        slots = {*part.slots, *(slot for cell in cells for slot in cell.target)}
-        states = {*part.states, *(cell.entry.state for cell in cells)}
+        transitions = part.transitions + part.starts
+        slots = {*part.slots, *(slot for move in transitions for slot in move.target)}
+        states = {*part.states, *(move.entry.state for move in transitions)}
         for fold in folds:
             slots |= {merging.slots[fold.stage].get(fold.of_slot(slot), slot) for slot in slots}
             states |= {merging.states.get(fold.of_state(state), state) for state in states}

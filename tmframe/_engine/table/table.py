@@ -4,13 +4,13 @@ from collections import Counter, defaultdict
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from tmframe._engine.carry import Carry, Context
-from tmframe._engine.layout import PLAIN, ROLE_BITS
-from tmframe._engine.table.cells import Automaton, Slot, written_out
+from tmframe._engine.encoding.layout import PLAIN, ROLE_BITS
 from tmframe._engine.table.corner import where_it_matters, with_gaps
 from tmframe._engine.table.minimal import Fold, Merging, merged, merging, viable
+from tmframe._engine.table.observables import Context, Observables
+from tmframe._engine.table.transitions import Automaton, Slot, written_out
 from tmframe._errors import ModelError
-from tmframe._model import Model, maps_of
+from tmframe._model.model import Model, maps_of
 from tmframe._rules import BLANK, tabulated
 from tmframe._rules.letters import ISOLATED
 from tmframe._rules.tabulation import Tabulation
@@ -24,37 +24,44 @@ class Table:
     slots: the bits of each slot that can arise, of which there are `stride`.
     gap_bit: the one of those that keeps the corner, or 0.
     states: those that can arise.
-    cells, starts: every outcome that can lead anywhere, and those at an object's first site.
+    transitions, starts: every outcome that can lead anywhere, and those at an object's first site.
     retires: whether the rule retires any site. Even if not, an occupied A may be followed by an empty B.
     margin: 1 if the empty sites beside a strip must go through the rule.
     site_cost, join_cost: see `_costs`.
     """
 
-    def __init__(self, model: Model, carry: Carry, minimise: bool = True) -> None:
-        assert carry.lattice == model.lattice
+    def __init__(self, model: Model, observables: Observables, minimise: bool = True) -> None:
+        assert observables.lattice == model.lattice
         self._rule, self.reach = tabulated(model.rule), model.lattice.reach
-        self.retires = any(entry.retires for cell in self._rule.cells.values() for entry in cell)
-        for context in carry.contexts:
+        self.retires = any(entry.retires for move in self._rule.cells.values() for entry in move)
+        for context in observables.contexts:
             far = self.retires or not any(context[0].neighbours)
-            if far and not any(s.occupied or any(s.marks) for s in context) and not carry.is_idle(context):
+            if (
+                far
+                and not any(s.occupied or any(s.marks) for s in context)
+                and not observables.is_idle(context)
+            ):
                 raise ModelError(
                     "A payload changes at an empty site that has no live neighbour, which no sweep "
                     "visits: make it change only at occupied sites."
                 )
         remembers = self.retires and (
             len(self._rule.corners) > 1
-            or any(carry.effect(context) != carry.effect(_as_if_empty(context)) for context in carry.contexts)
+            or any(
+                observables.effect(context) != observables.effect(_as_if_empty(context))
+                for context in observables.contexts
+            )
         )
         self._folds = {
             name: Fold(stage, *(tuple(each.items()) for each in maps_of(model.symmetry, name)))
             for name, stage in _STAGES.items()
         }
-        folds = () if model.lattice.slanted else tuple(self._folds.values())
-        effects = tuple((context, carry.effect(context)) for context in carry.contexts)
+        folds = tuple(self._folds.values()) if model.lattice.sweeping.mirrors_strips else ()
+        effects = tuple((context, observables.effect(context)) for context in observables.contexts)
         # A model's own bound sees the model's own tags and states.
         built = _build(self._rule, effects, remembers, folds, minimise, minimise and not model.bounds)
         self._automaton, self._merging, self.margin = built
-        _, self.states, _, self.cells, self.starts = self._automaton
+        _, self.states, _, self.transitions, self.starts = self._automaton
 
         plain = [slot for slot in self._automaton.slots if not slot.gap]
         others = [slot for slot in plain if not slot.letter.live]
@@ -72,11 +79,22 @@ class Table:
         groups = [*self._rule.cells.values(), *self._rule.starts.values()]
         return max(1, *(sum(e.occupied == occupied and not e.strands for e in group) for group in groups))
 
+    def amounts(self, variable: int, occupied: bool) -> set[int]:
+        """Return what an occupied site, or an empty one, can add to a variable. That includes 0."""
+        return {
+            0,
+            *(
+                each.adds[variable]
+                for each in self.transitions + self.starts
+                if each.entry.occupied == occupied
+            ),
+        }
+
     def mirrored(self, reflection: str) -> tuple[dict[Slot, Slot], dict[int, int]]:
         """The image of each slot, and of each state."""
         fold, slots, states = self._folds[reflection], self._merging.slots[0], self._merging.states
         _check_permutes(fold, list(slots), list(states))
-        if self._rule.lattice.slanted:  # only the cut method folds there, and it has no tags or states
+        if not self._rule.lattice.sweeping.mirrors_strips:  # only tall pieces fold, and they have no tags
             return {}, {}
         slots = self._merging.slots[fold.stage]
         return (
@@ -90,15 +108,15 @@ class Table:
         if self._rule.inner or self.retires or self.stride > PLAIN:
             return False
         seen, last = defaultdict(set), {}
-        for (source, state, _), cells in self._automaton.rows().items():
+        for (source, state, _), transitions in self._automaton.rows().items():
             live = [slot.letter.live for slot in source]
-            if any(cell.entry.occupied and sum(cell.entry.joins) != sum(live) for cell in cells):
+            if any(move.entry.occupied and sum(move.entry.joins) != sum(live) for move in transitions):
                 return False
             alone = source[-2].letter.role == ISOLATED  # so an empty site cuts it off, or ends the object
             for occupied in (True, False) if any(live) else ():
                 moves = [
                     (c.kind, c.adds, c.entry.size, c.entry.state)
-                    for c in cells
+                    for c in transitions
                     if c.entry.occupied == occupied
                 ]
                 if occupied or not alone:
@@ -157,16 +175,16 @@ def _build(
 
 
 def _needs_margin(automaton: Automaton) -> bool:
-    for (source, *_), cells in automaton.rows().items():
-        empty = [cell for cell in cells if not cell.entry.occupied]
+    for (source, *_), transitions in automaton.rows().items():
+        empty = [move for move in transitions if not move.entry.occupied]
         if source[-2] == Slot(BLANK) and not (len(empty) == 1 and empty[0].is_idle):
             return True
     staying = [-1, 0][: automaton.reach - 1]  # the places of upper and third
     return any(
-        (not cell.entry.occupied and cell.target[-2].letter.tag)
-        or any(not cell.source[at].letter.live and cell.target[at] != cell.source[at] for at in staying)
-        for cell in automaton.cells + automaton.starts
-        if not cell.entry.closed
+        (not move.entry.occupied and move.target[-2].letter.tag)
+        or any(not move.source[at].letter.live and move.target[at] != move.source[at] for at in staying)
+        for move in automaton.transitions + automaton.starts
+        if not move.entry.closed
     )
 
 

@@ -7,8 +7,9 @@ kink's, and the number of components.
 
 from importlib import import_module
 
-from tmframe._engine.job import BOUNDS, Job, Keys, Site
-from tmframe._engine.kernel.machine import (
+from tmframe._engine.encoding.job import BOUNDS, Job, Keys, SiteStep
+from tmframe._engine.kernel.language.pointers import store, transpose
+from tmframe._engine.kernel.language.vectors import (
     BATCH,
     all_bytes,
     compiled,
@@ -19,15 +20,14 @@ from tmframe._engine.kernel.machine import (
     times,
     widened,
 )
-from tmframe._engine.kernel.pointers import store, transpose
 
 MOST_MISSING = 120  # rows beyond this are charged outside the byte lanes
 _needed = switch([import_module(f"{__name__}.{name}").needed for name in BOUNDS])
 
 
 @compiled
-def find_limits(job: Job, keys: Keys, count: int, site: Site) -> None:
-    """Put in `job.limits` the size that each window of a chunk must stay below, just after `site`."""
+def find_limits(job: Job, keys: Keys, count: int, site: SiteStep) -> None:
+    """Put in `job.limits` the size that each polynomial of a chunk must stay below, just after `site`."""
     limits = job.limits
     if job.site_cost == 0:
         for i in range(count):

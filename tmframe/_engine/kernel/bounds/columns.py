@@ -1,14 +1,22 @@
 """The bound in a fixed strip of the square lattice."""
 
-from tmframe._engine.job import Bytes, Job, Keys, Site
+from tmframe._engine.encoding.job import Bytes, Job, Keys, SiteStep
+from tmframe._engine.encoding.layout import FIRST_SIDE, LAST_SIDE
 from tmframe._engine.kernel.bounds.planes import Vector, bit, letter, rows_short
-from tmframe._engine.kernel.machine import BATCH, all_bytes, compiled, greatest, maximum, minimum, select
-from tmframe._engine.kernel.pointers import load_bytes, store
-from tmframe._engine.layout import FIRST_SIDE, LAST_SIDE
+from tmframe._engine.kernel.language.pointers import load_bytes, store
+from tmframe._engine.kernel.language.vectors import (
+    BATCH,
+    all_bytes,
+    compiled,
+    greatest,
+    maximum,
+    minimum,
+    select,
+)
 
 
 @compiled
-def needed(job: Job, keys: Keys, site: Site, missing: int) -> tuple[Vector, Vector]:
+def needed(job: Job, keys: Keys, site: SiteStep, missing: int) -> tuple[Vector, Vector]:
     """One site beside every slot, less the most that open gaps can save.
 
     Savings are doubled. A site is saved too if the gaps on both sides of it stay open, so the

@@ -1,12 +1,12 @@
 """The bound in a strip that grows: bridges, and a site for each row above the highest of them."""
 
-from tmframe._engine.job import Job, Keys, Site
+from tmframe._engine.encoding.job import Job, Keys, SiteStep
 from tmframe._engine.kernel.bounds.planes import NONE, Vector, new_scan, rows_short, scan_slot
-from tmframe._engine.kernel.machine import all_bytes, compiled, maximum, select
+from tmframe._engine.kernel.language.vectors import all_bytes, compiled, maximum, select
 
 
 @compiled
-def needed(job: Job, keys: Keys, site: Site, missing: int) -> tuple[Vector, Vector]:
+def needed(job: Job, keys: Keys, site: SiteStep, missing: int) -> tuple[Vector, Vector]:
     """A gap is twice its cost, plus 1 if it lies wholly past the kink, where its tent is a row lower.
 
     So of two equal gaps the later stays open.

@@ -2,8 +2,10 @@
 
 from typing import Any, NamedTuple
 
-from tmframe._engine.job import Bytes
-from tmframe._engine.kernel.machine import (
+from tmframe._engine.encoding.job import Bytes
+from tmframe._engine.encoding.layout import ROW
+from tmframe._engine.kernel.language.pointers import load_bytes
+from tmframe._engine.kernel.language.vectors import (
     BATCH,
     all_bytes,
     compiled,
@@ -12,8 +14,6 @@ from tmframe._engine.kernel.machine import (
     minus_to_zero,
     select,
 )
-from tmframe._engine.kernel.pointers import load_bytes
-from tmframe._engine.layout import ROW
 
 Vector = Any
 NONE = 255

@@ -1,15 +1,15 @@
 """The bound in a fixed strip of the triangular lattice, or of the honeycomb, whose B sites are one."""
 
-from tmframe._engine.job import Job, Keys, Site
+from tmframe._engine.encoding.job import Job, Keys, SiteStep
+from tmframe._engine.encoding.layout import FIRST_SIDE, LAST_SIDE
 from tmframe._engine.kernel.bounds.planes import NONE, Vector, bit, new_scan, rows_short, scan_slot
-from tmframe._engine.kernel.machine import all_bytes, compiled, minimum, minus_to_zero, select
-from tmframe._engine.layout import FIRST_SIDE, LAST_SIDE
+from tmframe._engine.kernel.language.vectors import all_bytes, compiled, minimum, minus_to_zero, select
 
 MOST_COLUMNS = 60  # that are charged, so that the sum fits a byte
 
 
 @compiled
-def needed(job: Job, keys: Keys, site: Site, missing: int) -> tuple[Vector, Vector]:
+def needed(job: Job, keys: Keys, site: SiteStep, missing: int) -> tuple[Vector, Vector]:
     """A site on each line of a bridged gap or on the way to a side, and a cell for each column beyond.
 
     A step to the next column stays on its line or goes to the next. So the way to the last side gains a

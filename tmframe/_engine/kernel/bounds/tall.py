@@ -1,8 +1,9 @@
 """The bound on a tall piece: bridges, and two sites for each missing row, less what can serve as both."""
 
-from tmframe._engine.job import Job, Keys, Site
+from tmframe._engine.encoding.job import Job, Keys, SiteStep
+from tmframe._engine.encoding.layout import PLAIN
 from tmframe._engine.kernel.bounds.planes import NONE, Vector, bit, new_scan, scan_slot
-from tmframe._engine.kernel.machine import (
+from tmframe._engine.kernel.language.vectors import (
     BATCH,
     all_bytes,
     compiled,
@@ -14,13 +15,12 @@ from tmframe._engine.kernel.machine import (
     select,
     trailing_zeros,
 )
-from tmframe._engine.layout import PLAIN
 
 MOST_ROWS = 64  # that are charged, so that the sum fits a byte
 
 
 @compiled
-def needed(job: Job, keys: Keys, site: Site, missing: int) -> tuple[Vector, Vector]:
+def needed(job: Job, keys: Keys, site: SiteStep, missing: int) -> tuple[Vector, Vector]:
     planes, base, gaps, kink = job.bit_planes, job.base, site.gaps, site.kink
     used = keys[0]
     for i in range(1, BATCH):

@@ -1,0 +1,1 @@
+"""Sets of sites and bonds as such: their geometry, their enumeration and their pictures."""

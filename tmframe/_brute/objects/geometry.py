@@ -1,0 +1,115 @@
+"""The brute force's own account of each lattice. It takes nothing from the engine's but the name."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from tmframe._lattices import Bond, Site
+from tmframe._model.model import Model
+
+
+class Sizes(NamedTuple):
+    sites: int
+    bonds: int
+
+
+@dataclass(frozen=True, eq=False)
+class Geometry:
+    """Attributes:
+    cell: the sites of cell (0, 0), in the order in which they are decided.
+    period: the distance from one cell to the next, in the coordinates of sites.
+    around: a site's neighbours. Those decided before it come first: lower, upper, third.
+    reads: how many those are, for each site of a cell.
+    sweeps: the orders in which a rule must be right.
+    folds: for a reflection, the order whose rows it maps to themselves.
+    quick, most: the sizes to which brute force takes seconds, and at which it has had about a million sets.
+    """
+
+    name: str
+    cell: tuple[Site, ...]
+    period: int
+    around: Callable[[int, int], list[Site]]
+    reads: tuple[int, ...]
+    reflections: Mapping[str, Callable[[int, int], Site]]
+    sweeps: tuple[str, ...]
+    folds: Mapping[str, str]
+    quick: Sizes
+    most: Sizes
+
+    def cell_of(self, site: Site) -> Site:
+        return site[0] // self.period, site[1] // self.period
+
+    def sites_of(self, x: int, y: int) -> list[Site]:
+        return [(self.period * x + dx, self.period * y + dy) for dx, dy in self.cell]
+
+    def place(self, site: Site) -> int:
+        """Within its cell."""
+        return self.cell.index((site[0] % self.period, site[1] % self.period))
+
+    def earlier(self, site: Site) -> list[Site]:
+        return self.around(*site)[: self.reads[self.place(site)]]
+
+    def bonds_back(self, site: Site) -> list[Bond]:
+        """To each earlier neighbour."""
+        return [(min(near, site), max(near, site)) for near in self.earlier(site)]
+
+    def row_of(self, site: Site, sweep: str) -> int:
+        x, y = self.cell_of(site)
+        return x if sweep == "columns" else x + y
+
+    def sweep_key(self, site: Site, sweep: str) -> tuple[int, int]:
+        """Sites are decided in the order of this key."""
+        return self.row_of(site, sweep), site[1] if sweep == "columns" else -site[1]
+
+
+def _honeycomb(x: int, y: int) -> list[Site]:
+    if x % 3 == 1:
+        return [(x - 2, y + 1), (x + 1, y - 2), (x + 1, y + 1)]
+    return [(x - 1, y - 1), (x - 1, y + 2), (x + 2, y - 1)]
+
+
+_SLANTED: dict[str, Callable[[int, int], Site]] = {
+    "mirror": lambda x, y: (x + y, -y),
+    "transpose": lambda x, y: (y, x),
+}
+SQUARE = Geometry(
+    "square",
+    cell=((0, 0),),
+    period=1,
+    around=lambda x, y: [(x - 1, y), (x, y - 1), (x, y + 1), (x + 1, y)],
+    reads=(2,),
+    reflections=_SLANTED | {"mirror": lambda x, y: (x, -y)},
+    sweeps=("diagonal", "columns"),
+    folds={"mirror": "columns", "transpose": "diagonal"},
+    quick=Sizes(8, 7),
+    most=Sizes(12, 10),
+)
+TRIANGULAR = Geometry(
+    "triangular",
+    cell=((0, 0),),
+    period=1,
+    around=lambda x, y: [(x - 1, y), (x, y - 1), (x - 1, y + 1), (x, y + 1), (x + 1, y - 1), (x + 1, y)],
+    reads=(3,),
+    reflections=_SLANTED,
+    sweeps=("diagonal", "columns"),
+    folds={"transpose": "diagonal"},
+    quick=Sizes(7, 5),
+    most=Sizes(10, 7),
+)
+HONEYCOMB = Geometry(
+    "honeycomb",
+    cell=((1, 1), (2, 2)),
+    period=3,
+    around=_honeycomb,
+    reads=(2, 1),
+    reflections=_SLANTED,
+    sweeps=("columns",),
+    folds={},
+    quick=Sizes(10, 8),
+    most=Sizes(14, 13),
+)
+GEOMETRIES = {geometry.name: geometry for geometry in (SQUARE, TRIANGULAR, HONEYCOMB)}
+
+
+def geometry_of(model: Model) -> Geometry:
+    return GEOMETRIES[model.lattice.name]

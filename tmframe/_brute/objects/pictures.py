@@ -1,0 +1,81 @@
+"""Shapes as text, with x to the right and y upwards. Off the square lattice, the y axis leans right."""
+
+from collections.abc import Callable, Mapping, Sequence
+from itertools import product, zip_longest
+from textwrap import indent
+from typing import NamedTuple
+
+from tmframe._brute.objects.shapes import Shape
+from tmframe._lattices import Site
+
+_GAP = 4  # characters between two pictures
+
+
+class _Type(NamedTuple):
+    """How a lattice is set in type."""
+
+    spot: Callable[[int, int], Site]  # a site's column, and its line from below
+    signs: str  # for each site of a cell
+    stretch: int  # of the columns, where bonds are drawn
+
+
+_TYPES = {
+    "square": _Type(lambda x, y: (2 * x, y), "#", 1),
+    "triangular": _Type(lambda x, y: (2 * x + y, y), "#", 2),
+    "honeycomb": _Type(lambda x, y: (2 * (2 * x + y) // 3, y // 3), "^v", 1),  # as a brick wall
+}
+
+
+def picture(shape: Shape, marks: Mapping[Site, str] | None = None) -> str:
+    """A cornered shape, with `#` for a site, or the character that `marks` gives it.
+
+    On the honeycomb, A and B are the triangles `^` and `v`.
+    """
+    geometry, setting = shape.geometry, _TYPES[shape.geometry.name]
+    bonded = shape.bonds is not None
+
+    def spot(site: Site) -> Site:
+        column, line = setting.spot(*site)
+        return (setting.stretch * column, 2 * line) if bonded else (column, line)
+
+    drawn = {spot(site): setting.signs[geometry.place(site)] for site in shape.sites}
+    drawn |= {spot(site): mark for site, mark in (marks or {}).items()}
+    columns, lines = (range(min(values), max(values) + 1) for values in zip(*drawn, strict=True))
+    for bond in shape.bonds or ():
+        (a, b), (c, d) = sorted(map(spot, bond))
+        if b == d:
+            drawn |= {(column, b): "-" for column in range(a + 1, c)}
+        else:
+            drawn[(a + c) // 2, (b + d) // 2] = "|" if a == c else "/" if b < d else "\\"
+    side = sum(shape.box) + 2
+    cells = product(range(-side, side), range(-1, shape.box[0] + 1))
+    drawn = {spot(site): "." for cell in cells for site in geometry.sites_of(*cell)} | drawn
+    rows = ("".join(drawn.get((column, line), " ") for column in columns) for line in reversed(lines))
+    return "\n".join(row.rstrip() for row in rows)
+
+
+def exhibit(*pictures: str) -> str:
+    """Pictures side by side, set off to follow a sentence."""
+    return "\n\n" + indent(_abreast(pictures), " " * 4) + "\n"
+
+
+def as_text(objects: Sequence[tuple[Shape, int]], columns: int) -> str:
+    """Shapes with their weights, in rows of at most so many characters."""
+    rows: list[list[str]] = []
+    used = columns
+    for shape, weight in objects:
+        drawn = picture(shape) + (f"\nx{weight}" if weight != 1 else "")
+        needed = max(map(len, drawn.splitlines()))
+        if used + needed > columns:
+            rows.append([])
+            used = 0
+        rows[-1].append(drawn)
+        used += needed + _GAP
+    return "\n\n".join(map(_abreast, rows))
+
+
+def _abreast(pictures: Sequence[str]) -> str:
+    blocks = [drawn.splitlines() for drawn in pictures]
+    widths = [max(map(len, block)) + _GAP for block in blocks]
+    rows = zip_longest(*blocks, fillvalue="")
+    return "\n".join("".join(map(str.ljust, row, widths)).rstrip() for row in rows)

@@ -1,0 +1,1 @@
+"""How signatures, terms and work are laid out in memory, for both Python and the kernel."""

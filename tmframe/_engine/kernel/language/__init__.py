@@ -1,0 +1,1 @@
+"""The types and operations that the kernel needs beyond numba's own."""

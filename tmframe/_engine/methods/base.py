@@ -1,0 +1,67 @@
+"""What the engine asks of a method, and the methods that are one sweep."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any
+
+from tmframe._engine.encoding.arrays import Array
+from tmframe._engine.premises import Premises
+from tmframe._engine.sweeps.base import Sweep, WholeSweep
+
+# For each shape and value of the variables: the least size lo, and residues[n - lo, prime, series].
+Sums = dict[tuple[int, ...], tuple[int, Array]]
+
+
+class Method(ABC):
+    """A way to count, which --sweep names: one sweep or several, and how their totals make the result.
+
+    Attributes:
+        height: its cut height, if it has one.
+    """
+
+    sweeps: Sequence[Sweep]
+    height: int | None = None
+
+    @abstractmethod
+    def __init__(self, premises: Premises) -> None: ...
+
+    @staticmethod
+    @abstractmethod
+    def obstacle(premises: Premises) -> str | None:
+        """Say why the method cannot serve a problem, if it cannot."""
+
+    @staticmethod
+    def stride(premises: Premises) -> int:
+        """Counts whose limits differ by a multiple of this are alike in how their work lies."""
+        return 4 * premises.model.size_step
+
+    @staticmethod
+    def usual_height(premises: Premises, n: int) -> int | None:
+        """Return the cut height at which the search for the best one starts, for a count to n."""
+        return None
+
+    def formulas(self) -> list[Any]:
+        """Return what the method has made of the payloads' formulas, in plain integers, if it uses them."""
+        return []
+
+    def join(self, sums: Sums, primes: Sequence[int]) -> Sums:
+        """Turn the totals of the sweeps into those of whole objects, by the result's variables."""
+        return sums
+
+    def read_out(self, n: int) -> list[dict[int, int]]:
+        """Return each column of the result as {series: coefficient} of what `join` gives."""
+        return [{0: 1}, *self.sweeps[0].matrices.observables.read_out(n)]
+
+
+def single_sweep(kind: type[WholeSweep]) -> type[Method]:
+    """Return the method that builds whole objects in one sweep of this kind."""
+
+    class SingleSweep(Method):
+        def __init__(self, premises: Premises) -> None:
+            self.sweeps = [kind(premises)]
+
+        @staticmethod
+        def obstacle(premises: Premises) -> str | None:
+            return kind.obstacle(premises)
+
+    return SingleSweep

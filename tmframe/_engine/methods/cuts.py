@@ -1,0 +1,119 @@
+"""Which counts the cut method is sound for, its sweeps, and their totals joined."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from tmframe._engine.encoding.layout import PLAIN
+from tmframe._engine.methods.base import Method, Sums
+from tmframe._engine.premises import Premises
+from tmframe._engine.sweeps.flat import Flat
+from tmframe._engine.sweeps.pieces import Setting
+from tmframe._engine.sweeps.tall import Tall
+from tmframe._engine.table import Table
+from tmframe._rules.letters import ISOLATED
+
+
+class Cuts(Method):
+    """python-flint is imported only where it is used, since most small counts only ask for `obstacle`."""
+
+    def __init__(self, premises: Premises) -> None:
+        from tmframe._engine.methods.heights import Heights
+
+        self._premises, reflections = premises, _reflections(premises)
+        self._heights = heights = Heights(premises, reflections)
+        self.height = premises.technique.cut_height or self.usual_height(premises, premises.limit)
+        first_size = min(move.entry.size for move in premises.table.starts)
+        turns = "transpose" in reflections
+        setting = self._setting = Setting(
+            self.height, turns, heights.payloads, first_size, heights.first_values
+        )
+        self.sweeps = [Flat(premises, setting), Tall(premises, setting, True), Tall(premises, setting, False)]
+
+    @staticmethod
+    def obstacle(premises: Premises) -> str | None:
+        if option := premises.domain.option:
+            return f"{option} needs the sweep in columns"
+        if reason := _not_a_product(premises.table):
+            return f"Cuts need a weight that is a product over pieces, and {premises.model.name} {reason}"
+        for reflection in premises.lattice.sweeping.cut_reflections:
+            if reason := premises.lacking(reflection, with_series=False):
+                return f"Cuts sweep flat objects sideways, and {reason}"
+        if len(premises.observables.initial) > 1:
+            from tmframe._engine.methods.heights import Heights, NoHeights
+
+            try:
+                Heights(premises, _reflections(premises))
+            except NoHeights as reason:
+                return f"Cuts carry a payload by heights alone, and {reason}"
+        return None
+
+    @staticmethod
+    def stride(premises: Premises) -> int:
+        """The best height grows by about two."""
+        return premises.lattice.sweeping.cut_stride * premises.table.site_cost
+
+    @staticmethod
+    def usual_height(premises: Premises, n: int) -> int:
+        return 2 * n // Cuts.stride(premises) + 1
+
+    def formulas(self) -> list[Any]:
+        moments, divisors = self._heights.moments, self._heights.divisors
+        series = [sorted((*map(int, key), int(c.p), int(c.q)) for key, c in s.terms()) for s in moments.basis]
+        return (
+            [series, [[int(c.p) for c in row] for row in moments.read.values()], divisors] if divisors else []
+        )
+
+    def join(self, sums: Sums, primes: Sequence[int]) -> Sums:
+        from tmframe._engine.methods.stacking import Stacker
+
+        premises, first_size, joined = self._premises, self._setting.first_size, Sums()
+        if first_size > premises.limit:
+            return joined
+        starts = Counter((move.entry.size - first_size, *move.adds) for move in premises.table.starts)
+        shape = premises.limit + 1, len(primes), len(premises.columns)
+        for index, prime in enumerate(primes):
+            stacker = Stacker(self._heights, self._setting, premises.limit, len(premises.variables), prime)
+            for column, terms in enumerate(stacker.columns(sums, index, dict(starts))):
+                for powers, value in terms.items():
+                    n, *values = map(int, powers)
+                    if tuple(values) not in joined:
+                        joined[tuple(values)] = 0, np.zeros(shape, np.int64)
+                    joined[tuple(values)][1][first_size + n, index, column] = value
+        return joined
+
+    def read_out(self, n: int) -> list[dict[int, int]]:
+        return [{column: 1} for column in range(len(self._premises.columns))]
+
+
+def _reflections(premises: Premises) -> list[str]:
+    """Those of the model and its variables. What a payload's series respect follows from its formula."""
+    return [name for name in ("mirror", "transpose") if not premises.lacking(name, with_series=False)]
+
+
+def _not_a_product(table: Table) -> str | None:
+    """Above a cut, the signature must be that of an object's first site, whatever lies below."""
+    if any(table.states):
+        return "has a state"
+    if table.gap_bit:
+        return "reads the corner"
+    if any(amount < 0 for move in table.transitions + table.starts for amount in move.adds):
+        return "subtracts from a variable"
+    if any(slot.letter.tag for slot in table.slots) and table.stride > PLAIN:
+        return "has tags"
+    if table.retires or any(move.entry.retires for move in table.starts):
+        return "retires sites"
+    if not table.site_cost:
+        return "can add sites without adding to the size"
+    empty = [move for move in table.transitions if not move.entry.occupied]
+    if any(move.entry.size or any(move.adds) for move in empty):
+        return "adds to the size or to a variable at empty sites"
+    ways = Counter(move.source for move in empty)
+    for source in product(table.slots, repeat=len(empty[0].source)):
+        cut_off = source[-2].letter.role == ISOLATED and sum(slot.letter.live for slot in source) > 1
+        if ways[source] != 1 and not cut_off:
+            return "does not have exactly one way to leave each site empty"
+    return None

@@ -1,0 +1,1 @@
+"""Compiling the kernel, preparing its input and calling it."""

@@ -1,0 +1,245 @@
+"""A worker: the space of one thread, and the calls of the kernel that do a task in it."""
+
+import ctypes
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tmframe._engine.encoding import job as fields
+from tmframe._engine.encoding.arrays import Allocate, Array, address, aligned, first_byte, fresh
+from tmframe._engine.encoding.job import (
+    CHUNK,
+    DESTINATIONS,
+    DISCARD_WORDS,
+    FINISHED,
+    MOST_DISCARDS,
+    SPARE,
+    Job,
+    Query,
+    Sink,
+    structure,
+)
+from tmframe._engine.encoding.layout import ALL_HASHES, KEY_WORDS, MAX_SLOTS, MOST_WORDS
+from tmframe._engine.encoding.places import END, Part, Phase, Place, Route
+from tmframe._engine.encoding.segments import Arena, Segment, StoredSegment, terms_of
+from tmframe._engine.native import loader
+from tmframe._engine.native.program import Program
+from tmframe._engine.sweeps.steps import SiteStep
+from tmframe._errors import RunError
+
+MERGE_FINISHED = 8  # more finished records than this are merged by the kernel before Python reads them
+
+
+class Cancelled(Exception):
+    """The run was told to stop while this task was under way."""
+
+
+@dataclass(eq=False)
+class Task:
+    """Some blocks of one signature set.
+
+    Attributes:
+        edges: block i has the hashes from edges[i] to edges[i + 1] - 1.
+        held, sources: the signature set's segments in memory, and their rows for the kernel.
+        stored: its other segments.
+        words: about how much it will read.
+        bits: the most hash bits by which to index what it writes.
+        compresses: whether to spend time on making that smaller.
+    """
+
+    part: Part
+    edges: Array
+    held: Sequence[Segment]
+    sources: Array
+    stored: Sequence[StoredSegment]
+    words: int
+    bits: int
+    compresses: bool = False
+
+
+@dataclass(eq=False)
+class Result:
+    """`outputs` has, for each destination that got any, the segment and its index."""
+
+    outputs: list[tuple[int, Segment | StoredSegment, NDArray[np.int32]]] = field(default_factory=list)
+    finished: list[tuple[int, int, Array]] = field(default_factory=list)
+    steps: int = 0
+    loaded: int = 0
+    discards: Array | None = None
+
+
+class Worker:
+    def __init__(
+        self,
+        program: Program,
+        stopping: Callable[[], bool] = lambda: False,
+        lends: bool = False,
+        slack: int = 0,
+        allocate: Allocate = fresh,
+    ) -> None:
+        """With `lends`, the segments of a result are valid only until the next task.
+
+        `slack` is taken off the model's own bound. All large arrays come from `allocate`, and if that
+        raises, the worker is of no further use.
+        """
+        self._fetched, self._lent = Arena(allocate), Arena(allocate) if lends else None
+        self._new = allocate
+        self._program, self._stopping = program, stopping
+        self._primes = np.array(program.plan.primes)
+        self._job = structure(Job)()
+        self._arrays: dict[str, NDArray[Any]] = {}
+        most = max(KEY_WORDS)
+        for name, size, dtype in [
+            ("chunk_keys", 3 * CHUNK * most, np.int64),
+            ("chunk_polynomials", 3 * CHUNK, np.int64),
+            ("limits", CHUNK, np.int16),
+            ("notes", 3 * CHUNK, np.int32),
+            ("sizes", 2 * CHUNK, np.int16),
+            ("pairs", 2 * CHUNK, np.int32),
+            ("clipped", 2 * CHUNK, np.int64),
+            ("entering", MAX_SLOTS + 4, np.int64),
+            ("query", len(Query.__annotations__), np.int64),
+            ("bit_planes", 32 * 8 * most, np.int8),
+            ("stack", 3 * 32 * (MAX_SLOTS // 2 + 2), np.int8),
+            ("letters", CHUNK * (1 + 2 * MAX_SLOTS), np.int8),
+            ("discards", MOST_DISCARDS * DISCARD_WORDS * program.plan.watches_bound, np.int64),
+            ("totals", 2 * DESTINATIONS, np.int64),
+            ("sinks", 4 * DESTINATIONS, np.int64),
+        ]:
+            self._allocate(name, size, dtype)
+        self._arrays["sizes"][:] = 0
+        self._sinks = (structure(Sink) * DESTINATIONS).from_buffer(self._arrays["sinks"])
+        self._query = structure(Query).from_buffer(self._arrays["query"])
+        self._query.limit, self._query.slack = program.plan.limit, slack
+        self._query.letters, self._query.limits = (first_byte(self._arrays[a]) for a in ("letters", "limits"))
+        self._size_blocks(1 << 14)
+        self._size_values(1 << 18)
+        self._size_staging(1 << 17)
+
+    def run(self, task: Task) -> Result:
+        low, high = int(task.edges[0]), int(task.edges[-1])
+        self._fetched.clear()
+        if self._lent:
+            self._lent.clear()
+        fetched = [
+            found for segment in task.stored if (found := segment.fetch(low, high, self._fetched.take))
+        ]
+        sources = task.sources
+        if fetched:
+            sources = np.concatenate([sources, [source for source, _ in fetched]])
+        self._advance(task.part, task.edges, sources, task.compresses)
+        del fetched
+        result = Result(steps=self._job.steps, loaded=self._job.loaded)
+        if discards := min(self._job.discarded, MOST_DISCARDS):
+            result.discards = (
+                self._arrays["discards"][: discards * DISCARD_WORDS].reshape(discards, -1).copy()
+            )
+        segments = self._sort(task.bits)
+        if finished := segments.pop(FINISHED, None):
+            if finished.records > MERGE_FINISHED:
+                together = Route(Place(0, 0, END, Phase.ENDED, 0), 0)
+                part = Part(task.part.stage, 0, 0, 0, 0, 0, (together,), merges=True)
+                self._advance(part, np.array([0, ALL_HASHES]), np.array([finished.source]))
+                (finished,) = self._sort(0).values()
+            result.finished = list(terms_of(finished, self._job.series, self._primes))
+        result.outputs = [(destination, segment, segment.index) for destination, segment in segments.items()]
+        return result
+
+    def limits(self, keys: Sequence[int], part: Part, step: SiteStep) -> list[int]:
+        """The size that the sweep's bound keeps each key below: a way in for tests and benchmarks."""
+        job, stage = self._job, self._program.stages[part.stage]
+        words = stage.sweep.keys.kernel_words(part.width)
+        raw = b"".join(key.to_bytes(8 * words, "little") for key in keys)
+        self._arrays["chunk_keys"][: len(keys) * words] = np.frombuffer(raw, np.int64)
+        self._program.aim(job, part)
+        job.action, job.loaded, job.sites = fields.MEASURE, len(keys), stage.sites([step])
+        self._call(words)
+        return self._arrays["limits"][: len(keys)].tolist()  # type: ignore[no-any-return]
+
+    def _call(self, words: int) -> int:
+        loader.kernel(words)(ctypes.addressof(self._job))
+        return int(self._job.status)
+
+    def _advance(self, part: Part, edges: Array, sources: Array, compresses: bool = False) -> None:
+        """Take every block through the part, making room whenever the kernel asks for it."""
+        job, stage, blocks = self._job, self._program.stages[part.stage], len(edges) - 1
+        self._program.aim(job, part)
+        self._arrays["totals"][:] = 0
+        job.sources, job.source_count, job.edges = address(sources), len(sources), address(edges)
+        job.action, job.block, job.block_count = fields.ADVANCE, 0, blocks
+        job.steps = job.loaded = job.discarded = job.staging_used = job.staged_count = 0
+        job.compresses = compresses
+        words = narrow = stage.sweep.keys.kernel_words(part.width) if part.width else 1
+        widened = 0
+        while job.block < blocks:
+            if self._stopping():
+                raise Cancelled
+            match self._call(words):
+                case fields.DONE:
+                    job.block_count, words = blocks, narrow
+                case fields.NEEDS_WIDER_KEYS:
+                    # Only for the one block, unless that happens so often that trying is a waste.
+                    widened += words == narrow
+                    words = KEY_WORDS[KEY_WORDS.index(words) + 1]
+                    if widened < 2 + job.block // 4:
+                        job.block_count = job.block + 1
+                case fields.FULL_BLOCK:
+                    self._size_blocks(2 * job.capacity)
+                case fields.FULL_VALUES:
+                    self._size_values(2 * (job.values_end - job.values_start))
+                case fields.FULL_STAGING:
+                    self._size_staging(2 * job.staging_end)
+                case fields.BOUND_FAILED:
+                    assert stage.own_bound is not None
+                    raise stage.own_bound.failure(self._query, self._arrays["letters"])
+
+    def _sort(self, most_bits: int) -> dict[int, Segment]:
+        totals, segments, buckets = self._arrays["totals"][:DESTINATIONS], {}, 0
+        for destination in totals.nonzero()[0].tolist():
+            records, words = divmod(int(totals[destination]), 1 << 32)
+            segment = segments[destination] = Segment(
+                min(records.bit_length(), most_bits),
+                records,
+                words,
+                self._lent.take if self._lent else self._new,
+            )
+            self._sinks[destination] = *segment.source[:2], segment.bits, buckets
+            buckets += 1 << segment.bits
+        if segments:
+            counters = self._new(buckets)
+            counters[:] = 0
+            self._job.action, self._job.buckets = fields.SORT, address(counters)
+            self._call(1)
+        return segments
+
+    def _allocate(self, name: str, size: int, dtype: Any = np.int64, keep: int = 0) -> None:
+        if size > MOST_WORDS:
+            raise RunError("One block of signatures has outgrown 16 GB: lower n, or drop a payload.")
+        if not keep:
+            self._arrays.pop(name, None)  # or both would take memory at once
+        array = aligned(size + 32 * SPARE, dtype, self._new)
+        if keep:
+            array[:keep] = self._arrays[name][:keep]
+        self._arrays[name] = array
+        setattr(self._job, name, address(array))
+
+    def _size_blocks(self, capacity: int) -> None:
+        self._job.capacity = capacity
+        self._allocate("keys", 4 * (capacity + 2) * self._program.plan.kernels[-1])
+        self._allocate("polynomials", 4 * (capacity + 2))
+        self._allocate("hashes", fields.HASHES_PER_SLOT * capacity, np.int32)
+
+    def _size_values(self, size: int) -> None:
+        margin = self._program.longest  # a vector may be read this far from its polynomial
+        self._job.values_start, self._job.values_end = margin, margin + size
+        self._allocate("values", size + 2 * margin)
+
+    def _size_staging(self, size: int) -> None:
+        job = self._job
+        job.staging_end = size
+        self._allocate("staging", size, keep=job.staging_used)
+        self._allocate("staged", size // 3, keep=job.staged_count)  # a record has three words or more
+        self._allocate("order", size // 3)

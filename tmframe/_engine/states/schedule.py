@@ -1,0 +1,303 @@
+"""The state of a count, and the order of its work: which signature sets may move, and where targets go.
+
+A runner asks for tasks, has them done anywhere and in any order, and commits each result once.
+Between two commits the state is whole: signature sets, totals, and how far each signature set is done.
+"""
+
+import math
+from collections import defaultdict, deque
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import groupby
+from operator import attrgetter
+
+from tmframe._engine.encoding.job import LEFT, OWN
+from tmframe._engine.encoding.layout import ALL_HASHES, header, words_of
+from tmframe._engine.encoding.places import ALL_SIZES, END, Part, Phase, Place, Route
+from tmframe._engine.encoding.segments import Segment
+from tmframe._engine.native.worker import Result, Task
+from tmframe._engine.plan import Plan
+from tmframe._engine.states.discards import Discards
+from tmframe._engine.states.signature_sets import SignatureSet, TaskSizes
+from tmframe._engine.states.totals import Totals
+from tmframe._engine.sweeps.base import Sweep
+from tmframe._engine.sweeps.steps import Seed
+
+STEP_EFFORT, WORD_EFFORT = 0.64, 0.07  # fitted to the times of pilots; a plain signature has five words
+
+
+@dataclass(eq=False)
+class _Underway:
+    """The tasks of one set. Their results are committed in order, so that `done` is one number."""
+
+    place: Place
+    tasks: deque[Task]
+    results: dict[Task, Result] = field(default_factory=dict)
+
+
+class Schedule:
+    """Attributes:
+    opened: how many strips have been seeded, in all of the sweeps. Each waits until the one before is done.
+    steps, stored, peak: signatures summed over all steps, on the signature sets now, and there at most.
+    effort: the work so far in plain state steps, with what long terms add to it.
+    compresses: whether new tasks are to compress what they write. It may change at any time.
+    """
+
+    def __init__(self, plan: Plan, seeds: Iterable[Seed] | None = None) -> None:
+        """With `seeds`, it follows those signatures of the plan's last sweep, and no others."""
+        self.plan = plan
+        self.sets: dict[Place, SignatureSet] = {}
+        self.totals = Totals(plan)
+        self.opened = self.steps = self.stored = self.peak = 0
+        self.effort = 0.0
+        self.compresses = False
+        self._openings = [
+            (stage, number)
+            for stage, sweep in enumerate(plan.sweeps)
+            for number in range(len(sweep.openings))
+        ]
+        self._underway: dict[Place, _Underway] = {}
+        self._owner: dict[Task, _Underway] = {}
+        self.discards = Discards()
+        if seeds is not None:
+            self.opened = len(self._openings)
+            self._sow(seeds)
+
+    @property
+    def finished(self) -> bool:
+        return not self.sets and self.opened >= len(self._openings)
+
+    @property
+    def stage(self) -> int:
+        """The place among the plan's sweeps of the one that the signature sets belong to."""
+        return self._openings[self.opened - 1][0] if self.opened else 0
+
+    @property
+    def position(self) -> float:
+        """How far the sweeps are, from 0 to 1, with an equal share for each."""
+        if not self.opened:
+            return float(self.finished)
+        (stage, number), sweep = self._openings[self.opened - 1], self._sweep
+        done = (number + 1) / len(sweep.openings)
+        share = sweep.partition.position(number, min(self.sets).row) if self.sets else done
+        return (stage + share) / len(self.plan.sweeps)
+
+    @property
+    def words(self) -> int:
+        """On the signature sets, wherever their segments are."""
+        return sum([signatures.words for signatures in self.sets.values()])
+
+    def waiting(self) -> list[SignatureSet]:
+        """The signature sets that no task reads from yet, the last to be needed first."""
+        return [self.sets[place] for place in sorted(self.sets, reverse=True) if place not in self._underway]
+
+    @property
+    def _sweep(self) -> Sweep:
+        return self.plan.sweeps[self.stage]
+
+    def more_tasks(self, sizes: TaskSizes, light: bool = False) -> list[Task]:
+        """Return the tasks of the next set that can move now, or with `light` of the next very small one.
+
+        There are none while every set waits for tasks under way. Small sets come in long chains, which no
+        two cores can share, so a runner does well to put them ahead of the tasks that it holds.
+        """
+        while not self.finished:
+            if not self.sets:
+                self._seed()
+            movable = (place for place in self._free() if place not in self._underway)
+            place = next((p for p in movable if not light or self.sets[p].words <= sizes.least), None)
+            if place is None:
+                break
+            if tasks := self._open(place, sizes):
+                return tasks
+        return []
+
+    def commit(self, task: Task, result: Result) -> None:
+        underway = self._owner.pop(task)
+        underway.results[task] = result
+        signatures = self.sets[underway.place]
+        while underway.tasks and underway.tasks[0] in underway.results:
+            task = underway.tasks.popleft()
+            result = underway.results.pop(task)
+            words = task.words * max(task.part.stop - task.part.start, 1)
+            self.effort += STEP_EFFORT * result.steps + WORD_EFFORT * words
+            self._take(task.part, result)
+            signatures.done = int(task.edges[-1])
+        if not underway.tasks:
+            assert signatures.done == ALL_HASHES
+            del self.sets[underway.place], self._underway[underway.place]
+
+    def abandon(self) -> None:
+        """Forget the tasks under way. Their signature sets wait again, as they would after a checkpoint."""
+        self._underway.clear()
+        self._owner.clear()
+
+    def _seed(self) -> None:
+        number = self._openings[self.opened][1]
+        self.opened += 1
+        self._sow(self._sweep.seeds(self._sweep.openings[number]))
+
+    def _sow(self, seeds: Iterable[Seed]) -> None:
+        primes, records = self.plan.primes, defaultdict(list)
+        for place, stop, values, key, size in seeds:
+            large = max(map(abs, values)) >= min(primes) // 2
+            terms = [value % prime for prime in primes for value in values] if large else values
+            key_words = words_of(key, self._sweep.keys.record_words(place.width))
+            records[place, stop].append([header(size, size + 1, large), *key_words, *terms])
+        for (place, stop), some in records.items():
+            segment = Segment.of_records(some)
+            self.sets.setdefault(place, SignatureSet(stop)).add(segment, segment.index)
+            self.stored += segment.records
+
+    def _free(self) -> Iterator[Place]:
+        """The signature sets that no other can still add to, in order.
+
+        Signatures pass only to wider strips and later rows, so a strip may run ahead of all wider ones.
+        It stops short of the row that most signatures go to next, whose parts are yet to be planned.
+        """
+        ordered = sorted(self.sets)
+        horizon = self._sweep.next_rows(ordered[0].row)[-1][0]
+        behind = math.inf  # the narrowest strip in an earlier row
+        for row, places_in_row in groupby(ordered, attrgetter("row")):
+            if row >= horizon:
+                return
+            growing = moving = math.inf  # the narrowest strips that may yet grow left, and end the row
+            seen, ahead = set(), [place for place in places_in_row if place.width < behind]
+            for place in ahead:
+                _, width, start, phase, first = place
+                if phase == Phase.ENDED:
+                    free = width < moving
+                else:
+                    free = (width, first) not in seen and (start > 0 or width <= growing)
+                    seen.add((width, first))
+                    moving = min(moving, width)
+                    if start == 0:
+                        growing = min(growing, width)
+                if free:
+                    yield place
+            behind = ahead[0].width if ahead else behind
+
+    def _open(self, place: Place, sizes: TaskSizes) -> list[Task]:
+        """Plan a signature set's tasks, or move it on without any."""
+        sweep, signatures = self._sweep, self.sets[place]
+        row, width, start, phase, first = place
+        steps = sweep.steps(width, first)
+        if not signatures.segments or (phase == Phase.ENDED and row >= sweep.last_row):
+            self.stored -= self.sets.pop(place).records
+            return []
+        if phase == Phase.ENDED and not self._prepare_next_row(place, sizes):  # too small for its own pass
+            signatures.stop, signatures.merged = steps, False
+            self.sets[Place(row + 1, width, 0, Phase.READY, first)] = self.sets.pop(place)
+            return []
+
+        whole = phase == Phase.READY and signatures.stop - start >= steps
+        edges, below = signatures.blocks(whole)
+        crowding = signatures.crowding(below, whole, sizes)
+        longest = 1 if crowding > 1 else sizes.longest
+        if phase == Phase.READY and not signatures.done and signatures.stop - start > longest:
+            self.sets[place._replace(phase=Phase.UNGROUPED)] = self.sets.pop(place)
+            return []
+
+        if phase == Phase.ENDED:
+            part = self._regrouping(place, self._next_rows(place))
+        elif phase == Phase.UNGROUPED:
+            part = self._regrouping(place, (self._shorter(place, sizes),))
+        else:
+            part = self._advancing(place, sizes, crowded=crowding > 1 / 2)
+        tasks = signatures.tasks(part, edges, below, sizes, self.compresses)
+        underway = self._underway[place] = _Underway(place, deque(tasks))
+        self._owner |= dict.fromkeys(tasks, underway)
+        return tasks
+
+    def _target(self, place: Place, stop: int, sizes: range = ALL_SIZES) -> Route:
+        """`stop` serves only if the place has no signature set yet."""
+        if place not in self.sets:
+            self.sets[place] = SignatureSet(stop, merged=place.phase != Phase.ENDED)
+        return Route(place, self.sets[place].stop, sizes)
+
+    def _prepare_next_row(self, place: Place, sizes: TaskSizes) -> bool:
+        """If a strip is large, set up its signature sets for the row that most of it goes to.
+
+        Merging about halves a signature set. The strip whose rows start in column 0 will also be handed
+        about as many signatures as its twin has, as narrower strips grow left. Says whether this
+        signature set needs a pass of its own.
+        """
+        sweep, width = self._sweep, place.width
+        twins = [twin for first in (-1, 0, 1) if (twin := Place(*place[:4], first)) in self.sets]
+        weight = max(self.sets[twin].weight for twin in twins)
+        if not sweep.partition.needs_merging(weight):
+            return Place(place.row + 1, width, 0, Phase.READY, place.first) in self.sets
+        row = sweep.next_rows(place.row)[-1][0]
+        for first in {0, *(twin.first for twin in twins)}:
+            stop = sweep.partition.stop(0, sweep.steps(width, first), weight // 2, sizes.coarseness)
+            self._target(Place(row, width, 0, Phase.READY, first), stop)
+        return True
+
+    def _next_rows(self, place: Place) -> tuple[Route, ...]:
+        steps, rows = self._sweep.steps(place.width, place.first), self._sweep.next_rows(place.row)
+        targets = [
+            self._target(Place(row, place.width, 0, Phase.READY, place.first), steps, sizes)
+            for row, sizes in rows
+        ]
+        last, sizes = rows[-1]
+        if sizes.stop <= self.plan.limit:
+            targets.append(self._target(place._replace(row=last), steps, ALL_SIZES[sizes.stop :]))
+        return tuple(targets)
+
+    def _shorter(self, place: Place, sizes: TaskSizes) -> Route:
+        sweep, signatures = self._sweep, self.sets[place]
+        stop = sweep.partition.stop(
+            place.start, sweep.steps(place.width, place.first), signatures.weight, sizes.coarseness
+        )
+        return self._target(
+            place._replace(phase=Phase.READY), min(stop, (place.start + signatures.stop + 1) // 2)
+        )
+
+    def _regrouping(self, place: Place, targets: tuple[Route, ...]) -> Part:
+        merges = not self.sets[place].merged
+        return Part(self.stage, place.row, place.width, place.first, 0, 0, targets, merges)
+
+    def _advancing(self, place: Place, sizes: TaskSizes, crowded: bool) -> Part:
+        """After a crowded part the next is no longer, since it would only have to be shortened."""
+        sweep, signatures = self._sweep, self.sets[place]
+        row, width, start, phase, first = place
+        steps, targets = sweep.steps(width, first), []
+        if signatures.stop < steps or phase == Phase.SEED:  # a seed's table serves for its one step only
+            stop = min(signatures.stop + 1, steps)  # seeds may join at every step of a first row
+            if row:
+                stop = sweep.partition.stop(signatures.stop, steps, signatures.weight, sizes.coarseness)
+                stop = min(stop, 2 * signatures.stop - start) if crowded else stop
+                stop = min(stop, signatures.stop + sizes.longest)
+            targets.append(self._target(Place(row, width, signatures.stop, Phase.READY, first), stop))
+        begins = start == 0 and phase == Phase.READY
+        left_stops = tuple(
+            (wider, other.stop)
+            for wider in (sweep.wider(width, first) if begins else ())
+            if (other := self.sets.get(Place(row, wider, 0, Phase.READY, 0)))
+            and other.stop < sweep.steps(wider, 0)
+        )
+        flags = not signatures.merged, begins, phase == Phase.SEED
+        return Part(self.stage, row, width, first, start, signatures.stop, tuple(targets), *flags, left_stops)
+
+    def _take(self, part: Part, result: Result) -> None:
+        sweep = self._sweep
+        self.steps += result.steps
+        self.stored -= result.loaded
+        if result.discards is not None:
+            self.discards.add(part, result.discards)
+        for key, lo, residues in result.finished:
+            self.totals.add(part, key, lo, residues)
+        for destination, segment, index in result.outputs:
+            if destination >= LEFT:
+                width = sweep.wider(part.width, part.first)[destination - LEFT]
+                place = Place(part.row, width, 0, Phase.READY, 0)
+            elif part.targets:
+                place = part.targets[destination - OWN].place
+            else:
+                width = part.width + destination - OWN
+                place = Place(part.row, width, END, Phase.ENDED, sweep.next_first(part.first, width))
+            if place not in self.sets:
+                self._target(place, sweep.steps(place.width, 0))
+            self.sets[place].add(segment, index)
+            self.stored += segment.records
+        self.peak = max(self.peak, self.stored)

@@ -1,0 +1,116 @@
+"""Signature sets: the signatures that wait at one place of one strip, and how they split into tasks."""
+
+from dataclasses import dataclass, field
+from functools import reduce
+from itertools import pairwise
+from operator import add
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tmframe._engine.encoding import places
+from tmframe._engine.encoding.arrays import Array
+from tmframe._engine.encoding.layout import ALL_HASHES, HASH_BITS
+from tmframe._engine.encoding.places import Part
+from tmframe._engine.encoding.segments import Segment, StoredSegment
+from tmframe._engine.native.worker import Task
+
+SHORT_PART = 3  # steps; a longer part does more work for each word
+LARGEST_TASK = 1 << 25  # words
+
+
+class TaskSizes(NamedTuple):
+    """A signature set is split into `share` tasks, unless they would have under `least` or over `most` words.
+
+    Each task writes segments that every block of the next set reads from. So there are at most `many`,
+    unless they would outgrow LARGEST_TASK.
+    """
+
+    least: int = 1 << 17
+    most: int = 1 << 20  # what is dealt then stays in the last cache until it is sorted
+    share: int = 16
+    many: int = 512
+    coarseness: int = 1  # larger blocks mean fewer parts, which pays when every part goes through files
+    block: int = LARGEST_TASK  # words that the largest block of a large signature set may have
+    taper: int = 0  # times that the last of several tasks is halved
+    longest: int = places.END  # steps in a part; within a long one, even a small block can grow large
+
+
+@dataclass(eq=False)
+class SignatureSet:
+    """Attributes:
+    stop: the step where its next part ends. Hashes are of what that part leaves alone.
+    merged: whether mirror images have been merged since the last row ended.
+    done: the hashes below this have been advanced, and their targets are on other signature sets.
+    """
+
+    stop: int
+    merged: bool = True
+    done: int = 0
+    segments: list[Segment | StoredSegment] = field(default_factory=list)
+    records: int = 0
+    words: int = 0
+    held: int = 0  # bytes of the segments in memory
+    _indexes: dict[int, Array] = field(default_factory=dict)  # the sum of the segments' indexes, by bits
+
+    def add(self, segment: Segment | StoredSegment, index: NDArray[np.int32]) -> None:
+        self.segments.append(segment)
+        self.records += segment.records
+        self.words += segment.words
+        self.held += segment.array.nbytes if isinstance(segment, Segment) else 0
+        if segment.bits in self._indexes:
+            self._indexes[segment.bits] += index
+        else:
+            self._indexes[segment.bits] = index.astype(np.int64)
+
+    @property
+    def weight(self) -> int:
+        """Its signatures, with those that hold very many terms counted as several."""
+        return max(self.records, self.words // 6)
+
+    def blocks(self, whole: bool) -> tuple[Array, Array]:
+        """The edges of the blocks still to do, and about how many words lie below each edge."""
+        if whole or self.weight <= places.BLOCK:
+            return np.array([self.done, ALL_HASHES]), np.array([0, self.words])
+        # Go by the segments that hold most. Edges then fall between their buckets, which are read but once.
+        known = 0
+        for bits in sorted(self._indexes, reverse=True):
+            known += int(self._indexes[bits][-1])
+            if 2 * known >= self.words:
+                break
+        below = reduce(add, (each[:: 1 << own - bits] for own, each in self._indexes.items() if own >= bits))
+        first = self.done >> HASH_BITS - bits
+        marks = np.arange(below[first], known, max(known * places.BLOCK // self.weight, 1))[1:]
+        cuts = np.array(sorted({first, *below.searchsorted(marks).tolist(), 1 << bits}))
+        edges = cuts << HASH_BITS - bits
+        edges[0] = self.done
+        return edges, (below[cuts] * (self.words / known)).astype(np.int64)
+
+    def crowding(self, below: Array, whole: bool, sizes: TaskSizes) -> float:
+        """Its largest block, as a share of the most that one should have.
+
+        A few patterns hold far more than the rest. Shorter parts would make every signature pay for
+        those, so they may be as large as lets the threads still share the signature set.
+        """
+        words_each = self.words / self.weight
+        most = (2 * places.SMALL if whole else places.LARGEST_BLOCK * sizes.coarseness) * words_each
+        largest = (below[1:] - below[:-1]).max() if len(below) > 2 else below[1] - below[0]
+        return int(largest) / max(most, min(self.words / (2 * sizes.share), sizes.block))
+
+    def tasks(self, part: Part, edges: Array, below: Array, sizes: TaskSizes, compresses: bool) -> list[Task]:
+        least = sizes.least // max((part.stop - part.start) // SHORT_PART, 1)
+        size = min(max(self.words // sizes.share, least), sizes.most)
+        size = max(size, min(self.words // sizes.many, LARGEST_TASK))
+        cuts = [0, len(edges) - 1]
+        if below[-1] - below[0] > size:
+            left = [*range(size, below[-1] - below[0], size), *(size >> k + 1 for k in range(sizes.taper))]
+            cuts = sorted({*cuts, *below.searchsorted(below[-1] - np.array(left)).tolist()})
+        held = [segment for segment in self.segments if isinstance(segment, Segment)]
+        stored = [segment for segment in self.segments if not isinstance(segment, Segment)]
+        sources = np.array([segment.source for segment in held], np.int64).reshape(-1, 3)
+        bits = min(max(12, (self.weight // 500).bit_length()), HASH_BITS)
+        return [
+            Task(part, edges[a : b + 1], held, sources, stored, int(below[b] - below[a]), bits, compresses)
+            for a, b in pairwise(cuts)
+        ]

@@ -1,0 +1,64 @@
+"""The counts of finished objects, and the series that they make."""
+
+import numpy as np
+
+from tmframe._engine.encoding.arrays import Array
+from tmframe._engine.encoding.places import Part
+from tmframe._engine.encoding.residues import Remainders
+from tmframe._engine.methods.base import Sums
+from tmframe._engine.plan import Plan
+from tmframe._errors import ModelError
+
+Rows = dict[tuple[int, ...], tuple[int, ...]]
+
+
+class Totals:
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self._primes = np.array(plan.primes)[:, None]
+        self.sums: Sums = {}
+
+    def add(self, part: Part, key: int, lo: int, residues: Array) -> None:
+        """Count the objects that became complete in a part, as often as their shape says."""
+        sweep = self._plan.sweeps[part.stage]
+        for shape in sweep.shapes(part.row, part.width, key):
+            self._add((*shape, *sweep.keys.read_variables(key)), lo, residues)
+
+    def _add(self, variables: tuple[int, ...], lo: int, residues: Array) -> None:
+        start, held = self.sums.get(variables) or (lo, residues[:0])
+        before, after = max(start - lo, 0), max(lo + len(residues) - start - len(held), 0)
+        if before or after:
+            longer = np.zeros((before + len(held) + after, *held.shape[1:]), held.dtype)
+            longer[before : before + len(held)] = held
+            start, held = self.sums[variables] = start - before, longer
+        terms = held[lo - start : lo - start + len(residues)]
+        terms += residues
+        terms %= self._primes
+
+    def rows(self) -> Rows:
+        """The result. With n as its only variable it has a row for every size that the model has."""
+        plan, model = self._plan, self._plan.model
+        remainders, names = Remainders(plan.primes), plan.columns
+        read_outs: dict[int, list[dict[int, int]]] = {}
+        rows: Rows = {}
+        for variables, (lo, held) in plan.method.join(self.sums, plan.primes).items():
+            for n, residues in enumerate(held.transpose(0, 2, 1).tolist(), lo):
+                if n < model.least_size or not any(map(any, residues)):
+                    continue
+                if n not in read_outs:
+                    read_outs[n] = plan.method.read_out(n)
+                series = [remainders.combine(each) for each in residues]
+                rows[n, *variables] = tuple(
+                    remainders.lift(
+                        sum(c * series[k] for k, c in column.items()), bound, f"The {name} at n = {n}"
+                    )
+                    for name, column, bound in zip(names, read_outs[n], plan.bounds, strict=True)
+                )
+                if (n - model.least_size) % model.size_step:
+                    raise ModelError(
+                        f"{model.name} has objects of size {n}: correct its least_size or size_step."
+                    )
+        if len(plan.all_variables) > 1:
+            return rows
+        first, last = plan.domain.row_sizes([n for n, *_ in rows], model.least_size, plan.limit)
+        return {(n,): (0,) * len(names) for n in range(first, last + 1, model.size_step)} | rows

@@ -1,0 +1,222 @@
+"""The payloads of a count as one: their series side by side, and their matrices on all of them."""
+
+import operator
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache, reduce
+from itertools import product
+from typing import Any, NamedTuple, NoReturn
+
+from tmframe._errors import InputError, ModelError, blaming
+from tmframe._lattices import Site
+from tmframe._model.payload import COUNT, Matrix, Move, Payload
+from tmframe._rules import Rule, tabulated
+
+Sparse = dict[tuple[int, int], int]  # a matrix less the identity: {(row, column): coefficient}
+Marking = tuple[str, str]  # as in `Entry.marks`
+SAMPLE_SITES = ((0, 0), (1, 0), (0, 1), (1, 1), (2, 3), (5, 2), (7, 11), (12, 6))
+
+
+class Decision(NamedTuple):
+    """A `Move` without its position."""
+
+    occupied: bool
+    neighbours: tuple[bool, ...]
+    joins: tuple[bool, ...]
+    marks: Marking = ("", "")
+
+
+Context = tuple[Decision, ...]  # one for each site of a cell
+
+
+@cache
+def contexts(reads: tuple[int, ...], markings: tuple[Marking, ...]) -> list[Context]:
+    """All that can happen in a cell whose sites read so many neighbours. Fingerprints depend on the order."""
+    each = [
+        [
+            Decision(occupied, neighbours, joins, marks)
+            for marks in markings
+            for occupied in (False, True)
+            for neighbours in product((False, True), repeat=number)
+            for joins in product(*((False, True)[: 1 + (occupied and near)] for near in neighbours))
+            if (occupied or not marks[0]) and (neighbours[0] or not marks[1])
+        ]
+        for number in reads
+    ]
+    return [
+        cell for cell in product(*each) if all(later.neighbours[0] == cell[0].occupied for later in cell[1:])
+    ]
+
+
+def moves_in(context: Context, sites: Sequence[Site]) -> list[Move]:
+    return [
+        Move(x, y, occupied, neighbours, joins, mark or None, lower_mark or None)
+        for (x, y), (occupied, neighbours, joins, (mark, lower_mark)) in zip(sites, context, strict=True)
+    ]
+
+
+class _Unknown:
+    """Stands for x and y where a payload may not read them."""
+
+    def __bool__(self, *other: object) -> NoReturn:
+        raise TypeError("a variable cannot depend on x or y")
+
+    __eq__ = __hash__ = __index__ = __bool__
+
+
+class Observables:
+    """Series 0 is the count.
+
+    A cell's moves count as one, and positions are those of cells. Contexts whose matrices agree at all
+    `cells` are of one *kind*, and kind 0 changes nothing there. That says nothing of other cells, so a sweep
+    must name every one that it may visit. The sample sites always count too, since the encoding of a stored
+    run depends on the kinds.
+    """
+
+    def __init__(self, payloads: Sequence[Payload], rule: Rule, cells: Iterable[Site] = ()) -> None:
+        self.payloads, self.lattice = tuple(payloads), rule.lattice
+        self.contexts = contexts(rule.lattice.reads, tabulated(rule).markings)
+        self.variables = tuple(name for payload in payloads for name in payload.variables)
+        self.initial = [1]
+        self._places: dict[Payload, dict[str, int]] = {}
+        self._last: dict[Payload, tuple[Matrix, Sparse]] = {}  # most moves give the same as the one before
+        for payload in payloads:
+            if payload.series:
+                first = len(self.initial)
+                self._places[payload] = {COUNT: 0} | {
+                    name: first + i for i, name in enumerate(payload.series)
+                }
+                self.initial += [_whole(payload, value) for value in payload.series.values()]
+        self.columns = tuple(name for payload in self._places for name in self._read(payload, 1))
+        self.translates = all(payload.translate for payload in self._places)
+
+        self.kind_of = dict.fromkeys(self.contexts, 0)
+        for x, y in {*SAMPLE_SITES, *cells} if self._places else ():
+            kinds: list[tuple[int, Sparse]] = [(0, {})]
+            for context, kind in self.kind_of.items():
+                found = kind, self.update(x, y, context)
+                kinds += [found] * (found not in kinds)
+                self.kind_of[context] = kinds.index(found)
+        self.kinds = max(self.kind_of.values()) + 1
+        self.adds = {context: self._adds(context) for context in self.contexts}
+
+    def effect(self, context: Context) -> tuple[int, tuple[int, ...]]:
+        return self.kind_of[context], self.adds[context]
+
+    def is_idle(self, context: Context) -> bool:
+        return self.kind_of[context] == 0 and not any(self.adds[context])
+
+    def moves(self, x: int, y: int) -> list[Sparse]:
+        """The matrix of each kind at one of the cells."""
+        examples = {kind: context for context, kind in self.kind_of.items()}
+        return [{}, *(self.update(x, y, examples[kind]) for kind in range(1, self.kinds))]
+
+    def update(self, x: int, y: int, context: Context) -> Sparse:
+        moves = moves_in(context, self.lattice.sites(x, y))
+        return reduce(then, (self._gather("update", move) for move in moves))
+
+    def translation(self, dx: int, dy: int, n: int) -> Sparse:
+        return self._gather("translate", self.lattice.scale * dx, self.lattice.scale * dy, n)
+
+    def reflection(self, which: str, n: int) -> Sparse:
+        """`which` is "mirror" or "transpose"."""
+        return self._gather(which, n)
+
+    def read_out(self, n: int) -> list[dict[int, int]]:
+        """Each column as {series: coefficient}."""
+        rows = [(payload, *row) for payload in self._places for row in self._read(payload, n).items()]
+        if tuple(name for _, name, _ in rows) != self.columns:
+            raise ModelError(
+                f"A payload's `read` has other columns at n = {n} than at 1: keep them the same."
+            )
+        return [self._row(payload, row) for payload, _, row in rows]
+
+    def factors(self, sites: int) -> list[int]:
+        """The bound on each column, as a multiple of the count."""
+        found = []
+        for payload in self._places:
+            assert payload.factor is not None
+            with blaming(f"The factor of {payload.name}"):
+                found += [max(_whole(payload, payload.factor(sites)), 1)] * len(self._read(payload, 1))
+        return found
+
+    def _read(self, payload: Payload, n: int) -> Matrix:
+        assert payload.read is not None
+        with blaming(f"The read-out of {payload.name}"):
+            return dict(payload.read(n))
+
+    def _adds(self, context: Context) -> tuple[int, ...]:
+        unknown: Any = _Unknown()
+        moves = moves_in(context, [(unknown, unknown)] * len(context))
+        amounts = []
+        for payload in self.payloads:
+            for name, function in payload.variables.items():
+                with blaming(f"The variable {name} of {payload.name}"):
+                    added = [_whole(payload, function(move)) for move in moves]
+                for amount in added:
+                    if abs(amount) > 255:
+                        raise ModelError(
+                            f"A move adds {amount} to the variable {name}: keep it from -255 to 255."
+                        )
+                amounts.append(sum(added))
+        return tuple(amounts)
+
+    def _gather(self, field: str, *arguments: object) -> Sparse:
+        matrix: Sparse = {}
+        for payload in self._places:
+            function: Callable[..., Matrix] | bool = getattr(payload, field)
+            if not callable(function):
+                continue
+            with blaming(f"The {field} of {payload.name}"):
+                given, last = function(*arguments), self._last.get(payload)
+                if last is None or given != last[0]:
+                    parsed = self._less_identity(payload, field, given)
+                    last = self._last[payload] = {name: dict(row) for name, row in given.items()}, parsed
+            matrix |= last[1]
+        return matrix
+
+    def _less_identity(self, payload: Payload, field: str, given: Matrix) -> Sparse:
+        matrix: Sparse = {}
+        for name, row in given.items():
+            if name == COUNT:
+                raise ModelError(f"The {field} of {payload.name} changes the count: drop its row {COUNT}.")
+            (place,) = self._row(payload, {name: 1})
+            terms = self._row(payload, row)
+            terms[place] = terms.get(place, 0) - 1
+            matrix |= {(place, column): value for column, value in terms.items() if value}
+        return matrix
+
+    def _row(self, payload: Payload, row: Any) -> dict[int, int]:
+        places = self._places[payload]
+        for name in row:
+            if name not in places:
+                raise ModelError(
+                    f"{payload.name} uses the series {name!r}: list it in the payload's `series`."
+                )
+        return {places[name]: _whole(payload, value) for name, value in row.items()}
+
+
+def then(first: Sparse, second: Sparse) -> Sparse:
+    """The matrix that applies `first` and then `second`."""
+    terms = [*first.items(), *second.items()]
+    terms += [((i, k), a * b) for (i, j), a in second.items() for (m, k), b in first.items() if j == m]
+    total: Sparse = {}
+    for place, value in terms:
+        total[place] = total.get(place, 0) + value
+    return {place: value for place, value in total.items() if value}
+
+
+def check_distinct(names: Iterable[str]) -> None:
+    seen = set()
+    for name in names:
+        if name in seen:
+            raise InputError(
+                f"The result would have two columns called {name}: drop a payload, or rename one."
+            )
+        seen.add(name)
+
+
+def _whole(payload: Payload, value: Any) -> int:
+    try:
+        return int(operator.index(value))
+    except TypeError:
+        raise ModelError(f"The payload {payload.name} gives {value!r}: it must give integers.") from None

@@ -1,0 +1,84 @@
+"""What the engine must know to sweep a lattice: its methods, the shape of its rows and the cost of a gap.
+
+A gap is the stretch between two live sites of a boundary. A bridge across it has a site on each line in
+between, so it costs the difference of two line numbers, and the costs of different gaps add up.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+Gap = Callable[
+    [int, int], tuple[int, int]
+]  # from a slot and the kink's: the line where a gap ends, and starts
+
+
+class Sweeping(NamedTuple):
+    """How a lattice is swept. docs/method.md argues each of the bounds that these facts enter.
+
+    Attributes:
+        methods: those that can serve the lattice. The first that serves a problem is used for a small count.
+        column_bound: the name of the kernel's bound for a strip in columns.
+        mirrors_strips: whether a reflection maps each strip onto itself, so that signatures can be folded.
+        pitch: the number of columns to a slot, in a row x + y.
+        climb: the most rows x + y that a bridge can gain at no cost.
+        cut_reflections: the symmetries that turn the rows of a flat object into the columns of a strip.
+        cut_stride: the number of sites with which the best cut height grows by two.
+        widest_row: from the sites and the cut height, the most slots that a row of a tall piece spans.
+        column_gap, row_gap: the ends of gaps in a column, and in a row x + y.
+    """
+
+    methods: tuple[str, ...]
+    column_bound: str
+    mirrors_strips: bool
+    pitch: int
+    climb: int
+    cut_reflections: tuple[str, ...]
+    cut_stride: int
+    widest_row: Callable[[int, int], int]
+    column_gap: Gap
+    row_gap: Gap
+
+
+def across_lines(lines: int) -> Gap:
+    """Gaps in a column whose slots have so many lines of constant y each.
+
+    A site touches the lines of its own slot and of the next, or at the kink of the one before.
+    """
+    return lambda slot, kink: (lines * (slot + 1) - (slot == kink), lines * (slot + 1))
+
+
+def _square_row_gap(slot: int, kink: int) -> tuple[int, int]:
+    """The lines are the columns x - y. A bridge to upper goes round the kink's site, which is decided."""
+    column = 2 * slot + (slot <= kink)
+    return column + (slot == kink + 1), column + 1
+
+
+def _slanted_row_gap(slot: int, kink: int) -> tuple[int, int]:
+    """A site touches the lines y of its own slot and of the one before, or at the kink of the next."""
+    return slot + 1, slot + 1 + (slot == kink)
+
+
+RIGHT_ANGLED = Sweeping(
+    methods=("diagonal", "cuts", "columns"),
+    column_bound="columns",
+    mirrors_strips=True,
+    pitch=2,
+    climb=62,
+    cut_reflections=("mirror",),
+    cut_stride=5,
+    widest_row=lambda sites, height: (sites + 1) // 2,  # a path along a row has a site in each column
+    column_gap=across_lines(1),
+    row_gap=_square_row_gap,
+)
+SLANTED = Sweeping(
+    methods=("cuts", "columns"),
+    column_bound="slanted",
+    mirrors_strips=False,
+    pitch=1,
+    climb=1,
+    cut_reflections=("mirror", "transpose"),
+    cut_stride=6,
+    widest_row=lambda sites, height: max(sites - height + 1, 1),  # and every other row needs a site too
+    column_gap=across_lines(1),
+    row_gap=_slanted_row_gap,
+)

@@ -1,0 +1,1 @@
+"""What a plugin declares: models and payloads, and the checks on their fields."""

@@ -1,0 +1,114 @@
+"""Slips in the fields of a model or a payload, found before a count and not after it.
+
+Constructors leave this to the moment of use, so that one faulty model does not take the rest of its
+plugin with it.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from numbers import Integral
+from typing import NoReturn
+
+from tmframe._errors import ModelError, blaming
+from tmframe._model.binding import bind_payload
+from tmframe._model.model import CONCATENATIONS, Bonds, Model, Sites
+from tmframe._model.payload import COUNT, Payload
+from tmframe._rules import tabulated
+from tmframe._series import Oeis
+
+
+def validate(model: Model, payloads: Iterable[Payload] = ()) -> None:
+    """Raise ModelError for a field that a count could not use."""
+    record = model.oeis.id if isinstance(model.oeis, Oeis) else model.oeis
+    if not isinstance(record, str | None):
+        _refuse(model, "oeis", 'its number as text, such as "A001168", or an Oeis')
+    for name in ("least_size", "size_step"):
+        if not isinstance(getattr(model, name), Integral):
+            _refuse(model, name, "a whole number")
+    _check_functions(model, "span", "count_bound")
+    if not isinstance(model.bounds, Mapping):
+        _refuse(model, "bounds", 'a function for each sweep, as in {"columns": function}')
+    _check_names(f"The rule of {model.name}", "variable", model.rule.variables)
+    for name in ("mirror", "transpose"):
+        _check_reflection(model, name)
+    if not (isinstance(model.definition, Sites | Bonds | None) or callable(model.definition)):
+        _refuse(model, "definition", "a function, Sites or Bonds")
+    if not isinstance(model.concatenation, list | tuple) or set(model.concatenation) - set(CONCATENATIONS):
+        _refuse(model, "concatenation", f"a list with some of {', '.join(CONCATENATIONS)}")
+    for name in ("span", "count_bound"):
+        with blaming(f"The {name} of {model.name}"):
+            value = (getattr(model, name) or int)(model.least_size)
+        if not isinstance(value, Integral):
+            raise ModelError(f"The {name} of {model.name} gives {value!r}: give whole numbers.")
+    if not tabulated(model.rule).accepted:
+        raise ModelError(f"The rule of {model.name} never reaches a state in its `accept`: correct that.")
+    for payload in payloads:
+        _validate_payload(bind_payload(payload, model))
+
+
+def validate_read_out(payload: Payload, sizes: Iterable[int]) -> None:
+    """A payload is read only when all is counted, so try that at every size now."""
+    if payload.read is None:
+        return
+    columns = list(_read_out(payload, payload.read, 1))
+    for n in sizes:
+        if list(_read_out(payload, payload.read, n)) != columns:
+            raise ModelError(
+                f"The read-out of {payload.name} has other columns at n = {n} than at 1: keep them the same."
+            )
+
+
+def _check_reflection(model: Model, name: str) -> None:
+    claim, states = getattr(model.symmetry, name), getattr(model.symmetry, f"{name}_states")
+    if not isinstance(claim, bool | Mapping):
+        raise ModelError(f"The {name} of {model.name} is {claim!r}: give True, False or a dict on tags.")
+    if not isinstance(states, Mapping | None):
+        raise ModelError(f"The {name}_states of {model.name} is {states!r}: give a dict on states.")
+    if states and claim is False:
+        raise ModelError(f"{model.name} has {name}_states without the {name} itself: add {name}=True.")
+    tags = {letter.tag for letter in model.rule.letters}
+    if isinstance(claim, Mapping) and not tags >= {*claim, *claim.values()}:
+        raise ModelError(f"The {name} of {model.name} maps tags that its rule never makes: leave them out.")
+
+
+def _validate_payload(payload: Payload) -> None:
+    for name, example in (("series", '{"H": 0}'), ("variables", '{"k": function}')):
+        if not isinstance(getattr(payload, name), Mapping):
+            _refuse(payload, name, f"a dict, such as {example}")
+    _check_names(f"The payload {payload.name}", "variable", payload.variables)
+    _check_functions(payload, "update", "read", "factor")
+    for name in ("translate", "mirror", "transpose"):
+        if not isinstance(claim := getattr(payload, name), bool) and not callable(claim):
+            _refuse(payload, name, "True, False or a function that gives its matrix")
+    validate_read_out(payload, ())
+
+
+def _read_out(payload: Payload, read: Callable[[int], object], n: int) -> Mapping[str, object]:
+    subject = f"The read-out of {payload.name} at n = {n}"
+    with blaming(subject):
+        columns = dict(read(n))  # type: ignore[call-overload]
+    _check_names(subject, "column", columns)
+    for column, terms in columns.items():
+        if not isinstance(terms, Mapping) or not all(hasattr(c, "__index__") for c in terms.values()):
+            raise ModelError(
+                f"{subject} gives {terms!r} for {column}: give a whole coefficient for each series, as in "
+                f"{{{column!r}: {{{next(iter(payload.series))!r}: 1}}}}."
+            )
+        for name in terms.keys() - {COUNT, *payload.series}:
+            raise ModelError(f"{subject} uses the series {name!r}: list it in the payload's `series`.")
+    return columns  # type: ignore[no-any-return]
+
+
+def _check_functions(owner: Model | Payload, *fields: str) -> None:
+    for name in fields:
+        if getattr(owner, name) is not None and not callable(getattr(owner, name)):
+            _refuse(owner, name, "a function")
+
+
+def _check_names(subject: str, kind: str, names: Iterable[object]) -> None:
+    for name in names:
+        if not isinstance(name, str) or not name:
+            raise ModelError(f"{subject} calls a {kind} {name!r}: name it with text.")
+
+
+def _refuse(owner: Model | Payload, field: str, wanted: str) -> NoReturn:
+    raise ModelError(f"The {field} of {owner.name} is {getattr(owner, field)!r}: give {wanted}.")

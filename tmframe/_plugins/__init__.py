@@ -1,0 +1,1 @@
+"""Finding and loading plugins, and starting a new one."""

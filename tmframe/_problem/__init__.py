@@ -1,0 +1,1 @@
+"""What is to be counted: a model, its payloads, a domain and a limit on the size."""

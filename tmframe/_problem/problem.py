@@ -1,0 +1,34 @@
+"""The one value that says what is counted."""
+
+from dataclasses import dataclass
+
+from tmframe._errors import InputError, check_whole
+from tmframe._model.model import Model
+from tmframe._model.payload import Payload
+from tmframe._problem.domains import MOST_SIZE, PLANE, Domain
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Everything that decides the digits of a result, and nothing else.
+
+    Attributes:
+        model: the objects, on their lattice.
+        limit: the largest size, or None for every size that a finite domain holds.
+        payloads: what is summed over the objects, or what they are counted by.
+        domain: where they lie.
+    """
+
+    model: Model
+    limit: int | None
+    payloads: tuple[Payload, ...] = ()
+    domain: Domain = PLANE
+
+    def __post_init__(self) -> None:
+        if self.limit is not None:
+            object.__setattr__(self, "limit", check_whole("n", self.limit, 1, MOST_SIZE))
+        elif self.domain.cells is None:
+            raise InputError("The count has no limit: give the largest size with -n.")
+        names = [payload.name for payload in self.payloads]
+        if len(set(names)) < len(names):
+            raise InputError(f"The payload {max(names, key=names.count)} is given twice: give it once.")

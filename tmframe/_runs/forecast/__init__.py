@@ -1,0 +1,1 @@
+"""Predicting the work and memory of a count from smaller counts."""

@@ -1,0 +1,115 @@
+"""Choosing the sweep and the cut height that a request leaves open: the cheapest that fit the memory."""
+
+import contextlib
+import math
+from typing import Any
+
+from tmframe._engine.plan import Plan
+from tmframe._errors import InputError
+from tmframe._runs import machine
+from tmframe._runs.forecast.needs import OVERHEAD
+from tmframe._runs.forecast.pilots import Pilots, Work
+from tmframe._runs.forecast.reach import refuse_hopeless
+from tmframe._runs.resources import Resources
+
+FEW_SITES = 14  # any sweep counts so far at once
+QUICK = 1_000_000  # state steps: a count of no more is done sooner than it is compared
+RIVAL = 100  # a sweep that seems so much dearer than the best is tried at no other height
+LAG = 8  # times fewer state steps, that the pilots of a close rival may have
+SHARE, EARLY_SHARE = 0.01, 0.15  # of the count's cost, that a pilot may take, and while none is telling
+TELLING = 400_000  # state steps of a pilot
+MOST_COST = 100_000_000  # of a pilot
+SPILLING = 10  # what does not fit is chosen only if all that fits is so much dearer
+
+
+def choose_method(plan: Plan, resources: Resources, to_run: bool = True) -> Plan:
+    """A stored run keeps the choice that it began with. A new one is refused if no choice could finish."""
+    asked, manifest = plan.technique, _manifest(resources)
+    if to_run and not manifest:
+        refuse_hopeless(plan, resources)
+    if asked.cut_height:
+        choices = []
+    elif manifest:
+        choices = [(asked.sweep or manifest["request"]["sweep"], manifest["request"].get("cut_height"))]
+    else:
+        choices = _ranked(plan, [asked.sweep] if asked.sweep else plan.choices(), resources)
+    plan = _first(plan, choices)
+    if manifest:
+        from tmframe._runs.storage.directory import as_begun
+
+        return as_begun(plan, manifest)
+    return plan
+
+
+def _first(plan: Plan, choices: list[tuple[str, int | None]]) -> Plan:
+    """The first choice that is within its sweep's limits. With none, `plan` is known to be."""
+    for name, height in choices:
+        if (name, height) == (plan.sweep, plan.method.height):
+            break
+        with contextlib.suppress(InputError):
+            return plan.varied(sweep=name, cut_height=height)
+    return plan
+
+
+def _manifest(resources: Resources) -> dict[str, Any] | None:
+    if (folder := resources.folder) is None:
+        return None
+    from tmframe._runs.storage.directory import read_manifest
+
+    with contextlib.suppress(InputError, OSError):  # opening the directory says what is wrong with it
+        if "request" in (manifest := read_manifest(folder) or {}):
+            return manifest
+    return None
+
+
+def _ranked(plan: Plan, names: list[str], resources: Resources) -> list[tuple[str, int | None]]:
+    if plan.sites <= FEW_SITES or (len(names) == 1 and plan.method.height is None):
+        return []
+    methods = {}
+    for name in names:
+        pilots = Pilots(plan, name, None, resources.say, resources.allocate)
+        while pilots.climb_within(0):
+            pass
+        if pilots.fitted:
+            if name == plan.sweep and pilots.forecast().steps.sum() < QUICK:
+                return []
+            methods[name] = pilots
+    while methods and _climb(list(methods.values())):
+        pass
+
+    best = min((pilots.forecast().cost for pilots in methods.values()), default=0)
+    room, costs = _room(resources), {}
+    for name, pilots in methods.items():
+        near = pilots.forecast().cost < RIVAL * best
+        for height in pilots.heights if near else [pilots.height]:
+            work = pilots.forecast(height=height)
+            costs[name, height] = work.cost * (1 if resident(work) <= room else SPILLING)
+    return sorted(costs, key=costs.__getitem__)
+
+
+def _climb(methods: list[Pilots]) -> bool:
+    """Run one more pilot, if any is worth it.
+
+    Small pilots mislead, so the sweep that seems cheapest goes on only when its rivals have kept up.
+    One that seems k times dearer may lag by a factor of k^2.
+    """
+    leader, *others = sorted(methods, key=lambda pilots: pilots.forecast().cost)
+    best, reached = leader.forecast().cost, leader.rungs[-1].work.steps.sum()
+    for pilots in others:
+        lag = max((pilots.forecast().cost / best) ** 2, LAG)
+        if lag * pilots.rungs[-1].work.steps.sum() < reached and pilots.climb_within(MOST_COST):
+            return True
+    return leader.climb_within(min(best * (EARLY_SHARE if reached < TELLING else SHARE), MOST_COST))
+
+
+def resident(work: Work) -> float:
+    """The bytes that a count adds to its process, with nothing spilled."""
+    return OVERHEAD * float(work.stored_bytes.max())
+
+
+def _room(resources: Resources) -> float:
+    if resources.client is not None:  # a cluster works from files
+        return math.inf
+    if resources.memory is not None:
+        return machine.parse_size(resources.memory) - machine.resident()
+    return machine.free_memory()[0]

@@ -1,0 +1,133 @@
+"""What a Dask worker is sent, and what it does with it."""
+
+import contextlib
+import hashlib
+import sys
+import sysconfig
+from functools import lru_cache
+from pathlib import Path
+
+import cloudpickle
+import distributed
+import numpy as np
+
+from tmframe._engine.encoding.segments import Segment
+from tmframe._engine.native.program import Program
+from tmframe._engine.native.worker import Result, Worker
+from tmframe._engine.plan import Plan
+from tmframe._errors import InputError, RunError
+from tmframe._model.code_hash import Unknowable, frozen_hash
+from tmframe._plugins.folders import PRIVATE
+from tmframe._runs import identity, machine
+from tmframe._runs.storage.segment_files import write_segment_file
+
+KEPT_SHARE = 0.5  # of a worker's memory limit, past which it keeps no buffers; Dask pauses it at 0.8
+_idle: list[tuple[bytes, Worker]] = []  # each with the order that it was made for
+
+
+def pack(plan: Plan, fingerprint: str, plugins: tuple[Path, ...]) -> bytes:
+    """The request, with the code of plugin files and of the helpers beside them, and its digests."""
+    folders = {plugin.resolve().parent for plugin in plugins}
+    with contextlib.ExitStack() as stack:
+        for name, module in list(sys.modules.items()):
+            file = Path(str(getattr(module, "__dict__", {}).get("__file__")))
+            beside = not folders.isdisjoint(file.parents) and not _is_library(file)
+            if beside or name.startswith(PRIVATE):
+                with contextlib.suppress(ValueError):
+                    cloudpickle.register_pickle_by_value(module)
+                    stack.callback(cloudpickle.unregister_pickle_by_value, module)
+        try:
+            problem = cloudpickle.dumps((plan.problem, plan.technique))
+        except Exception as error:
+            raise InputError(
+                f"{plan.model.name} cannot be sent to workers ({error}): install it on each."
+            ) from None
+    return bytes(
+        cloudpickle.dumps(
+            (_package_hash(), problem, plan.primes, (fingerprint, plan.span, _bound_hash(plan)))
+        )
+    )
+
+
+def _is_library(file: Path) -> bool:
+    """Whether a module is installed, wherever that may be, so that workers import their own copy."""
+    homes = Path(__file__).parents[2], Path(sysconfig.get_path("stdlib"))
+    return any(map(file.is_relative_to, homes)) or not {"site-packages", "dist-packages"}.isdisjoint(
+        file.parts
+    )
+
+
+def _package_hash() -> str:
+    digest = hashlib.sha256()
+    for path in sorted(Path(__file__).parents[2].rglob("*.py")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+def _bound_hash(plan: Plan) -> str | None:
+    """Small counts do not pin a bound down, so its code and constants are compared."""
+    with contextlib.suppress(Unknowable):
+        return frozen_hash(plan.model.bounds.get(plan.sweep))
+    return None
+
+
+@lru_cache(maxsize=2)
+def _program(order: bytes) -> Program:
+    """On a worker: the program that the order describes, provided that it means the same here."""
+    package, problem, primes, digests = cloudpickle.loads(order)
+    if package != _package_hash():
+        raise RunError("A worker has other tmframe code than this process: install the same version on all.")
+    try:
+        problem, technique = cloudpickle.loads(problem)
+        plan = Plan(problem, technique, primes)
+    except ImportError as error:
+        raise RunError(f"A worker lacks the plugin {error.name}: install it there.") from None
+    if (identity.fingerprint(plan), plan.span, _bound_hash(plan)) != digests:
+        raise RunError(
+            f"A worker has other code for {plan.model.name} or its payloads: install the same on all."
+        )
+    return Program(plan)
+
+
+def admit(order: bytes, folder: Path) -> None:
+    if not folder.is_dir():
+        raise RunError(
+            f"A worker cannot see {folder}: put the run directory on a file system that all share."
+        )
+    if cloudpickle.loads(order)[0] != _package_hash():
+        _program(order)
+
+
+def do(order: bytes, packed: bytes, path: Path) -> Result:
+    """One task. Its buffers serve the next, unless Dask could pause this process for holding them."""
+    try:
+        made_for, worker = _idle.pop()
+    except IndexError:
+        made_for = b""
+    if made_for != order:
+        admit(order, path.parent)
+        worker = Worker(_program(order), lends=True)
+    try:
+        result = _stored(worker.run(cloudpickle.loads(packed)), path)
+        _idle.append((order, worker))
+    finally:
+        del worker
+        limit = distributed.get_worker().memory_manager.memory_limit
+        if limit and machine.resident() > KEPT_SHARE * limit:
+            release()
+    return result
+
+
+def release() -> None:
+    """Free the buffers that no task is using."""
+    _idle.clear()
+    machine.return_free_memory()
+
+
+def _stored(result: Result, path: Path) -> Result:
+    segments = [segment for _, segment, _ in result.outputs if isinstance(segment, Segment)]
+    stored = write_segment_file(path, segments) if segments else []
+    result.outputs = [
+        (to, file, np.array(index)) for (to, _, index), file in zip(result.outputs, stored, strict=True)
+    ]
+    return result

@@ -1,0 +1,131 @@
+"""The runner on one machine: threads take turns at the schedule, each to commit a task and take the next.
+
+A thread that only handed tasks out would compete with them for the cores and for Python's lock.
+"""
+
+import contextlib
+import queue
+import threading
+from collections import deque
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+
+from tmframe._engine.native.program import Program
+from tmframe._engine.native.worker import Cancelled, Result, Task, Worker
+from tmframe._engine.states.schedule import Schedule
+from tmframe._engine.states.signature_sets import LARGEST_TASK
+from tmframe._runs.storage.store import Store
+
+SMALL_TASK = 1 << 13  # words; a count with no larger task is mostly Python, so it stays on one thread
+TAPER = 3  # halvings of a signature set's last task, so that the threads that share it finish together
+
+
+class Threads:
+    """The caller is one of them. The others start as there is work for them."""
+
+    def __init__(
+        self,
+        program: Program,
+        schedule: Schedule,
+        store: Store,
+        changing: Callable[[], AbstractContextManager[None]],
+    ) -> None:
+        """`changing` is entered around each change to the schedule."""
+        self._program, self._schedule, self._store = program, schedule, store
+        self._count, self._changing = store.threads, changing
+        self._turn = threading.Lock()  # guards the schedule, the store's choices and the next four
+        self._ready: deque[Task] = deque()
+        self._helpers: list[threading.Thread] = []
+        self._busy = 0
+        self._over = False
+        self._calls: queue.SimpleQueue[None] = queue.SimpleQueue()  # each wakes one idle thread
+        self._closed = threading.Event()
+        self._errors: list[BaseException] = []
+
+    def run(self, goes_on: Callable[[], bool], patience: float) -> None:
+        """Count until done, or until `goes_on` says no. Tasks under way are then abandoned.
+
+        It is asked in the caller's thread with the schedule at rest: after each of that thread's tasks,
+        and every `patience` seconds while it has none.
+        """
+        try:
+            self._work(goes_on, patience)
+        finally:
+            for helper in self._helpers:
+                helper.join()
+        if self._errors:
+            raise self._errors[0]
+
+    def _help(self) -> None:
+        def goes_on() -> bool:
+            self._store.keep_within_memory(self._schedule)
+            return True
+
+        try:
+            self._work(goes_on, None)
+        except BaseException as error:
+            self._errors.append(error)
+
+    def _work(self, goes_on: Callable[[], bool], patience: float | None) -> None:
+        """The first thread to leave, for any reason, ends the work of all."""
+        try:
+            worker = Worker(self._program, self._closed.is_set, allocate=self._store.allocate)
+            done: list[tuple[Task, Result]] = []
+            while True:
+                with self._turn:
+                    if self._over:
+                        return
+                    self._over = True  # so that nobody meets what a failure here leaves behind
+                    if done:
+                        self._commit(*done.pop())
+                    if not goes_on():
+                        return
+                    task = self._take()
+                    self._over = self._schedule.finished
+                    if self._over:
+                        return
+                if task:
+                    done.append((task, worker.run(task)))
+                    del task  # so that its signature set is freed with the commit
+                else:
+                    with contextlib.suppress(queue.Empty):
+                        self._calls.get(timeout=patience)
+        except Cancelled:
+            return
+        finally:
+            self._close()
+
+    def _commit(self, task: Task, result: Result) -> None:
+        self._busy -= 1
+        with self._changing():
+            self._schedule.commit(task, result)
+
+    def _take(self) -> Task | None:
+        """Whoever gets a task has one more thread look for another."""
+        sizes, light = self._store.sizes, bool(self._ready)
+        if not light:  # while the others have work, fewer tasks mean fewer segments and less Python
+            shared = self._busy < self._count - 1
+            sizes = sizes._replace(taper=TAPER) if shared else sizes._replace(least=LARGEST_TASK)
+        if not light or self._helpers:
+            with self._changing():
+                self._ready.extendleft(reversed(self._schedule.more_tasks(sizes, light)))
+        if not self._ready:
+            assert self._busy or self._schedule.finished
+            return None
+        task = self._ready.popleft()
+        self._busy += 1
+        if self._busy <= len(self._helpers):
+            if self._calls.empty():
+                self._calls.put(None)
+        elif self._busy < self._count and task.words > SMALL_TASK:
+            helper = threading.Thread(target=self._help, name="tmframe-worker", daemon=True)
+            helper.start()
+            self._helpers.append(helper)
+        return task
+
+    def _close(self) -> None:
+        self._closed.set()
+        with self._turn:
+            self._over = True
+        for _ in range(len(self._helpers) + 1):
+            self._calls.put(None)

@@ -1,0 +1,1 @@
+"""Keeping a count's state in files: spilled segments, checkpoints and run directories."""

@@ -1,0 +1,86 @@
+"""What decides a stored run's digits and is not in its fingerprint, which sees only small cases.
+
+That is the span, the model's own bound, the payloads' matrices at every site and size, and their formulas
+where the method uses those. Stored runs hold these marks, so what goes into them is part of their format.
+"""
+
+import contextlib
+import hashlib
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from itertools import product
+from typing import Any
+
+from tmframe._engine.plan import Plan
+from tmframe._engine.table.observables import moves_in
+from tmframe._model.code_hash import Unknowable, frozen_hash, source_hash
+from tmframe._model.payload import COUNT, Payload
+
+
+def digests_of(plan: Plan) -> dict[str, Any]:
+    digest = hashlib.sha256()
+    for payload in plan.observables.payloads:
+        for matrix in _matrices(payload, plan) if payload.series else ():
+            digest.update(repr(matrix).encode())
+    found = {"span": int(plan.span), "bound": _bound(plan), "matrices": digest.hexdigest()[:16]}
+    if formulas := plan.method.formulas():
+        found["formulas"] = hashlib.sha256(repr(formulas).encode()).hexdigest()[:16]
+    return found
+
+
+def difference(stored: Mapping[str, Any], now: Mapping[str, Any]) -> str | None:
+    """The part that has changed, if any."""
+    if stored["span"] != now["span"]:
+        return "span"
+    if stored["matrices"] != now["matrices"]:
+        return "payloads' matrices"
+    if stored.get("formulas") != now.get("formulas"):
+        return "payloads' formulas"
+    old, new = stored["bound"], now["bound"]
+    if old is None or new is None:
+        return None if old is new else "own bound"
+    by = "code" if old["python"] == new["python"] else "source"
+    if None in (old[by], new[by]):
+        return "own bound, for all that can be told without its source and that of all it calls"
+    return None if old[by] == new[by] else "own bound"
+
+
+def _bound(plan: Plan) -> dict[str, str | None] | None:
+    """No sample of boundaries pins a bound down, so it is known by its code."""
+    if not plan.technique.prune or (bound := plan.model.bounds.get(plan.sweep)) is None:
+        return None
+    found: dict[str, str | None] = {"python": sys.implementation.cache_tag, "code": None, "source": None}
+    with contextlib.suppress(Unknowable):
+        found |= {"code": frozen_hash(bound), "source": source_hash(bound)}
+    return found
+
+
+def _matrices(payload: Payload, plan: Plan) -> Iterator[object]:
+    """Over a rectangle that holds the sweep's sites, and the shifts and sizes at its rows' ends."""
+    width, length = plan.domain.sides
+    across = (min(max(width, length), plan.span) if width and length else width or plan.span) + 1
+    heights = range(-1, across) if plan.sweep == "columns" else range(-across // 2, across // 2 + 1)
+    places = {name: place for place, name in enumerate([COUNT, *payload.series])}
+    lattice = plan.model.lattice
+    for x, y, context in product(range(-1, plan.span + 2), heights, plan.observables.contexts):
+        for move in moves_in(context, lattice.sites(x, y)):
+            yield _entries(payload.update, places, move)
+    for n in range(plan.limit + 1):
+        yield _entries(payload.mirror, places, n), _entries(payload.transpose, places, n)
+        for y in (lattice.scale * height for height in heights):
+            yield _entries(payload.translate, places, 0 if plan.sweep == "columns" else -y, y, n)
+
+
+def _entries(function: Callable[..., Any] | bool | None, places: Mapping[str, int], *given: object) -> object:
+    """A matrix less the identity, whatever its wording."""
+    if not callable(function):
+        return []
+    try:
+        return sorted(
+            (places[row], places[column], int(value))
+            for row, terms in function(*given).items()
+            for column, value in {**terms, row: terms.get(row, 0) - 1}.items()
+            if value
+        )
+    except Exception:  # the sweep may never come here, and reports it if it does
+        return None

@@ -1,0 +1,97 @@
+"""The state of a count as JSON, with its segments in segment files, and back."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tmframe._engine.encoding.places import Phase, Place
+from tmframe._engine.plan import Plan
+from tmframe._engine.states.schedule import Schedule
+from tmframe._engine.states.signature_sets import SignatureSet
+from tmframe._runs.storage.segment_files import FileSegment, SegmentFile
+from tmframe._runs.storage.store import Store
+
+_COUNTERS = ("opened", "steps", "stored", "peak")
+_SEGMENT_FIELDS = ("offset", "bits", "records", "words", "seed")
+
+
+def encoding(plan: Plan) -> dict[str, Any]:
+    """How the signatures and terms in the segment files are to be read."""
+    first, *others = (sweep.keys.encoding() for sweep in plan.sweeps)
+    return {"sweeps": [first, *others]} if others else first
+
+
+def variables_in(stored: Mapping[str, Any]) -> list[str]:
+    """The names that the further variables have in a stored encoding."""
+    return [name for name, _ in stored.get("sweeps", [stored])[0]["variables"]]
+
+
+def reads_alike(plan: Plan, stored: Mapping[str, Any]) -> bool:
+    """Whether a plan has this encoding, apart from the names of its variables, which change no digit."""
+
+    def nameless(whole: Mapping[str, Any]) -> list[dict[str, Any]]:
+        sweeps = whole.get("sweeps", [whole])
+        return [sweep | {"variables": [bits for _, bits in sweep["variables"]]} for sweep in sweeps]
+
+    return nameless(encoding(plan)) == nameless(stored)
+
+
+def take(
+    schedule: Schedule, store: Store, folder: Path | None = None
+) -> tuple[dict[str, Any], list[FileSegment]]:
+    stored = store.on_disk(
+        (segment for signatures in schedule.sets.values() for segment in signatures.segments), folder
+    )
+    entries = (
+        {"parcel": p.segment_file.path.name} | {name: getattr(p, name) for name in _SEGMENT_FIELDS}
+        for p in stored
+    )
+    state = {name: getattr(schedule, name) for name in (*_COUNTERS, "effort", "finished")}
+    state["totals"] = [
+        {"variables": variables, "lo": lo, "residues": residues.tolist()}
+        for variables, (lo, residues) in schedule.totals.sums.items()
+    ]
+    state["shelves"] = [
+        place._asdict()
+        | {
+            "phase": place.phase.name.lower(),
+            "stop": signatures.stop,
+            "merged": signatures.merged,
+            "done": signatures.done,
+        }
+        | {"pieces": [next(entries) for _ in signatures.segments]}
+        for place, signatures in schedule.sets.items()
+    ]
+    return state, stored
+
+
+def segment_file_names(state: Mapping[str, Any]) -> set[str]:
+    return {segment["parcel"] for signatures in state["shelves"] for segment in signatures["pieces"]}
+
+
+def restore(
+    plan: Plan, state: Mapping[str, Any], segment_files: Mapping[str, SegmentFile], room: float
+) -> Schedule:
+    """Check every segment, and load up to `room` bytes of them. Raises Damaged."""
+    schedule = Schedule(plan)
+    for name in _COUNTERS:
+        setattr(schedule, name, state[name])
+    schedule.effort = state.get("effort", schedule.steps)
+    for total in state["totals"]:
+        schedule.totals.sums[tuple(total["variables"])] = total["lo"], np.array(total["residues"], np.int64)
+    for entry in state["shelves"]:
+        place = Place(
+            entry["row"], entry["width"], entry["start"], Phase[entry["phase"].upper()], entry["first"]
+        )
+        signatures = schedule.sets[place] = SignatureSet(entry["stop"], entry["merged"], entry["done"])
+        for fields in entry["pieces"]:
+            stored = FileSegment(segment_files[fields["parcel"]], *(fields[name] for name in _SEGMENT_FIELDS))
+            room -= 8 * stored.length
+            if room > 0:
+                segment = stored.load()
+                signatures.add(segment, segment.index)
+            else:
+                signatures.add(stored, stored.verify())
+    return schedule

@@ -1,0 +1,224 @@
+"""Where segments are kept: in memory while it lasts, and in the segment files of a folder beyond that."""
+
+import contextlib
+import math
+import os
+import shutil
+import time
+import weakref
+from collections.abc import Iterable
+from functools import cached_property
+from pathlib import Path
+from typing import cast
+
+from tmframe._engine.encoding.arrays import fresh
+from tmframe._engine.encoding.segments import Segment, StoredSegment
+from tmframe._engine.states.schedule import Schedule
+from tmframe._engine.states.signature_sets import TaskSizes
+from tmframe._errors import InputError, RunError
+from tmframe._runs import machine
+from tmframe._runs.storage.cap import Cap
+from tmframe._runs.storage.segment_files import FileSegment, SegmentFile, new_name, write_segment_file
+from tmframe._runs.storage.spill import spill_folder
+
+SEGMENT_FILE_BYTES = 1 << 28
+LONG_PART = 6  # steps, to which parts are first cut when memory is short
+LEAST_TASK = 1 << 15  # words, below which smaller tasks save no memory
+SMALL = 1 << 17  # bytes of a segment that is spilled last, since every task that reads it pays a file's price
+LEAST_ROOM = 24 << 20  # bytes that a cap must leave, for each thread
+LITTLE = 1 << 24  # bytes of segments, up to which the system is asked nothing
+ROOMY = 0.2  # signature sets are compressed once they fill this share of their room, or any is in files
+SLACK = 0.14  # the share by which the heap may outgrow the segments in it
+UNTRIMMED = (
+    1 << 30,
+    1 / 16,
+)  # the bytes of segments, and their share of memory, up to which it may grow freely
+ASK_EVERY = 0.1, 1.0  # seconds between asking the system what it has left: the fewest and the most
+FILLING = 4 << 30  # more bytes than a thread can fill in a second
+LOOK_EVERY = 0.02  # seconds between looks at the memory in use
+
+
+class OutOfMemory(RunError):
+    pass
+
+
+class Store:
+    """It keeps a count's segments, and decides how much of the memory they and the tasks may take.
+
+    Attributes:
+        cap: the resident size to stay under, if any.
+        peak: the most bytes that the signature sets have had, wherever they were.
+    """
+
+    def __init__(self, folder: Path | None, cap: int | None, threads: int) -> None:
+        self._folder = folder
+        self._exit = contextlib.ExitStack()
+        self._removals: dict[Path, weakref.finalize[..., SegmentFile]] = {}
+        self._looked = self._next_ask = 0.0
+        self.threads, self.peak = threads, 0
+        self.cap = None if cap is None else Cap(cap)
+        self.allocate = self.cap.allocate if self.cap else fresh
+        self._short_at = -1  # the state steps at the last shortage
+        self.sizes = TaskSizes(share=8 * threads, many=max(128, 4 * threads))
+        self._budget = math.inf  # bytes that the signature sets may have in memory
+        self._most_held = self._trim_above = 0
+        if cap is not None:
+            machine.return_free_memory()
+            room = cap - machine.resident()
+            if room < LEAST_ROOM * (threads + 1):
+                least = machine.size_in_words(cap - room + LEAST_ROOM * (threads + 1) + (1 << 20))
+                raise InputError(f"--memory is too small for {threads} threads: give at least {least}.")
+            # Larger tasks read from disk more cheaply, but each takes about eight times its size.
+            words = min(room // (8 * 24 * threads), 1 << 23)
+            self.sizes = TaskSizes(min(self.sizes.least, words), words, 4 * threads, block=2 * words)
+            self._budget = room - 8 * 12 * words * threads  # at least half
+            if folder is None:
+                self._folder = self._exit.enter_context(spill_folder())  # now, and not hours into the count
+
+    @property
+    def folder(self) -> Path:
+        assert self._folder is not None, "only a count with a cap or a run directory has one"
+        return self._folder
+
+    def adopt(self, segment_file: SegmentFile) -> SegmentFile:
+        """Remove the file as soon as nothing refers to it."""
+        self._removals[segment_file.path] = weakref.finalize(segment_file, self._remove, segment_file.path)
+        self._removals[segment_file.path].atexit = False
+        return segment_file
+
+    def on_disk(
+        self, segments: Iterable[Segment | StoredSegment], folder: Path | None = None
+    ) -> list[FileSegment]:
+        """Put segments into files. Those in memory stay there too, and are written at most once."""
+        segments = list(segments)
+        batch: list[Segment] = []
+        size = 0
+        for segment in segments:
+            if isinstance(segment, Segment) and segment.copy is None:
+                batch.append(segment)
+                size += segment.array.nbytes
+            if batch and (size > SEGMENT_FILE_BYTES or segment is segments[-1]):
+                path = (folder or self.folder) / new_name()
+                for original, copy in zip(batch, write_segment_file(path, batch), strict=True):
+                    original.copy = copy
+                self.adopt(copy.segment_file)
+                batch, size = [], 0
+        stored = cast(
+            list[FileSegment], [each.copy if isinstance(each, Segment) else each for each in segments]
+        )
+        for segment_file in {segment.segment_file for segment in stored}:
+            if folder and segment_file.path.parent != folder:
+                self._bring(segment_file, folder / segment_file.path.name)
+        return stored
+
+    def _bring(self, segment_file: SegmentFile, path: Path) -> None:
+        """Put a spilled file into a checkpoint. It keeps its old name too, which a task may be reading."""
+        try:
+            os.link(segment_file.path, path)
+        except OSError:  # another disk
+            shutil.copyfile(segment_file.path, path)
+        segment_file.path = path
+        self.adopt(segment_file)
+
+    def keep_within_memory(self, schedule: Schedule) -> None:
+        """Compress where room is short, and spill what is over the cap.
+
+        Raises OutOfMemory before the system would step in.
+        """
+        now = time.monotonic()
+        if now - self._looked < LOOK_EVERY:
+            return
+        self._looked = now
+        stored, held = 8 * schedule.words, sum(signatures.held for signatures in schedule.sets.values())
+        self.peak = max(self.peak, stored)
+        schedule.compresses = stored > min(held, ROOMY * self._budget)
+        if self.cap is not None:
+            self._adjust_budget(self.cap, held)
+            self._spill(schedule, held - self._budget)
+        if held > LITTLE and held > self._untrimmed:
+            self._limit_slack(held)
+        if held > LITTLE and now > self._next_ask:
+            free, total = machine.free_memory()
+            self._next_ask = now + min(max(free / (FILLING * self.threads), ASK_EVERY[0]), ASK_EVERY[1])
+            if self.cap is None:
+                self._budget = held + free
+            if free < min((256 + 32 * self.threads) << 20, total // 6):
+                raise OutOfMemory(out_of_memory(machine.resident()))
+
+    def make_room(self, schedule: Schedule, need: float) -> None:
+        """The tasks under way wanted a cap of `need`: spill more, or make them smaller, fewer or shorter.
+
+        Raises OutOfMemory when nothing is left to give up.
+        """
+        assert self.cap
+        schedule.abandon()
+        held, sizes = sum(signatures.held for signatures in schedule.sets.values()), self.sizes
+        if self._budget > 0:
+            self._budget = max(min(self._budget, held) - (need - self.cap.size) - self.cap.size / 16, 0)
+        elif sizes.most > LEAST_TASK:
+            halves = {name: getattr(sizes, name) // 2 for name in ("least", "most", "block")}
+            self.sizes = sizes._replace(many=2 * sizes.many, **halves)
+        elif self.threads > 1:
+            self.threads //= 2
+        elif sizes.longest > 1:
+            self.sizes = sizes._replace(longest=min(sizes.longest // 2, LONG_PART))
+        elif held < need - self.cap.size or schedule.steps == self._short_at:
+            raise OutOfMemory(
+                f"This count has outgrown its --memory: one block of signatures now needs a cap of at least "
+                f"{machine.size_in_words(need)}, and later ones may need more, so give it twice that."
+            )
+        else:
+            self._short_at = schedule.steps
+        self._spill(schedule, held - self._budget)
+
+    def close(self) -> None:
+        for removal in list(self._removals.values()):
+            removal.detach()
+        self._exit.close()
+
+    def _remove(self, path: Path) -> None:
+        self._removals.pop(path, None)
+        with contextlib.suppress(OSError):
+            path.unlink()
+
+    @cached_property
+    def _untrimmed(self) -> float:
+        return min(UNTRIMMED[0], UNTRIMMED[1] * machine.free_memory()[1])
+
+    def _limit_slack(self, held: int) -> None:
+        """Segments of many sizes leave holes in the heap. Return those whenever they would raise the peak.
+
+        That saves a fifth of the memory, but triples the page faults.
+        """
+        self._most_held = max(self._most_held, held)
+        if machine.resident() > self._trim_above + self._most_held * (1 + SLACK):
+            machine.return_free_memory()
+            self._trim_above = max(machine.resident() - held, self._trim_above) + (2 << 20)
+
+    def _adjust_budget(self, cap: Cap, held: int) -> None:
+        """Leave room for what the workers and the allocator hold besides, and for the tasks under way."""
+        ceiling = cap.ceiling - 4 * 8 * self.sizes.most * self.threads
+        if machine.resident() > ceiling:
+            machine.return_free_memory()
+            self._budget = min(self._budget, max(0.95 * ceiling - (machine.resident() - held), 0))
+
+    def _spill(self, schedule: Schedule, excess: float) -> None:
+        for least in (SMALL, 0):
+            for signatures in schedule.waiting() if excess > 0 else ():
+                chosen = []
+                for number, segment in enumerate(signatures.segments):
+                    if excess > 0 and isinstance(segment, Segment) and segment.array.nbytes >= least:
+                        chosen.append(number)
+                        excess -= segment.array.nbytes
+                        signatures.held -= segment.array.nbytes
+                for number, stored in zip(
+                    chosen, self.on_disk(signatures.segments[i] for i in chosen), strict=True
+                ):
+                    signatures.segments[number] = stored
+
+
+def out_of_memory(resident: int) -> str:
+    return (
+        f"Memory is running out, with {machine.size_in_words(resident)} in use: "
+        "give --memory a smaller size, so that the rest goes to disk."
+    )
