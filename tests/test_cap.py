@@ -44,7 +44,7 @@ def test_an_array_that_would_pass_the_cap_is_refused():
 def test_a_shortage_is_met_with_smaller_fewer_and_shorter_tasks(monkeypatch, options):
     stores = short_of_memory(monkeypatch, lambda keeper, tasks: keeper.sizes.longest > 1 and tasks % 9 == 0)
     assert last_column(count("trees", 16, memory="64G", threads=2, **options)) == published("trees", 16)
-    assert (stores[0].threads, stores[0].sizes.most) == (1, store.LEAST_TASK)
+    assert (stores[0].threads, stores[0].sizes.longest) == (1, 1)
 
 
 def test_a_block_that_cannot_fit_stops_the_count_at_a_checkpoint(monkeypatch, capsys):

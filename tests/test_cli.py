@@ -118,7 +118,7 @@ def test_numba_is_not_imported_once_the_kernel_is_compiled(arguments):
 
 def test_estimate_prints_time_memory_and_disk():
     report = tmframe_command("estimate", "trees", "-n", 20).stdout
-    assert re.match(r"sweep: +\w+.*\ntime: +[\d.]+ s on .*\nmemory: +\d+ MB .*\ndisk: ", report)
+    assert re.match(r"sweep: +\w+.*\ntime: +\d+ seconds? on .*\nmemory: +[\d.]+ MiB .*\ndisk: ", report)
 
 
 def test_a_count_without_a_cache_says_so_and_gives_the_same_digits(tmp_path, monkeypatch, capsys):

@@ -32,7 +32,7 @@ class Threads:
     ) -> None:
         """`changing` is entered around each change to the schedule."""
         self._program, self._schedule, self._store = program, schedule, store
-        self._count, self._changing = store.threads, changing
+        self._changing = changing
         self._turn = threading.Lock()  # guards the schedule, the store's choices and the next four
         self._ready: deque[Task] = deque()
         self._helpers: list[threading.Thread] = []
@@ -104,7 +104,7 @@ class Threads:
         """Whoever gets a task has one more thread look for another."""
         sizes, light = self._store.sizes, bool(self._ready)
         if not light:  # while the others have work, fewer tasks mean fewer segments and less Python
-            shared = self._busy < self._count - 1
+            shared = self._busy < self._store.threads - 1
             sizes = sizes._replace(taper=TAPER) if shared else sizes._replace(least=LARGEST_TASK)
         if not light or self._helpers:
             with self._changing():
@@ -117,7 +117,7 @@ class Threads:
         if self._busy <= len(self._helpers):
             if self._calls.empty():
                 self._calls.put(None)
-        elif self._busy < self._count and task.words > SMALL_TASK:
+        elif self._busy < self._store.threads and task.words > SMALL_TASK:
             helper = threading.Thread(target=self._help, name="tmframe-worker", daemon=True)
             helper.start()
             self._helpers.append(helper)

@@ -22,6 +22,7 @@ from tmframe._runs.storage.segment_files import FileSegment, SegmentFile, new_na
 from tmframe._runs.storage.spill import spill_folder
 
 SEGMENT_FILE_BYTES = 1 << 28
+RELAX_AFTER = 10.0  # seconds with no shortage, after which the last economy is undone, since all are slow
 LONG_PART = 6  # steps, to which parts are first cut when memory is short
 LEAST_TASK = 1 << 15  # words, below which smaller tasks save no memory
 SMALL = 1 << 17  # bytes of a segment that is spilled last, since every task that reads it pays a file's price
@@ -58,6 +59,8 @@ class Store:
         self.threads, self.peak = threads, 0
         self.cap = None if cap is None else Cap(cap)
         self.allocate = self.cap.allocate if self.cap else fresh
+        self._roomier: list[tuple[TaskSizes, int]] = []  # the sizes and threads that shortages gave up
+        self._relax_at = 0.0
         self._short_at = -1  # the state steps at the last shortage
         self.sizes = TaskSizes(share=8 * threads, many=max(128, 4 * threads))
         self._budget = math.inf  # bytes that the signature sets may have in memory
@@ -132,6 +135,8 @@ class Store:
         stored, held = 8 * schedule.words, sum(signatures.held for signatures in schedule.sets.values())
         self.peak = max(self.peak, stored)
         schedule.compresses = stored > min(held, ROOMY * self._budget)
+        if self._roomier and now > self._relax_at and schedule.steps > self._short_at:
+            (self.sizes, self.threads), self._relax_at = self._roomier.pop(), now + RELAX_AFTER
         if self.cap is not None:
             self._adjust_budget(self.cap, held)
             self._spill(schedule, held - self._budget)
@@ -152,23 +157,28 @@ class Store:
         """
         assert self.cap
         schedule.abandon()
+<<<<<<< HEAD:tmframe/_runs/storage/store.py
         held, sizes = sum(signatures.held for signatures in schedule.sets.values()), self.sizes
+=======
+        self._relax_at = time.monotonic() + RELAX_AFTER
+        held, sizes = sum(shelf.held for shelf in schedule.shelves.values()), self.sizes
+>>>>>>> 840b546 (Undo the economies of a capped count once the shortage has passed):tmframe/_runs/store.py
         if self._budget > 0:
             self._budget = max(min(self._budget, held) - (need - self.cap.size) - self.cap.size / 16, 0)
-        elif sizes.most > LEAST_TASK:
-            halves = {name: getattr(sizes, name) // 2 for name in ("least", "most", "block")}
-            self.sizes = sizes._replace(many=2 * sizes.many, **halves)
-        elif self.threads > 1:
+        elif self.threads > 1 and (len(self._roomier) % 2 or sizes.longest == 1):
+            self._roomier.append((sizes, self.threads))
             self.threads //= 2
-        elif sizes.longest > 1:
-            self.sizes = sizes._replace(longest=min(sizes.longest // 2, LONG_PART))
+        elif sizes.longest > 1 or sizes.most > LEAST_TASK:
+            self._roomier.append((sizes, self.threads))
+            halves = {name: max(getattr(sizes, name) // 2, LEAST_TASK) for name in ("least", "most", "block")}
+            longest = min(max(sizes.longest // 2, 1), LONG_PART)
+            self.sizes = sizes._replace(many=2 * sizes.many, longest=longest, **halves)
         elif held < need - self.cap.size or schedule.steps == self._short_at:
             raise OutOfMemory(
                 f"This count has outgrown its --memory: one block of signatures now needs a cap of at least "
                 f"{machine.size_in_words(need)}, and later ones may need more, so give it twice that."
             )
-        else:
-            self._short_at = schedule.steps
+        self._short_at = schedule.steps
         self._spill(schedule, held - self._budget)
 
     def close(self) -> None:
