@@ -157,12 +157,8 @@ class Store:
         """
         assert self.cap
         schedule.abandon()
-<<<<<<< HEAD:tmframe/_runs/storage/store.py
-        held, sizes = sum(signatures.held for signatures in schedule.sets.values()), self.sizes
-=======
         self._relax_at = time.monotonic() + RELAX_AFTER
-        held, sizes = sum(shelf.held for shelf in schedule.shelves.values()), self.sizes
->>>>>>> 840b546 (Undo the economies of a capped count once the shortage has passed):tmframe/_runs/store.py
+        held, sizes = sum(signatures.held for signatures in schedule.sets.values()), self.sizes
         if self._budget > 0:
             self._budget = max(min(self._budget, held) - (need - self.cap.size) - self.cap.size / 16, 0)
         elif self.threads > 1 and (len(self._roomier) % 2 or sizes.longest == 1):
