@@ -12,7 +12,7 @@ from tmframe._engine.plan import Plan
 from tmframe._engine.states.small import run_small
 from tmframe._model.origin import Origin, with_origin
 from tmframe._plugins.registry import resolve
-from tmframe._problem.domains import PLANE, domain_of
+from tmframe._problem.asking import domain_of
 from tmframe._problem.problem import Problem
 from tmframe._problem.technique import Technique
 from tmframe.cli import app
@@ -67,7 +67,7 @@ def refusal(*arguments):
 
 def plan_of(model, n, payloads=(), **options):
     model, payloads = resolve(model, payloads, None, (), options.pop("lattice", None))
-    domain = domain_of(**{name: options.pop(name, None) for name in PLANE.stored()})
+    domain = domain_of(model, *(options.pop(name, None) for name in ("by", "box", "width", "regions")))
     return Plan(Problem(model, n, tuple(payloads), domain), Technique(**options))
 
 

@@ -53,13 +53,16 @@ def test_the_checks_import_no_counting_code():
 
 @pytest.mark.parametrize(
     ("name", "n", "parameters"),
-    [(name, {"polygons": 6, "animals": 5}.get(name, 4), {}) for name in SHIPPED.models]
+    [
+        (name, {"polygons": 6, "animals": 5}.get(name, 4), {})
+        for name, each in SHIPPED.models.items()
+        if each.rule.connected
+    ]
     + [("trees", 4, {"max_degree": most}) for most in (1, 2)],
 )
 def test_every_shipped_model_passes_with_every_payload(name, n, parameters, monkeypatch):
     monkeypatch.setattr(_larger, "_SAMPLE", 20)
-    # Both perimeters call their variable t, and only walks have ends.
-    unfit = {"site-perimeter": {"bond-perimeter", "end-to-end"}, "walks": set()}.get(name, {"end-to-end"})
+    unfit = set() if name in ("walks", "paths") else {"end-to-end"}  # which alone have ends
     engine = scaled(name in ("animals", "polygons", "site-perimeter"), True)
     payloads = [p for p in SHIPPED.payloads if p not in unfit]
     report = check(name, n, payloads=payloads, parameters=parameters, engine=engine)
@@ -176,7 +179,7 @@ def test_a_bound_sees_arrays_with_the_arithmetic_of_compiled_code():
     ("changes", "cause", "words"),
     [
         ({"span": lambda n: min(n, 3)}, "span", "span(4) is 3"),
-        ({"span": lambda n: n / 1}, "span", "whole number"),
+        ({"span": lambda n: n / 1}, "model", "whole number"),
         (
             {"count_bound": lambda n: 2**n},
             "count_bound",

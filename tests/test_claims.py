@@ -82,7 +82,9 @@ def test_true_claims_pass_the_watch_and_are_named(name, sweep, watched):
 @pytest.mark.parametrize("lattice", ["square", "triangular", "honeycomb"])
 def test_the_table_proves_the_symmetries_of_every_shipped_model(lattice):
     registry = load_registry()
-    for model in (model for model in registry.models.values() if lattice in model.lattices):
+    for model in (
+        model for model in registry.models.values() if lattice in model.lattices and model.rule.connected
+    ):
         used = ["transpose"] if lattice == "honeycomb" else claimed(model.symmetry)
         assert proved(model.on(lattice), registry.payload("contacts")) == used, model.name
 

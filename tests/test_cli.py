@@ -167,7 +167,7 @@ def test_editing_a_helper_of_a_bound_takes_effect(tmp_path):
         "def tmframe_models():\n"
         "    return [tmframe.Model('mine', tmframe_animals.ANIMALS, bounds={'diagonal': bound})]\n"
     )
-    for extra, said in [(0, "\n4 19\n"), (1, "false claim, its diagonal bound")]:
+    for extra, said in [(0, "\n4 19\n"), (1, "diagonal bound")]:
         (tmp_path / "helper.py").write_text(f"def extra():\n    return {extra}\n")
         os.utime(tmp_path / "helper.py", (0, 0))  # which Python's own bytecode would not notice
         arguments = ["count", "mine", "-n", 4, "--plugin", tmp_path / "mine.py"]

@@ -136,7 +136,7 @@ def test_a_false_formula_is_named_before_the_count(translate):
     def formula(total, x, y):
         return {"gyration": spread(total, x)}
 
-    with pytest.raises(ModelError, match="false claim, its formula"):
+    with pytest.raises(ModelError, match="has a formula that gives"):
         count("animals", 20, payloads=[replace(GYRATION, formula=formula, translate=translate)], cut_height=8)
 
 
@@ -144,7 +144,7 @@ def test_a_false_mirror_is_named_before_the_count():
     def outcomes(kink):
         return [EMPTY] + [OCCUPIED] * (kink.lower.live or kink.upper.live)
 
-    with pytest.raises(ModelError, match="false claim, its mirror symmetry"):
+    with pytest.raises(InputError, match="does not prove its mirror symmetry"):
         count(Model("directed", Rule(outcomes, start=[OCCUPIED]), symmetry=SQUARE), 20, cut_height=8)
 
 

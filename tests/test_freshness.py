@@ -9,6 +9,7 @@ from types import ModuleType
 import numba
 import numpy as np
 import pytest
+from counting import trusted
 from tmframe_animals import ANIMALS
 
 from tmframe import SQUARE, InputError, Model, ModelError, Payload, count
@@ -50,7 +51,7 @@ def lay_out(folder, name, imports, word):
 
 def words(*files):
     registry = load_registry(files)
-    assert registry.problems == []
+    assert registry.faults == []
     return [registry.model(file.stem).description for file in files]
 
 
@@ -130,7 +131,7 @@ def test_a_bound_is_compiled_again_when_a_constant_changes_and_only_then():
     source = "@numba.njit\ndef cost(): return TABLE[1]\nsettings.cost = cost\n"
     bound = bound_from(source + "def bound(b): return sum([settings.cost() + COST for role in b.roles])", 1)
     model = Model("mine", ANIMALS, symmetry=SQUARE, bounds={"columns": bound}, sweep="columns")
-    with pytest.raises(ModelError, match="its columns bound"):
+    with pytest.raises(ModelError, match="columns bound"):
         count(model, 5)
     bound.__globals__["COST"] = bound.__globals__["TABLE"][1] = 0
     assert count(model, 5)[5] == 63
@@ -141,7 +142,7 @@ def test_a_bound_is_compiled_again_when_a_constant_changes_and_only_then():
 
 def test_a_stored_run_belongs_to_its_span(tmp_path):
     short, right = (Model("mine", ANIMALS, span=lambda n, most=most: min(n, most)) for most in (12, 99))
-    count(short, 14, width=2, run_dir=tmp_path)
+    count(trusted(short), 14, width=2, run_dir=tmp_path)
     with pytest.raises(InputError, match="changed its span"):
         count(right, 14, width=2, run_dir=tmp_path)
 

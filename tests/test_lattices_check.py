@@ -75,7 +75,10 @@ def test_every_move_among_three_neighbours_agrees_with_union_find():
     ("name", "parameters", "lattice"),
     [
         (name, parameters, lattice)
-        for name, parameters in [*((name, {}) for name in SHIPPED.models), ("trees", {"max_degree": 2})]
+        for name, parameters in [
+            *((name, {}) for name, each in SHIPPED.models.items() if each.rule.connected),
+            ("trees", {"max_degree": 2}),
+        ]
         for lattice in OTHERS
         if lattice in SHIPPED.model(name).lattices
     ],

@@ -84,7 +84,12 @@ def test_random_rules_agree_with_the_plain_transfer_matrix(lattice, seed):
 
 @pytest.mark.parametrize(
     ("name", "lattice"),
-    [(name, each) for name, model in SHIPPED.models.items() for each in OTHERS if each in model.lattices],
+    [
+        (name, each)
+        for name, model in SHIPPED.models.items()
+        for each in OTHERS
+        if each in model.lattices and model.rule.connected
+    ],
 )
 def test_the_symmetries_can_be_done_without(name, lattice):
     model, n = SHIPPED.model(name).on(lattice), 12 if name == "polygons" else scaled(5, 7)

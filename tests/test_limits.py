@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from counting import trusted
 
 from tmframe import Model, ModelError, Outcome, Payload, Rule, Symmetry, count
 from tmframe._plugins.registry import load_registry
@@ -66,5 +67,5 @@ def test_a_bound_never_gets_a_kink_outside_its_roles(sweep):
 
 
 def test_a_faulty_tag_map_names_the_letter():
-    with pytest.raises(ModelError, match="turns the letter 0a into 0b, which never arises"):
-        count(replace(MODELS["site-perimeter"], symmetry=Symmetry(transpose={1: 2})), 5)
+    with pytest.raises(ModelError, match="turns the letter 0a into 0, as it does 0"):
+        count(trusted(replace(MODELS["site-perimeter"], symmetry=Symmetry(transpose={1: 0}))), 5)

@@ -15,7 +15,9 @@ from tmframe._plugins.registry import load_registry
 from tmframe.cli import app
 
 EXAMPLES = Path(__file__).parents[1] / "docs" / "examples"
-TUTORIAL = (EXAMPLES.parent / "tutorial.md").read_text(encoding="utf-8")
+TUTORIAL = "".join(
+    (EXAMPLES.parent / page).read_text(encoding="utf-8") for page in ("tutorial.md", "regions.md")
+)
 COMMANDS = re.findall(r"^\$ tmframe (.*)\n((?:(?!\$ |```).*\n)*)", TUTORIAL, re.MULTILINE)
 SWEEPS = ["diagonal", "columns"]
 

@@ -3,7 +3,7 @@
 from tmframe._api import count
 from tmframe._errors import InputError, ModelError, RunError, TmframeError
 from tmframe._lattices import LATTICES, Bond, Lattice, Site
-from tmframe._model.model import SQUARE, Bonds, Boundary, Model, Sites, Symmetry
+from tmframe._model.model import SQUARE, Bonds, Boundary, Graphs, Model, Sites, Symmetry
 from tmframe._model.payload import Matrix, Move, Payload
 from tmframe._plugins.registry import hookimpl
 from tmframe._rules import Kink, Letter, Outcome, Rule, Step, Target
@@ -16,6 +16,7 @@ __all__ = [
     "Bond",
     "Bonds",
     "Boundary",
+    "Graphs",
     "InputError",
     "Kink",
     "Lattice",

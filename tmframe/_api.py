@@ -1,14 +1,14 @@
 """Counting from Python. The engine is imported only when a count starts, since that takes a moment."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
 from tmframe._lattices import Lattice
 from tmframe._model.model import Model
 from tmframe._model.payload import Payload
 from tmframe._plugins.registry import Files, Parameters, paths, resolve
-from tmframe._problem.domains import domain_of
+from tmframe._problem.asking import Shape, Spot, domain_of
 from tmframe._problem.problem import Problem
 from tmframe._problem.technique import Technique
 from tmframe._series import Series
@@ -24,6 +24,12 @@ def count(
     by: Literal["box"] | None = None,
     box: tuple[int, int] | None = None,
     width: int | None = None,
+    region: Shape | None = None,
+    require: Iterable[Spot] = (),
+    cover: bool = False,
+    marks: Mapping[str, Iterable[Spot]] | None = None,
+    total: bool = False,
+    over: Mapping[str, Iterable[int]] | None = None,
     sweep: str | None = None,
     cut_height: int | None = None,
     prune: bool = True,
@@ -40,12 +46,18 @@ def count(
 
     Args:
         model: a name from `tmframe list`, or a `Model`.
-        n: the largest size. With `box` it may be left out, for all sizes.
+        n: the largest size. With `box` or `region` it may be left out, for all sizes.
         payloads: names or `Payload` objects, whose variables and columns join the result.
         parameters: values for the model's parameters.
         lattice: "square", "triangular" or "honeycomb". By default the model's own.
         by: "box" adds the bounding box's w and l as variables.
         box, width: only objects with exactly this (w, l), or this w.
+        region: count every placement in this region: a size (W, L) or "WxL", a drawing, a file that has
+            one, or a set of sites (x, y).
+        require, cover: the sites of the region that an object must occupy, or True for all of them.
+        marks: for each kind of site that the model knows, the sites of that kind.
+        total: sum over the sizes.
+        over: the values of an index on which the region depends, as in region="NxN", over={"N": range(1, 9)}.
         sweep: "cuts", "diagonal" or "columns". By default the cheapest that applies and fits the memory.
         cut_height: the most rows of a flat object, for cuts. By default the cheapest that fits.
         prune: False keeps the signatures that a bound would discard, as a check on the bound.
@@ -69,7 +81,15 @@ def count(
 
     files = paths(plugins)
     model, carried = resolve(model, payloads, parameters, files, lattice)
-    problem = Problem(model, n, tuple(carried), domain_of(by, box, width))
+    regions = {
+        "region": region,
+        "require": require,
+        "cover": cover,
+        "marks": marks,
+        "total": total,
+        "over": over,
+    }
+    problem = Problem(model, n, tuple(carried), domain_of(model, by, box, width, regions))
     technique = Technique(sweep, cut_height, prune, prime_bits)
     resources = Resources(threads, memory, run_dir, checkpoint_every, client, files, technique)
     with counting(problem, resources, quiet=not verbose) as finished:

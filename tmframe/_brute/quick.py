@@ -7,6 +7,7 @@ from itertools import pairwise, product
 
 from tmframe._brute.claims import check_claims
 from tmframe._brute.faults import CheckError
+from tmframe._brute.in_regions import compare_in_regions
 from tmframe._brute.objects.definition import Definition
 from tmframe._brute.objects.geometry import Geometry, geometry_of
 from tmframe._brute.objects.shapes import Shape, shapes
@@ -17,31 +18,42 @@ from tmframe._errors import ModelError
 from tmframe._files import user_state
 from tmframe._model.model import Model
 from tmframe._model.payload import Payload
+from tmframe._problem.regions import Region
+from tmframe._series import Series
 from tmframe._version import VERSION
 
+REGIONS = 10  # random ones, before a count in a region
 LONGEST = 64  # sites of a long object
 _DIRECTIONS = (1, 0), (0, 1), (1, 1), (1, -1)
 
 
 def check_quickly(
-    model: Model, payloads: Sequence[Payload], sites: int, fingerprint: str, say: Callable[[str], None]
+    model: Model,
+    payloads: Sequence[Payload],
+    sites: int,
+    fingerprint: str,
+    say: Callable[[str], None],
+    in_region: Callable[[Region], Series] | None,
 ) -> None:
     """Raise ModelError for a fault that small objects show, or long ones of up to so many sites.
 
-    The small objects take seconds, so the user's state folder remembers which fingerprints have passed them.
+    The small objects take seconds, so the user's state folder remembers which fingerprints have passed
+    them. Before a count in a region, `in_region` counts in small ones, to compare with the definition.
     """
     subject = " with ".join([model.name, *(payload.name for payload in payloads)])
     try:
+        if in_region and model.definition is not None:
+            compare_in_regions(model, payloads, in_region, REGIONS)
+        if not model.rule.connected:
+            return
         definition = None if model.definition is None else Definition(model)
         of_bonds = definition.of_bonds if definition else picks_bonds(model.rule)
         geometry = geometry_of(model)
-        size = geometry.quick[of_bonds] - 1
-        verdicts = [
-            definition.verdict(shape)
-            for elements in range(1, size)
-            if definition
-            for shape in shapes(elements, of_bonds, geometry)
-        ]
+        size = geometry.quick[of_bonds] - 2
+        smallest = (
+            shape for elements in range(1, size + 1) for shape in shapes(elements, of_bonds, geometry)
+        )
+        verdicts = list(map(definition.verdict, smallest)) if definition else None
         digest = hashlib.sha256(repr((VERSION, model.lattice, fingerprint, verdicts)).encode()).hexdigest()
         memo = (state := user_state()) and state / "checked" / digest[:32]
         if not (memo and memo.exists()):

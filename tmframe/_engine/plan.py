@@ -8,6 +8,7 @@ from tmframe._engine.encoding.layout import KEY_WORDS
 from tmframe._engine.encoding.residues import choose_primes
 from tmframe._engine.methods.base import Method, single_sweep
 from tmframe._engine.methods.cuts import Cuts
+from tmframe._engine.methods.regions import InRegions
 from tmframe._engine.premises import Premises
 from tmframe._engine.sweeps.columns import Columns
 from tmframe._engine.sweeps.diagonal import Diagonal
@@ -19,6 +20,7 @@ METHODS: dict[str, type[Method]] = {  # by the name that --sweep takes
     "diagonal": single_sweep(Diagonal),
     "cuts": Cuts,
     "columns": single_sweep(Columns),
+    "region": InRegions,
 }
 
 
@@ -30,6 +32,7 @@ class Plan(Premises):
     Attributes:
         sweep, method: the name of its method, and the method.
         sweeps: those that the method makes, in order.
+        scale: the number with which its work grows: the limit on the size, or the width of a region.
         bounds: a proven bound on each column of the result.
     """
 
@@ -46,8 +49,9 @@ class Plan(Premises):
             option = "--cut-height" if technique.cut_height else f"--sweep {self.sweep}"
             raise InputError(f"{obstacle}: drop {option}.")
         self.method = METHODS[self.sweep](self)
-        self.sweeps = self.method.sweeps
-        self.bounds = self.bounds_by_column()
+        self.sweeps, self.scale = self.method.sweeps, self.method.scale or self.limit
+        most = max(self.method.count_bound() or self.count_bound(), 1)
+        self.bounds = [most * factor for factor in [1, *self.observables.factors(self.sites)]]
         self.primes = tuple(primes) or choose_primes(max(self.bounds), technique.prime_bits)
 
     def varied(self, primes: Sequence[int] = (), **changes: Any) -> "Plan":
@@ -57,12 +61,14 @@ class Plan(Premises):
 
     def choices(self) -> list[str]:
         """The methods that are worth comparing. Columns that cannot be folded are never the cheaper."""
-        able = [name for name in self.lattice.sweeping.methods if not self._obstacle(name)]
+        able = [name for name in METHODS if not self._obstacle(name)]
         if self.model.sweep in able:
             return [self.model.sweep]
         return able if self.lattice.sweeping.mirrors_strips else able[:1]
 
     def _obstacle(self, name: str) -> str | None:
+        if self.domain.methods:
+            return None if name in self.domain.methods else f"{self.domain.option} has a sweep of its own"
         if name not in (known := self.lattice.sweeping.methods):
             return f"The {self.lattice} lattice has no sweep but {' and '.join(known)}"
         return METHODS[name].obstacle(self)

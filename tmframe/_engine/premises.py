@@ -9,6 +9,7 @@ from tmframe._errors import InputError, ModelError, blaming
 from tmframe._model.binding import bind_payload
 from tmframe._model.model import claimed
 from tmframe._problem.problem import Problem
+from tmframe._problem.regions import Regions
 from tmframe._problem.technique import Technique
 
 
@@ -19,6 +20,7 @@ class Premises:
         observables, table: the payloads and the rule, with moves sorted into kinds at a few sample sites.
         variables, all_variables: those that a key holds, and those of the result, which start with n.
         sites, span, extent: the most sites that an object can have, its greatest w + l - 1, and w or l.
+        sums_sizes: whether sizes are summed over as the count goes, so that it keeps no polynomial.
         notes: what the user may want to know about the choices that were made.
         unproven: the reflections that are declared and were asked for, but cannot be used.
     """
@@ -34,16 +36,21 @@ class Premises:
             problem.domain,
         )
         self.observables = Observables([bind_payload(each, model) for each in problem.payloads], model.rule)
-        self.table = Table(model, self.observables, technique.minimise)
+        self.table = self.table_for(self.observables)
         self.variables = (*model.rule.variables, *self.observables.variables)
-        self.all_variables = ("n", *self.domain.variables, *self.variables)
+        self.all_variables = self.domain.arranged(("n", *self.domain.variables, *self.variables))
         self.columns = ("count", *self.observables.columns)
         check_distinct(self.all_variables + self.columns)
-        self.limit = self._fullest_box() if problem.limit is None else problem.limit
+        total = isinstance(self.domain, Regions) and self.domain.total
+        self.sums_sizes = total and problem.limit is None and len(self.observables.initial) == 1
+        self.limit = problem.limit or (max(model.least_size, 1) if self.sums_sizes else self._fullest())
         self.sites, self.span = self._extent(model.span)
         self.extent = min(self.span, self.lattice.most_extent(self.sites))
         self.notes: list[str] = []
         self.unproven: set[str] = set()
+
+    def table_for(self, observables: Observables) -> Table:
+        return Table(self.model, observables, self.technique.minimise, isinstance(self.domain, Regions))
 
     def lacking(self, reflection: str, with_series: bool = True) -> str | None:
         """Why a count cannot use this symmetry, if it cannot."""
@@ -69,8 +76,8 @@ class Premises:
             self.notes.append(f"This count cannot {benefit}, because {reason}.")
         return not reason
 
-    def bounds_by_column(self) -> list[int]:
-        """Proven bounds on the count and on each payload column.
+    def count_bound(self) -> int:
+        """Return a proven bound on each count of objects up to translation.
 
         The lattice bounds the connected sets of at most V sites. Each arises once for each choice of
         outcomes at its sites, and at the empty ones that follow one of them: `reach` at most for each.
@@ -88,7 +95,7 @@ class Premises:
                 * self.table.most(occupied=True) ** sites
                 * self.table.most(occupied=False) ** (self.table.reach * sites)
             )
-        return [max(count, 1) * factor for factor in [1, *self.observables.factors(sites)]]
+        return count
 
     @property
     def relies_on_span(self) -> bool:
@@ -97,18 +104,26 @@ class Premises:
             return False
         return not (self.table.site_cost or self.domain.cells) or self._extent(None)[1] > self.span
 
-    def _fullest_box(self) -> int:
+    def _fullest(self) -> int:
+        """Return a bound on the size of an object in a finite domain."""
         width, length = self.domain.sides
-        assert width and length
+        assert width and length and self.domain.cells
         entries = [move.entry for move in self.table.transitions + self.table.starts]
         beside = max((entry.size for entry in entries if not entry.occupied), default=0)
-        size = max(entry.size for entry in entries) * width * length
-        size += beside * (self.table.reach - 1) * (width + length)
-        if size > MAX_SIZE:
-            raise InputError(f"That box holds sizes up to {size}, past the limit of {MAX_SIZE}: give -n.")
+        size = max(entry.size for entry in entries) * self.domain.cells
+        outside = width * length - self.domain.cells + (self.table.reach - 1) * (width + length)
+        if (size := size + beside * outside) > MAX_SIZE:
+            raise InputError(
+                f"{self.domain.option} allows sizes up to {size}, past the limit of {MAX_SIZE}: give -n."
+            )
         return max(size, 1)
 
     def _extent(self, claim: Callable[[int], int] | None) -> tuple[int, int]:
+        if isinstance(self.domain, Regions):  # a payload's factor is for sites that lie no further apart
+            span = sum(self.domain.sides)
+            return self.domain.cells * self.lattice.cell_sites + (
+                0 if self.table.connected else 2 * span
+            ), span
         sites, spans = [], []
         if self.table.site_cost:
             sites.append((self.limit + self.table.join_cost) // self.table.site_cost)

@@ -17,7 +17,7 @@ SWEEPS = ("diagonal", "columns")  # the orders in which a rule meets an object's
 Lattices = Mapping[str, Mapping[str, Any]] | Iterable[str]
 
 # The fields that may differ by lattice. These hold on all, unless a lattice has its own:
-_SHARED = "rule", "description", "definition", "symmetry"
+_SHARED = "rule", "description", "definition", "symmetry", "cover"
 # and these are facts of one lattice, which would lose objects on another:
 _LOCAL = "oeis", "least_size", "size_step", "span", "count_bound", "bounds", "sweep", "concatenation"
 
@@ -89,6 +89,19 @@ class Bonds:
     marks: Mapping[str, Callable[[frozenset[Bond]], Iterable[Site]]] = field(default_factory=dict)
 
 
+@dataclass(frozen=True)
+class Graphs:
+    """A definition for a rule that is not connected, whose functions get an object's sites and its bonds.
+
+    It serves where an object may have sites without bonds. By default the size is the number of bonds.
+    """
+
+    weight: Callable[..., int]
+    _: KW_ONLY
+    size: Callable[..., int] = lambda sites, bonds: len(bonds)
+    variables: Mapping[str, Callable[..., int]] = field(default_factory=dict)
+
+
 class Boundary(NamedTuple):
     """What a model's own bound sees: a signature just after the site at `kink` was decided.
 
@@ -135,6 +148,7 @@ class Model:
         sweep: the sweep that it prefers.
         concatenation: the arguments, "rands-welsh" or "whittington-soteros", by which two of its objects
             join into a third. With one, `tmframe bound` states its bound on the growth constant as a fact.
+        cover: whether its objects occupy every site of their region, as --cover asks of any model.
         lattices: the names of those that it has, or for each name the fields that differ there. The other
             fields describe the first. Its rule, description, definition and symmetry serve the rest
             too, and nothing else does.
@@ -146,7 +160,7 @@ class Model:
     rule: Rule
     _: KW_ONLY
     description: str = ""
-    definition: Sites | Bonds | Callable[[frozenset[Site]], int] | None = None
+    definition: Sites | Bonds | Graphs | Callable[[frozenset[Site]], int] | None = None
     symmetry: Symmetry = Symmetry()
     oeis: str | Oeis | None = None
     least_size: int = 1
@@ -156,6 +170,7 @@ class Model:
     bounds: Mapping[str, Callable[[Boundary], int]] = field(default_factory=dict)
     sweep: str | None = None
     concatenation: Sequence[str] = ()
+    cover: bool = False
     lattices: Lattices = ("square",)
     parameters: Mapping[str, int | str | bool] = field(default_factory=dict)
     configure: Callable[..., "Model"] | None = None

@@ -23,3 +23,8 @@ def with_origin(item: T, origin: Origin) -> T:
     item = copy.copy(item)
     object.__setattr__(item, "origin", origin)
     return item
+
+
+def on_trust(item: T) -> T:
+    """Return a copy whose claims a count takes as true, so that a check can find out whether they are."""
+    return with_origin(item, Origin(shipped=True))

@@ -10,7 +10,7 @@ from typing import NoReturn
 
 from tmframe._errors import ModelError, blaming
 from tmframe._model.binding import bind_payload
-from tmframe._model.model import CONCATENATIONS, Bonds, Model, Sites
+from tmframe._model.model import CONCATENATIONS, Bonds, Graphs, Model, Sites, claimed, maps_of
 from tmframe._model.payload import COUNT, Payload
 from tmframe._rules import tabulated
 from tmframe._series import Oeis
@@ -30,8 +30,12 @@ def validate(model: Model, payloads: Iterable[Payload] = ()) -> None:
     _check_names(f"The rule of {model.name}", "variable", model.rule.variables)
     for name in ("mirror", "transpose"):
         _check_reflection(model, name)
-    if not (isinstance(model.definition, Sites | Bonds | None) or callable(model.definition)):
+    if not (isinstance(model.definition, Sites | Bonds | Graphs | None) or callable(model.definition)):
         _refuse(model, "definition", "a function, Sites or Bonds")
+    if isinstance(model.definition, Graphs) and model.rule.connected:
+        _refuse(model, "definition", "Sites or Bonds, since the rule builds connected objects")
+    if model.cover not in (False, not model.rule.connected):
+        _refuse(model, "cover", "False, or True for a rule with connected=False")
     if not isinstance(model.concatenation, list | tuple) or set(model.concatenation) - set(CONCATENATIONS):
         _refuse(model, "concatenation", f"a list with some of {', '.join(CONCATENATIONS)}")
     for name in ("span", "count_bound"):
@@ -39,10 +43,21 @@ def validate(model: Model, payloads: Iterable[Payload] = ()) -> None:
             value = (getattr(model, name) or int)(model.least_size)
         if not isinstance(value, Integral):
             raise ModelError(f"The {name} of {model.name} gives {value!r}: give whole numbers.")
-    if not tabulated(model.rule).accepted:
-        raise ModelError(f"The rule of {model.name} never reaches a state in its `accept`: correct that.")
     for payload in payloads:
         _validate_payload(bind_payload(payload, model))
+
+
+def validate_table(model: Model) -> None:
+    """Raise ModelError if the rule is malformed, or does not fit the model's other fields."""
+    if not tabulated(model.rule).accepted:
+        raise ModelError(f"The rule of {model.name} never reaches a state in its `accept`: correct that.")
+    tags = {letter.tag for letter in model.rule.letters}
+    for name in claimed(model.symmetry):
+        images = maps_of(model.symmetry, name)[0]
+        if not tags >= {*images, *images.values()}:
+            raise ModelError(
+                f"The {name} of {model.name} maps tags that its rule never makes: leave them out."
+            )
 
 
 def validate_read_out(payload: Payload, sizes: Iterable[int]) -> None:
@@ -65,9 +80,6 @@ def _check_reflection(model: Model, name: str) -> None:
         raise ModelError(f"The {name}_states of {model.name} is {states!r}: give a dict on states.")
     if states and claim is False:
         raise ModelError(f"{model.name} has {name}_states without the {name} itself: add {name}=True.")
-    tags = {letter.tag for letter in model.rule.letters}
-    if isinstance(claim, Mapping) and not tags >= {*claim, *claim.values()}:
-        raise ModelError(f"The {name} of {model.name} maps tags that its rule never makes: leave them out.")
 
 
 def _validate_payload(payload: Payload) -> None:

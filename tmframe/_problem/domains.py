@@ -1,9 +1,8 @@
 """Domains: where the objects of a count lie, and which of their placements are told apart."""
 
+from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar
-
-from tmframe._errors import InputError, check_whole
 
 MOST_WIDTH = 62  # unit cells across a boundary
 MOST_SIZE = 16_000  # of an object, and so of a side of its box
@@ -23,6 +22,7 @@ class Domain:
     least_span: int = 0
 
     is_whole_plane: ClassVar[bool] = True
+    methods: ClassVar[tuple[str, ...]] = ()  # those that serve it, in place of the lattice's
     advice: ClassVar[str] = "lower n, or count one narrow strip with --width"  # when a boundary is too long
 
     @property
@@ -53,9 +53,21 @@ class Domain:
         """The lines that name this domain in a result."""
         return {}
 
-    def row_sizes(self, found: list[int], least: int, limit: int) -> tuple[int, int]:
-        """The first and the last size that a result lists, from the sizes that have objects."""
-        return least, limit
+    def arranged(self, key: tuple[Any, ...]) -> tuple[Any, ...]:
+        """Turn the size, the domain's variables and the further ones into the variables of the result."""
+        return key
+
+    def listed(self, found: list[int], sizes: range) -> Iterable[int]:
+        """Return the rows of a result with one variable, given those found and the model's sizes."""
+        return sizes
+
+    def scaled(self, scale: int, smaller: int) -> dict[str, Any]:
+        """Return the changes to a problem that take its `Plan.scale` to a smaller one, for a pilot."""
+        return {"limit": smaller}
+
+    def complete_to(self, limit: int) -> int:
+        """Return the value of its first variable up to which a result is complete."""
+        return limit
 
 
 @dataclass(frozen=True)
@@ -81,8 +93,8 @@ class Strip(Domain):
     def header(self) -> dict[str, str]:
         return {"width": str(self.width)}
 
-    def row_sizes(self, found: list[int], least: int, limit: int) -> tuple[int, int]:
-        return min(found, default=limit + 1), limit
+    def listed(self, found: list[int], sizes: range) -> Iterable[int]:
+        return range(min(found, default=sizes.stop), sizes.stop, sizes.step)
 
 
 @dataclass(frozen=True)
@@ -109,23 +121,8 @@ class Box(Strip):
     def header(self) -> dict[str, str]:
         return {"box": f"{self.width}x{self.length}"}
 
-    def row_sizes(self, found: list[int], least: int, limit: int) -> tuple[int, int]:
-        return min(found, default=limit + 1), max(found, default=0)
+    def listed(self, found: list[int], sizes: range) -> Iterable[int]:
+        return range(min(found, default=1), max(found, default=0) + 1, sizes.step)
 
 
 PLANE = Domain()
-
-
-def domain_of(by: str | None = None, box: object = None, width: int | None = None) -> Domain:
-    """The domain that a user's options ask for. Raises InputError if they name none."""
-    if by not in (None, "box"):
-        raise InputError(f"Counts cannot be split by {by!r}: the one choice is --by box.")
-    if box is not None:
-        if not isinstance(box, tuple | list) or len(box) != 2:
-            raise InputError(f"The box cannot be {box!r}: give its width and its length.")
-        if width is not None:
-            raise InputError("--box fixes the width already: drop --width.")
-        return Box(*(check_whole("A side of the box", side, 1, MOST_SIZE) for side in box), by_box=bool(by))
-    if width is not None:
-        return Strip(check_whole("The width", width, 1, MOST_WIDTH), by_box=bool(by))
-    return Domain(by_box=bool(by))

@@ -25,6 +25,11 @@ class Problem:
     domain: Domain = PLANE
 
     def __post_init__(self) -> None:
+        if not (self.model.rule.connected or self.domain.methods):
+            raise InputError(
+                f"The objects of {self.model.name} need not be connected, so the plane has infinitely many "
+                "of each size, even up to translation: give a --region."
+            )
         if self.limit is not None:
             object.__setattr__(self, "limit", check_whole("n", self.limit, 1, MOST_SIZE))
         elif self.domain.cells is None:

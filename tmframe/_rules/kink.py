@@ -19,6 +19,7 @@ class Kink(tuple[Letter, Letter]):
         third: (x-1, y+1), on the triangular lattice.
         neighbours: lower, upper and third, as far as the site has them. One that it lacks is blank.
         state: that of the whole object so far. It is 0 before the first site.
+        kind: the kind that a region gives the new site, or None.
     """
 
     lower: Letter
@@ -26,6 +27,7 @@ class Kink(tuple[Letter, Letter]):
     third: Letter
     neighbours: tuple[Letter, ...]
     state: int
+    kind: str | None
     _corner: bool | None  # None if the rule has not asked for it
     _key: tuple[object, ...]
 
@@ -37,12 +39,15 @@ class Kink(tuple[Letter, Letter]):
         *,
         state: int = 0,
         corner: bool | None = False,
+        kind: str | None = None,
     ) -> Self:
         self = tuple.__new__(cls, (lower, upper or BLANK))
         self.lower, self.upper, self.third = lower, upper or BLANK, third or BLANK
         self.neighbours = (*self, third) if third else (lower, upper) if upper else (lower,)
-        self.state, self._corner = state, corner
-        self._key = (self.neighbours, state, bool(corner)) if state or corner else self.neighbours
+        self.state, self._corner, self.kind = state, corner, kind
+        self._key = (
+            (self.neighbours, state, bool(corner), kind) if state or corner or kind else self.neighbours
+        )
         return self
 
     @property
@@ -63,13 +68,19 @@ class Kink(tuple[Letter, Letter]):
         joined = [component for component, join in pairs if join]
         return len(set(joined)) < len(joined)
 
+    def closed_by(self, outcome: Outcome) -> int:
+        """Return the number of components that the outcome leaves without a live site."""
+        from tmframe._rules.entries import derive
+
+        return derive(self, outcome).closed
+
     def _links(self) -> "Links":
         return links((self.third.role, self.lower.role, self.upper.role))
 
     def __str__(self) -> str:
-        """The letters, # for an occupied corner, and any state after a colon."""
-        letters = spell(in_slot_order(self.neighbours))
-        return letters + "#" * bool(self._corner) + f":{self.state}" * bool(self.state)
+        """Spell the letters, then # for an occupied corner, any state after : and any kind after @."""
+        parts = ("#", self._corner), (f":{self.state}", self.state), (f"@{self.kind}", self.kind)
+        return spell(in_slot_order(self.neighbours)) + "".join(text for text, shown in parts if shown)
 
     # A tuple's own methods would overlook all but lower and upper, and so would a cache of outcomes.
 
@@ -83,7 +94,12 @@ class Kink(tuple[Letter, Letter]):
         return hash(self._key)
 
     def __repr__(self) -> str:
-        given = dict(zip(NEIGHBOURS, self.neighbours, strict=False), state=self.state, corner=self._corner)
+        given = dict(
+            zip(NEIGHBOURS, self.neighbours, strict=False),
+            state=self.state,
+            corner=self._corner,
+            kind=self.kind,
+        )
         return f"Kink({', '.join(f'{name}={value!r}' for name, value in given.items() if value)})"
 
     def __getnewargs__(self) -> tuple[Letter, ...]:

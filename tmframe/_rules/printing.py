@@ -18,22 +18,28 @@ _Column = list[list[str]]  # the lines of each cell
 def lay_out(table: Tabulation, variables: Sequence[str]) -> str:
     """A part for each state, and for each value of the corner if the rule reads it."""
     parts = []
-    for state, corner in product(table.states, table.corners):
-        heading = [f"state {state}"] * table.has_state
-        heading += [f"corner {'occupied' if corner else 'empty'}"] * (corner is not None)
-        parts.append(f"{', '.join(heading)}\n" * bool(heading) + _part(table, variables, state, corner))
+    for kind, state, corner in product(table.kinds, table.states, table.corners):
+        facts = (
+            (f"a site of the kind {kind}", kind),
+            (f"state {state}", table.has_state),
+            (f"corner {'occupied' if corner else 'empty'}", corner is not None),
+        )
+        heading = ", ".join(fact for fact, shown in facts if shown)
+        parts.append(f"{heading}\n{_part(table, variables, state, corner, kind)}".lstrip("\n"))
     return "\n\n".join(parts)
 
 
-def _part(table: Tabulation, variables: Sequence[str], state: int, corner: bool | None) -> str:
+def _part(
+    table: Tabulation, variables: Sequence[str], state: int, corner: bool | None, kind: str | None
+) -> str:
     """A grid with a row for each lower letter and a column for each upper letter.
 
     There is one for each third letter if the lattice has a third neighbour, and a single column for B.
     """
 
     def cell(*neighbours: Letter) -> list[str]:
-        kink = Kink(*neighbours, state=state, corner=corner)
-        entries = (entry for entry in table.cells[kink] if not table.refuses(entry))
+        kink = Kink(*neighbours, state=state, corner=corner, kind=kind)
+        entries = (entry for entry in table.all_cells[kink] if not table.refuses(entry))
         shown = [(entry.occupied, _annotated(entry, kink, variables)) for entry in entries]
         empty, occupied = (
             [word for full, word in shown if full == wanted and word != FORBIDDEN] or [FORBIDDEN]

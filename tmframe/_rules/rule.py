@@ -26,6 +26,8 @@ class Rule:
         variables: the names of further variables, which outcomes change through `adds`.
         accept: the states in which a complete object counts. By default all.
         corner: whether it reads `kink.corner`, which only the square lattice has.
+        kinds: the names that a region may give to its sites, which it reads as `kink.kind`.
+        connected: False lets a move close a component while others go on. That needs a region.
 
     A rule is checked when it is first used, and raises ModelError then, naming the cell. Its `lattice`
     is the square one, or that of the model which holds it.
@@ -39,6 +41,8 @@ class Rule:
         variables: Iterable[str] = (),
         accept: Iterable[int] | int | None = None,
         corner: bool = False,
+        kinds: Iterable[str] = (),
+        connected: bool = True,
     ) -> None:
         if not callable(outcomes):
             raise ModelError("A Rule takes a function of the kink: for a table in text, use Rule.from_table.")
@@ -53,7 +57,14 @@ class Rule:
         self._accept = (
             None if accept is None else tuple(accept) if isinstance(accept, Iterable) else (accept,)
         )
-        self._corner = bool(corner)
+        self._corner, self.connected = bool(corner), connected
+        self.kinds = (kinds,) if isinstance(kinds, str) else tuple(kinds)
+        if not all(isinstance(kind, str) and kind.isidentifier() for kind in self.kinds):
+            raise ModelError(f"The rule has kinds = {kinds!r}: name each with letters, digits and _.")
+        if not isinstance(connected, bool):
+            raise ModelError(f"The rule has connected = {connected!r}: give True or False.")
+        if start is not None and (self.kinds or not connected):
+            raise ModelError("A rule with kinds, or with several components, has no start: leave that out.")
         if not all(_is_within(state, 0, MAX_STATE) for state in self._accept or ()):
             raise ModelError(f"The rule has accept = {accept!r}: list states, which are 0 to {MAX_STATE}.")
 
@@ -106,12 +117,19 @@ class Rule:
         return all(entry.size == entry.occupied for entry in self._tabulation.entries())
 
     def step(
-        self, signature: str, lower: int, *, site: str | None = None, state: int = 0, corner: bool = False
+        self,
+        signature: str,
+        lower: int,
+        *,
+        site: str | None = None,
+        state: int = 0,
+        corner: bool = False,
+        kind: str | None = None,
     ) -> Step:
         """Decide one site. Site `lower` of `signature`, counted from 0, is the one that leaves.
 
         On the honeycomb, `site` is "A", as by default, or "B", whose lower is the A just decided.
-        `state` and `corner` are those of the kink.
+        `state`, `corner` and `kind` are those of the kink.
         """
         table, letters = self._tabulation, parse_signature(signature)
         if site is not None and site not in (("A", "B") if table.inner else ()):
@@ -128,8 +146,12 @@ class Rule:
             raise InputError(f"This rule is never in state {state}: use {', '.join(map(str, table.states))}.")
         if corner and not self._corner:
             raise InputError("This rule does not read the corner: leave it out.")
-        kink = Kink(*in_neighbour_order(letters[slots_at(lower, reads)]), state=state, corner=corner)
-        pairs = zip(self.outcomes(kink), table.cells[kink], strict=True)
+        if kind not in table.kinds:
+            raise InputError(f"This rule knows no kind {kind!r}: it has {', '.join(self.kinds) or 'none'}.")
+        kink = Kink(
+            *in_neighbour_order(letters[slots_at(lower, reads)]), state=state, corner=corner, kind=kind
+        )
+        pairs = zip(self.outcomes(kink), table.all_cells[kink], strict=True)
         targets = (target_of(letters, lower, *pair, reads, table.refuses(pair[1])) for pair in pairs)
         return Step(str(kink), tuple(targets))
 
@@ -139,11 +161,28 @@ class Rule:
     @cached_property
     def _tabulation(self) -> Tabulation:
         start = partial(starts_at, self)
-        return Tabulation(self.lattice, self.outcomes, start, self.variables, self._accept, self._corner)
+        return Tabulation(
+            self.lattice,
+            self.outcomes,
+            start,
+            self.variables,
+            self._accept,
+            self._corner,
+            self.kinds,
+            self.connected,
+        )
 
     def _with(self, outcomes: Callable[[Kink], Iterable[Outcome]]) -> "Rule":
         start, variables = self._given_start, self.variables
-        return Rule(outcomes, start=start, variables=variables, accept=self._accept, corner=self._corner)
+        return Rule(
+            outcomes,
+            start=start,
+            variables=variables,
+            accept=self._accept,
+            corner=self._corner,
+            kinds=self.kinds,
+            connected=self.connected,
+        )
 
     def _checked(self, kink: Kink, outcomes: tuple[Outcome, ...]) -> tuple[Outcome, ...]:
         for outcome in outcomes:

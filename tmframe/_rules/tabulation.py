@@ -15,14 +15,17 @@ Outcomes = Callable[[Kink], Iterable[Outcome]]
 
 
 class Tabulation:
-    """Attributes:
-    letters: those that can arise on the boundary, in order of tag and role.
-    inner: those that can arise within a cell of two sites, between its first and its second.
-    states, accepted: those that can arise, and those of them in which a complete object counts.
-    corners: the values of `Kink.corner`, which are only None for a rule that does not read it.
-    cells: the entries of every kink of all those, one for each outcome and in their order.
-    starts: the same for an object's first site, by the blank kink of each site of a cell.
-    markings, marks: the values of `Entry.marks`, of which the first is for none, and the names in them.
+    """The table of a rule on one lattice.
+
+    Attributes:
+        letters: those that can arise on the boundary, in order of tag and role.
+        inner: those that can arise within a unit cell of two sites, between its first and its second.
+        states, accepted: those that can arise, and those of them in which a complete object counts.
+        corners, kinds: the values of `Kink.corner`, or None if the rule does not read it, and of `kind`.
+        all_cells: the entries of every kink of all those, one for each outcome and in their order.
+        all_starts: the same for an object's first site, by the blank kink of each site of a unit cell.
+        cells, starts: those of the two for a site that has no kind.
+        markings, marks: the values of `Entry.marks`, of which the first is for none, and the names in them.
     """
 
     def __init__(
@@ -33,23 +36,31 @@ class Tabulation:
         variables: tuple[str, ...],
         accept: Collection[int] | None,
         corner: bool,
+        kinds: tuple[str, ...],
+        connected: bool,
     ) -> None:
         if corner and not lattice.has_corner:
             raise ModelError(f"The {lattice} lattice has no corner: give it a rule without corner=True.")
-        self.lattice = lattice
+        self.lattice, self.kinds, self.connected = lattice, (None, *kinds), connected
         self._variables = variables
         self.corners = (False, True) if corner else (None,)
         blanks = [Kink(*[BLANK] * reads, corner=self.corners[0]) for reads in lattice.reads]
-        self.starts = {kink: self._derived(kink, start) for kink in blanks}
-        if not any(self.starts.values()):
+        firsts = (
+            Kink(*kink.neighbours, corner=self.corners[0], kind=kind)
+            for kind in self.kinds
+            for kink in blanks
+        )
+        self.all_starts = {kink: self._derived(kink, start) for kink in firsts}
+        if not any(self.all_starts.values()):
             raise ModelError(
                 f"No object can start: give cell {blanks[0]} an occupied outcome, or the rule a `start`."
             )
-        self.cells: dict[Kink, list[Entry]] = {}
+        self.all_cells: dict[Kink, list[Entry]] = {}
         # For each site of a cell, the letters that it can meet. A new site is met by the next.
         found: list[set[Letter]] = [set() for _ in blanks]
         made = [{BLANK} for _ in blanks]
-        fresh, states = dict(self.starts), {0}
+        self._always_occupied: set[str] = set()
+        fresh, states = dict(self.all_starts), {0}
         while fresh:
             for kink, entries in fresh.items():
                 following = (lattice.reads.index(len(kink.neighbours)) + 1) % len(blanks)
@@ -63,7 +74,11 @@ class Tabulation:
             fresh = {kink: self._derived(kink, outcomes) for kink in self._untried(found, states)}
             for kink, entries in fresh.items():
                 self._check_at_rest(kink, entries)
-            self.cells |= fresh
+            self.all_cells |= fresh
+        self.cells, self.starts = (
+            {kink: entries for kink, entries in some.items() if kink.kind is None}
+            for some in (self.all_cells, self.all_starts)
+        )
         self.letters, self.inner = _ordered(found[0]), _ordered(set().union(*found[1:]))
         self.states = tuple(sorted(states))
         final = states | {entry.state for entry in self.entries() if entry.completes}
@@ -81,18 +96,23 @@ class Tabulation:
         """Whether it ends the object in a state that does not count."""
         return entry.completes and entry.state not in self.accepted
 
+    def may_be_empty(self, kind: str) -> bool:
+        """Say whether an object can leave out a site of this kind."""
+        return not kind or kind not in self._always_occupied
+
     def entries(self) -> list[Entry]:
         """Of all cells and starts."""
-        return [entry for group in (*self.cells.values(), *self.starts.values()) for entry in group]
+        return [entry for group in (*self.all_cells.values(), *self.all_starts.values()) for entry in group]
 
     def _derived(self, kink: Kink, outcomes: Outcomes) -> list[Entry]:
-        return [derive(kink, outcome, self._variables) for outcome in outcomes(kink)]
+        entries = [derive(kink, outcome, self._variables) for outcome in outcomes(kink)]
+        return entries if self.connected else [entry._replace(closed=0) for entry in entries]
 
     def _untried(self, found: list[set[Letter]], states: set[int]) -> Iterator[Kink]:
         for letters, reads in zip(found, self.lattice.reads, strict=True):
-            kinks = product(sorted(states), self.corners, product(sorted(letters), repeat=reads))
-            for state, corner, neighbours in kinks:
-                if (kink := Kink(*neighbours, state=state, corner=corner)) not in self.cells:
+            kinks = product(self.kinds, sorted(states), self.corners, product(sorted(letters), repeat=reads))
+            for kind, state, corner, neighbours in kinks:
+                if (kink := Kink(*neighbours, state=state, corner=corner, kind=kind)) not in self.all_cells:
                     yield kink
 
     def _check_number(self, letters: set[Letter]) -> None:
@@ -107,7 +127,9 @@ class Tabulation:
         if kink.lower.live or kink.upper.live or kink.third.live:
             return
         empty = [entry for entry in entries if not entry.occupied]
-        if empty != [derive(kink, Outcome(occupied=False), self._variables)]:
+        if kink.kind and not empty:
+            self._always_occupied.add(kink.kind)
+        elif empty != [derive(kink, Outcome(occupied=False), self._variables)]:
             raise ModelError(
                 f"Cell {kink} has no live site, so an empty site there must change nothing: "
                 "give it exactly one empty outcome, a plain Outcome(occupied=False)."

@@ -111,7 +111,7 @@ def series_of(plan: Plan, schedule: Schedule, fingerprint: str = "") -> Series:
         plan.all_variables,
         plan.columns,
         schedule.totals.rows(),
-        plan.limit,
+        plan.domain.complete_to(plan.limit),
         identity.provenance(plan, fingerprint),
         identity.oeis_record(plan),
     )

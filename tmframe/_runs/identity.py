@@ -14,7 +14,8 @@ from tmframe._errors import InputError, RunError
 from tmframe._model.model import maps_of
 from tmframe._oeis import Oeis, as_record
 from tmframe._plugins.registry import Registry
-from tmframe._problem.domains import PLANE, domain_of
+from tmframe._problem.asking import domain_of
+from tmframe._problem.domains import PLANE
 from tmframe._problem.problem import Problem
 from tmframe._problem.technique import Technique
 from tmframe._rules import tabulated
@@ -32,7 +33,7 @@ def describe(plan: Plan) -> dict[str, Any]:
         "model": plan.model.name,
         "parameters": dict(plan.model.parameters),
         "payloads": [payload.name for payload in problem.payloads],
-        "n": plan.limit,
+        "n": plan.problem.limit if plan.domain.methods else plan.limit,
         **plan.domain.stored(),
         "sweep": plan.sweep,
         "cut_height": plan.method.height,
@@ -47,7 +48,7 @@ def recreate(described: Mapping[str, Any], registry: Registry) -> tuple[Problem,
         registry.model(described["model"]).with_parameters(**described["parameters"]).on(described["lattice"])
     )
     payloads = tuple(map(registry.payload, described["payloads"]))
-    domain = domain_of(**{name: described.get(name) for name in PLANE.stored()})
+    domain = domain_of(model, *map(described.get, ("by", "box", "width", "regions")))
     technique = Technique(
         described["sweep"], described.get("cut_height"), described["prune"], described["prime_bits"]
     )
@@ -63,7 +64,7 @@ def fingerprint(plan: Plan, patient: bool = False, variables: Sequence[str] = ()
     """
     model, observables = plan.model, plan.observables
     rule = tabulated(model.rule)
-    outcomes = [(str(kink), entries) for kink, entries in rule.cells.items()]
+    outcomes = [(str(kink), entries) for kink, entries in rule.all_cells.items()]
     table = {
         name: sorted(
             [e.occupied, e.join_lower, e.join_upper, e.size, e.adds, e.new, e.upper]
@@ -103,6 +104,8 @@ def fingerprint(plan: Plan, patient: bool = False, variables: Sequence[str] = ()
         "matrices": [sorted(matrix.items()) for matrix in matrices],
         "counts": _small_counts(plan, patient),
     }
+    if not rule.connected:
+        meaning["accepted"] = sorted(rule.accepted)
     return hashlib.sha256(json.dumps(meaning, sort_keys=True).encode()).hexdigest()[:16]
 
 

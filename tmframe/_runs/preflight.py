@@ -1,18 +1,25 @@
 """What a count finds out before it starts: malformed fields, and faults on small objects."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from tmframe._engine.native import loader
 from tmframe._engine.plan import Plan
-from tmframe._model.validation import validate, validate_read_out
+from tmframe._engine.states.small import run_small
+from tmframe._model.model import Model
+from tmframe._model.payload import Payload
+from tmframe._model.validation import validate, validate_read_out, validate_table
 from tmframe._problem.problem import Problem
+from tmframe._problem.regions import Region, Regions
 from tmframe._problem.technique import Technique
 from tmframe._runs import identity
+from tmframe._series import Series
 
 
 def plan_for(problem: Problem, technique: Technique) -> Plan:
     """The plan of a request from a user. Raises InputError for all that can be seen without counting."""
     validate(problem.model, problem.payloads)
+    validate_table(problem.model)
     plan = Plan(problem, technique)
     for payload in plan.observables.payloads:
         validate_read_out(payload, range(plan.model.least_size, plan.limit + 1, plan.model.size_step))
@@ -26,4 +33,13 @@ def preflight(plan: Plan, say: Callable[[str], None]) -> None:
     if payloads or not plan.model.origin.shipped:
         from tmframe._brute.quick import check_quickly
 
-        check_quickly(plan.model, payloads, plan.sites, identity.fingerprint(plan), say)
+        in_region = (
+            partial(count_in_region, plan.model, plan.problem.payloads) if plan.domain.methods else None
+        )
+        check_quickly(plan.model, payloads, plan.sites, identity.fingerprint(plan), say, in_region)
+
+
+def count_in_region(model: Model, payloads: Sequence[Payload], region: Region) -> Series:
+    """Count in one small region, at once and with no check."""
+    plan = Plan(Problem(model, None, tuple(payloads), Regions(model.lattice, {0: region})))
+    return Series(plan.all_variables, plan.columns, run_small(plan)[0].totals.rows(), plan.limit)

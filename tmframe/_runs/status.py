@@ -62,8 +62,14 @@ def status_of(path: Path) -> dict[str, str]:
     words += [f"with {name}" for name in request["payloads"]]
     if request["lattice"] != "square":
         words.append(f"on the {request['lattice']} lattice")
+    regions = request.get("regions", {}).get("region")
+    words.append(
+        f"to n = {request['n']}"
+        if regions is None
+        else f"in {regions if isinstance(regions, str) else 'a drawn region'}"
+    )
     sweep = identity.sweep_in_words(request["sweep"], request.get("cut_height"))
-    facts = {"count": one_line(f"{' '.join(words)} to n = {request['n']}"), "sweep": one_line(sweep)}
+    facts = {"count": one_line(" ".join(words)), "sweep": one_line(sweep)}
     if running or finished:
         facts["state"] = "running" if running else "finished; `tmframe resume` prints the series"
         if running and not has_flock(path):

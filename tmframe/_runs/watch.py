@@ -34,7 +34,7 @@ SEARCHES = ((min, 2), (max, NO_BOUND), (min, NO_BOUND))
 def watched_claims(plan: Plan) -> list[str]:
     """The claims that a count relies on, and that are neither ours nor proved from the table."""
     names = []
-    if not plan.model.origin.shipped:
+    if not (plan.model.origin.shipped or plan.domain.methods):
         if plan.relies_on_span:
             names.append("span")
         if plan.watches_bound:

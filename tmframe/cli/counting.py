@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from tmframe._errors import InputError, TmframeError
-from tmframe._problem.domains import domain_of
+from tmframe._problem.asking import domain_of
 from tmframe._problem.problem import Problem
 from tmframe._problem.technique import Technique
 from tmframe.cli.destination import Destination
@@ -25,6 +25,7 @@ from tmframe.cli.options import (
     choose_model,
     open_registry,
 )
+from tmframe.cli.regions import region_options
 from tmframe.cli.streams import print_table
 
 if TYPE_CHECKING:
@@ -93,6 +94,7 @@ def list_plugins(plugin: PluginFiles = None) -> None:
     print_table(table)
 
 
+@with_groups(regions=region_options)
 def _problem(
     model: ModelName,
     n: Limit = None,
@@ -103,11 +105,16 @@ def _problem(
     box: Box = None,
     width: Width = None,
     plugin: PluginFiles = None,
+    *,
+    regions: Mapping[str, Any],
 ) -> Problem:
     registry = open_registry(plugin)
     chosen = choose_model(registry, model, settings, lattice)
     return Problem(
-        chosen, n, tuple(map(registry.payload, payload or ())), domain_of(by, _read_box(box), width)
+        chosen,
+        n,
+        tuple(map(registry.payload, payload or ())),
+        domain_of(chosen, by, _read_box(box), width, regions),
     )
 
 
@@ -230,6 +237,7 @@ def estimate(
     )
     found = estimating.estimate(plan, resources)
     free, cores = free_memory()[0], threads or usable_cores()
+    scale = "the width " if plan.method.scale else "n = "
     need = f"{size_in_words(found.needs.memory)} ({size_in_words(free)} is free)"
     if found.needs.spilled:
         need = f"{memory}, as capped" if memory else f"{need}, so give --memory"
@@ -242,7 +250,7 @@ def estimate(
             "disk": f"{size_in_words(found.needs.run_directory)} with checkpoints "
             f"({size_in_words(free_disk(Path()))} is free here)",
             "state steps": f"{found.steps:.2g}",
-            "basis": f"runs up to n = {found.measured}, where a term costs {found.growth:.2f} times the work",
+            "basis": f"runs to {scale}{found.measured}, where one more is {found.growth:.2f} times as dear",
         }
     )
 

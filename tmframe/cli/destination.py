@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 FileName = str | os.PathLike[str]
 
-_WHAT_IS_COUNTED = ("model", "parameters", "lattice", "box", "width")
+_WHAT_IS_COUNTED = ("model", "parameters", "lattice", "box", "width", "region", "required", "kinds", "sizes")
 _PREVIEW_SIZE, _PREVIEW_STEPS = 10, 1_000_000
 
 
@@ -181,11 +181,15 @@ def _preview(plan: "Plan", say: Callable[[str], None]) -> tuple[Series, int]:
     from tmframe._runs import identity
 
     facts = identity.provenance(plan, ""), identity.oeis_record(plan)
-    empty = Series(plan.all_variables, plan.columns, {}, plan.limit, *facts)
+    empty = Series(plan.all_variables, plan.columns, {}, plan.domain.complete_to(plan.limit), *facts)
     with contextlib.suppress(InputError):  # a box may be too large for any small object
-        small = plan.varied(limit=min(plan.limit, _PREVIEW_SIZE), cut_height=None)
+        small = (
+            plan
+            if plan.domain.methods
+            else plan.varied(limit=min(plan.limit, _PREVIEW_SIZE), cut_height=None)
+        )
         loader.prepare(small.kernels, say)
         schedule = run_small(small, _PREVIEW_STEPS)[0]
         if schedule.finished:
-            return replace(empty, rows=schedule.totals.rows()), small.limit
+            return replace(empty, rows=schedule.totals.rows()), small.domain.complete_to(small.limit)
     return empty, -1

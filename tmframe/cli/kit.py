@@ -2,17 +2,22 @@
 
 import shutil
 import sys
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from tmframe._errors import InputError, ModelError
 from tmframe._files import check_writable, write_atomically
+from tmframe._problem.asking import domain_of
+from tmframe._problem.drawings import as_drawing
+from tmframe._problem.regions import Regions
 from tmframe._rules import Kink, Rule, Target, tabulated
 from tmframe._rules.kink import NEIGHBOURS, in_neighbour_order, in_slot_order, joins, slots_at
 from tmframe._rules.letters import parse_signature
+from tmframe.cli.groups import with_groups
 from tmframe.cli.options import (
     LatticeName,
     ModelName,
@@ -23,6 +28,7 @@ from tmframe.cli.options import (
     choose_model,
     open_registry,
 )
+from tmframe.cli.regions import region_options
 
 
 def register(app: typer.Typer) -> None:
@@ -57,23 +63,27 @@ def step(
     at: Annotated[int, typer.Option("--at", metavar="SITE", help="The lower site of the kink, from 0.")],
     state: Annotated[int, typer.Option("--state", help="The state of the whole object.")] = 0,
     corner: Annotated[bool, typer.Option("--corner", help="The site (x-1, y-1) is occupied.")] = False,
+    kind: Annotated[str | None, typer.Option("--kind", help="The kind of the new site, in a region.")] = None,
     plugin: PluginFiles = None,
     settings: Settings = None,
     lattice: LatticeName = None,
 ) -> None:
     """Move the kink once: print the targets, and why a move is refused."""
     rule = choose_model(open_registry(plugin), model, settings, lattice).rule
-    print(*_step_in_words(rule, signature, at, state, corner), sep="\n")
+    print(*_step_in_words(rule, signature, at, state, corner, kind), sep="\n")
 
 
 def _step_in_words(
-    rule: Rule, signature: str, at: int, state: int, corner: bool, place: int = 0
+    rule: Rule, signature: str, at: int, state: int, corner: bool, kind: str | None, place: int = 0
 ) -> list[str]:
     """The move of one site of a cell. Under each target is that of the next site, if there is one."""
-    result = rule.step(signature, at, site="B" if place else None, state=state, corner=corner)
+    result = rule.step(signature, at, site="B" if place else None, state=state, corner=corner, kind=kind)
     reads = rule.lattice.reads[place]
     kink = Kink(
-        *in_neighbour_order(parse_signature(signature)[slots_at(at, reads)]), state=state, corner=corner
+        *in_neighbour_order(parse_signature(signature)[slots_at(at, reads)]),
+        state=state,
+        corner=corner,
+        kind=kind,
     )
     sites = [f"third is site {at - 1}"] * (reads == 3) + [f"lower is site {at}", f"upper is site {at + 1}"]
     lines = [] if place else [f"source    {signature}  (cell {result.cell}: {', '.join(sites)})"]
@@ -85,7 +95,7 @@ def _step_in_words(
         for target in targets:
             lines.append(label + _target_in_words(target, kink, rule))
             if target.signature and not whole:
-                lines += _step_in_words(rule, target.signature, at, target.state, False, place + 1)
+                lines += _step_in_words(rule, target.signature, at, target.state, False, None, place + 1)
     return lines
 
 
@@ -150,9 +160,11 @@ def check(
     print(replace(report, unexercised={}) if quiet else report)
 
 
+@with_groups(regions=region_options)
 def draw(
-    model: ModelName,
-    n: Annotated[int, typer.Option("-n", help="The size of the objects.")],
+    regions: Mapping[str, Any],
+    model: Annotated[str, typer.Argument(metavar="[MODEL]", help="A model from `tmframe list`.")] = "animals",
+    n: Annotated[int | None, typer.Option("-n", help="The size of the objects.")] = None,
     output: Annotated[
         Path | None, typer.Option("-o", "--output", metavar="FILE.svg", help="Write a picture, not text.")
     ] = None,
@@ -160,12 +172,19 @@ def draw(
     settings: Settings = None,
     lattice: LatticeName = None,
 ) -> None:
-    """Draw the objects of one size, from the model's definition."""
+    """Draw the objects of one size, from the model's definition, or draw a region."""
     from tmframe._brute.objects import pictures, svg
     from tmframe._brute.objects.definition import Definition
     from tmframe.testing import CheckError
 
     chosen = choose_model(open_registry(plugin), model, settings, lattice)
+    if isinstance(domain := domain_of(chosen, regions=regions), Regions):
+        if n is not None or output is not None:
+            raise InputError("With --region this draws the region itself, as text: drop -n and -o.")
+        print(*(as_drawing(region, chosen.lattice) for region in domain.members.values()), sep="\n\n")
+        return
+    if n is None or not chosen.rule.connected:
+        raise InputError("Give a --region to draw, or the size -n of the objects of a connected model.")
     if chosen.definition is None:
         raise InputError(f"{model} has no definition to draw from: give its Model a `definition`.")
     if output == Path("-"):

@@ -3,10 +3,12 @@
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from tmframe._brute import claims
 from tmframe._brute.cells import check_cells
 from tmframe._brute.faults import running
+from tmframe._brute.in_regions import MOST_SITES, compare_in_regions
 from tmframe._brute.objects.definition import Definition
 from tmframe._brute.objects.geometry import SQUARE, geometry_of
 from tmframe._brute.payloads import Carried
@@ -16,13 +18,15 @@ from tmframe._errors import InputError
 from tmframe._lattices import Lattice
 from tmframe._model.binding import bind_payload
 from tmframe._model.model import Model
+from tmframe._model.origin import on_trust
 from tmframe._model.payload import Payload
-from tmframe._model.validation import validate
+from tmframe._model.validation import validate, validate_table
 from tmframe._plugins.registry import Files, Parameters, resolve
 from tmframe._rules import Step, tabulated
 from tmframe.testing import _counts
 from tmframe.testing._report import Report
 
+_REGIONS = 20  # random ones, in which the engine is compared with the definition
 _FURTHER_TERMS = 4  # past the brute force, where the engine is compared with itself
 
 
@@ -56,11 +60,21 @@ def check(
     model, chosen = resolve(model, payloads, parameters, plugins, lattice)
     with running("model", "The model"):
         validate(model)
+    with running("table", "The rule"):
+        validate_table(model)
     adapted = [_fitted(payload, model) for payload in chosen]
+    settings = ", ".join(f"{name}={value}" for name, value in model.parameters.items())
+    subject = f"{model.name} ({settings})" if settings else model.name
+    subject += f" with {' and '.join(payload.name for payload in chosen)}" if chosen else ""
+    subject += "" if geometry_of(model) is SQUARE else f" on the {model.lattice} lattice"
     if engine:
         from tmframe._engine.native import loader
 
         loader.prepare([1], say)
+    if not model.rule.connected:
+        if passed := _check_regions(model, chosen, engine, say):
+            return Report(subject, MOST_SITES, tuple(passed), (), {}, {})
+        return Report(subject, None, (), ("any count, which takes the engine and a definition.",), {}, {})
     say("Checking the table's cells ...")
     with running("table", "The rule"):
         cells = check_cells(model.rule)
@@ -88,11 +102,8 @@ def check(
             survey, carried, _counts.Run(model, tuple(chosen), further, threads=threads), limit, say
         )
 
-    settings = [f"{name}={value}" for name, value in model.parameters.items()]
-    subject = model.name + (f" ({', '.join(settings)})" if settings else "")
-    subject += f" with {' and '.join(payload.name for payload in chosen)}" if chosen else ""
-    subject += "" if survey.geometry is SQUARE else f" on the {model.lattice} lattice"
     unchecked = _unchecked(survey, carried, n, engine)
+    passed += _check_regions(model, chosen, engine, say)
     unexercised, unreached = (
         {sweep: survey.unused(uses) for sweep, uses in used.items()}
         for used in (survey.used_by_small, survey.used)
@@ -110,16 +121,30 @@ def step(
     site: str | None = None,
     state: int = 0,
     corner: bool = False,
+    kind: str | None = None,
     plugins: Files = (),
 ) -> Step:
     """Move the kink once through a model's table, as `tmframe step` does. Nothing is compiled."""
     rule = resolve(model, (), parameters, plugins, lattice)[0].rule
-    return rule.step(signature, lower, site=site, state=state, corner=corner)
+    return rule.step(signature, lower, site=site, state=state, corner=corner, kind=kind)
 
 
 def _fitted(payload: Payload, model: Model) -> Payload:
     with running("payload.for_model", f"The for_model of the payload {payload.name}"):
         return bind_payload(payload, model)
+
+
+def _check_regions(
+    model: Model, payloads: Sequence[Payload], engine: bool, say: Callable[[str], None]
+) -> list[str]:
+    if not engine or model.definition is None:
+        return []
+    from tmframe._runs.preflight import count_in_region
+
+    say("Counting in small regions ...")
+    count = partial(count_in_region, on_trust(model), list(map(on_trust, payloads)))
+    compare_in_regions(model, [_fitted(payload, model) for payload in payloads], count, _REGIONS)
+    return [f"The engine matches the definition in {_REGIONS} random regions of up to {MOST_SITES} sites."]
 
 
 def _default_size(model: Model, definition: Definition | None) -> int:

@@ -11,9 +11,9 @@ from tmframe._brute.payloads import Carried
 from tmframe._brute.survey import ON, Survey
 from tmframe._errors import InputError, ModelError, RunError
 from tmframe._model.model import Model, Symmetry, only
-from tmframe._model.origin import Origin, with_origin
+from tmframe._model.origin import on_trust
 from tmframe._model.payload import Payload
-from tmframe._problem.domains import domain_of
+from tmframe._problem.asking import domain_of
 from tmframe._problem.problem import Problem
 from tmframe._problem.technique import Technique
 from tmframe._rules import tabulated
@@ -43,9 +43,8 @@ class Run:
         from tmframe._runs.preflight import plan_for
         from tmframe._runs.resources import Resources
 
-        ours = Origin(shipped=True)
-        payloads = tuple(with_origin(payload, ours) for payload in self.payloads)
-        problem = Problem(with_origin(self.model, ours), self.n, payloads, domain_of(self.by))
+        payloads = tuple(map(on_trust, self.payloads))
+        problem = Problem(on_trust(self.model), self.n, payloads, domain_of(self.model, self.by))
         try:
             plan = plan_for(problem, Technique(self.sweep, self.cut_height, self.prune))
             return execute(plan, Resources(self.threads), fingerprint="").series

@@ -97,6 +97,27 @@ ON = {
 }
 
 
+def with_given_ends(kink: Kink) -> list[Outcome]:
+    return [move for move in outcomes(kink) if kink.kind != "end" or move.mark == "end"]
+
+
+def is_path(bonds: frozenset[Bond], end: frozenset[Site] = frozenset()) -> bool:
+    return max(degrees(bonds).values()) <= 2 and len(ends(bonds)) == 2 and end.issubset(ends(bonds))
+
+
+PATHS = Model(
+    "paths",
+    Rule(with_given_ends, accept=[2], kinds=["end"]),
+    description="Self-avoiding paths, each once, by bonds; a site of the kind end must be one",
+    definition=Bonds(is_path, marks={"end": ends}),
+    symmetry=SQUARE,
+    lattices={
+        name: {field: fields[field] for field in fields.keys() & {"count_bound", "bounds", "sweep"}}
+        for name, fields in ON.items()
+    },
+)
+
+
 def squared_distance(total: Callable[..., Any], x: Any, y: Any) -> dict[str, Any]:
     squares = total(1, "end") * total(x * x + y * y, "end")
     return {"end-to-end": squares - total(x, "end") ** 2 - total(y, "end") ** 2}
@@ -109,7 +130,10 @@ END_TO_END = Payload("end-to-end", description=ABOUT, formula=squared_distance, 
 @hookimpl
 def tmframe_models() -> list[Model]:
     description = "Self-avoiding walks from the origin, by steps"
-    return [Model("walks", ON["square"]["rule"], description=description, symmetry=SQUARE, lattices=ON)]
+    return [
+        Model("walks", ON["square"]["rule"], description=description, symmetry=SQUARE, lattices=ON),
+        PATHS,
+    ]
 
 
 @hookimpl

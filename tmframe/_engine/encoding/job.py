@@ -68,6 +68,7 @@ class Layer:
     sizes: "Words"  # twice the size added, or twice VOID, plus 1 if there are changes
     changes: "Words"  # the `Relabel` below the kink, and from bit 8 that above
     adds: "Words"  # to the key's state and variables; it may be negative
+    has_adds: "int"  # whether any of those is not 0
     occupied: "int"
     move: "int"  # its place in `Moves.matrices`
 
@@ -85,6 +86,9 @@ class SiteStep:
     kink: "int"  # its place among those
     last_row: "int"  # that the object must reach
     gaps: "Bytes"  # for each slot, where a gap ends at it and where one starts
+    layers: "Pointer[Layer]"
+    moving_layers: "int"  # the first so many give targets
+    all_layers: "int"  # and the others complete the object
 
 
 class Moves:
@@ -172,7 +176,6 @@ class Job:
     bound_base: "int"  # of the first slot that bounds read
     live: "Key"  # the LIVE bit of every slot
     sides: "int"  # the side flags, if keys have them
-    has_variables: "int"  # or a state
     state_shift: "int"
     state_mask: "int"  # once it is shifted down; 0 without a state
     mirrored_state: "Words"  # for each, the bits of a key that change
@@ -209,9 +212,6 @@ class Job:
     stop: "int"
     merges: "int"  # equal signatures first
     begins: "int"  # the row
-    layers: "Pointer[Layer]"
-    moving_layers: "int"  # the first so many give targets
-    all_layers: "int"  # and the others complete the object
     entry_mask: "int"  # a key with any of these bits enters the row at the step before their value
     entry_shift: "int"
     routes: "Pointer[Route]"

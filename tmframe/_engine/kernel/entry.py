@@ -58,7 +58,7 @@ def _run_block(job: Job) -> None:
     for step in range(job.start, job.stop):
         new = _between(late, entering[step], entering[step + 1])
         if block.size + new.size:
-            bits = clear_hashes(job, (job.moving_layers + 2) * (block.size + new.size))
+            bits = clear_hashes(job, (job.sites[step].moving_layers + 2) * (block.size + new.size))
             targets = advance_into(job, block, job.sites[step], resized(spare, 0), bits)
             if new.size:
                 targets = advance_into(job, new, job.late_sites[step], targets, bits)

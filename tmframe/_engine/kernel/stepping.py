@@ -36,7 +36,7 @@ from tmframe._engine.kernel.transform import transform
 @compiled
 def advance(job: Job, block: Block, site: SiteStep, out: Block) -> Block:
     """Decide `site` for every signature of `block`. The targets go to `out`."""
-    bits = clear_hashes(job, (job.moving_layers + 2) * block.size)
+    bits = clear_hashes(job, (site.moving_layers + 2) * block.size)
     return advance_into(job, block, site, resized(out, 0), bits)
 
 
@@ -45,8 +45,8 @@ def advance_into(job: Job, block: Block, site: SiteStep, out: Block, bits: int) 
     """The same, for an `out` that may hold targets already, in a hash table of 2^bits entries."""
     _finish(job, block, site)
     for at in range(0, block.size, CHUNK):
-        for index in range(job.moving_layers):
-            layer = job.layers[index]
+        for index in range(site.moving_layers):
+            layer = site.layers[index]
             if job.status or not site.allowed >> layer.occupied & 1:
                 continue
             targets = _expand(job, chunk_of(block, at), layer, site)
@@ -105,7 +105,7 @@ def _expand(job: Job, sources: Block, layer: Layer, site: SiteStep) -> Block:
         keys[i] = key ^ as_key(key, flips[cell]) << shift | flags
         moves[i], notes[noted] = size, i
         noted += size & 1
-    if job.has_variables:
+    if layer.has_adds:
         adds = layer.adds
         for i in range(sources.size):
             low = low_word(keys[i])
@@ -169,6 +169,8 @@ def _finish(job: Job, block: Block, site: SiteStep) -> None:
 
     Their keys keep the flags and the variables, and above those say if the site lies right of the strip.
     """
+    if site.all_layers == site.moving_layers:
+        return
     one = as_key(job.live, 1)
     shift, bits = _cell(job, site)
     away = job.live & ~(((one << bits) - 1) << shift)
@@ -178,8 +180,8 @@ def _finish(job: Job, block: Block, site: SiteStep) -> None:
     if lonely == 0:
         return
     for at in range(0, block.size, CHUNK):
-        for index in range(job.moving_layers, job.all_layers):
-            layer = job.layers[index]
+        for index in range(site.moving_layers, site.all_layers):
+            layer = site.layers[index]
             if job.status or not site.allowed >> layer.occupied & 1:
                 continue
             objects = _expand(job, without_bits(chunk_of(block, at), away, scratch(job, 1)), layer, site)

@@ -17,10 +17,12 @@ class Method(ABC):
 
     Attributes:
         height: its cut height, if it has one.
+        scale: the width with which its work grows, if it is not the limit on the size.
     """
 
     sweeps: Sequence[Sweep]
     height: int | None = None
+    scale: int | None = None
 
     @abstractmethod
     def __init__(self, premises: Premises) -> None: ...
@@ -38,6 +40,10 @@ class Method(ABC):
     @staticmethod
     def usual_height(premises: Premises, n: int) -> int | None:
         """Return the cut height at which the search for the best one starts, for a count to n."""
+        return None
+
+    def count_bound(self) -> int | None:
+        """Return a proven bound on each count, if that of the plane does not hold for this method."""
         return None
 
     def formulas(self) -> list[Any]:

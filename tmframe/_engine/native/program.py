@@ -1,6 +1,6 @@
 """A plan in the form that the kernel reads: arrays, and the fields of a job that point to them."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -16,9 +16,7 @@ from tmframe._engine.encoding.places import ALL_SIZES, Part, Phase, Route
 from tmframe._engine.plan import Plan
 from tmframe._engine.sweeps.base import Sweep
 from tmframe._engine.sweeps.steps import Ending, Shift, SiteStep, Wider
-from tmframe._engine.table import Transition
 from tmframe._engine.table.observables import Sparse
-from tmframe._rules.letters import MAX_STATE
 
 if TYPE_CHECKING:
     from tmframe._engine.native.own_bound import OwnBound
@@ -62,11 +60,13 @@ class Stage:
     @cached_property
     def of_sweep(self) -> Fields:
         plan, sweep, table, keys = self._plan, self.sweep, self.sweep.table, self.sweep.keys
-        site_cost, join_cost = (table.site_cost, table.join_cost) if plan.technique.prune else (0, 0)
+        site_cost, join_cost = sweep.costs
         images, states = table.mirrored(sweep.fold_by)
-        turned = [(state ^ states.get(state, state)) << keys.state_shift for state in range(MAX_STATE + 1)]
+        turned = [
+            (state ^ states.get(state, state)) << keys.state_shift for state in range(1 << keys.state_bits)
+        ]
         return {
-            "limit": plan.limit,
+            "limit": sweep.limit,
             "prime_count": len(plan.primes),
             "primes": self._keep([*plan.primes, *(pow(p, -1, 1 << 64) for p in plan.primes)], np.uint64),
             "exact_bits": min(plan.primes).bit_length() - 1,
@@ -82,7 +82,6 @@ class Stage:
             "bound_base": keys.base + sweep.margin_slots * keys.stride,
             "live": tuple(words_of(keys.in_slots(LIVE, range(MAX_SLOTS)))),
             "sides": sweep.sides,
-            "has_variables": bool(plan.variables or keys.state_bits),
             "state_shift": keys.state_shift,
             "state_mask": (1 << keys.state_bits) - 1,
             "mirrored_state": self._keep(turned),
@@ -117,18 +116,16 @@ class Stage:
         }
         if moves or not part.targets:
             carries = sweep.matrices.series > 1
-            fields |= self._once(self._row)(part.row % sweep.period if carries else 0, width, first)
-            fields |= self._once(self._layers)(part.seeds)
+            fields |= self._once(self._row)(sweep.like_row(part.row, first), width, first, part.seeds)
             fields["moves"] = self._once(self._moves_in)(part.row) if carries else 0
         if part.begins:
             fields["left_routes"] = self._once(self._left_routes)(width, first, part.left_stops)
         return fields
 
-    def sites(self, steps: Iterable[SiteStep]) -> int:
-        gaps = self._once(self._gaps)
-        return self._keep(
-            [_words(structures.SiteStep, step._asdict(), gaps=gaps(step.kink)) for step in steps]
-        )
+    def sites(self, steps: Iterable[SiteStep], seeds: bool = False) -> int:
+        gaps, layers = self._once(self._gaps), self._once(self._layers)
+        described = (step._asdict() | layers(step.share, seeds) | {"gaps": gaps(step.kink)} for step in steps)
+        return self._keep([_words(structures.SiteStep, each) for each in described])
 
     def _keep(self, values: Any, dtype: Any = np.int64) -> int:
         flat = np.array(values, dtype).ravel()
@@ -141,14 +138,13 @@ class Stage:
 
     # The table.
 
-    def _layers(self, seeds: bool) -> Fields:
+    def _layers(self, share: Hashable, seeds: bool) -> Fields:
         """Spread the outcomes over layers, within which all are alike but for the table entry."""
         table, keys = self.sweep.table, self.sweep.keys
-        transitions: Sequence[Transition] = table.starts if seeds else table.transitions
         layers: dict[tuple[bool, bool, int, int], Array] = {}
         bits = table.reach * keys.stride
         zero = -keys.pack_variables(keys.least) if seeds else 0  # the key whose variables are all 0
-        for move in transitions:
+        for move in self.sweep.transitions(share, seeds):
             entry = move.entry
             source, target = (
                 sum(table.slots[slot] << place * keys.stride for place, slot in enumerate(slots))
@@ -165,7 +161,7 @@ class Stage:
             layers[key][:, index] = source ^ target, 2 * entry.size + bool(changes), changes, adds
         rows = [
             dict(zip(("flips", "sizes", "changes", "adds"), map(self._keep, arrays), strict=True))
-            | {"occupied": occupied, "move": 2 * kind + occupied}
+            | {"occupied": occupied, "move": 2 * kind + occupied, "has_adds": arrays[3].any()}
             for (_, occupied, kind, _), arrays in sorted(layers.items())
         ]
         moving = sum(not closed for closed, *_ in layers)
@@ -177,14 +173,14 @@ class Stage:
 
     # Rows.
 
-    def _row(self, number: int, width: int, first: int) -> Fields:
+    def _row(self, number: int, width: int, first: int, seeds: bool) -> Fields:
         row = self.sweep.row(number, width, first)
         return {
-            "sites": self.sites(row.steps),
-            "late_sites": self.sites(row.late_steps),
-            "closing": self.sites(row.closing),
+            "sites": self.sites(row.steps, seeds),
+            "late_sites": self.sites(row.late_steps, seeds),
+            "closing": self.sites(row.closing, seeds),
             "closing_count": len(row.closing),
-            "beyond": self.sites(row.beyond),
+            "beyond": self.sites(row.beyond, seeds),
             "beyond_count": len(row.beyond),
             "ends": self._keep([self._end(ending, OWN + ending.width - width) for ending in row.endings]),
             "lefts": self._keep([*map(self._left, row.lefts)]),

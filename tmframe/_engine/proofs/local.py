@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from tmframe._engine.proofs.weights import (
@@ -61,7 +61,7 @@ def local_rule(table: Tabulation, state_map: Iterable[tuple[int, int]]) -> Local
                 and commute(cycle, mixture(moves, "cycle"))
                 and mapped == cycle
             ):
-                return LocalRule(table, moves, _grouped(table.starts.items(), paths))
+                return LocalRule(table, moves, _grouped(table, table.starts.items(), paths))
     return None
 
 
@@ -82,7 +82,7 @@ def _cycle_weights(
     table: Tabulation, cases: list[tuple[LocalMove, int, Operator]], moves: Moves
 ) -> Iterator[Operator]:
     """Candidates for what each cycle does: nothing, forbid the object, or what it does in one plain move."""
-    identity = {(state, state): 1 for state in table.states}
+    identity = {(state, state): 1 for state in table.states if state in _useful_states(table)}
     yield identity
     yield {}
     for move, cycles, weight in cases:
@@ -103,7 +103,7 @@ def _cases(table: Tabulation, paths: bool) -> Iterator[tuple[LocalMove, int, Ope
         for kink, entries in cells:
             if is_possible(kink.neighbours, corner):
                 by_letters[kink.neighbours].append((kink, entries))
-        found = {letters: _grouped(some, paths, corner) for letters, some in by_letters.items()}
+        found = {letters: _grouped(table, some, paths, corner) for letters, some in by_letters.items()}
         for move in {move for moves in found.values() for move in moves}:
             lives = tuple(letter.live for letter in move.after)
             effects = {
@@ -112,16 +112,28 @@ def _cases(table: Tabulation, paths: bool) -> Iterator[tuple[LocalMove, int, Ope
             }
             least = min(cycles for cycles, _ in effects.values())
             for letters, (cycles, strands) in effects.items():
-                if not strands:
+                if not (strands and table.connected):
                     yield move, cycles - least, found[letters].get(move, {})
 
 
-def _grouped(cells: Iterable[tuple[Kink, list[Entry]]], paths: bool, corner: bool = False) -> Moves:
-    terms = defaultdict(list)
+@lru_cache(maxsize=8)
+def _useful_states(table: Tabulation) -> frozenset[int]:
+    """Return the states from which some moves lead to one that is accepted."""
+    steps = {(kink.state, entry.state) for kink, entries in table.cells.items() for entry in entries}
+    found = set(table.accepted)
+    while more := {before for before, after in steps if after in found} - found:
+        found |= more
+    return frozenset(found)
+
+
+def _grouped(
+    table: Tabulation, cells: Iterable[tuple[Kink, list[Entry]]], paths: bool, corner: bool = False
+) -> Moves:
+    terms, useful = defaultdict(list), _useful_states(table)
     for kink, entries in cells:
         reads, before = len(kink.neighbours), _blind(kink.neighbours, paths)
         for entry in entries:
-            if not entry.strands:
+            if entry.state in useful and not entry.strands:
                 after = _blind(entry.after[:reads], paths)
                 move = LocalMove(before, corner, entry.occupied, entry.joins[:reads], entry.marks, after)
                 terms[move].append(((kink.state, entry.state), _weight(entry.size, *entry.adds)))

@@ -44,5 +44,9 @@ def _starts_anywhere(rule: LocalRule) -> bool:
         return True
     usual = {(move, b): weight for move in alone for (a, b), weight in alone[move].items() if a == 0}
     given = {(move, b): weight for move in rule.starts for (_, b), weight in rule.starts[move].items()}
-    place = next(iter(given))
-    return place in usual and given == scaled(usual, given[place] * pow(usual[place], -1, PRIME))
+    place = next(iter(given), None)
+    return (
+        place is not None
+        and place in usual
+        and given == scaled(usual, given[place] * pow(usual[place], -1, PRIME))
+    )

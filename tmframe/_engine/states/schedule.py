@@ -226,7 +226,8 @@ class Schedule:
         twins = [twin for first in (-1, 0, 1) if (twin := Place(*place[:4], first)) in self.sets]
         weight = max(self.sets[twin].weight for twin in twins)
         if not sweep.partition.needs_merging(weight):
-            return Place(place.row + 1, width, 0, Phase.READY, place.first) in self.sets
+            branching = sweep.branches(place.row + 1, place.first) != [place.first]
+            return branching or Place(place.row + 1, width, 0, Phase.READY, place.first) in self.sets
         row = sweep.next_rows(place.row)[-1][0]
         for first in {0, *(twin.first for twin in twins)}:
             stop = sweep.partition.stop(0, sweep.steps(width, first), weight // 2, sizes.coarseness)
@@ -234,14 +235,19 @@ class Schedule:
         return True
 
     def _next_rows(self, place: Place) -> tuple[Route, ...]:
-        steps, rows = self._sweep.steps(place.width, place.first), self._sweep.next_rows(place.row)
+        sweep, width, rows = self._sweep, place.width, self._sweep.next_rows(place.row)
         targets = [
-            self._target(Place(row, place.width, 0, Phase.READY, place.first), steps, sizes)
+            self._target(Place(row, width, 0, Phase.READY, first), sweep.steps(width, first), sizes)
             for row, sizes in rows
+            for first in sweep.branches(row, place.first)
         ]
         last, sizes = rows[-1]
         if sizes.stop <= self.plan.limit:
-            targets.append(self._target(place._replace(row=last), steps, ALL_SIZES[sizes.stop :]))
+            targets.append(
+                self._target(
+                    place._replace(row=last), sweep.steps(width, place.first), ALL_SIZES[sizes.stop :]
+                )
+            )
         return tuple(targets)
 
     def _shorter(self, place: Place, sizes: TaskSizes) -> Route:

@@ -1,5 +1,7 @@
 """The counts of finished objects, and the series that they make."""
 
+from operator import add
+
 import numpy as np
 
 from tmframe._engine.encoding.arrays import Array
@@ -21,7 +23,7 @@ class Totals:
     def add(self, part: Part, key: int, lo: int, residues: Array) -> None:
         """Count the objects that became complete in a part, as often as their shape says."""
         sweep = self._plan.sweeps[part.stage]
-        for shape in sweep.shapes(part.row, part.width, key):
+        for shape in sweep.shapes(part, key):
             self._add((*shape, *sweep.keys.read_variables(key)), lo, residues)
 
     def _add(self, variables: tuple[int, ...], lo: int, residues: Array) -> None:
@@ -48,17 +50,19 @@ class Totals:
                 if n not in read_outs:
                     read_outs[n] = plan.method.read_out(n)
                 series = [remainders.combine(each) for each in residues]
-                rows[n, *variables] = tuple(
+                values = tuple(
                     remainders.lift(
                         sum(c * series[k] for k, c in column.items()), bound, f"The {name} at n = {n}"
                     )
                     for name, column, bound in zip(names, read_outs[n], plan.bounds, strict=True)
                 )
+                key = plan.domain.arranged((n, *variables))
+                rows[key] = tuple(map(add, rows[key], values)) if key in rows else values
                 if (n - model.least_size) % model.size_step:
                     raise ModelError(
                         f"{model.name} has objects of size {n}: correct its least_size or size_step."
                     )
         if len(plan.all_variables) > 1:
             return rows
-        first, last = plan.domain.row_sizes([n for n, *_ in rows], model.least_size, plan.limit)
-        return {(n,): (0,) * len(names) for n in range(first, last + 1, model.size_step)} | rows
+        sizes = range(model.least_size, plan.limit + 1, model.size_step)
+        return {(n,): (0,) * len(names) for n in plan.domain.listed([n for n, *_ in rows], sizes)} | rows

@@ -1,17 +1,17 @@
 """What the engine asks of a sweep's geometry."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import ClassVar
 
 from tmframe._engine.encoding.layout import PLAIN
-from tmframe._engine.encoding.places import ALL_SIZES, Place
+from tmframe._engine.encoding.places import ALL_SIZES, Part, Place
 from tmframe._engine.premises import Premises
 from tmframe._engine.sweeps.keys import Keys
 from tmframe._engine.sweeps.partition import Partition
 from tmframe._engine.sweeps.payload_matrices import PayloadMatrices
 from tmframe._engine.sweeps.steps import Row, Seed
-from tmframe._engine.table import Table
+from tmframe._engine.table import Transition
 from tmframe._lattices import Site
 from tmframe._model.payload import Payload
 
@@ -36,12 +36,13 @@ class Sweep(ABC):
         folds, fold_by: whether a signature is merged with its mirror image, and by which reflection.
         doubles: whether it builds only objects at least as long as wide, and counts the longer ones twice.
         fills: whether signatures with the same future are made one by filling. See docs/method.md.
+        limit, costs: the greatest size that it keeps, and what a site and a join add to N_add, if it prunes.
     """
 
     name: ClassVar[str]
     bound: str
     row_ends: ClassVar[str] = "strips"
-    sides: ClassVar[int] = 0
+    sides = 0
     entry: ClassVar[int] = 0
     period: ClassVar[int] = 1
     fold_by: ClassVar[str] = "transpose"
@@ -68,9 +69,11 @@ class Sweep(ABC):
         self.keys = Keys(self, rows)  # refuses a count that is too large, before its sites are visited
         self.matrices = self.Matrices(self, payloads)
         if self.matrices.observables.kind_of != premises.observables.kind_of:
-            self.table = Table(premises.model, self.matrices.observables, premises.technique.minimise)
+            self.table = premises.table_for(self.matrices.observables)
             self.keys = Keys(self, rows)
         self.fills = self.can_fill and self.table.fills
+        self.limit = premises.limit
+        self.costs = (self.table.site_cost, self.table.join_cost) if premises.technique.prune else (0, 0)
         self.partition = self.Parts(self)
 
     @abstractmethod
@@ -87,19 +90,35 @@ class Sweep(ABC):
 
     @abstractmethod
     def row(self, row: int, width: int, first: int) -> Row:
-        """Describe a row whose number is less than `period`."""
+        """Describe a row whose number `like_row` has given."""
 
     @abstractmethod
     def seeds(self, width: int) -> Iterable[Seed]:
         """Return the signatures from which the objects of one opening start."""
 
     @abstractmethod
-    def shapes(self, row: int, width: int, key: int) -> Iterable[tuple[int, ...]]:
-        """Return the totals to which an object adds if it is complete in this row, once for each time."""
+    def shapes(self, part: Part, key: int) -> Iterable[tuple[int, ...]]:
+        """Return the totals to which an object adds if it is complete in this part, once for each time."""
 
     @abstractmethod
     def gaps(self, kink: int) -> list[int]:
         """Return, for each slot, the line at which a gap ends there and that at which one starts."""
+
+    def like_row(self, row: int, first: int) -> int:
+        """Return the first row that is described as this one is."""
+        return row % self.period
+
+    def transitions(self, share: Hashable, seeds: bool = False) -> Sequence[Transition]:
+        """Return the outcomes of a step that has this `SiteStep.share`, or of one that starts objects."""
+        return self.table.starts if seeds else self.table.transitions
+
+    def most_sites(self, rows: int) -> int:
+        """Return a bound on the occupied unit cells of a partial object with at most so many rows."""
+        table, slots = self.table, self.slots(self.widest)
+        sites = self.across() * (rows + 1)
+        if table.site_cost:
+            return min(sites, (self.premises.limit + table.join_cost * slots) // table.site_cost + 1)
+        return sites
 
     def across(self) -> int:
         """Return a bound on the number of sites in a row."""
@@ -118,6 +137,10 @@ class Sweep(ABC):
     def next_first(self, first: int, width: int) -> int:
         """Return the first column of the row after one that began at `first` and ended in this strip."""
         return 0
+
+    def branches(self, row: int, first: int) -> list[int]:
+        """Return the values of `first` with which signatures enter a row. Each gets a copy of them."""
+        return [first]
 
     def next_rows(self, row: int) -> Sequence[tuple[int, range]]:
         """Return the rows that follow one, each with its sizes. Greater sizes wait until after the last."""

@@ -8,35 +8,25 @@ from collections.abc import Iterator
 
 from tmframe._engine.encoding.job import EITHER, EMPTY, IF_LESS
 from tmframe._engine.encoding.layout import FIRST_SIDE, LAST_SIDE, MAX_SLOTS, ROW
-from tmframe._engine.encoding.places import Phase, Place
+from tmframe._engine.encoding.places import Part, Phase, Place
 from tmframe._engine.premises import Premises
 from tmframe._engine.sweeps.base import DOUBLING, FOLDING, Sweep, WholeSweep
 from tmframe._engine.sweeps.steps import Ending, Row, Seed, SiteStep
 from tmframe._lattices import Site
 
 
-class Columns(WholeSweep):
-    name = "columns"
-    sides = FIRST_SIDE | LAST_SIDE
+class FixedStrip(Sweep):
+    """A sweep of strips that keep their width, a column at a time."""
+
     fold_by = "mirror"
 
-    def __init__(self, premises: Premises) -> None:
-        sweeping, extent, observables = premises.lattice.sweeping, premises.extent, premises.observables
-        width, self._length = premises.domain.sides
-        self.bound = sweeping.column_bound
-        self.folds = (
-            sweeping.mirrors_strips and premises.respects("mirror", FOLDING) and observables.translates
+    def __init__(self, premises: Premises, widths: range, rows: int, length: int | None) -> None:
+        Sweep.__init__(self, premises, premises.observables.payloads, widths, rows, length)
+        self.bound, self.openings, self.margin_slots = (
+            self.lattice.sweeping.column_bound,
+            widths,
+            self.table.margin,
         )
-        self.doubles = width is None and premises.respects("transpose", DOUBLING)
-        if width and self._length and self._length < width and not premises.lacking("transpose"):
-            width, self._length = self._length, width
-        widest = min((premises.span + 1) // 2, extent) if self.doubles else extent
-        widths = range(width, min(width, extent) + 1) if width else range(1, widest + 1)
-        Sweep.__init__(self, premises, observables.payloads, widths, extent, self._length)
-        self.openings, self.margin_slots = widths, self.table.margin
-
-    def sites_in(self, row: int) -> list[Site]:
-        return [(row, y) for y in range(-1, self.widest + 1)]
 
     def slots(self, width: int) -> int:
         return width + 2 * self.table.margin
@@ -49,6 +39,27 @@ class Columns(WholeSweep):
 
     def changing(self, width: int, first: int, start: int, stop: int) -> range:
         return super().changing(width, first, self.slots(width) - stop, self.slots(width) - start)
+
+
+class Columns(FixedStrip, WholeSweep):
+    name = "columns"
+    sides = FIRST_SIDE | LAST_SIDE
+
+    def __init__(self, premises: Premises) -> None:
+        sweeping, extent, observables = premises.lattice.sweeping, premises.extent, premises.observables
+        width, self._length = premises.domain.sides
+        self.folds = (
+            sweeping.mirrors_strips and premises.respects("mirror", FOLDING) and observables.translates
+        )
+        self.doubles = width is None and premises.respects("transpose", DOUBLING)
+        if width and self._length and self._length < width and not premises.lacking("transpose"):
+            width, self._length = self._length, width
+        widest = min((premises.span + 1) // 2, extent) if self.doubles else extent
+        widths = range(width, min(width, extent) + 1) if width else range(1, widest + 1)
+        super().__init__(premises, widths, extent, self._length)
+
+    def sites_in(self, row: int) -> list[Site]:
+        return [(row, y) for y in range(-1, self.widest + 1)]
 
     def row(self, row: int, width: int, first: int) -> Row:
         margin, steps = self.table.margin, []
@@ -69,13 +80,13 @@ class Columns(WholeSweep):
         for step in range(self.table.margin, self.table.margin + width):
             yield Seed(Place(0, width, step, Phase.SEED, 0), step + 1, self.matrices.observables.initial)
 
-    def shapes(self, row: int, width: int, key: int) -> list[tuple[int, ...]]:
-        domain, length = self.premises.domain, row + (key & ROW)
-        if ~key & self.sides or self._length not in (None, length) or length < self._least_length(width):
+    def shapes(self, part: Part, key: int) -> list[tuple[int, ...]]:
+        domain, length = self.premises.domain, part.row + (key & ROW)
+        if ~key & self.sides or self._length not in (None, length) or length < self._least_length(part.width):
             return []
-        boxes = [(domain.sides[0] or width, domain.sides[1] or length)]
-        if self.doubles and length > width:
-            boxes.append((length, width))
+        boxes = [(domain.sides[0] or part.width, domain.sides[1] or length)]
+        if self.doubles and length > part.width:
+            boxes.append((length, part.width))
         return [box if domain.by_box else () for box in boxes]
 
     def _least_length(self, width: int) -> int:

@@ -5,7 +5,7 @@ u + v in its strip.
 """
 
 from tmframe._engine.encoding.layout import ROW
-from tmframe._engine.encoding.places import Phase, Place
+from tmframe._engine.encoding.places import Part, Phase, Place
 from tmframe._engine.premises import Premises
 from tmframe._engine.sweeps.base import DOUBLING, FOLDING, WholeSweep
 from tmframe._engine.sweeps.growing import Growing
@@ -52,8 +52,8 @@ class Diagonal(Growing, WholeSweep):
     def seeds(self, width: int) -> list[Seed]:
         return [Seed(Place(0, 1, 0, Phase.SEED, 0), 1, self.matrices.observables.initial)]
 
-    def shapes(self, row: int, width: int, key: int) -> list[tuple[int, ...]]:
-        longer = row + (key & ROW) - width - self.keys.widens(key)
+    def shapes(self, part: Part, key: int) -> list[tuple[int, ...]]:
+        longer = part.row + (key & ROW) - part.width - self.keys.widens(key)
         if not self.doubles or longer == 0:
             return [()]
         return [(), ()] if longer > 0 else []

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from math import gcd
 
 from tmframe._engine.encoding.layout import FIRST_SIDE, LAST_SIDE, LIVE, ROW
-from tmframe._engine.encoding.places import Phase, Place
+from tmframe._engine.encoding.places import Part, Phase, Place
 from tmframe._engine.premises import Premises
 from tmframe._engine.sweeps.base import Sweep
 from tmframe._engine.sweeps.growing import Growing
@@ -91,8 +91,8 @@ class Flat(Growing):
         key, values = self.keys.in_slots(LIVE, [0]) | ROW, self._setting.first_values * END_CONDITIONS
         return [Seed(Place(0, 1, 1, Phase.READY, 0), 1, values, key, self._setting.first_size)]
 
-    def shapes(self, row: int, width: int, key: int) -> list[tuple[int, ...]]:
-        return [(Kind.FLAT, width)]
+    def shapes(self, part: Part, key: int) -> list[tuple[int, ...]]:
+        return [(Kind.FLAT, part.width)]
 
     def next_rows(self, row: int) -> Sequence[tuple[int, range]]:
         """A term waits for the roundest time that is still to come and no later than its size.

@@ -16,9 +16,7 @@ class Keys(KeyLayout):
 
     def __init__(self, sweep: "Sweep", rows: int) -> None:
         premises, table, slots = sweep.premises, sweep.table, sweep.slots(sweep.widest)
-        sites = sweep.across() * (rows + 1)
-        if table.site_cost:
-            sites = min(sites, (premises.limit + table.join_cost * slots) // table.site_cost + 1)
+        sites = sweep.most_sites(rows)
         ranges = {}
         for index, name in enumerate(premises.variables):
             empty, occupied = table.amounts(index, occupied=False), table.amounts(index, occupied=True)

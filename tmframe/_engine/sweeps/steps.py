@@ -1,6 +1,6 @@
 """The values in which a sweep describes its rows. `native.program` lays them out for the kernel."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 from tmframe._engine.encoding.job import EITHER, NEVER
@@ -32,6 +32,7 @@ class SiteStep(NamedTuple):
     flags: int = ROW
     widens: int = 0
     walls: int = 0
+    share: Hashable = None  # of the table, as `Sweep.transitions` takes it
 
 
 class Ending(NamedTuple):

@@ -7,7 +7,7 @@ the next row at the first step at which it can afford a site.
 from tmframe._engine.encoding import places
 from tmframe._engine.encoding.job import IF_LESS, NEVER, OCCUPIED
 from tmframe._engine.encoding.layout import ENTRY, LIVE, MAX_SLOTS, ROW
-from tmframe._engine.encoding.places import Phase, Place
+from tmframe._engine.encoding.places import Part, Phase, Place
 from tmframe._engine.premises import Premises
 from tmframe._engine.sweeps.base import Sweep
 from tmframe._engine.sweeps.partition import Partition
@@ -66,10 +66,10 @@ class Tall(Sweep):
         place = Place(1, 1, 0, Phase.READY, 0) if self._single_start else Place(0, 1, steps, Phase.READY, 0)
         return [Seed(place, steps, setting.first_values, key if place.row else key | ROW, setting.first_size)]
 
-    def shapes(self, row: int, width: int, key: int) -> list[tuple[int, ...]]:
+    def shapes(self, part: Part, key: int) -> list[tuple[int, ...]]:
         """A piece that ends with a single site does so at that row's end, and any other in the next row."""
         single_end = key & ROW
         kind = [[Kind.WHOLE, Kind.BOTTOM], [Kind.TOP, Kind.LINK]][self._single_start][single_end]
-        if row + single_end > self._setting.height and self.last_sites + single_end < 3:
-            return [(kind, row + single_end)]
+        if part.row + single_end > self._setting.height and self.last_sites + single_end < 3:
+            return [(kind, part.row + single_end)]
         return []

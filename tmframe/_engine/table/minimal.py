@@ -68,6 +68,7 @@ class Merging(NamedTuple):
                 self.states[e.state],
                 c.kind,
                 c.adds,
+                c.filling,
                 self.target(c),
             )
             for c in transitions

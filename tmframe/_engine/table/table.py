@@ -30,10 +30,13 @@ class Table:
     site_cost, join_cost: see `_costs`.
     """
 
-    def __init__(self, model: Model, observables: Observables, minimise: bool = True) -> None:
+    def __init__(
+        self, model: Model, observables: Observables, minimise: bool = True, in_region: bool = False
+    ) -> None:
         assert observables.lattice == model.lattice
         self._rule, self.reach = tabulated(model.rule), model.lattice.reach
-        self.retires = any(entry.retires for move in self._rule.cells.values() for entry in move)
+        self.retires = any(entry.retires for cell in self._rule.all_cells.values() for entry in cell)
+        self.connected = model.rule.connected
         for context in observables.contexts:
             far = self.retires or not any(context[0].neighbours)
             if (
@@ -59,7 +62,15 @@ class Table:
         folds = tuple(self._folds.values()) if model.lattice.sweeping.mirrors_strips else ()
         effects = tuple((context, observables.effect(context)) for context in observables.contexts)
         # A model's own bound sees the model's own tags and states.
-        built = _build(self._rule, effects, remembers, folds, minimise, minimise and not model.bounds)
+        built = _build(
+            self._rule,
+            effects,
+            remembers,
+            folds,
+            minimise,
+            minimise and (in_region or not model.bounds),
+            in_region,
+        )
         self._automaton, self._merging, self.margin = built
         _, self.states, _, self.transitions, self.starts = self._automaton
 
@@ -72,7 +83,8 @@ class Table:
         if len(plain) < len(self._automaton.slots):
             self.stride, self.gap_bit = self.stride + 1, 1 << self.stride
             self.slots |= {slot._replace(gap=True): bits | self.gap_bit for slot, bits in self.slots.items()}
-        self.site_cost, self.join_cost = self._costs()
+        self.site_cost, self.join_cost = self._costs() if self.connected else (0, 0)
+        self.least_size = self.site_cost - self.join_cost  # of any object
 
     def most(self, occupied: bool) -> int:
         """The most outcomes with the site occupied, or empty, that any one site has."""
@@ -156,8 +168,9 @@ def _build(
     folds: tuple[Fold, ...],
     drops: bool,
     merges: bool,
+    in_region: bool,
 ) -> _Built:
-    whole = written_out(rule, dict(effects), remembers)
+    whole = written_out(rule, dict(effects), remembers, in_region)
     if not whole.starts:
         raise ModelError("No object can start: every first site ends it in a state that is not accepted.")
     while True:
@@ -170,14 +183,20 @@ def _build(
             break
         whole = whole.within(whole.slots, whole.states, (False,))
     # Either table is right for the letters that are left, so an idle site of either may be skipped.
-    margin = _needs_margin(least) and _needs_margin(whole.within(least.slots, least.states, (False,)))
+    margin = all(
+        _needs_margin(each, rule.states)
+        for each in (least, whole.within(least.slots, least.states, (False,)))
+    )
     return _Built(least, alike, int(margin))
 
 
-def _needs_margin(automaton: Automaton) -> bool:
-    for (source, *_), transitions in automaton.rows().items():
-        empty = [move for move in transitions if not move.entry.occupied]
-        if source[-2] == Slot(BLANK) and not (len(empty) == 1 and empty[0].is_idle):
+def _needs_margin(automaton: Automaton, states: tuple[int, ...]) -> bool:
+    """Say whether an empty site beside a strip can do anything, in one of the rule's own states."""
+    for (source, state, _), transitions in automaton.rows().items():
+        empty = [
+            move for move in transitions if not (move.entry.occupied or any(kind for kind, _ in move.filling))
+        ]
+        if state in states and source[-2] == Slot(BLANK) and not (len(empty) == 1 and empty[0].is_idle):
             return True
     staying = [-1, 0][: automaton.reach - 1]  # the places of upper and third
     return any(

@@ -11,6 +11,10 @@ from tmframe._rules.kink import in_neighbour_order, in_slot_order
 from tmframe._rules.tabulation import Tabulation
 
 Effects = Mapping[Context, tuple[int, tuple[int, ...]]]  # as `Observables.effect` gives them
+Filling = tuple[
+    tuple[str, bool], ...
+]  # for each site of a unit cell: its kind or "", and whether it is occupied
+THE_END: Filling = (("the end", False),)  # a step after the last site, where an object in pieces is complete
 
 
 class Slot(NamedTuple):
@@ -41,6 +45,7 @@ class Transition(NamedTuple):
     adds: tuple[int, ...]  # to the rule's variables and then to the payloads'
     state: int = 0  # before it; that after it is the entry's
     corner: bool = False
+    filling: Filling = ()  # known only in a region
 
     @property
     def is_idle(self) -> bool:
@@ -85,44 +90,69 @@ def ordered(slots: Iterable[Slot]) -> tuple[Slot, ...]:
     return tuple(sorted(slots, key=lambda s: (s.letter.live, s.letter.tag, s.letter.role, s.retired)))
 
 
-def written_out(rule: Tabulation, effects: Effects, remembers: bool) -> Automaton:
-    """Less the outcomes that cut a component off, or end the object in a state that does not count."""
-    reach, corners = rule.lattice.reach, tuple(map(bool, rule.corners))
-    blanks = (Slot(BLANK),) * reach
+def written_out(rule: Tabulation, effects: Effects, remembers: bool, in_region: bool = False) -> Automaton:
+    """Return all outcomes but those that cut a component off, or end in a state that does not count.
+
+    In a region there is one start, which does nothing. A connected object is then in one more state, after
+    the rule's own, until its first site. Any other object goes on until THE_END.
+    """
+    lattice, corners = rule.lattice, tuple(map(bool, rule.corners))
+    blanks = (Slot(BLANK),) * lattice.reach
+    all_kinds = list(product(rule.kinds if in_region else [None], repeat=lattice.cell_sites))
 
     def transitions(
         source: tuple[Slot, ...], state: int, corner: bool, starting: bool = False
     ) -> Iterator[Transition]:
         neighbours = in_neighbour_order(source)
         occupied = tuple([slot.occupied for slot in neighbours])
-        kink = Kink(*[slot.letter for slot in neighbours], state=state, corner=corner)
-        for entry, context in _entries(rule, kink, occupied, starting):
-            if entry.strands or rule.refuses(entry):
-                continue
-            kind, adds = effects[context]
-            held = in_slot_order((context[-1].occupied, *occupied[1:]))  # whether each target is occupied
-            target = tuple(
-                Slot(letter, remembers and full and not letter.live)
-                for letter, full in zip(entry.letters(reach), held, strict=True)
-            )
-            if entry.closed:
-                target, entry = blanks, entry._replace(state=0)
-            yield Transition(source, target, entry, kind, entry.adds + adds, state, corner)
+        for kinds in all_kinds:
+            kink = Kink(*[slot.letter for slot in neighbours], state=state, corner=corner, kind=kinds[0])
+            for entry, context in _entries(rule, kink, kinds[-1], occupied, starting):
+                if entry.strands or rule.refuses(entry):
+                    continue
+                kind, adds = effects[context]
+                held = in_slot_order((context[-1].occupied, *occupied[1:]))  # whether each target is occupied
+                target = tuple(
+                    Slot(letter, remembers and full and not letter.live)
+                    for letter, full in zip(entry.letters(lattice.reach), held, strict=True)
+                )
+                if entry.closed:
+                    target, entry = blanks, entry._replace(state=0)
+                sites = zip(kinds, context, strict=True) if in_region else ()
+                filling = tuple([(name or "", site.occupied) for name, site in sites])
+                yield Transition(source, target, entry, kind, entry.adds + adds, state, corner, filling)
 
     slots = ordered({Slot(x, retired and not x.live) for x in rule.letters for retired in (False, remembers)})
-    kinks = product(product(slots, repeat=reach), rule.states, corners)
+    kinks = list(product(product(slots, repeat=lattice.reach), rule.states, corners))
     found = [move for kink in kinks for move in transitions(*kink)]
-    return Automaton(slots, rule.states, corners, found, list(transitions(blanks, 0, False, starting=True)))
+    starts = list(transitions(blanks, 0, False, starting=True))
+    if not in_region:
+        return Automaton(slots, rule.states, corners, found, starts)
+
+    idle = next(move for move in transitions(blanks, 0, False) if not move.entry.occupied)
+    if not rule.connected:
+        end = idle._replace(entry=idle.entry._replace(closed=1), filling=THE_END)
+        for source, state, corner in kinks:
+            if state in rule.accepted and not any(slot.letter.live for slot in source):
+                found.append(end._replace(source=source, state=state, corner=corner))
+        return Automaton(slots, rule.states, corners, found, [idle])
+    unstarted = max(rule.states) + 1
+    idle = idle._replace(entry=idle.entry._replace(state=unstarted))
+    waiting = [idle._replace(filling=tuple((name or "", False) for name in kinds)) for kinds in all_kinds]
+    found += [
+        move._replace(state=unstarted, corner=corner) for move in starts + waiting for corner in corners
+    ]
+    return Automaton(slots, (*rule.states, unstarted), corners, found, [idle])
 
 
 def _entries(
-    rule: Tabulation, kink: Kink, occupied: tuple[bool, ...], starting: bool
+    rule: Tabulation, kink: Kink, last_kind: str | None, occupied: tuple[bool, ...], starting: bool
 ) -> Iterator[tuple[Entry, Context]]:
-    """The outcomes of a whole cell of the lattice, whose neighbours are so occupied."""
-    transitions, starts = rule.cells, rule.starts
-    firsts = (starts if starting else transitions)[kink]
+    """Yield the outcomes of a whole unit cell, whose neighbours are so occupied."""
+    cells, starts = rule.all_cells, rule.all_starts
+    firsts = (starts if starting else cells)[kink]
     if starting and rule.inner:  # or the first site stays empty, and the object starts at the second
-        firsts = firsts + [entry for entry in transitions[kink] if not entry.occupied]
+        firsts = firsts + [entry for entry in cells[kink] if not entry.occupied]
     for first in firsts:
         decision = Decision(first.occupied, occupied, first.joins[: len(occupied)], first.marks)
         if not rule.inner:
@@ -130,7 +160,8 @@ def _entries(
         elif first.closed:  # the object ends here, or cannot
             yield first, (decision, Decision(False, (first.occupied,), (False,)))
         else:
-            inner = Kink(first.new, state=first.state)
-            for second in (starts if starting and not first.occupied else transitions)[inner]:
+            inner = Kink(first.new, state=first.state, kind=last_kind)
+            for second in (starts if starting and not first.occupied else cells)[inner]:
                 later = Decision(second.occupied, (first.occupied,), (second.join_lower,), second.marks)
-                yield compose(kink, first, second), (decision, later)
+                entry = compose(kink, first, second)
+                yield entry if rule.connected else entry._replace(closed=0), (decision, later)

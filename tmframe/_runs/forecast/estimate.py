@@ -48,9 +48,9 @@ def estimate(plan: Plan, resources: Resources, budget: float = BUDGET) -> Estima
 
     seconds, steps = _timed(pilots.rungs[-1].plan if pilots.rungs else plan, resources)
     if not pilots.rungs:
-        return Estimate(seconds, steps, Needs(IDLE, 0, 0), 1, plan.limit)
+        return Estimate(seconds, steps, Needs(IDLE, 0, 0), 1, plan.scale)
     (earlier, *_), last, work = pilots.rungs[-2:], pilots.rungs[-1], pilots.forecast()
-    terms = max(last.plan.limit - earlier.plan.limit, 1)
+    terms = max(last.plan.scale - earlier.plan.scale, 1)
     growth = float(last.work.effort.sum() / earlier.work.effort.sum()) ** (1 / terms)
     seconds = choosing + seconds * work.cost / last.work.cost
     seconds *= 1 + SLOWDOWN * min(work.stored_bytes.max() / (1 << 30), 1)
@@ -59,7 +59,7 @@ def estimate(plan: Plan, resources: Resources, budget: float = BUDGET) -> Estima
     )
     needs = needs_of(work, seconds, room, resources)
     needs = needs._replace(memory=IDLE + needs.memory)
-    return Estimate(seconds, float(work.steps.sum()), needs, growth, last.plan.limit)
+    return Estimate(seconds, float(work.steps.sum()), needs, growth, last.plan.scale)
 
 
 def _timed(plan: Plan, resources: Resources) -> tuple[float, int]:

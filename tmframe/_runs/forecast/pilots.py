@@ -63,9 +63,9 @@ class Pilots:
         self.height = height or self._method.usual_height(plan, plan.limit)
         self.rungs: list[Pilot] = []
         self._higher: dict[Plan, Pilot | None] = {}
-        self.narrow = not plan.domain.is_whole_plane  # then the work is a power of n
-        stride, least = self._method.stride(plan), plan.model.least_size + 5
-        sizes = range(least + (plan.limit - least) % stride, plan.limit + 1, stride)
+        self.narrow = not (plan.domain.is_whole_plane or plan.method.scale)  # then the work is a power of n
+        stride, least = self._method.stride(plan), 2 if plan.method.scale else plan.model.least_size + 5
+        sizes = range(least + (plan.scale - least) % stride, plan.scale + 1, stride)
         self._sizes = [n for rung, n in enumerate(sizes, 1) if not self.narrow or rung.bit_count() == 1]
 
     @property
@@ -87,7 +87,7 @@ class Pilots:
     def climb_within(self, cost: float) -> bool:
         """The same, below the count's own size, if there are too few to fit or the next costs no more."""
         n = self.next_size
-        if n is None or n >= self._plan.limit / (NARROW_SHRINK if self.narrow and not self.fitted else 1):
+        if n is None or n >= self._plan.scale / (NARROW_SHRINK if self.narrow and not self.fitted else 1):
             return False
         if self.fitted and self.forecast(n).cost > cost:
             return False
@@ -104,13 +104,13 @@ class Pilots:
         return [self.height + rise for rise in HEIGHTS if 1 <= self.height + rise <= MAX_SLOTS]
 
     def height_at(self, n: int) -> int | None:
-        usual = (self._method.usual_height(self._plan, size) or 0 for size in (n, self._plan.limit))
+        usual = (self._method.usual_height(self._plan, size) or 0 for size in (n, self._plan.scale))
         return self.height and max(self.height + next(usual) - next(usual), 1)
 
     def forecast(self, n: int | None = None, height: int | None = None) -> Work:
-        n = n or self._plan.limit
+        n = n or self._plan.scale
         pilots = self.rungs[-FITTED:]
-        sizes = np.array([pilot.plan.limit for pilot in pilots], float)
+        sizes = np.array([pilot.plan.scale for pilot in pilots], float)
         powers = np.tile(
             np.transpose([sweep.partition.powers for sweep in pilots[-1].plan.sweeps]), len(Work._fields)
         )
@@ -133,7 +133,7 @@ class Pilots:
         """What one more does to the logarithms, in the largest pilot that has room for it."""
         for pilot in reversed(self.rungs):
             if pilot.plan not in self._higher:
-                self._higher[pilot.plan] = self._run(pilot.plan.limit, (pilot.plan.method.height or 0) + 1)
+                self._higher[pilot.plan] = self._run(pilot.plan.scale, (pilot.plan.method.height or 0) + 1)
             if higher := self._higher[pilot.plan]:
                 return _logs(higher) - _logs(pilot)
         return np.zeros_like(_logs(pilot))
@@ -144,11 +144,12 @@ class Pilots:
         They need not suffice, since nobody reads a pilot's digits.
         """
         primes = self._plan.primes
-        bits = max(round(min(primes).bit_length() * n / self._plan.limit), PRIME_BITS[0])
+        bits = max(round(min(primes).bit_length() * n / self._plan.scale), PRIME_BITS[0])
         return list(islice(primes_of(bits), len(primes)))
 
     def _run(self, n: int, height: int | None) -> Pilot | None:
-        plan = self._plan.varied(self._primes_at(n), limit=n, sweep=self._sweep, cut_height=height)
+        smaller = self._plan.domain.scaled(self._plan.scale, n)
+        plan = self._plan.varied(self._primes_at(n), sweep=self._sweep, cut_height=height, **smaller)
         loader.prepare(plan.kernels, self._say)
         began = time.perf_counter()
         try:

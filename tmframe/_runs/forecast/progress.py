@@ -48,7 +48,7 @@ class Forecast:
             self._extrapolated = float(self.work.effort.sum())
             ends = np.cumsum(self.work.effort) / self._extrapolated
             before, after = (_positions(pilot, ends) for pilot in (small, large))
-            onward = (1 / large.plan.limit - 1 / plan.limit) / (1 / small.plan.limit - 1 / large.plan.limit)
+            onward = (1 / large.plan.scale - 1 / plan.scale) / (1 / small.plan.scale - 1 / large.plan.scale)
             self._positions = np.maximum.accumulate((after + onward * (after - before)).clip(0, 1))
 
     def now(self, schedule: Schedule, seconds: float) -> Progress:
