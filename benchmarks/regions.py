@@ -34,7 +34,7 @@ COUNTS = {  # the peer's expression, our arguments, and the sides to try
 
 
 class Run(NamedTuple):
-    count: str
+    digits: str
     seconds: float
     megabytes: float
 
@@ -55,9 +55,8 @@ def measure(command: list[str]) -> Run | None:
 
 
 def main(python: str) -> None:
-    print(
-        "| Count | Sites | Graphillion | tmframe | Times as fast | Share of the memory |\n|---|---|---|---|---|---|"
-    )
+    print("| Count | Sites | Graphillion | tmframe | Times as fast | Share of the memory |")
+    print("|---|---|---|---|---|---|")
     for name, (expression, arguments, sides) in COUNTS.items():
         runs = []
         for side in sides:
@@ -69,7 +68,7 @@ def main(python: str) -> None:
         side, theirs = runs[-1]
         options = f"{arguments.format(last=side - 1)} --region {side}x{side} --total --threads 1 -q"
         ours = measure([sys.executable, "-m", "tmframe", "count", *options.split()])
-        assert ours is not None and ours.count == theirs.count
+        assert ours is not None and ours.digits == theirs.digits
         both = " | ".join(f"{run.seconds:.1f} s, {run.megabytes:,.0f} MB" for run in (theirs, ours))
         ratios = f"{theirs.seconds / ours.seconds:.1f} | 1/{theirs.megabytes / ours.megabytes:.0f}"
         print(f"| {name} | {side} x {side} | {both} | {ratios} |", flush=True)
