@@ -9,7 +9,7 @@ from tmframe._runs.storage.store import ROOMY
 
 CHECKPOINT_EVERY = 60.0, 600.0  # seconds, by default: a quarter of the count's age, within these
 OVERHEAD = 1.25  # resident bytes for each byte on the signature sets, with the allocator's slack
-THREAD_BYTES = 100 << 20  # that a thread's tasks take in a large count
+THREAD_BYTES = 60 << 20  # that a thread's tasks take in a large count
 COMPRESSED = 0.6  # the share of their size that signature sets keep
 FULL = 0.75  # the share of their peak at which a checkpoint finds them
 DOUBT = 4 / 3  # the factor by which the disk that is needed may exceed its forecast

@@ -20,6 +20,7 @@ TASK_COST = 6000  # in plain state steps: what Python spends on one signature se
 MOST_STEPS = 200_000_000  # of a pilot
 HEIGHTS = (0, -1, 1, -2, 2, -3, 3, -4, -5, -6)  # worth comparing, from the usual one
 NARROW_SHRINK = 8  # within a box or a width, a pilot is sure to be cheap if its n is so many times less
+SETTLING = 0.7  # a narrow count's power of n falls as 1 / n, so on average by this share of its last fall
 FITTED = 3  # pilots of different sizes
 
 
@@ -188,8 +189,11 @@ def _extrapolated(sizes: Floats, logs: Floats, n: int, powers: Floats | None) ->
     for rise, before in zip(rises, logs, strict=False):
         rise[before == 0] = np.median(rise[before > 0])  # a sweep that has only begun to have work
     if powers is None:
-        power = rises[-1] / strides[-1]
-    elif len(sizes) > 2:  # which are evenly spaced
+        before, power = rises[0] / strides[0], rises[-1] / strides[-1]
+        power = power.clip(0) - SETTLING * (before - power).clip(0, power.clip(0) / 4)
+        last += power * np.log(n / sizes[-1]) * (last > 0)
+        return last
+    if len(sizes) > 2:  # which are evenly spaced
         power = ((rises[-1] - rises[-2]) / (strides[-1] - strides[-2])).clip(*powers)
     else:
         power = powers.mean(axis=0)
