@@ -7,9 +7,8 @@ import pytest
 
 from tmframe._engine.encoding.layout import KEY_WORDS
 from tmframe._engine.native import loader
-from tmframe._runs import counting, identity
 
-ENTRY_POINTS = cache(metadata.entry_points)
+cached_entry_points = cache(metadata.entry_points)
 
 
 def pytest_sessionstart(session):
@@ -33,13 +32,12 @@ def own_state_folder(tmp_path_factory):
 
 
 @pytest.fixture(autouse=True)
-def no_repeated_chores(request, monkeypatch):
-    """These modules make hundreds of small counts, and the chores around each would double that work."""
-    module = request.module.__name__.removeprefix("test_")
-    digits_only = "counts", "kernel", "matrices", "lattices_counts", "compression"
-    if module in (*digits_only, "runs", "kept", "cap", "cuts_runs", "cluster"):
-        monkeypatch.setattr(counting, "preflight", lambda *_: None)
-    if module in (*digits_only, "random_rules"):
-        monkeypatch.setattr(identity, "fingerprint", lambda *_: "")
-    if module not in ("plugins", "kit", "freshness"):
-        monkeypatch.setattr(metadata, "entry_points", ENTRY_POINTS)
+def entry_points_read_once(monkeypatch):
+    """Reading them again for each of a thousand small counts would add a minute."""
+    monkeypatch.setattr(metadata, "entry_points", cached_entry_points)
+
+
+@pytest.fixture
+def entry_points_read_afresh(entry_points_read_once, monkeypatch):
+    """For the tests that install plugins."""
+    monkeypatch.setattr(metadata, "entry_points", cached_entry_points.__wrapped__)

@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 from typer.testing import CliRunner
 
 from tmframe import InputError
@@ -17,13 +18,22 @@ from tmframe._problem.problem import Problem
 from tmframe._problem.technique import Technique
 from tmframe.cli import app
 
-DATA = Path(__file__).parent / "data"
+ROOT = Path(__file__).parents[1]
+DATA = ROOT / "tests" / "data"
+EXAMPLES = ROOT / "docs" / "examples"
 COMMAND = [sys.executable, "-m", "tmframe"]
+
+
+class Crash(BaseException):
+    """Stands for the sudden death of the process: nothing in the product catches it."""
 
 
 def scaled(quick, thorough):
     """A size, or a set of cases: the thorough one if TMFRAME_THOROUGH_TESTS is set."""
     return thorough if os.environ.get("TMFRAME_THOROUGH_TESTS") else quick
+
+
+thorough = pytest.mark.skipif(scaled(True, False), reason="set TMFRAME_THOROUGH_TESTS to run it")
 
 
 def published(name, limit=None):
@@ -72,7 +82,7 @@ def plan_of(model, n, payloads=(), **options):
 
 
 def small_count(*arguments, **options):
-    """The rows of a count, with no trial, no pilots and no fingerprint."""
+    """The rows of a count, with no preflight, no pilots and no fingerprint."""
     return run_small(plan_of(*arguments, **options))[0].totals.rows()
 
 

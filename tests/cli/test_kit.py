@@ -20,6 +20,7 @@ from tmframe_animals import ANIMALS
 from tmframe_polygons import still_needed, tmframe_models as polygons
 from tmframe_trees import trees
 
+pytestmark = pytest.mark.usefixtures("entry_points_read_afresh")
 def edited(name, old, new):
     return Model(name, Rule.from_table(str(ANIMALS).replace(old, new)), definition=bool)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from counting import scaled
+from counting import DATA, ROOT, scaled
 from tmframe_animals import ANIMALS
 from tmframe_contacts import CONTACTS
 from tmframe_gyration import BY_SITES
@@ -21,7 +21,7 @@ from tmframe._rules import stepping
 from tmframe.testing import CheckError, _counts, check
 
 SHIPPED = load_registry()
-EXAMPLES = load_registry(Path(__file__).parents[1].glob("docs/examples/[dhr]*.py"))
+EXAMPLES = load_registry(ROOT.glob("docs/examples/[dhr]*.py"))
 animals, trees, polygons = map(SHIPPED.model, ["animals", "trees", "polygons"])
 directed = EXAMPLES.model("directed")
 
@@ -38,7 +38,7 @@ def shown(*rows):
 
 @pytest.mark.parametrize(("of_bonds", "file"), [(False, "animals.txt"), (True, "bond-animals.txt")])
 def test_brute_force_meets_each_set_once(of_bonds, file):
-    lines = (Path(__file__).parent / "data" / file).read_text().splitlines()
+    lines = (DATA / file).read_text().splitlines()
     published = dict(map(int, line.split()) for line in lines if not line.startswith("#"))
     for n in range(1, 7):
         found = list(shapes(n, of_bonds))

@@ -9,7 +9,7 @@ from itertools import product
 from pathlib import Path
 
 import pytest
-from counting import scaled, small_count, up_to
+from counting import scaled, small_count, thorough, up_to
 
 from tmframe import SQUARE, Model, Outcome, Rule, Symmetry
 
@@ -87,14 +87,14 @@ def test_the_sweeps_agree_with_every_tag(seed):
     assert small_count(model, 7, payloads, sweep="diagonal") == expected
 
 
+@thorough
 def test_the_checked_kernel_stays_within_its_arrays():
     """It aborts on any access outside one, and so must on the planted fault."""
     env = os.environ | {"TMFRAME_CHECKED_KERNEL": "1"}
     env.pop("PYTEST_XDIST_WORKER", None)
-    names = "test_random_rules.py", "test_cuts.py", "test_lattices_counts.py", "test_compression.py"
+    names = "test_random_rules.py", "test_cuts.py", "test_other_lattices.py", "test_compression.py"
     files = [str(Path(__file__).with_name(name)) for name in names]
-    share = "agree and (1] or 5] or (with_columns and trees) or documented)"  # the seeds that end so
-    command = [sys.executable, "-m", "pytest", "-q", "--noconftest", *files, "-k", scaled(share, "agree")]
+    command = [sys.executable, "-m", "pytest", "-q", "--noconftest", *files, "-k", "agree"]
     done = subprocess.run(command, env=env, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
 

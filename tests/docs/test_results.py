@@ -1,13 +1,11 @@
 """The series in results/ against published values and a fresh count."""
 
-from pathlib import Path
-
 import pytest
-from counting import last_column, published
+from counting import ROOT, last_column, published
 
 import tmframe
 
-FILES = sorted((Path(__file__).parent.parent / "results").glob("*.txt"))
+FILES = sorted((ROOT / "results").glob("*.txt"))
 
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)

@@ -1,9 +1,7 @@
 """A run directory from someone else cannot make tmframe run a file."""
 
-from pathlib import Path
-
 import pytest
-from counting import printed, refusal
+from counting import EXAMPLES, printed, refusal
 from typer.testing import CliRunner
 
 from tmframe import count
@@ -11,7 +9,7 @@ from tmframe._runs.storage.directory import MANIFEST
 from tmframe._runs.storage.documents import read_document, write_document
 from tmframe.cli import app
 
-DIRECTED = Path(__file__).parent.parent / "docs" / "examples" / "directed.py"
+DIRECTED = EXAMPLES / "directed.py"
 TELLTALE = "\nopen(__file__ + '.ran', 'w').close()\n"
 
 

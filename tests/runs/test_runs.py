@@ -12,7 +12,18 @@ from dataclasses import replace
 
 import psutil
 import pytest
-from counting import COMMAND, DATA, last_column, plan_of, printed, published, refusal, scaled, tmframe_command
+from counting import (
+    COMMAND,
+    DATA,
+    Crash,
+    last_column,
+    plan_of,
+    printed,
+    published,
+    refusal,
+    scaled,
+    tmframe_command,
+)
 
 import tmframe
 from tmframe import InputError, RunError, Symmetry, count
@@ -23,10 +34,6 @@ from tmframe._runs.storage import directory, documents, store
 from tmframe._runs.storage.documents import read_document
 
 MODELS = load_registry().models
-
-
-class Crash(BaseException):
-    pass
 
 
 def stop_after(checkpoints, monkeypatch, folder, *arguments, **options):

@@ -14,6 +14,7 @@ GOOD = """
 from tmframe import Model, hookimpl
 from tmframe_animals import ANIMALS
 
+pytestmark = pytest.mark.usefixtures("entry_points_read_afresh")
 @hookimpl
 def tmframe_models():
     return [Model({name!r}, ANIMALS)]

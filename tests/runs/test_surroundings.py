@@ -8,13 +8,12 @@ import signal
 import subprocess
 import time
 import tomllib
-from pathlib import Path
 from types import SimpleNamespace
 
 import platformdirs
 import psutil
 import pytest
-from counting import COMMAND, last_column, printed, published, refusal, tmframe_command
+from counting import COMMAND, ROOT, last_column, printed, published, refusal, tmframe_command
 from typer.testing import CliRunner
 
 import tmframe
@@ -26,8 +25,6 @@ from tmframe._runs import driver, machine
 from tmframe._runs.storage import directory, lock, store
 from tmframe._runs.storage.documents import read_document
 from tmframe.cli import app
-
-ROOT = Path(__file__).parent.parent
 
 
 def run(*words):

@@ -19,6 +19,7 @@ from tmframe._plugins.registry import load_registry
 from tmframe._runs.storage import directory
 from tmframe._runs.storage.documents import read_document, write_document
 
+pytestmark = pytest.mark.usefixtures("entry_points_read_afresh")
 PLUGIN = """
 import tmframe, tmframe_animals
 {imports}

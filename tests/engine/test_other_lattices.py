@@ -6,8 +6,8 @@ from math import comb
 
 import pytest
 from counting import plan_of, published, refusal, scaled, small_count, up_to
-from test_lattices_table import ORDERED, random_rule
-from test_lattices_table import count as plain_count
+from test_table import ORDERED, random_rule
+from test_table import count as plain_count
 
 from tmframe import LATTICES, InputError, Model, Symmetry, count
 from tmframe._plugins.registry import load_registry

@@ -4,8 +4,7 @@ import shutil
 from dataclasses import replace
 
 import pytest
-from counting import DATA, last_column, plan_of, published, scaled, small_count, tmframe_command
-from test_runs import Crash
+from counting import DATA, Crash, last_column, plan_of, published, scaled, small_count, tmframe_command
 
 from tmframe import InputError, Symmetry, count
 from tmframe._engine.states.small import run_small

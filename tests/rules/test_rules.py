@@ -1,9 +1,9 @@
 """Reading, printing and validating rules."""
 
 import inspect
-from pathlib import Path
 
 import pytest
+from counting import ROOT
 from tmframe_animals import ANIMALS
 from tmframe_bonds import any_bonds
 from tmframe_perimeter import outcomes as perimeter
@@ -131,7 +131,7 @@ def test_an_empty_site_may_clear_the_tag_of_an_empty_upper():
 
 
 def test_the_documented_signatures_are_the_real_ones():
-    page = (Path(__file__).parents[1] / "docs" / "plugins.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "plugins.md").read_text(encoding="utf-8")
     for name, function in [("Rule", Rule), ("Rule.from_table", Rule.from_table)]:
         real = inspect.signature(function)
         plain = [each.replace(annotation=each.empty) for each in real.parameters.values()]

@@ -7,16 +7,13 @@ import shutil
 import subprocess
 import sys
 import zipfile
-from pathlib import Path
 
 import pytest
-from counting import COMMAND, last_column, published, refusal, tmframe_command
+from counting import COMMAND, ROOT, last_column, published, refusal, tmframe_command
 
 import tmframe
 from tmframe import count
 from tmframe._engine.native import loader
-
-ROOT = Path(__file__).parent.parent
 
 
 def test_list_names_the_package_of_each():

@@ -1,10 +1,9 @@
 """False claims that first show on large objects: a count is right all the same, or stops and names one."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
-from counting import last_column, published, small_count, trusted
+from counting import EXAMPLES, last_column, published, small_count, trusted
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from tmframe_animals import ANIMALS
@@ -16,7 +15,6 @@ from tmframe._model.binding import bind_payload
 from tmframe._model.model import claimed
 from tmframe._plugins.registry import load_registry
 
-EXAMPLES = Path(__file__).parents[1] / "docs" / "examples"
 MINE = Model("mine", ANIMALS, symmetry=SQUARE)
 late = st.integers(13, 30)
 few = settings(max_examples=4, deadline=None, derandomize=True)

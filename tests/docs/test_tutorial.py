@@ -8,13 +8,13 @@ from math import comb
 from pathlib import Path
 
 import pytest
+from counting import EXAMPLES
 from typer.testing import CliRunner
 
 import tmframe
 from tmframe._plugins.registry import load_registry
 from tmframe.cli import app
 
-EXAMPLES = Path(__file__).parents[1] / "docs" / "examples"
 TUTORIAL = "".join(
     (EXAMPLES.parent / page).read_text(encoding="utf-8") for page in ("tutorial.md", "regions.md")
 )
