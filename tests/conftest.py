@@ -5,6 +5,7 @@ from importlib import metadata
 
 import pytest
 
+from tmframe._brute import quick
 from tmframe._engine.encoding.layout import KEY_WORDS
 from tmframe._engine.native import loader
 
@@ -41,3 +42,9 @@ def entry_points_read_once(monkeypatch):
 def entry_points_read_afresh(entry_points_read_once, monkeypatch):
     """For the tests that install plugins."""
     monkeypatch.setattr(metadata, "entry_points", cached_entry_points.__wrapped__)
+
+
+@pytest.fixture
+def without_quick_check(monkeypatch):
+    """For a test that counts its own plugin, but is not about the seconds of brute force that come first."""
+    monkeypatch.setattr(quick, "check_quickly", lambda *_: None)

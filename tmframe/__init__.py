@@ -6,7 +6,8 @@ from tmframe._lattices import LATTICES, Bond, Lattice, Site
 from tmframe._model.model import SQUARE, Bonds, Boundary, Graphs, Model, Sites, Symmetry
 from tmframe._model.payload import Matrix, Move, Payload
 from tmframe._plugins.registry import hookimpl
-from tmframe._rules import Kink, Letter, Outcome, Rule, Step, Target
+from tmframe._rules import Kink, Letter, Outcome, Rule
+from tmframe._rules.stepping import Step, Target
 from tmframe._series import Oeis, Series, read_series
 from tmframe._version import VERSION as __version__
 

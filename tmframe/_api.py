@@ -8,7 +8,7 @@ from tmframe._lattices import Lattice
 from tmframe._model.model import Model
 from tmframe._model.payload import Payload
 from tmframe._plugins.registry import Files, Parameters, paths, resolve
-from tmframe._problem.asking import Shape, Spot, domain_of
+from tmframe._problem.asking import RegionGiven, Spot, domain_of
 from tmframe._problem.problem import Problem
 from tmframe._problem.technique import Technique
 from tmframe._series import Series
@@ -24,7 +24,7 @@ def count(
     by: Literal["box"] | None = None,
     box: tuple[int, int] | None = None,
     width: int | None = None,
-    region: Shape | None = None,
+    region: RegionGiven | None = None,
     require: Iterable[Spot] = (),
     cover: bool = False,
     marks: Mapping[str, Iterable[Spot]] | None = None,
@@ -72,15 +72,18 @@ def count(
         verbose: show notes and progress on stderr.
 
     Raises:
-        InputError: the request cannot be met; `ModelError` if a plugin is at fault, as when one of
+        InputError: the arguments cannot be used; `ModelError` if a plugin is at fault, as when one of
             its claims proves false.
         RunError: the count could not go on, for want of memory or disk or through an overflow.
+
+    >>> count("animals", 5)[5]
+    63
     """
     from tmframe._runs.counting import counting
     from tmframe._runs.resources import Resources
 
     files = paths(plugins)
-    model, carried = resolve(model, payloads, parameters, files, lattice)
+    model, chosen = resolve(model, payloads, parameters, files, lattice)
     regions = {
         "region": region,
         "require": require,
@@ -89,7 +92,7 @@ def count(
         "total": total,
         "over": over,
     }
-    problem = Problem(model, n, tuple(carried), domain_of(model, by, box, width, regions))
+    problem = Problem(model, n, tuple(chosen), domain_of(model, by, box, width, regions))
     technique = Technique(sweep, cut_height, prune, prime_bits)
     resources = Resources(threads, memory, run_dir, checkpoint_every, client, files, technique)
     with counting(problem, resources, quiet=not verbose) as finished:

@@ -9,11 +9,11 @@ from pathlib import Path
 
 
 class TmframeError(Exception):
-    """The base of every error that tmframe raises on purpose."""
+    """Every error that tmframe raises on purpose is one of these."""
 
 
 class InputError(TmframeError, ValueError):
-    """A request, option or file cannot be used as given. The command line exits 2."""
+    """An argument, an option or a file cannot be used as given. The command line exits 2."""
 
 
 class ModelError(InputError):
@@ -25,7 +25,7 @@ class RunError(TmframeError):
 
 
 def describe(error: BaseException) -> str:
-    """The error in one line, with the innermost place that is neither ours nor Python's."""
+    """Put an error in one line, with the innermost place that is neither ours nor Python's."""
     if isinstance(error, SyntaxError):
         return f"SyntaxError at {error.filename}, line {error.lineno}: {error.msg}"
     frames = [frame for frame in traceback.extract_tb(error.__traceback__) if _foreign(frame.filename)]

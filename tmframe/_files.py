@@ -57,23 +57,20 @@ def write_atomically(path: str | os.PathLike[str], data: str | bytes) -> None:
 
 def user_cache() -> Path | None:
     """Find tmframe's folder in the user's cache, if the user has a home."""
-    import platformdirs
-
-    with contextlib.suppress(RuntimeError):
-        if (folder := platformdirs.user_cache_path("tmframe", appauthor=False)).is_absolute():
-            return folder
-    return None
+    return _user_folder("cache")
 
 
 def user_state() -> Path | None:
-    """tmframe's folder for what must outlast a process, if the user has a home."""
+    """Find tmframe's folder for what must outlast a process, if the user has a home."""
+    return Path(named).absolute() if (named := os.environ.get("TMFRAME_STATE_DIR")) else _user_folder("state")
+
+
+def _user_folder(kind: str) -> Path | None:
     import platformdirs
 
-    if named := os.environ.get("TMFRAME_STATE_DIR"):
-        return Path(named).absolute()
     with contextlib.suppress(RuntimeError):
-        if (folder := platformdirs.user_state_path("tmframe", appauthor=False)).is_absolute():
-            return folder
+        folder: Path = getattr(platformdirs, f"user_{kind}_path")("tmframe", appauthor=False)
+        return folder if folder.is_absolute() else None
     return None
 
 

@@ -1,4 +1,4 @@
-"""A series' record in the OEIS, which models and payloads declare and results carry."""
+"""A series' record in the OEIS, which models and payloads declare and results repeat."""
 
 import operator
 from dataclasses import dataclass

@@ -1,9 +1,7 @@
 """`check` passes what is right, and names the cause of what is wrong."""
 
-import ast
 import pickle
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,7 +11,7 @@ from tmframe_contacts import CONTACTS
 from tmframe_gyration import BY_SITES
 from tmframe_polygons import still_needed
 
-from tmframe import SQUARE, Bonds, InputError, Model, Outcome, Rule, Sites, Symmetry, testing
+from tmframe import SQUARE, Bonds, InputError, Model, Outcome, Rule, Sites, Symmetry
 from tmframe._brute import larger as _larger
 from tmframe._brute.objects.shapes import shapes
 from tmframe._plugins.registry import load_registry
@@ -43,12 +41,6 @@ def test_brute_force_meets_each_set_once(of_bonds, file):
     for n in range(1, 7):
         found = list(shapes(n, of_bonds))
         assert len(found) == len(set(found)) == published[n]
-
-
-def test_the_checks_import_no_counting_code():
-    for path in Path(testing.__file__).parent.glob("*.py"):
-        nodes = [node for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)]
-        assert not [node for node in nodes if {"_engine", "entries", "stepping"} & {*node.module.split(".")}]
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from tmframe_animals import ANIMALS
 from tmframe_contacts import CONTACTS
 from typer.testing import CliRunner
 
-from tmframe import LATTICES, InputError, Letter, Model, Outcome, Payload, Rule
+from tmframe import LATTICES, InputError, Kink, Letter, Model, Outcome, Payload, Rule
 from tmframe._brute.claims import check_bound, check_span
 from tmframe._brute.objects.geometry import GEOMETRIES
 from tmframe._brute.objects.shapes import Shape, shapes
@@ -115,7 +115,7 @@ def every_polygon(geometry, n):
             elif near > path[0] and near not in path and len(path) < n:
                 yield from walk([*path, near])
 
-    return [shape for first in geometry.cell for shape in walk([first])]
+    return [shape for first in geometry.basis for shape in walk([first])]
 
 
 @pytest.mark.parametrize(("lattice", "n", "divisor"), [("triangular", 8, 1), ("honeycomb", 18, 2)])
@@ -129,7 +129,7 @@ def test_the_polygons_bound_and_span_hold_on_every_polygon(lattice, n, divisor):
 
 
 def test_a_rule_that_overlooks_the_third_is_caught():
-    blind = Rule(lambda kink: [Outcome(False)] + [Outcome(True)] * (not kink._make(kink).connected))
+    blind = Rule(lambda kink: [Outcome(False)] + [Outcome(True)] * (not Kink(*kink).connected))
     cause, text = failure(replace(SHIPPED.model("trees").on("triangular"), rule=blind))
     assert cause == "table"
     assert "The definition does not count it" in text

@@ -13,6 +13,8 @@ from tmframe import Rule
 from tmframe._rules import tabulated
 from tmframe.cli import main
 
+pytestmark = pytest.mark.usefixtures("entry_points_read_afresh")
+
 PLUGIN = """
 from dataclasses import replace
 from tmframe import *
@@ -20,7 +22,6 @@ from tmframe_animals import ANIMALS
 from tmframe_polygons import still_needed, tmframe_models as polygons
 from tmframe_trees import trees
 
-pytestmark = pytest.mark.usefixtures("entry_points_read_afresh")
 def edited(name, old, new):
     return Model(name, Rule.from_table(str(ANIMALS).replace(old, new)), definition=bool)
 

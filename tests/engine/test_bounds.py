@@ -243,7 +243,7 @@ def test_the_diagonal_bounds_on_wide_and_deeply_nested_keys(slots, sweep, stage,
         for _ in range(40)
     ]
     plan = plan_of(MODELS["animals"], 2 * slots - 4 * stage, sweep=sweep)
-    plan.limit = 1000
+    plan.limit = plan.sweeps[stage].limit = 1000
     assert max(depth_of(case[0]) for case in cases) > 6
     for case, found in kernel_bounds(plan, cases, stage).items():
         plain = plain_bound(case[0], *case[2:])

@@ -52,7 +52,7 @@ def regrouped(worker, segments, compresses):
 @pytest.mark.parametrize("payloads", [(), ("gyration",)])
 def test_terms_of_every_length_agree_with_the_documented_form_and_come_back(payloads):
     plan = plan_of(SHIPPED.model("animals"), 40, tuple(map(SHIPPED.payload, payloads)))
-    series, chance, terms, segments = plan.sweeps[0].series, random.Random(0), {}, []
+    series, chance, terms, segments = plan.sweeps[0].matrices.series, random.Random(0), {}, []
     edges = [sign * (1 << bits) + step for bits in range(61) for sign in (1, -1) for step in (-1, 0, 1)]
     for key in range(600):
         sizes, residues = chance.choice([1, 2, 3, 7, 40]), key % 2

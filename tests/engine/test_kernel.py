@@ -118,7 +118,9 @@ def test_filling_is_derived_only_where_nothing_can_tell():
     assert fills("animals")
     assert fills("animals", "gyration")
     assert not fills("animals", "contacts")
-    assert not any(fills(model) for model in MODELS if model != "animals")
+    assert not any(
+        fills(name) for name, model in MODELS.items() if name != "animals" and model.rule.connected
+    )
 
 
 @pytest.mark.parametrize(

@@ -48,7 +48,7 @@ def test_the_perimeters_give_the_published_cluster_size_at_every_limit(lattice, 
             for k in range(n - size + 1):
                 found[size - 1 + k,] += size**2 * number * comb(t, k) * (-1) ** k
         expected = published(f"{lattice}-site-cluster-size", n - 1)
-        assert found == {k: LATTICES[lattice].cell_sites * value for k, value in expected.items()}
+        assert found == {k: LATTICES[lattice].basis_size * value for k, value in expected.items()}
 
 
 @pytest.mark.parametrize(
@@ -134,7 +134,7 @@ def test_cuts_are_the_default_on_the_triangular_lattice_where_they_apply():
 
 
 def test_a_sweep_with_no_meaning_on_a_lattice_is_refused_with_the_reason():
-    assert "right angles" in refusal(
+    assert "no sweep but columns" in refusal(
         "count", "animals", "-n", 9, "--lattice", "honeycomb", "--sweep", "diagonal"
     )
     model = replace(SHIPPED.model("animals").on("triangular"), symmetry=Symmetry(mirror=True))

@@ -207,7 +207,7 @@ def test_damage_during_a_run_is_recomputed(tmp_path, monkeypatch, capsys):
             flip(path, random.Random(0))
         return stored
 
-    monkeypatch.setattr(store, "write_parcel", write_segment_file)
+    monkeypatch.setattr(store, "write_segment_file", write_segment_file)
     finish(tmp_path, memory="64G", verbose=True)
     assert "fails its checksum" in capsys.readouterr().err
 
@@ -229,7 +229,7 @@ def test_a_full_disk_is_reported_and_loses_nothing(halfway, monkeypatch):
 
     before = newest_checkpoint(halfway)
     with monkeypatch.context() as patch, pytest.raises(RunError, match=r"No space left.*resume"):
-        patch.setattr(store, "write_parcel", full)
+        patch.setattr(store, "write_segment_file", full)
         finish(halfway, checkpoint_every=0.05)
     assert before.exists()
     finish(halfway)

@@ -1,7 +1,7 @@
 """Every cell of a table, in isolation, against the union-find reading."""
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import product
 
 from tmframe._brute.faults import CheckError
@@ -13,6 +13,7 @@ from tmframe._rules.letters import nests, spell
 # sites, and components in between that a search for the matching site must pass over.
 _SIDES = ["", "1", "2", "23", "2234", "2324", "22", "2323", "22421", "222", "232323"]
 _MIRROR = str.maketrans("24", "42")
+_untagged = partial(replace, tag=0, upper_tag=None, third_tag=None, state=None)
 
 
 def check_cells(rule: Rule) -> int:
@@ -24,16 +25,12 @@ def check_cells(rule: Rule) -> int:
         letters = (*kink.neighbours[2:], *kink.neighbours[:2])
         roles = "".join(str(letter.role) for letter in letters)
         # Cells that differ only in their tags relabel alike, so one of them tries every setting.
-        pattern = (
-            roles,
-            *(
-                replace(each, tag=0, upper_tag=None, third_tag=None, state=None)
-                for each in rule.outcomes(kink)
-            ),
-        )
+        pattern = roles, *map(_untagged, rule.outcomes(kink))
         settings = _settings(roles)
         for below, above in settings[:1] if pattern in met or tag is None else settings:
-            if tag is not None or not below + above:  # else no site stays live, and this is inside a cell
+            if (
+                tag is not None or not below + above
+            ):  # else no site stays live, and this is inside a unit cell
                 sides = [[Letter(int(role), tag or 0) for role in side] for side in (below, above)]
                 _compare(rule, (*sides[0], *letters, *sides[1]), len(below) + (len(letters) == 3), kink)
         met.add(pattern)
@@ -42,7 +39,7 @@ def check_cells(rule: Rule) -> int:
 
 @cache
 def _settings(roles: str) -> list[tuple[str, str]]:
-    """The roles below and above this kink that make a signature, shortest first."""
+    """Return the roles below and above this kink that make a signature, shortest first."""
     pairs = product(_SIDES, [side[::-1].translate(_MIRROR) for side in _SIDES])
     proper = [(below, above) for below, above in pairs if nests(map(int, below + roles + above))]
     return sorted(proper, key=lambda pair: len(pair[0] + pair[1]))

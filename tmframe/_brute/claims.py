@@ -8,29 +8,23 @@ import numpy as np
 
 from tmframe._brute.faults import CheckError, running
 from tmframe._brute.objects.definition import whole
-from tmframe._brute.objects.geometry import geometry_of
 from tmframe._brute.objects.pictures import exhibit, picture
 from tmframe._brute.objects.shapes import Shape
 from tmframe._brute.replay import Prefix, replay, top
 from tmframe._brute.survey import Survey
 from tmframe._brute.union_find import Signature
 from tmframe._lattices import Site
-from tmframe._model.model import Boundary, Model
+from tmframe._model.model import Boundary, Model, claimed
 from tmframe._rules import tabulated
 from tmframe._rules.letters import spell
 
 _View = tuple[Signature, int, int, bool, bool, int]  # a Boundary, with letters for its roles and tags
 
 
-def declared(model: Model) -> list[str]:
-    """The reflections that a model claims. A map on tags is a claim even when it is empty."""
-    return [name for name in geometry_of(model).reflections if getattr(model.symmetry, name) is not False]
-
-
 def check_claims(survey: Survey) -> list[str]:
     model, passed = survey.model, []
     check_size_step(survey)
-    for reflection in declared(model):
+    for reflection in claimed(model.symmetry):
         check_symmetry(survey, reflection)
         check_marks_reflect(survey, reflection)
         passed.append(f"The {reflection} symmetry holds on each object.")
@@ -93,28 +87,28 @@ def check_span(survey: Survey, span: Callable[[int], int]) -> None:
     for built in survey.objects:
         widest[built.size] = max(widest.get(built.size, built.shape), built.shape, key=lambda s: sum(s.box))
     for n in range(survey.model.least_size, max(widest, default=-1) + 1):
-        claimed = number("span", f"span({n})", span, n)
+        most = number("span", f"span({n})", span, n)
         for size, shape in widest.items():
-            if survey.model.least_size <= size <= n and sum(shape.box) - 1 > claimed:
+            if survey.model.least_size <= size <= n and sum(shape.box) - 1 > most:
                 raise CheckError(
                     "span",
-                    f"span({n}) is {claimed}, but this object of size {size} has w + l - 1 = "
+                    f"span({n}) is {most}, but this object of size {size} has w + l - 1 = "
                     f"{sum(shape.box) - 1}." + exhibit(picture(shape)),
                 )
 
 
 def check_count_bound(bound: Callable[[int], int], rows: Mapping[tuple[int, ...], tuple[int, ...]]) -> None:
-    """`rows` are as in a Series, with the count first."""
+    """Raise CheckError if a count exceeds the bound. `rows` are as in a Series, with the count first."""
     counts: Counter[int] = Counter()
     for key, values in rows.items():
         counts[key[0]] += values[0]
     for n in sorted(counts):
-        claimed = number("count_bound", f"count_bound({n})", bound, n)
+        most = number("count_bound", f"count_bound({n})", bound, n)
         for size in sorted(counts):
-            if size <= n and counts[size] > claimed:
+            if size <= n and counts[size] > most:
                 raise CheckError(
                     "count_bound",
-                    f"count_bound({n}) is {claimed}, but the count at n = {size} is {counts[size]}.",
+                    f"count_bound({n}) is {most}, but the count at n = {size} is {counts[size]}.",
                 )
 
 
@@ -130,26 +124,32 @@ def check_bound(survey: Survey, sweep: str) -> int:
                     if view not in claims:
                         claims[view] = _ask_bound(survey.model, sweep, view)
                     if claims[view] > end.size - prefix.size:
-                        raise _overestimate(sweep, view, claims[view], shape, prefix, end)
+                        raise CheckError(
+                            "bound",
+                            f"The {sweep} bound overestimates. It is {claims[view]} on {_spelt(view)}, but "
+                            f"this object of size {end.size} needs only {end.size - prefix.size} more from "
+                            "there. Sites still to come are +."
+                            + exhibit(picture(shape, dict.fromkeys(_later(shape, prefix, sweep), "+"))),
+                        )
     return len(claims)
 
 
 def _views(model: Model, shape: Shape, prefix: Prefix, sweep: str) -> Iterator[_View]:
-    """What the bound is shown of this prefix, if the sweep builds the shape and stops at the site."""
+    """Yield what the bound is shown of this prefix, if the sweep builds the shape and stops at the site."""
     geometry, (width, length) = shape.geometry, shape.box
-    x, y = geometry.cell_of(prefix.site)
+    x, y = geometry.unit_cell_of(prefix.site)
     if prefix.site != geometry.sites_of(x, y)[-1]:
         return
-    placed = [geometry.cell_of(site) for site in shape.sites - _later(shape, prefix, sweep)]
+    placed = [geometry.unit_cell_of(site) for site in shape.sites - _later(shape, prefix, sweep)]
     if sweep == "columns":
-        halved = "transpose" in declared(model)
+        halved = "transpose" in claimed(model.symmetry)
         if 0 <= y < width and (length >= width or not halved):
             heights = {site[1] for site in placed}
             missing = width - 1 - x if halved else -1
             strip = prefix.signature[top(geometry) : -2]
             yield strip, width - 1 - y, missing, width - 1 not in heights, 0 not in heights, prefix.state
         return
-    halved = "mirror" in declared(model)
+    halved = "mirror" in claimed(model.symmetry)
     rows = [a + b for a, b in shape.sites]
     if not halved or _extent(rows) >= _extent([a - b for a, b in shape.sites]):
         missing = _extent([a - b for a, b in placed]) - (x + y - min(rows) + 1) if halved else -1
@@ -166,7 +166,7 @@ def _extent(values: list[int]) -> int:
 
 
 class _Plain(np.ndarray[Any, Any]):
-    """An array that hands out Python ints, whose sums are those of compiled code.
+    """This array hands out Python ints, whose sums are those of compiled code.
 
     Those of numpy's scalars are not: int8 wraps, and True + True is True.
     """
@@ -189,17 +189,6 @@ def _spelt(view: _View) -> str:
     items = dict(zip(Boundary._fields[2:], view[1:], strict=True))
     shown = (f"{name}={value}" for name, value in items.items() if value or name != "state")
     return f"the signature {spell(view[0])} ({', '.join(shown)})"
-
-
-def _overestimate(
-    sweep: str, view: _View, claim: int, shape: Shape, prefix: Prefix, end: Prefix
-) -> CheckError:
-    return CheckError(
-        "bound",
-        f"The {sweep} bound overestimates. It is {claim} on {_spelt(view)}, but this object of size "
-        f"{end.size} needs only {end.size - prefix.size} more from there. Sites still to come are +."
-        + exhibit(picture(shape, dict.fromkeys(_later(shape, prefix, sweep), "+"))),
-    )
 
 
 def number(cause: str, what: str, function: Callable[..., object], *arguments: object) -> int:

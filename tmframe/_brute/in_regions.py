@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, combinations
 from typing import Any, TypeVar
 
-from tmframe._brute.faults import CheckError, running
+from tmframe._brute.faults import CheckError, first_difference, running
 from tmframe._brute.objects.geometry import Geometry, geometry_of
 from tmframe._brute.objects.shapes import Shape
 from tmframe._lattices import Bond, Site
@@ -32,20 +32,14 @@ def compare_in_regions(
         found: Rows = {}
         for key, values in series.rows.items():
             named = dict(zip(series.variables + series.columns, key + values, strict=True))
-            _add(found, *([named[name] for name in some] for some in names))
-        for key in sorted({*found, *expected}):
-            nothing = (0,) * len(names[1])
-            for name, value, right in zip(
-                names[1], found.get(key, nothing), expected.get(key, nothing), strict=True
-            ):
-                if value != right:
-                    place = ", ".join(map("{} = {}".format, names[0], key))
-                    raise CheckError(
-                        "region",
-                        f"In this region the table gives {name} = {value} at {place}, and the definition "
-                        f"gives {right}. R is a required site, and any other letter a kind.\n\n"
-                        + as_drawing(region, model.lattice),
-                    )
+            add_row(found, *([named[name] for name in some] for some in names))
+        if difference := first_difference(found, expected, *names):
+            wrong, right, place = difference
+            raise CheckError(
+                "region",
+                f"In this region the table gives {wrong} at {place}, and the definition gives {right}. "
+                f"R is a required site, and any other letter a kind.\n\n{as_drawing(region, model.lattice)}",
+            )
 
 
 def random_region(model: Model, dice: random.Random, size: int) -> Region:
@@ -61,8 +55,8 @@ def random_region(model: Model, dice: random.Random, size: int) -> Region:
         sites.add(site)
     share = 1 if model.cover else dice.choice([0, 0, 0.2, 1])
     required = frozenset(site for site in sorted(sites) if dice.random() < share)
-    marked = dice.sample(sorted(sites), min(dice.randrange(3), len(sites))) if model.rule.kinds else []
-    return Region(frozenset(sites), required, {site: dice.choice(model.rule.kinds) for site in marked})
+    special = dice.sample(sorted(sites), min(dice.randrange(3), len(sites))) if model.rule.kinds else []
+    return Region(frozenset(sites), required, {site: dice.choice(model.rule.kinds) for site in special})
 
 
 def rows_in(
@@ -86,16 +80,15 @@ def rows_in(
             kinds[kind] = kinds.get(kind, frozenset()) | {(a + u - x, b + v - y)}
         parts: Any = {Sites: [shown.sites], Bonds: [shown.bonds], Graphs: shown[:2]}[type(definition)]
         with running("definition", "The definition"):
-            if (weight := int(definition.weight(*parts, **kinds))) and definition.size(
-                *parts
-            ) >= model.least_size:
+            weight = int(definition.weight(*parts, **kinds))
+            if weight and definition.size(*parts) >= model.least_size:
                 key = [function(*parts) for function in (definition.size, *definition.variables.values())]
                 key += [defined[name](sites, bonds) for name in further]
-                _add(rows, key, [weight, *(weight * defined[name](sites, bonds) for name in columns)])
+                add_row(rows, key, [weight, *(weight * defined[name](sites, bonds) for name in columns)])
     return (["n", *definition.variables, *further], ["count", *columns]), rows
 
 
-def _add(rows: Rows, key: Sequence[int], values: Sequence[int]) -> None:
+def add_row(rows: Rows, key: Sequence[int], values: Sequence[int]) -> None:
     place = tuple(map(int, key))
     rows[place] = tuple(map(sum, zip(rows.get(place, [0] * len(values)), values, strict=True)))
 
@@ -119,12 +112,7 @@ def _subsets(items: Sequence[T]) -> Iterator[frozenset[T]]:
 
 
 def _bonds(sites: set[Site], geometry: Geometry) -> list[Bond]:
-    return [
-        (site, near)
-        for site in sorted(sites)
-        for near in geometry.around(*site)
-        if near in sites and site < near
-    ]
+    return [bond for site in sorted(sites) for bond in geometry.bonds_back(site) if sites.issuperset(bond)]
 
 
 def _is_connected(sites: frozenset[Site], bonds: frozenset[Bond]) -> bool:

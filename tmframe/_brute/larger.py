@@ -24,7 +24,7 @@ _MOST_SITES = 24
 
 
 class _Node(NamedTuple):
-    """All that the moves to come depend on. The default is a complete object."""
+    """A node holds all that the moves to come depend on. The default is a complete object."""
 
     signature: Signature = ()
     state: int = 0
@@ -53,7 +53,7 @@ class _Route(NamedTuple):
 
 
 def larger_shapes(reader: Reader, geometry: Geometry, of_bonds: bool, beyond: int) -> list[Shape]:
-    """Shapes of more than `beyond` elements and their reflections, smallest first, the same each time."""
+    """Return some shapes of over `beyond` elements, and their images, smallest first and always the same."""
     side = max(_LEAST_SIDE, min(beyond - 1, _MOST_SIDE))
     found: dict[Shape, None] = {}
     for shape in _built(reader, geometry, of_bonds, side, _SAMPLE) + _unrestricted(geometry, of_bonds, side):
@@ -64,7 +64,7 @@ def larger_shapes(reader: Reader, geometry: Geometry, of_bonds: bool, beyond: in
 
 @cache
 def _unrestricted(geometry: Geometry, of_bonds: bool, side: int) -> list[Shape]:
-    """A table cannot lead to the objects that it wrongly forbids, but one that forbids nothing can."""
+    """Return shapes from a table that forbids nothing, since no table leads to what it wrongly forbids."""
 
     def outcomes(kink: Kink) -> Iterator[Outcome]:
         yield Outcome(occupied=False)
@@ -91,11 +91,11 @@ def _built(reader: Reader, geometry: Geometry, of_bonds: bool, most_side: int, s
 def _forward(
     reader: Reader, geometry: Geometry, side: int, sweep: str
 ) -> list[list[tuple[_Route, _Move]]] | None:
-    """For each site, its moves, each with the cheapest route to its source. None if they are too many."""
+    """List each site's moves, with the cheapest route to their sources. Return None if they are too many."""
     layers, total = [], 0
     routes = {_Node(blank(geometry, side)): _Route()}
     for stop in site_order(geometry, side, side, sweep):
-        x, y = geometry.cell_of(stop.site)
+        x, y = geometry.unit_cell_of(stop.site)
         layer = [
             (route, move)
             for source, route in routes.items()
@@ -115,15 +115,14 @@ def _forward(
 def _moves(reader: Reader, stop: Stop, source: _Node, occupied: bool) -> Iterator[_Move]:
     signature, state, corners = source
     later = corners - {stop.corner} | ({stop.site} if occupied and reader.sees_corner else set())
-    for move in reader.transitions(
-        signature, stop.lower, len(stop.bonds), occupied, state, stop.corner in corners
-    ):
+    setting = occupied, state, stop.corner in corners
+    for move in reader.transitions(signature, stop.lower, len(stop.bonds), *setting):
         if move.target or move.state in reader.accepted:
             yield _Move(stop, source, move, _Node(move.target, move.state, later) if move.target else _Node())
 
 
 def _through(layers: list[list[tuple[_Route, _Move]]]) -> list[tuple[_Route, _Route]]:
-    """For each move that can lead to an object, the cheapest route to it, and from it to the end."""
+    """For each move that can lead to an object, find the cheapest route to it, and from it to the end."""
     found = []
     onward = {_Node(): _Route()}
     for layer in reversed(layers):

@@ -1,9 +1,9 @@
-"""A payload carried along single objects in plain Python, against its definition and its claims."""
+"""A payload followed along single objects in plain Python, against its definition and its claims."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
-from tmframe._brute.claims import declared, number
+from tmframe._brute.claims import number
 from tmframe._brute.faults import CheckError, running
 from tmframe._brute.objects.definition import whole
 from tmframe._brute.objects.pictures import exhibit, picture
@@ -12,11 +12,12 @@ from tmframe._brute.replay import Marks, Prefix, replay
 from tmframe._brute.survey import ON, Built, Survey, marked
 from tmframe._lattices import Site
 from tmframe._model.formulas import columns_of, value_on
+from tmframe._model.model import claimed
 from tmframe._model.payload import COUNT, Move, Payload
 from tmframe._rules import tabulated
 
 Values = dict[str, int]
-_SHIFT = (3, -2)  # in cells
+_SHIFT = (3, -2)  # in unit cells
 _SMALLEST, _OTHERS = 100, 100  # objects on which translations and reflections are tried at every row
 
 
@@ -34,8 +35,8 @@ class _Marked(NamedTuple):
         return self.mapped(lambda x, y: (x + dx, y + dy))
 
 
-class Carried:
-    """One payload, as chosen for one model."""
+class PayloadCheck:
+    """This follows one payload along each object of a survey, and tests all that it claims."""
 
     def __init__(self, payload: Payload, survey: Survey) -> None:
         self.payload, self.survey = payload, survey
@@ -65,27 +66,27 @@ class Carried:
             self._check_translation(built)
         for reflection in self.survey.geometry.reflections:
             for built in sample if getattr(self.payload, reflection) is not False else ():
-                if not built.marks or reflection in declared(self.survey.model):  # else its marks differ
+                if not built.marks or reflection in claimed(
+                    self.survey.model.symmetry
+                ):  # else its marks differ
                     self._check_reflection(built, reflection)
 
     def _check_at_rest(self) -> None:
-        """How much of the empty plane a count visits depends on the sweep."""
+        """Refuse a change in the empty plane, since each sweep visits a different part of that."""
         geometry = self.survey.geometry
         probe = {name: 1000**power for power, name in enumerate(self._start)}
         for site, reads in zip(geometry.sites_of(*_SHIFT), geometry.reads, strict=True):
             move = Move(*site, False, (False,) * reads, (False,) * reads)
-            if any(self._added(move)) or self._carry(probe, [move]) != probe:
+            if any(self._added(move)) or self._updated(probe, [move]) != probe:
                 part = "variables" if any(self._added(move)) else "update"
                 raise self._fault(part, "changes at an empty site with no occupied neighbour: it must not.")
 
     def _check_values(self, built: Built) -> None:
         shape = _bonded(built)
-        expected = {
-            name: number(
-                "payload.definition", f"The definition of {name}", function, shape.sites, built.bonds
-            )
-            for name, function in self.payload.definition.items()
-        }
+        expected = {}
+        for name, function in self.payload.definition.items():
+            subject = f"The definition of {name}"
+            expected[name] = number("payload.definition", subject, function, shape.sites, built.bonds)
         for sweep in self.sweeps:
             found = self._evaluate(self._as_built(built, shape, sweep), built.size, sweep)
             for name, value in found.items():
@@ -119,7 +120,7 @@ class Carried:
                 )
 
     def _as_built(self, built: Built, image: Shape, sweep: str, reflection: str | None = None) -> _Marked:
-        """An object or its cornered image. Which move gives a mark may depend on that, and on the sweep."""
+        """Return an object or its cornered image, with the moves that give its marks in this sweep."""
         if not built.marks or (sweep == "columns" and not reflection):
             return _Marked(image, built.marks)
         own = _Marked(_bonded(built), built.marks)
@@ -130,7 +131,7 @@ class Carried:
 
     def _check_translation(self, built: Built) -> None:
         shape = _bonded(built)
-        shift = tuple(shape.geometry.period * cells * (1 + len(shape.sites) // 8) for cells in _SHIFT)
+        shift = tuple(shape.geometry.period * step * (1 + len(shape.sites) // 8) for step in _SHIFT)
         moved = _Marked(shape, built.marks).moved(*shift)
         if change := _change(self.values[built], self._evaluate(moved, built.size, "columns")):
             fix = "take out its translate" if self.payload.series else "a variable may not read x and y"
@@ -140,9 +141,8 @@ class Carried:
                 + exhibit(picture(built.shape)),
             )
         for sweep in self.sweeps if self.payload.series else ():
-            self._check_midway(
-                built, sweep, self._as_built(built, shape, sweep).moved(*shift), "translate", *shift
-            )
+            image = self._as_built(built, shape, sweep).moved(*shift)
+            self._check_midway(built, sweep, image, "translate", *shift)
 
     def _check_reflection(self, built: Built, reflection: str) -> None:
         shape = _bonded(built)
@@ -156,9 +156,8 @@ class Carried:
             )
         if self.payload.series and self.movable and (sweep := shape.geometry.folds.get(reflection)):
             back = _between(cornered, shape.mapped(shape.geometry.reflections[reflection]))
-            self._check_midway(
-                built, sweep, self._as_built(built, cornered, sweep, reflection).moved(*back), reflection
-            )
+            in_place = self._as_built(built, cornered, sweep, reflection).moved(*back)
+            self._check_midway(built, sweep, in_place, reflection)
 
     def _check_midway(self, built: Built, sweep: str, image: _Marked, part: str, *arguments: int) -> None:
         """Build some rows of an object, apply a matrix, and build the other rows of its image."""
@@ -170,9 +169,9 @@ class Carried:
         prefixes = [prefix for end in ends if end.size == built.size for prefix in _one_way(end)]
         sizes = {row_of(prefix.site, sweep): prefix.size for prefix in prefixes}
         for row, size in list(sizes.items())[:-1]:
-            series = self._carry(self._start, [move for move in first if rows[move] <= row])
+            series = self._updated(self._start, [move for move in first if rows[move] <= row])
             series = series | _applied(self._matrix(part, *arguments, size), series)
-            series = self._carry(series, [move for move in second if rows[move] > row + lead])
+            series = self._updated(series, [move for move in second if rows[move] > row + lead])
             if change := _change(self.values[built], self._read(series, built.size)):
                 later = {site: "+" for site in built.shape.sites if row_of(site, sweep) > row}
                 raise self._fault(
@@ -186,7 +185,7 @@ class Carried:
         moves = _moves(placed, sweep)
         totals = map(sum, zip(*map(self._added, moves), strict=True))
         variables = dict(zip(self.payload.variables, totals, strict=True))
-        columns = self._read(self._carry(self._start, moves), size)
+        columns = self._read(self._updated(self._start, moves), size)
         if tuple(columns) != self.columns:
             raise self._fault("read", f"has other columns at n = {size}: give the same for every n.")
         return variables | columns
@@ -199,7 +198,7 @@ class Carried:
             ]
         return self._increments[move]
 
-    def _carry(self, series: Values, moves: Iterable[Move]) -> Values:
+    def _updated(self, series: Values, moves: Iterable[Move]) -> Values:
         for move in moves:
             if matrix := self._matrix("update", move):
                 series = series | _applied(matrix, series)
@@ -256,7 +255,7 @@ def _one_way(end: Prefix) -> list[Prefix]:
 
 
 def _moves(placed: _Marked, sweep: str) -> Sequence[Move]:
-    """The moves in which an occupied site takes part."""
+    """Return the moves in which an occupied site takes part."""
     shape, marks = placed.shape, {(site, late): mark for mark, site, late in placed.marks}
     sites, bonds, geometry = shape.sites, shape.bonds or frozenset(), shape.geometry
     near = {later for site in sites for later in geometry.around(*site)[len(geometry.earlier(site)) :]}
@@ -274,6 +273,6 @@ def _applied(matrix: dict[str, Values], series: Values) -> Values:
 
 
 def _change(right: Values, found: Values) -> str:
-    """The first value that differs, in words, or nothing."""
+    """Return the first value that differs, in words, or nothing."""
     wrong = (name for name in found if found[name] != right[name])
     return next((f"{name} = {found[name]} instead of {right[name]}" for name in wrong), "")

@@ -10,8 +10,8 @@ from tmframe._brute.faults import CheckError
 from tmframe._brute.in_regions import compare_in_regions
 from tmframe._brute.objects.definition import Definition
 from tmframe._brute.objects.geometry import Geometry, geometry_of
-from tmframe._brute.objects.shapes import Shape, shapes
-from tmframe._brute.payloads import Carried
+from tmframe._brute.objects.shapes import Shape, shapes_up_to
+from tmframe._brute.payloads import PayloadCheck
 from tmframe._brute.replay import picks_bonds
 from tmframe._brute.survey import Survey
 from tmframe._errors import ModelError
@@ -50,9 +50,7 @@ def check_quickly(
         of_bonds = definition.of_bonds if definition else picks_bonds(model.rule)
         geometry = geometry_of(model)
         size = geometry.quick[of_bonds] - 2
-        smallest = (
-            shape for elements in range(1, size + 1) for shape in shapes(elements, of_bonds, geometry)
-        )
+        smallest = shapes_up_to(size, of_bonds, geometry)
         verdicts = list(map(definition.verdict, smallest)) if definition else None
         digest = hashlib.sha256(repr((VERSION, model.lattice, fingerprint, verdicts)).encode()).hexdigest()
         memo = (state := user_state()) and state / "checked" / digest[:32]
@@ -73,13 +71,13 @@ def check_quickly(
 
 def _check_payloads(survey: Survey, payloads: Sequence[Payload]) -> None:
     for payload in payloads:
-        Carried(payload, survey).check()
+        PayloadCheck(payload, survey).check()
 
 
 def _long_shapes(geometry: Geometry, sites: int, of_bonds: bool) -> Iterator[Shape]:
-    """Paths that run straight, or turn once in the middle. They reach the far places of a count."""
+    """Yield paths that run straight, or turn once in the middle. They reach the far places of a count."""
     for first, second in product(_DIRECTIONS, repeat=2):
-        path = [geometry.cell[0]]
+        path = [geometry.basis[0]]
         while len(path) < sites:
             dx, dy = first if 2 * len(path) < sites else second
             onward = set(geometry.around(*path[-1])).difference(path)

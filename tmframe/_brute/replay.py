@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
-from itertools import compress
+from itertools import compress, product
 from operator import add
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ Marks = frozenset[tuple[str, Site, bool]]  # each mark, its site, and whether it
 
 
 class Use(NamedTuple):
-    """One outcome of a table: its cell, or None for the start, and its place there."""
+    """A use names one outcome of a table: its cell, or None for the start, and its place there."""
 
     kink: Kink | None
     place: int
@@ -38,7 +38,7 @@ class Transition(NamedTuple):
 
 
 class Reader:
-    """A rule as read by union-find. A signature with no live site is one before the start."""
+    """This reads a rule by union-find. A signature with no live site is one before the start."""
 
     def __init__(self, rule: Rule) -> None:
         self.rule = rule
@@ -48,7 +48,7 @@ class Reader:
     def transitions(
         self, source: Signature, lower: int, reads: int, occupied: bool, state: int, corner: bool
     ) -> list[Transition]:
-        """Whether or not the rule accepts the state of a complete object."""
+        """Return the moves from a signature, even those that end in a state which is not accepted."""
         key = source, lower, reads, occupied, state, corner and self.sees_corner
         if (known := self._known.get(key)) is None:
             known = self._known[key] = list(self._transitions(*key))
@@ -76,7 +76,7 @@ class Reader:
 
 
 class Stop(NamedTuple):
-    """A site as a sweep meets it: where its lower is in the signature, and its bonds to decided sites."""
+    """A stop is a site as a sweep meets it, with the place of its lower and its bonds to decided sites."""
 
     site: Site
     lower: int
@@ -89,21 +89,20 @@ class Stop(NamedTuple):
 
 @cache
 def site_order(geometry: Geometry, width: int, length: int, sweep: str) -> list[Stop]:
-    """A box, and the margin around it that tags can reach, in sweep order.
+    """List the sites of a box in sweep order, with the margin around it that tags can reach.
 
     On both sweeps the signature has a place for each y, from the highest down.
     """
-    cells = [(x, y) for x in range(length + 2) for y in range(-1, width + 1)]
     stops = [
         Stop(site, top(geometry) + width - 1 - y, geometry.bonds_back(site))
-        for x, y in cells
+        for x, y in product(range(length + 2), range(-1, width + 1))
         for site in geometry.sites_of(x, y)
     ]
     return sorted(stops, key=lambda stop: geometry.sweep_key(stop.site, sweep))
 
 
 def top(geometry: Geometry) -> int:
-    """The place of a box's highest row. Before it are the margin, and that one's third neighbour."""
+    """Return the place of a box's highest row. Before it are the margin, and that one's third neighbour."""
     return geometry.reads[0] - 1
 
 
@@ -113,7 +112,7 @@ def blank(geometry: Geometry, width: int) -> Signature:
 
 @dataclass(slots=True, eq=False)
 class Prefix:
-    """The `ways` to build a shape as far as `site` that agree in all else."""
+    """A prefix stands for the `ways` to build a shape as far as `site` that agree in all else."""
 
     site: Site
     signature: Signature
@@ -126,7 +125,7 @@ class Prefix:
     sources: list[tuple["Prefix", Use]] = field(default_factory=list)
 
     def history(self) -> list["Prefix"]:
-        """This prefix and all that lead to it, from the first site on."""
+        """Return this prefix and all that lead to it, from the first site on."""
         found, seen = [self], {self}
         for prefix in found:
             for source, _ in prefix.sources:
@@ -144,14 +143,13 @@ class Replay(NamedTuple):
 
 
 def replay(reader: Reader, shape: Shape, sweep: str, every_site: bool = False) -> Replay:
-    """All the ways in which the table builds a cornered shape.
+    """Return all the ways in which the table builds a cornered shape.
 
     An empty site among blanks changes nothing, and makes a prefix only with `every_site`.
     """
     width, length = shape.box
-    start = Prefix(
-        (0, 0), blank(shape.geometry, width), 0, (0,) * len(reader.rule.variables), frozenset(), ways=1
-    )
+    zeros = (0,) * len(reader.rule.variables)
+    start = Prefix((0, 0), blank(shape.geometry, width), 0, zeros, frozenset(), ways=1)
     prefixes, complete, unplaced = [start], [], len(shape.sites)
     for stop in site_order(shape.geometry, width, length, sweep):
         site, lower, back = stop
@@ -159,10 +157,8 @@ def replay(reader: Reader, shape: Shape, sweep: str, every_site: bool = False) -
         if not occupied and prefixes[0] is start:
             continue
         first = lower - (reads == 3)
-        if (
-            not (occupied or every_site or prefixes[1:])
-            and last.signature[first : first + reads].count(BLANK) == reads
-        ):
+        idle = not (occupied or every_site or prefixes[1:])
+        if idle and last.signature[first : first + reads].count(BLANK) == reads:
             continue
         unplaced -= occupied
         corner = reader.sees_corner and stop.corner in shape.sites
@@ -191,7 +187,7 @@ def replay(reader: Reader, shape: Shape, sweep: str, every_site: bool = False) -
 
 
 def occupied_outcomes(rule: Rule) -> list[tuple[int, int, int]]:
-    """The size, the joins and the live neighbours of each occupied outcome."""
+    """Return the size, the joins and the live neighbours of each occupied outcome."""
     table = tabulated(rule)
     cells = [(kink, starts_at(rule, kink)) for kink in table.starts]
     found = []

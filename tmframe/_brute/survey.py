@@ -24,7 +24,7 @@ _SECONDS_FOR_LARGER = 20  # a definition may take a time exponential in the size
 
 
 class Built(NamedTuple):
-    """An object that the table builds, in so many `ways`."""
+    """This is an object that the table builds, in so many `ways`."""
 
     shape: Shape
     bonds: frozenset[Bond]
@@ -35,17 +35,13 @@ class Built(NamedTuple):
 
 
 class Survey:
-    """What a table builds of all shapes of up to `elements` sites or bonds, and of some larger ones.
+    """A survey holds what a table builds of all shapes of up to `elements`, and of some larger ones.
 
     Making one raises CheckError unless the sweeps, and the definition if any, agree on each shape.
     """
 
     def __init__(
-        self,
-        model: Model,
-        definition: Definition | None,
-        elements: int,
-        larger: Iterable[Shape] = (),
+        self, model: Model, definition: Definition | None, elements: int, larger: Iterable[Shape] = ()
     ) -> None:
         self.model, self.definition, self.elements = model, definition, elements
         self.reader, self.geometry = Reader(model.rule), geometry_of(model)
@@ -55,9 +51,7 @@ class Survey:
         self.larger: list[Shape] = []
         self.used: dict[str, set[Use]] = {sweep: set() for sweep in self.sweeps}
         self._settled: set[int] = set()  # final states that the rule has rightly accepted or refused
-        self._compared = (
-            [model.rule.variables.index(name) for name in definition.variables] if definition else []
-        )
+        self._compared = list(map(model.rule.variables.index, definition.variables if definition else ()))
 
         of_bonds = definition is not None and definition.of_bonds
         for count in range(1, elements + 1):
@@ -79,7 +73,7 @@ class Survey:
         self.objects.sort(key=lambda built: built.size)
 
     def describe(self, tally: Tally, names: Iterable[str] | None = None) -> str:
-        """As in "counts it once at n = 4"."""
+        """Put a tally in words, as in "counts it once at n = 4"."""
         names = ["n", *(self.model.rule.variables if names is None else names)]
         parts = [
             {1: "once", 2: "twice"}.get(ways, f"{ways} times")
@@ -98,9 +92,8 @@ class Survey:
             return False
         if self.definition and self._projected(tally) != self._defined(shape):
             return False
-        self._settled.update(
-            end.state for each in replays.values() for end in each.complete + each.unaccepted
-        )
+        for each in replays.values():
+            self._settled.update(end.state for end in each.complete + each.unaccepted)
         if tally:
             self._check_marks(shape, ends)
             self.tallies[shape] = tally
@@ -110,7 +103,7 @@ class Survey:
         return True
 
     def _check_marks(self, shape: Shape, ends: dict[str, list[Prefix]]) -> None:
-        """Against the definition, or where that has none, between the sweeps."""
+        """Compare the marks with the definition or, where that has none, between the sweeps."""
         defined = self.definition.marks if self.definition else ()
         for mark in sorted({*defined, *tabulated(self.model.rule).marks}):
             found: dict[str, Counter[tuple[Site, ...]]] = {sweep: Counter() for sweep in ends}
@@ -136,9 +129,8 @@ class Survey:
         """Blame `accept` if a change to it mends this shape and spoils no other so far."""
         complete, unaccepted, *_ = replay(self.reader, shape, sweep)
         ends = complete + unaccepted
-        for state in (
-            {end.state for end in ends} - self._settled if tabulated(self.model.rule).has_state else ()
-        ):
+        unsettled = {end.state for end in ends} - self._settled
+        for state in unsettled if tabulated(self.model.rule).has_state else ():
             others = self.reader.accepted ^ {state}
             if self._projected(_tally([end for end in ends if end.state in others])) == defined:
                 assert self.definition is not None
@@ -150,9 +142,6 @@ class Survey:
                     "Either the outcomes lead to the wrong state, the empty ones perhaps, or "
                     f"{'add that state to' if state in others else 'take that state out of'} `accept`.",
                 )
-
-    def _ends(self, shape: Shape, sweep: str) -> list[Prefix]:
-        return replay(self.reader, shape, sweep).complete
 
     def _defined(self, shape: Shape) -> Tally:
         assert self.definition is not None
@@ -168,7 +157,7 @@ class Survey:
         return Counter({(verdict.size, *verdict.variables): verdict.weight})
 
     def _projected(self, tally: Tally) -> Tally:
-        """A tally of the table as the definition sees it. Results have no row below the least size."""
+        """Return a tally as the definition sees it. Results have no row below the least size."""
         projected: Tally = Counter()
         for (size, *adds), ways in tally.items():
             if size >= self.model.least_size:
@@ -176,7 +165,7 @@ class Survey:
         return projected
 
     def _disagreement(self, shape: Shape, smallest: bool) -> CheckError:
-        tallies = {sweep: _tally(self._ends(shape, sweep)) for sweep in self.sweeps}
+        tallies = {sweep: _tally(replay(self.reader, shape, sweep).complete) for sweep in self.sweeps}
         which = "this object, the smallest such" if smallest else "this object"
         if self.definition:
             defined = self._defined(shape)
@@ -204,13 +193,12 @@ class Survey:
         return ""
 
     def _clue(self, shape: Shape, sweep: str) -> str:
-        """The picture of a shape, and the cells to look at."""
+        """Return the picture of a shape, and the cells to look at."""
         ends, unaccepted, stop, last = replay(self.reader, shape, sweep)
         (site, lower, back), source = stop, last.signature
         if unaccepted and not ends:
-            return (
-                f"{exhibit(picture(shape))}\nIt ends in state {unaccepted[0].state}, which is not accepted."
-            )
+            ending = f"It ends in state {unaccepted[0].state}, which is not accepted."
+            return f"{exhibit(picture(shape))}\n{ending}"
         if not ends:
             corner = self.reader.sees_corner and stop.corner in shape.sites
             cell = kink_at(source, lower, len(back), last.state, corner)
@@ -227,7 +215,7 @@ class Survey:
         return f"{exhibit(picture(shape))}\n{lead} {', '.join(named)}."
 
     def unused(self, used: set[Use]) -> tuple[str, ...]:
-        """The other outcomes that can lead anywhere."""
+        """Name the outcomes that are not among `used`, and that can lead anywhere."""
         unused = []
         for kink in sorted(tabulated(self.model.rule).cells, key=_listing_order):
             # The least signature around this kink tells which outcomes can lead anywhere.

@@ -18,7 +18,7 @@ class Ending(Enum):
 
 
 def neighbours(lower: int, reads: int) -> list[int]:
-    """The places in a signature of lower, upper and third, as far as a site has them."""
+    """Return the places in a signature of lower, upper and third, as far as a site has them."""
     return [lower, lower + 1, lower - 1][:reads]
 
 
@@ -27,7 +27,7 @@ def kink_at(signature: Signature, lower: int, reads: int, state: int = 0, corner
 
 
 def joins(kink: Kink, outcome: Outcome) -> tuple[bool, ...]:
-    """Whether the new site is joined to each of its neighbours."""
+    """Say whether the new site is joined to each of its neighbours."""
     choices = outcome.join_lower, outcome.join_upper, outcome.join_third
     return tuple(
         bool(outcome.occupied and neighbour.role if choice is None else choice)
@@ -36,7 +36,7 @@ def joins(kink: Kink, outcome: Outcome) -> tuple[bool, ...]:
 
 
 def advance(signature: Signature, lower: int, outcome: Outcome, reads: int = 2) -> Signature | Ending:
-    """The signature after a new site, with so many neighbours, has taken the place of site `lower`."""
+    """Return the signature after a new site, with so many neighbours, has taken the place of site `lower`."""
     places, new = neighbours(lower, reads), len(signature)
     parent = [*_first_sites(signature), new]
 
@@ -68,7 +68,7 @@ def advance(signature: Signature, lower: int, outcome: Outcome, reads: int = 2) 
 
 
 def surrounded(kink: Kink) -> tuple[Signature, int]:
-    """The least signature with this kink and a live site, and the place of lower in it."""
+    """Return the least signature with this kink and a live site, and the place of lower in it."""
     letters = [*kink.neighbours[2:], *kink.neighbours[:2]]
     down = depth = 0
     for role, _ in letters:
@@ -80,7 +80,7 @@ def surrounded(kink: Kink) -> tuple[Signature, int]:
 
 
 def _first_sites(signature: Signature) -> list[int]:
-    """For each site, the first site of its component."""
+    """Return for each site, the first site of its component."""
     firsts, unfinished = [], []
     for site, (role, _) in enumerate(signature):
         if role == FIRST:

@@ -25,7 +25,7 @@ METHODS: dict[str, type[Method]] = {  # by the name that --sweep takes
 
 
 class Plan(Premises):
-    """All that the engine decides before it counts. Making one raises InputError if it cannot count.
+    """A plan holds all that the engine decides before it counts. Making one may raise InputError.
 
     The primes are chosen to suffice for the result, unless some are given.
 
@@ -55,12 +55,12 @@ class Plan(Premises):
         self.primes = tuple(primes) or choose_primes(max(self.bounds), technique.prime_bits)
 
     def varied(self, primes: Sequence[int] = (), **changes: Any) -> "Plan":
-        """The plan with other values for some fields of its problem and its technique."""
+        """Return the plan with other values for some fields of its problem and its technique."""
         how = {each.name: changes.pop(each.name) for each in fields(Technique) if each.name in changes}
         return Plan(replace(self.problem, **changes), replace(self.technique, **how), primes)
 
     def choices(self) -> list[str]:
-        """The methods that are worth comparing. Columns that cannot be folded are never the cheaper."""
+        """Return the methods worth comparing. Columns that cannot merge mirror images are never cheaper."""
         able = [name for name in METHODS if not self._obstacle(name)]
         if self.model.sweep in able:
             return [self.model.sweep]

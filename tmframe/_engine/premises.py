@@ -14,7 +14,7 @@ from tmframe._problem.technique import Technique
 
 
 class Premises:
-    """The table of a problem, the shape of its result, and how large its objects can get.
+    """The premises of a problem are its table, the shape of its result, and how large objects can get.
 
     Attributes:
         observables, table: the payloads and the rule, with moves sorted into kinds at a few sample sites.
@@ -29,12 +29,8 @@ class Premises:
 
     def __init__(self, problem: Problem, technique: Technique) -> None:
         model = self.model = problem.model
-        self.problem, self.technique, self.lattice, self.domain = (
-            problem,
-            technique,
-            model.lattice,
-            problem.domain,
-        )
+        self.problem, self.technique = problem, technique
+        self.lattice, self.domain = model.lattice, problem.domain
         self.observables = Observables([bind_payload(each, model) for each in problem.payloads], model.rule)
         self.table = self.table_for(self.observables)
         self.variables = (*model.rule.variables, *self.observables.variables)
@@ -53,7 +49,7 @@ class Premises:
         return Table(self.model, observables, self.technique.minimise, isinstance(self.domain, Regions))
 
     def lacking(self, reflection: str, with_series: bool = True) -> str | None:
-        """Why a count cannot use this symmetry, if it cannot."""
+        """Say why a count cannot use this symmetry, if it cannot."""
         payloads = [payload for payload in self.observables.payloads if with_series or payload.variables]
         if reflection not in self.lattice.reflections:
             return f"the {self.lattice} lattice has no {reflection} symmetry"
@@ -82,36 +78,30 @@ class Premises:
         The lattice bounds the connected sets of at most V sites. Each arises once for each choice of
         outcomes at its sites, and at the empty ones that follow one of them: `reach` at most for each.
         """
-        sites = self.sites
         if self.model.count_bound is not None:
             with blaming(f"The count_bound of {self.model.name}"):
-                count = int(self.model.count_bound(self.limit))
-        else:
-            sets = self.model.lattice.most_sets(sites)
-            if self.domain.cells:
-                sets = min(sets, 2 ** (self.domain.cells * self.lattice.cell_sites))
-            count = (
-                sets
-                * self.table.most(occupied=True) ** sites
-                * self.table.most(occupied=False) ** (self.table.reach * sites)
-            )
-        return count
+                return int(self.model.count_bound(self.limit))
+        sets = self.lattice.most_sets(self.sites)
+        if self.domain.unit_cells:
+            sets = min(sets, 2 ** (self.domain.unit_cells * self.lattice.basis_size))
+        ways = self.table.most(occupied=True) * self.table.most(occupied=False) ** self.table.reach
+        return int(sets * ways**self.sites)
 
     @property
     def relies_on_span(self) -> bool:
-        """Whether the model's span is less than what the rule and the request prove."""
+        """Whether the model's span is less than what the rule and the domain prove."""
         if self.model.span is None:
             return False
-        return not (self.table.site_cost or self.domain.cells) or self._extent(None)[1] > self.span
+        return not (self.table.site_cost or self.domain.unit_cells) or self._extent(None)[1] > self.span
 
     def _fullest(self) -> int:
         """Return a bound on the size of an object in a finite domain."""
         width, length = self.domain.sides
-        assert width and length and self.domain.cells
+        assert width and length and self.domain.unit_cells
         entries = [move.entry for move in self.table.transitions + self.table.starts]
         beside = max((entry.size for entry in entries if not entry.occupied), default=0)
-        size = max(entry.size for entry in entries) * self.domain.cells
-        outside = width * length - self.domain.cells + (self.table.reach - 1) * (width + length)
+        size = max(entry.size for entry in entries) * self.domain.unit_cells
+        outside = width * length - self.domain.unit_cells + (self.table.reach - 1) * (width + length)
         if (size := size + beside * outside) > MAX_SIZE:
             raise InputError(
                 f"{self.domain.option} allows sizes up to {size}, past the limit of {MAX_SIZE}: give -n."
@@ -121,17 +111,18 @@ class Premises:
     def _extent(self, claim: Callable[[int], int] | None) -> tuple[int, int]:
         if isinstance(self.domain, Regions):  # a payload's factor is for sites that lie no further apart
             span = sum(self.domain.sides)
-            return self.domain.cells * self.lattice.cell_sites + (
-                0 if self.table.connected else 2 * span
-            ), span
+            apart = 0 if self.table.connected else 2 * span
+            if not self.observables.translates:  # or no further from the origin
+                apart += max(abs(c) for each in self.domain.members.values() for s in each.sites for c in s)
+            return self.domain.unit_cells * self.lattice.basis_size + apart, span
         sites, spans = [], []
         if self.table.site_cost:
             sites.append((self.limit + self.table.join_cost) // self.table.site_cost)
         if claim is not None:
             with blaming(f"The span of {self.model.name}"):
                 spans.append(max(int(claim(self.limit)), 0))
-        if self.domain.cells:
-            sites.append(self.domain.cells * self.lattice.cell_sites)
+        if self.domain.unit_cells:
+            sites.append(self.domain.unit_cells * self.lattice.basis_size)
             spans.append(sum(filter(None, self.domain.sides)) - 1)
         if not sites + spans:
             raise ModelError(
@@ -139,4 +130,4 @@ class Premises:
                 "would end the count: give the model a `span`."
             )
         span = min([*map(self.lattice.most_span, sites), *spans])
-        return min([*sites, (span + 1) ** 2 // 4 * self.lattice.cell_sites]), span
+        return min([*sites, (span + 1) ** 2 // 4 * self.lattice.basis_size]), span

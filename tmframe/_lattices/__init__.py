@@ -9,16 +9,7 @@ from tmframe._lattices.lattice import Bond, Lattice, Site
 from tmframe._lattices.square import SQUARE_LATTICE
 from tmframe._lattices.triangular import TRIANGULAR
 
-__all__ = [
-    "HONEYCOMB",
-    "LATTICES",
-    "SQUARE_LATTICE",
-    "TRIANGULAR",
-    "Bond",
-    "Lattice",
-    "Site",
-    "lattice_named",
-]
+__all__ = ["LATTICES", "SQUARE_LATTICE", "Bond", "Lattice", "Site", "lattice_named"]
 
 LATTICES: Mapping[str, Lattice] = MappingProxyType(
     {lattice.name: lattice for lattice in (SQUARE_LATTICE, TRIANGULAR, HONEYCOMB)}

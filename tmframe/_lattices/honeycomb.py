@@ -1,7 +1,7 @@
 """The honeycomb lattice: the centres of the triangular lattice's faces, in thirds of its steps.
 
-Cell (x, y) holds A = (3x+1, 3y+1) and B = (3x+2, 3y+2). A touches the B of the cells (x-1, y) and
-(x, y-1), and B touches A, so the cells meet as the sites of the square lattice do.
+The unit cell (x, y) holds A = (3x+1, 3y+1) and B = (3x+2, 3y+2). A touches the B of (x-1, y) and of
+(x, y-1), and B touches A, so the unit cells meet as the sites of the square lattice do.
 """
 
 from fractions import Fraction

@@ -1,4 +1,4 @@
-"""What a lattice says. Each is a grid of cells (x, y) that hold one site or two."""
+"""What a lattice says. Each is a grid of unit cells (x, y) that hold one site or two."""
 
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
@@ -14,17 +14,20 @@ Bond = tuple[Site, Site]  # the lesser site first
 
 @dataclass(frozen=True, repr=False)
 class Lattice:
-    """One of `LATTICES`. For plugins are `name`, `coordination`, `neighbours`, `gram` and `reflected`.
+    """A lattice says which sites are neighbours, and where they lie. `LATTICES` has each by name.
 
     Attributes:
-        earlier: for each site of the cell (0, 0), in the order of a sweep, the steps to its lower, upper
-            and third neighbour, as far as it has them. The cell's last site stays on the boundary.
-        scale: cell (x, y) has the sites of cell (0, 0), moved by (scale * x, scale * y).
+        earlier: for each site of the unit cell (0, 0), in the order of a sweep, the steps to its lower,
+            upper and third neighbour, as far as it has them. The last site stays on the boundary.
+        scale: the unit cell (x, y) has the sites of (0, 0), moved by (scale * x, scale * y).
         gram: the scalar products of the steps (1, 0) and (0, 1) in the plane, where a bond has length 1.
         reflections: for "mirror" and "transpose", the images of (1, 0) and (0, 1).
         growth: there are at most growth^V connected sets of V sites, up to translation.
         sweeping: its methods, and what their bounds need to know.
         has_corner: whether a rule may read the site (x-1, y-1), which then closes a face with the kink.
+
+    >>> sorted(LATTICES["honeycomb"].neighbours((1, 1)))
+    [(-1, 2), (2, -1), (2, 2)]
     """
 
     name: str
@@ -45,16 +48,16 @@ class Lattice:
 
     @cached_property
     def reads(self) -> tuple[int, ...]:
-        """For each site of a cell, how many of its neighbours are decided before it."""
+        """For each site of a unit cell, how many of its neighbours are decided before it."""
         return tuple(map(len, self.earlier.values()))
 
     @property
     def reach(self) -> int:
-        """The slots of a signature that one cell reads."""
+        """The slots of a signature that one unit cell reads."""
         return self.reads[0]
 
     @property
-    def cell_sites(self) -> int:
+    def basis_size(self) -> int:
         return len(self.earlier)
 
     @property
@@ -63,7 +66,7 @@ class Lattice:
         return 2 * sum(self.reads) // len(self.reads)
 
     def sites(self, x: int, y: int) -> list[Site]:
-        """Those of one cell, in the order of a sweep."""
+        """Return the sites of one unit cell, in the order of a sweep."""
         return [(self.scale * x + dx, self.scale * y + dy) for dx, dy in self.earlier]
 
     def neighbours(self, site: Site) -> frozenset[Site]:
@@ -73,7 +76,7 @@ class Lattice:
         return frozenset([(x + dx, y + dy) for dx, dy in steps])
 
     def reflected(self, reflection: str, site: Site) -> Site:
-        """The image of a site under "mirror" or "transpose"."""
+        """Return the image of a site under "mirror" or "transpose"."""
         (x, y), ((a, b), (c, d)) = site, self.reflections[reflection]
         return a * x + c * y, b * x + d * y
 
@@ -84,15 +87,15 @@ class Lattice:
         return [steps.index(image) for image in images] if set(images) == set(steps) else None
 
     def most_sets(self, sites: int) -> int:
-        """A proven bound on the connected sets of at most so many sites: the sum of a geometric series."""
+        """Return a proven bound on the connected sets of at most so many sites, as a geometric series."""
         return self.growth ** (sites + 1) // (self.growth - 1) + 1
 
     def most_extent(self, sites: int) -> int:
-        """The greatest w or l of a connected set's box, in cells. Crossing one takes all its sites."""
-        return min(sites, (sites - 2) // self.cell_sites + 2)
+        """Return the greatest w or l of a connected set. Crossing a unit cell takes all its sites."""
+        return min(sites, (sites - 2) // self.basis_size + 2)
 
     def most_span(self, sites: int) -> int:
-        """The greatest w + l - 1. Only the bond to a third neighbour widens the box both ways."""
+        """Return the greatest w + l - 1. Only the bond to a third neighbour widens the box both ways."""
         return max((self.reach - 1) * (sites - 1) + 1, 0)
 
     @cached_property

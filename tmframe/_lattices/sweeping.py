@@ -7,13 +7,11 @@ between, so it costs the difference of two line numbers, and the costs of differ
 from collections.abc import Callable
 from typing import NamedTuple
 
-Gap = Callable[
-    [int, int], tuple[int, int]
-]  # from a slot and the kink's: the line where a gap ends, and starts
+Gap = Callable[[int, int], tuple[int, int]]  # from a slot and the kink's: where a gap ends, and starts
 
 
 class Sweeping(NamedTuple):
-    """How a lattice is swept. docs/method.md argues each of the bounds that these facts enter.
+    """This says how a lattice is swept. docs/method.md argues each bound that these facts enter.
 
     Attributes:
         methods: those that can serve the lattice. The first that serves a problem is used for a small count.
@@ -40,7 +38,7 @@ class Sweeping(NamedTuple):
 
 
 def across_lines(lines: int) -> Gap:
-    """Gaps in a column whose slots have so many lines of constant y each.
+    """Describe the gaps of a column whose slots have so many lines of constant y each.
 
     A site touches the lines of its own slot and of the next, or at the kink of the one before.
     """

@@ -10,7 +10,7 @@ from tmframe._model.payload import Payload
 
 
 def bind_payload(payload: Payload, model: Model) -> Payload:
-    """The payload to carry with a model, under the name that was asked for."""
+    """Return the payload to use with a model, under the name that was asked for."""
     if model.lattice.name not in payload.lattices:
         raise InputError(
             f"The payload {payload.name} has no {model.lattice} lattice: choose from "

@@ -10,14 +10,7 @@ from typing import Any
 
 import numpy as np
 
-LIBRARIES = (
-    "builtins",
-    "math",
-    "numba",
-    "numpy",
-    "_operator",
-    "operator",
-)  # which numba knows, and nobody edits
+LIBRARIES = "builtins", "math", "numba", "numpy", "_operator", "operator"  # known to numba, and fixed
 GLOBALS, ATTRIBUTES = ("LOAD_GLOBAL",), ("LOAD_ATTR", "LOAD_METHOD")
 
 
@@ -26,7 +19,7 @@ class Unknowable(Exception):
 
 
 def frozen_hash(function: Any, opaque: list[object] | None = None) -> str:
-    """Equal only for functions that compile alike.
+    """Return a hash that is equal only for functions that compile alike.
 
     What is compiled already, such as a C function, cannot be looked into, and cannot change either.
     It raises Unknowable, or else joins `opaque` and is known by its identity while that list lives.
@@ -35,7 +28,7 @@ def frozen_hash(function: Any, opaque: list[object] | None = None) -> str:
 
 
 def source_hash(function: Any) -> str | None:
-    """The same from the source, which outlasts a version of Python. None if there is none."""
+    """Return such a hash from the source, which outlasts a version of Python, or None without source."""
     try:
         return _Walk(lambda code: inspect.getsource(code).strip(), None).hash(function)
     except (OSError, SyntaxError):
@@ -50,15 +43,14 @@ def is_library(value: Any) -> bool:
 
 
 def names_in(code: CodeType, *operations: str) -> frozenset[str]:
-    """The names that code loads so, also in its comprehensions and inner functions."""
+    """Return the names that code loads so, also in its comprehensions and inner functions."""
     inner = (names_in(each, *operations) for each in code.co_consts if isinstance(each, CodeType))
-    return frozenset(step.argval for step in dis.get_instructions(code) if step.opname in operations).union(
-        *inner
-    )
+    own = frozenset(step.argval for step in dis.get_instructions(code) if step.opname in operations)
+    return own.union(*inner)
 
 
 def _bytecode(code: object) -> object:
-    """Without places, comments and docstrings."""
+    """Describe code without its places, comments and docstrings."""
     if not isinstance(code, CodeType):
         return sorted(map(repr, code)) if isinstance(code, frozenset) else code
     steps = [(step.opname, _bytecode(step.argval)) for step in dis.get_instructions(code)]

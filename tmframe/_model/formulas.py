@@ -71,7 +71,7 @@ def evaluated(polynomial: Polynomial, sums: Image) -> Any:
 
 
 def moving(x: Any, y: Any) -> Change:
-    """Of every site, to the place that x and y give in terms of X and Y."""
+    """Return the change that moves every site to the place which x and y give in terms of X and Y."""
     return substitution(lambda group, a, b: _total(x**a * y**b, group))
 
 
@@ -97,12 +97,13 @@ def reflecting(lattice: Lattice, reflection: str) -> Change:
 
 
 def columns_of(payload: Payload, model: Model) -> Columns:
-    """A payload's formula, in the coordinates of a model's lattice."""
+    """Return a payload's formula, in the coordinates of a model's lattice."""
     assert payload.formula is not None
     lattice, groups, lacking = model.lattice, mark_groups(model), []
 
     def total(summand: Any, mark: str | None = None) -> Polynomial:
-        lacking.extend([mark] * (mark not in groups))
+        if mark not in groups:
+            lacking.append(mark)
         return _total(summand, groups.get(mark, 0))
 
     (xx, xy), (_, yy) = lattice.gram
@@ -133,14 +134,14 @@ def mark_groups(model: Model) -> dict[str | None, int]:
 
 
 def value_on(column: Polynomial, *groups: Iterable[Site]) -> Fraction:
-    """For an object with these sites, and then those that bear each of its rule's marks."""
+    """Evaluate a column, given an object's sites and then those that bear each of its rule's marks."""
     members = [(group, site) for group, sites in enumerate(groups) for site in sites]
     value = evaluated(column, partial(_sum_over, members))
     return Fraction(int(value.p), int(value.q))
 
 
 def by_degree(column: Polynomial) -> dict[int, Polynomial]:
-    """Its parts, by their degree in the coordinates."""
+    """Split a column into parts by their degree in the coordinates."""
     parts: dict[int, Polynomial] = {}
     for powers, coefficient in column.terms():
         degree = sum(power * (a + b) for power, (_, a, b) in zip(powers[4:], _KINDS, strict=True))

@@ -24,7 +24,7 @@ _LOCAL = "oeis", "least_size", "size_step", "span", "count_bound", "bounds", "sw
 
 @dataclass(frozen=True)
 class Symmetry:
-    """The reflections that leave a model's counts unchanged.
+    """A symmetry names the reflections that leave a model's counts unchanged, which saves work.
 
     Each is False, True, or a map on tags for a reflection that changes them.
 
@@ -33,6 +33,9 @@ class Symmetry:
             (x, y) -> (x + y, -y) on the others.
         transpose: the exchange of x and y.
         mirror_states, transpose_states: a map on the rule's states, if that reflection changes them.
+
+    >>> Symmetry(mirror=True, transpose=True) == SQUARE
+    True
     """
 
     _: KW_ONLY
@@ -46,12 +49,12 @@ SQUARE = Symmetry(mirror=True, transpose=True)
 
 
 def claimed(symmetry: Symmetry) -> list[str]:
-    """The reflections that are claimed. A map on tags is a claim even when it is empty."""
+    """Return the reflections that are claimed. A map on tags is a claim even when it is empty."""
     return [name for name in ("mirror", "transpose") if getattr(symmetry, name) is not False]
 
 
 def maps_of(symmetry: Symmetry, reflection: str) -> tuple[Mapping[int, int], Mapping[int, int]]:
-    """What a reflection does to tags, and to states."""
+    """Return what a reflection does to tags, and to states."""
     tags = getattr(symmetry, reflection)
     return tags if isinstance(tags, Mapping) else {}, getattr(symmetry, f"{reflection}_states") or {}
 
@@ -62,13 +65,16 @@ def only(symmetry: Symmetry, reflection: str) -> Symmetry:
 
 @dataclass(frozen=True)
 class Sites:
-    """A definition on connected sets of sites.
+    """This defines a model by a test on connected sets of sites, with which its rule is compared.
 
     Attributes:
         weight: how often a set counts, from a frozenset of (x, y). True and False are 1 and 0.
         size: its n, which is never less than the number of sites. By default that number.
         variables: the value of each of the rule's further variables.
         marks: for each of the rule's marks, the sites that bear it.
+
+    >>> Sites(lambda sites: len({y for _, y in sites}) == 1).weight({(0, 0), (1, 0)})
+    True
     """
 
     weight: Callable[[frozenset[Site]], int]
@@ -80,7 +86,11 @@ class Sites:
 
 @dataclass(frozen=True)
 class Bonds:
-    """A definition on connected sets of bonds, each a pair of sites with the lesser first. See `Sites`."""
+    """This is a definition like `Sites`, on sets of bonds. Each is a pair of sites, the lesser first.
+
+    >>> Bonds(lambda bonds: True).size({((0, 0), (1, 0))})
+    1
+    """
 
     weight: Callable[[frozenset[Bond]], int]
     _: KW_ONLY
@@ -91,9 +101,12 @@ class Bonds:
 
 @dataclass(frozen=True)
 class Graphs:
-    """A definition for a rule that is not connected, whose functions get an object's sites and its bonds.
+    """This defines a model whose rule is not connected. Its functions get an object's sites and bonds.
 
     It serves where an object may have sites without bonds. By default the size is the number of bonds.
+
+    >>> Graphs(lambda sites, bonds: True).size({(0, 0)}, set())
+    0
     """
 
     weight: Callable[..., int]
@@ -103,11 +116,11 @@ class Graphs:
 
 
 class Boundary(NamedTuple):
-    """What a model's own bound sees: a signature just after the site at `kink` was decided.
+    """A model's own bound is shown this: a signature just after the site at `kink` was decided.
 
     In columns, the sites from `kink` on are in the current column and the others in the one before.
     On the diagonal, the sites up to `kink` are in the current row and the others in the one before.
-    On the honeycomb it has the B site of each cell, and the columns are of cells.
+    On the honeycomb it has the B site of each unit cell, and the columns are of unit cells.
 
     Attributes:
         roles, tags: of each boundary site; int8 arrays in compiled code.
@@ -117,6 +130,9 @@ class Boundary(NamedTuple):
         reach_first, reach_last: in columns, whether the object has yet to touch the side of the strip
             at index 0, and the other side. False on the diagonal.
         state: the state of the whole object, which is 0 for a rule without one.
+
+    >>> Boundary([2, 0, 4], [0, 0, 0], kink=0, missing=2, reach_first=False, reach_last=False).missing
+    2
     """
 
     roles: Sequence[int]
@@ -130,7 +146,7 @@ class Boundary(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """A family of objects, counted up to translation.
+    """A model is a family of objects to count: a rule that builds them, and what is known about them.
 
     Attributes:
         name: what users type.
@@ -140,7 +156,7 @@ class Model:
         symmetry: the reflections that it respects. By default none.
         oeis: its OEIS record, as "A000000" or as an `Oeis`.
         least_size, size_step: results have the rows least_size, least_size + size_step, and so on.
-        span: the greatest w + l - 1 of the bounding box, in cells, at size n or less. By default the
+        span: the greatest w + l - 1 of the bounding box, in unit cells, at size n or less. By default the
             engine derives one from the rule.
         count_bound: a proven bound on every count up to size n. By default the engine derives one.
         bounds: for a sweep, a function that numba can compile, from a `Boundary` to a lower bound on
@@ -154,6 +170,9 @@ class Model:
             too, and nothing else does.
         parameters: the current value of each parameter.
         configure: builds the model from other values, passed by keyword.
+
+    >>> count(Model("mine", Rule(lambda kink: [Outcome(False), Outcome(True)]), symmetry=SQUARE), 4)[4]
+    19
     """
 
     name: str
@@ -205,7 +224,7 @@ class Model:
         return self._on
 
     def on(self, lattice: str | Lattice | None) -> "Model":
-        """This model on another of its lattices. None leaves it as it is."""
+        """Return this model on another of its lattices. None leaves it as it is."""
         if lattice is None or (chosen := lattice_named(lattice)) == self.lattice:
             return self
         if chosen.name not in self.lattices:
@@ -214,10 +233,8 @@ class Model:
                 "or add it to the model's `lattices`."
             )
         assert isinstance(self.lattices, Mapping)
-        lattices = {
-            **self.lattices,
-            self.lattice.name: {name: getattr(self, name) for name in _SHARED + _LOCAL},
-        }
+        own = {name: getattr(self, name) for name in _SHARED + _LOCAL}
+        lattices = {**self.lattices, self.lattice.name: own}
         first = next(iter(lattices.values()))
         shared = {name: first.get(name, getattr(self, name)) for name in _SHARED}
         kept: dict[str, Any] = {"parameters": self.parameters, "configure": self.configure}
@@ -236,7 +253,7 @@ class Model:
             object.__setattr__(self, name, value)
 
     def with_parameters(self, /, **values: Any) -> "Model":
-        """This model with some parameters changed. Text is read as the parameter's own type."""
+        """Return this model with some parameters changed. Text is read as the parameter's own type."""
         if not values:
             return self
         for name in values:
@@ -251,7 +268,7 @@ class Model:
 
 
 def by_lattice(given: Lattices, owner: str, fields: Sequence[str]) -> dict[str, Mapping[str, Any]]:
-    """For each lattice that a model or a payload has, its values for some of `fields`."""
+    """For each lattice that a model or a payload has, return its values for some of `fields`."""
     try:
         names = [given] if isinstance(given, str) else given
         found = {

@@ -15,37 +15,19 @@ from flint import fmpq, fmpq_mat
 
 from tmframe._errors import ModelError
 from tmframe._lattices import Bond, Site
-from tmframe._model.formulas import (
-    ONE,
-    RING,
-    Change,
-    Columns,
-    Polynomial,
-    X,
-    Y,
-    adding,
-    columns_of,
-    evaluated,
-    groups_in,
-    joining,
-    mark_groups,
-    moving,
-    reflecting,
-    substitution,
-    value_on,
-    with_sums,
-)
+from tmframe._model import formulas
+from tmframe._model.formulas import Change, Columns, Polynomial, X, Y, groups_in, moving, value_on
 from tmframe._model.model import Bonds, Model
 from tmframe._model.payload import COUNT, Matrix, Move, Payload
 from tmframe._rules import tabulated
 
 
 class Moments:
-    """The series that carry some columns through some changes. The first is the count."""
+    """These are the series that determine some columns under some changes. The first is the count."""
 
     def __init__(self, name: str, columns: Columns, changes: Sequence[Change]) -> None:
         self._by_lead: dict[tuple[int, ...], Polynomial] = {}
-        waiting = [ONE, *columns.values()]
+        waiting = [formulas.ONE, *columns.values()]
         while waiting:
             if self._include(polynomial := waiting.pop()):
                 waiting += [change(polynomial) for change in changes]
@@ -55,7 +37,7 @@ class Moments:
         self.initial = [value_on(series) for series in self.basis]
         if abs(self.initial[0]) != 1 or any(value.denominator > 1 for value in self.initial):
             raise ModelError(f"The formula of {name} is not always a whole number: multiply it up.")
-        self.basis[0] = self._by_lead[self._leads[0]] = ONE
+        self.basis[0] = self._by_lead[self._leads[0]] = formulas.ONE
         self.initial[0] = Fraction(1)
         self.read = {column: self._in_basis(polynomial) for column, polynomial in columns.items()}
         self._names = [COUNT, *(f"S{number}" for number in range(1, len(self.basis)))]
@@ -64,22 +46,22 @@ class Moments:
         return fmpq_mat([self._in_basis(change(series)) for series in self.basis])
 
     def union_matrices(self) -> list[Any]:
-        """Matrices whose sum, weighted by the series of a set of sites, adds that set to an object."""
+        """Return matrices whose sum, weighted by the series of a set of sites, adds that set to an object."""
         rng, size = random.Random(0), len(self.basis)
         while True:  # any sets whose series are independent serve to find them
             sets = [cache(lambda *kind: rng.randrange(-99, 99)) for _ in range(size)]
-            series = fmpq_mat([[evaluated(each, sums) for each in self.basis] for sums in sets])
+            series = fmpq_mat([[formulas.evaluated(each, sums) for each in self.basis] for sums in sets])
             if series.det():
                 break
-        unions = [self.matrix(substitution(partial(with_sums, sums))) for sums in sets]
+        unions = [self.matrix(formulas.substitution(partial(formulas.with_sums, sums))) for sums in sets]
         return [
             sum((union * weight for union, weight in zip(unions, row, strict=True)), fmpq_mat(size, size))
             for row in series.inv().tolist()
         ]
 
     def payload(self, like: Payload, model: Model, **reflections: Change) -> Payload:
-        """`like`, with these series. It has a translation, and only the reflections that are given."""
-        groups, used, lattice = mark_groups(model), groups_in(self.basis), model.lattice
+        """Return `like` with these series, a translation, and only the reflections that are given."""
+        groups, used, lattice = formulas.mark_groups(model), groups_in(self.basis), model.lattice
 
         @cache
         def matrix(make: Callable[..., Change], *arguments: Any) -> Matrix:
@@ -87,12 +69,14 @@ class Moments:
 
         def update(move: Move) -> Matrix:
             x, y = site = move.x, move.y
-            members = [(0, site)] * move.occupied + [(groups[move.mark], site)] * bool(move.mark)
+            members = [(0, site)] if move.occupied else []
+            if move.mark:
+                members.append((groups[move.mark], site))
             if move.lower_mark:
                 dx, dy = lattice.earlier[x % lattice.scale, y % lattice.scale][0]
                 members.append((groups[move.lower_mark], (x + dx, y + dy)))
             counted = tuple(member for member in members if member[0] in used)
-            return matrix(joining, counted) if counted else {}
+            return matrix(formulas.joining, counted) if counted else {}
 
         def shifting(dx: int, dy: int) -> Change:
             return moving(X + dx, Y + dy)
@@ -120,7 +104,7 @@ class Moments:
         return {name: int(c.p) for name, c in zip(self._names, coefficients, strict=True) if c}
 
     def _include(self, polynomial: Polynomial) -> bool:
-        """Euclid's algorithm on the leading terms. Says whether the module grew."""
+        """Add a polynomial by Euclid's algorithm on the leading terms. Say whether the module grew."""
         grew = False
         while polynomial:
             lead = polynomial.monomial(0)
@@ -133,7 +117,7 @@ class Moments:
         return grew
 
     def _reduce(self) -> None:
-        """To Hermite's normal form, which is unique, and without the huge coefficients that Euclid leaves."""
+        """Bring the basis to Hermite's normal form, which is unique and has small coefficients."""
         for place, lead in enumerate(self._leads):
             series = self._by_lead[lead] * (1 if self._by_lead[lead][lead] > 0 else -1)
             for lower in reversed(self._leads[:place]):
@@ -151,8 +135,8 @@ class Moments:
 
 
 def derived(payload: Payload, model: Model) -> Payload:
-    """A payload that has only a formula, with its series, all its matrices and its definition."""
-    columns, lattice, step = columns_of(payload, model), model.lattice, model.lattice.scale
+    """Give a payload that has only a formula its series, all its matrices and its definition."""
+    columns, lattice, step = formulas.columns_of(payload, model), model.lattice, model.lattice.scale
     shifts = [moving(X + step, Y), moving(X, Y + step)]
     if any(shift(column) != column for shift in shifts for column in columns.values()):
         raise ModelError(
@@ -162,12 +146,12 @@ def derived(payload: Payload, model: Model) -> Payload:
     reflections = {
         name: change
         for name in lattice.reflections
-        for change in [reflecting(lattice, name)]
+        for change in [formulas.reflecting(lattice, name)]
         if all(change(column) == column for column in columns.values())
         and (getattr(payload, name) or not payload.variables)
     }
     additions = [
-        adding(*site, group) for site in lattice.sites(0, 0) for group in groups_in(columns.values())
+        formulas.adding(*site, group) for site in lattice.sites(0, 0) for group in groups_in(columns.values())
     ]
     moments = Moments(payload.name, columns, [*additions, *shifts, *reflections.values()])
     factor = payload.factor or (lambda sites: max(_most(c, sites, step) for c in columns.values()))
@@ -178,7 +162,7 @@ def derived(payload: Payload, model: Model) -> Payload:
 def _definition(
     columns: Columns, model: Model
 ) -> dict[str, Callable[[frozenset[Site], frozenset[Bond]], int]]:
-    """Of each column whose marks the model's definition has."""
+    """Return the definition of each column whose marks the model's definition has."""
     defined: Mapping[str, Callable[..., Iterable[Site]]] = getattr(model.definition, "marks", {})
     marks, of_bonds = tabulated(model.rule).marks, isinstance(model.definition, Bonds)
     known = {0, *(group for group, mark in enumerate(marks, 1) if mark in defined)}
@@ -191,11 +175,10 @@ def _definition(
 
 
 def _most(column: Polynomial, sites: int, step: int) -> int:
-    """With one site in cell (0, 0), no coordinate of a connected set exceeds `step` times its sites.
+    """Bound a column. No coordinate exceeds `step` times the sites, if one is in the unit cell (0, 0).
 
     A site may bear a mark twice: as the new site, and as lower.
     """
-    absolute = RING.from_dict({powers: abs(coefficient) for powers, coefficient in column.terms()})
-    return int(
-        evaluated(absolute, lambda group, a, b: (1 + bool(group)) * sites * (step * sites) ** (a + b)).ceil()
-    )
+    absolute = formulas.RING.from_dict({powers: abs(coefficient) for powers, coefficient in column.terms()})
+    most = formulas.evaluated(absolute, lambda g, a, b: (2 if g else 1) * sites * (step * sites) ** (a + b))
+    return int(most.ceil())

@@ -7,10 +7,12 @@ T = TypeVar("T")
 
 
 class Origin(NamedTuple):
-    """Attributes:
-    plugin: the module and its package, or the path of a file. It is empty for an object made in Python.
-    is_file: whether the user named the plugin as a file.
-    shipped: whether it is part of tmframe, whose claims are argued in the docs and tested.
+    """An origin names the plugin that a model or a payload came from.
+
+    Attributes:
+        plugin: the module and its package, or the path of a file. It is empty for one made in Python.
+        is_file: whether the user named the plugin as a file.
+        shipped: whether it is part of tmframe, whose claims are argued in the docs and tested.
     """
 
     plugin: str = ""
@@ -19,7 +21,7 @@ class Origin(NamedTuple):
 
 
 def with_origin(item: T, origin: Origin) -> T:
-    """A copy of a model or a payload with this origin. `dataclasses.replace` forgets an origin."""
+    """Copy a model or a payload, with this origin. `dataclasses.replace` forgets an origin."""
     item = copy.copy(item)
     object.__setattr__(item, "origin", origin)
     return item

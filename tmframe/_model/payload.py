@@ -18,12 +18,15 @@ Matrix = Mapping[str, Mapping[str, int]]
 
 @dataclass(frozen=True)
 class Move:
-    """The decision on the site (x, y). A neighbour that the site lacks is neither occupied nor joined.
+    """A move tells a payload what was decided at the site (x, y). A neighbour that it lacks is empty.
 
     Attributes:
         neighbours: whether lower, upper and third are occupied, as far as the site has them.
         joins: whether the site is joined to each of those.
         mark, lower_mark: the name that the rule gives the site, and lower, in this move, or None.
+
+    >>> Move(3, 5, True, neighbours=(True, False), joins=(True, False)).lower_occupied
+    True
     """
 
     x: int
@@ -61,7 +64,7 @@ class Move:
 
 @dataclass(frozen=True, eq=False)
 class Payload:
-    """Further series that a count carries, further variables that it counts by, or both.
+    """A payload adds to a count: quantities to sum over the objects, variables to count by, or both.
 
     Attributes:
         name: what users type after --payload.
@@ -84,6 +87,10 @@ class Payload:
         lattices: the names of those on which it is right, or for each name the fields that differ there.
 
     For `translate`, `mirror` and `transpose`, True stands for a matrix that changes nothing.
+
+    >>> beside = Payload("beside", variables={"h": lambda move: move.occupied and move.lower_occupied})
+    >>> count("animals", 3, payloads=[beside])[3, 1]  # three sites, of which two are side by side
+    4
     """
 
     name: str
@@ -117,7 +124,7 @@ class Payload:
                 f"The payload {self.name} needs all of series, update, read and factor, or none."
             )
         if not (self.series or self.variables or self.formula or self.for_model):
-            raise ModelError(f"The payload {self.name} carries nothing: give it series or variables.")
+            raise ModelError(f"The payload {self.name} adds nothing: give it series or variables.")
         if COUNT in self.series:
             raise ModelError(
                 f"The payload {self.name} lists the series {COUNT}, which is the count: leave it out."

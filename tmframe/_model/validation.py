@@ -12,8 +12,8 @@ from tmframe._errors import ModelError, blaming
 from tmframe._model.binding import bind_payload
 from tmframe._model.model import CONCATENATIONS, Bonds, Graphs, Model, Sites, claimed, maps_of
 from tmframe._model.payload import COUNT, Payload
+from tmframe._oeis import Oeis
 from tmframe._rules import tabulated
-from tmframe._series import Oeis
 
 
 def validate(model: Model, payloads: Iterable[Payload] = ()) -> None:

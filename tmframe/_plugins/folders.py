@@ -10,13 +10,8 @@ import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from importlib.machinery import (
-    EXTENSION_SUFFIXES,
-    ExtensionFileLoader,
-    FileFinder,
-    ModuleSpec,
-    SourceFileLoader,
-)
+from importlib import machinery
+from importlib.machinery import ModuleSpec
 from importlib.util import find_spec, module_from_spec
 from pathlib import Path
 from types import CodeType, ModuleType
@@ -26,7 +21,7 @@ PRIVATE = "tmframe_beside_"  # how the name of such a package begins
 
 
 class Folder:
-    """A folder of plugin files. Making one forgets all that was imported from there before."""
+    """This stands for a folder of plugin files. Making one forgets all that was imported from there."""
 
     def __init__(self, path: Path) -> None:
         self._path, self._package = path, PRIVATE + _digest(path)
@@ -79,9 +74,9 @@ class _Finder:
         return _find(name, path) if path and name.partition(".")[0] in _folders else None
 
 
-class _Source(SourceFileLoader):
+class _Source(machinery.SourceFileLoader):
     def get_code(self, fullname: str) -> CodeType:
-        """Never from bytecode, which Python would trust after an edit within the same second."""
+        """Compile the source. Python would trust its bytecode after an edit within the same second."""
         return self.source_to_code(self.get_data(self.path), self.path)
 
     def exec_module(self, module: ModuleType) -> None:
@@ -90,13 +85,15 @@ class _Source(SourceFileLoader):
 
 
 def _find(name: str, folders: Sequence[str]) -> ModuleSpec | None:
-    loaders = (ExtensionFileLoader, EXTENSION_SUFFIXES), (_Source, [".py"])
-    return next(filter(None, (FileFinder(folder, *loaders).find_spec(name) for folder in folders)), None)
+    loaders = (machinery.ExtensionFileLoader, machinery.EXTENSION_SUFFIXES), (_Source, [".py"])
+    return next(
+        filter(None, (machinery.FileFinder(folder, *loaders).find_spec(name) for folder in folders)), None
+    )
 
 
 @contextmanager
 def _searching(folder: Path) -> Iterator[None]:
-    """For a file that uses importlib, or extends sys.path: what it finds so is forgotten afterwards."""
+    """Let a file find its folder through importlib or sys.path, and forget afterwards what it found."""
     known, search_path, no_bytecode = set(sys.modules), sys.path.copy(), sys.dont_write_bytecode
     sys.path.append(str(folder))
     sys.dont_write_bytecode = True

@@ -38,10 +38,6 @@ class _Hooks:
         """Return the plugin's payloads."""
 
 
-class _UnknownHookError(Exception):
-    """A function is marked as a hook, and there is none of its name."""
-
-
 class _Manager(pluggy.PluginManager):
     def parse_hookimpl_opts(self, plugin: object, name: str) -> Any:
         """Refuse a misspelt hook, but pass over another plugin's that was imported under a new name."""
@@ -50,12 +46,12 @@ class _Manager(pluggy.PluginManager):
             return options
         if getattr(plugin, name).__name__ in vars(_Hooks):
             return None
-        raise _UnknownHookError(f"{name} is not a hook: call it tmframe_models or tmframe_payloads.")
+        raise InputError(f"{name} is not a hook: call it tmframe_models or tmframe_payloads.")
 
 
 @dataclass
 class Registry:
-    """Everything that the plugins offer, and what went wrong in loading them."""
+    """A registry holds everything that the plugins offer, and what went wrong in loading them."""
 
     models: dict[str, Model] = field(default_factory=dict)
     payloads: dict[str, Payload] = field(default_factory=dict)
@@ -74,11 +70,8 @@ class Registry:
         if name in known:
             return known[name]
         close = difflib.get_close_matches(str(name), known, 1)
-        fix = (
-            f"did you mean {close[0]}?"
-            if close
-            else f"choose from {', '.join(sorted(known))}, or add --plugin."
-        )
+        choice = f"choose from {', '.join(sorted(known))}, or add --plugin."
+        fix = f"did you mean {close[0]}?" if close else choice
         raise InputError(f"There is no {kind} called {name!r}: {fix}")
 
     def _load(self, plugin: Callable[[], object], origin: Origin) -> None:
@@ -86,7 +79,7 @@ class Registry:
         try:
             self._add(plugin(), origin)
         except (Exception, SystemExit) as error:
-            self._fault(origin, f"failed to load: {_reason(error)}")
+            self._fault(origin, f"failed to load: {describe(error)}")
 
     def _fault(self, origin: Origin, fault: str) -> None:
         self.faults.append(f"The plugin {origin.plugin} {fault}")
@@ -122,9 +115,7 @@ class Registry:
 def load_registry(files: Files = ()) -> Registry:
     """Load the installed plugins, ours first, and then `files`. A faulty one is noted in `faults`."""
     registry = Registry()
-    points = [
-        (point.dist.name if point.dist else "", point) for point in metadata.entry_points(group=PROJECT)
-    ]
+    points = [(each.dist.name if each.dist else "", each) for each in metadata.entry_points(group=PROJECT)]
     for package, point in sorted(points, key=lambda pair: (pair[0] != PROJECT, pair[0], pair[1].name)):
         registry._load(point.load, Origin(f"{point.module} ({package})", shipped=package == PROJECT))
     named = dict.fromkeys(Path(file).resolve() for file in files)
@@ -151,7 +142,7 @@ def resolve(
     files: Files,
     lattice: str | Lattice | None = None,
 ) -> tuple[Model, list[Payload]]:
-    """The model and payloads that a Python caller means. Plugins are loaded only if a name needs them."""
+    """Find the model and payloads that a Python caller means. Plugins are loaded only for a name."""
     given: list[Payload | str] = [payloads] if isinstance(payloads, str | Payload) else list(payloads)
     if not isinstance(model, str | Model):
         raise InputError(f"A {type(model).__name__} is not a model: give a name, or Model(name, rule).")
@@ -160,12 +151,8 @@ def resolve(
     for fault in registry.faults:
         warnings.warn(fault, stacklevel=3)
     chosen = registry.model(model) if isinstance(model, str) else model
-    carried = [each if isinstance(each, Payload) else registry.payload(each) for each in given]
-    return chosen.with_parameters(**(parameters or {})).on(lattice), carried
-
-
-def _reason(error: BaseException) -> str:
-    return str(error) if isinstance(error, _UnknownHookError) else describe(error)
+    resolved = [each if isinstance(each, Payload) else registry.payload(each) for each in given]
+    return chosen.with_parameters(**(parameters or {})).on(lattice), resolved
 
 
 def _offered(answers: list[Any], kind: type[T]) -> list[T]:

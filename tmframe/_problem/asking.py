@@ -15,7 +15,7 @@ from tmframe._problem.regions import Region, Regions
 from tmframe._series.reading.source import Unreadable, read_text
 
 MOST_SITES = 2_000_000  # of all the regions of one count
-Shape = str | os.PathLike[str] | tuple[int, int] | Iterable[Site]
+RegionGiven = str | os.PathLike[str] | tuple[int, int] | Iterable[Site]
 Spot = str | Site  # a site, or its two coordinates as text, such as "0,N-1"
 _NUMBER = r"\s*(?:-?[0-9]{1,9}|(?:[0-9]{1,9}\*?)?[A-WYZa-wyz]\s*(?:[+-]\s*[0-9]{1,9})?)\s*"
 _SIZE = re.compile(rf"({_NUMBER})[xX\N{{MULTIPLICATION SIGN}}]({_NUMBER})")
@@ -52,7 +52,7 @@ def domain_of(
 
 def regions_of(
     model: Model,
-    region: Shape,
+    region: RegionGiven,
     require: Iterable[Spot] | None = None,
     cover: bool = False,
     marks: Mapping[str, Iterable[Spot]] | None = None,
@@ -61,10 +61,8 @@ def regions_of(
 ) -> Regions:
     """Return a region, or a sequence of regions, from the arguments of `tmframe.count`."""
     lattice, shape = model.lattice, _shape(region, model)
-    require, marks = (
-        _spots(() if require is None else require),
-        {kind: _spots(spots) for kind, spots in (marks or {}).items()},
-    )
+    require = _spots(() if require is None else require)
+    marks = {kind: _spots(spots) for kind, spots in (marks or {}).items()}
     if isinstance(shape, Region):  # what its letters say is stored as if options had said it
         require += _spots(sorted(shape.required))
         for site, kind in sorted(shape.kinds.items()):
@@ -85,9 +83,8 @@ def regions_of(
             if kinds.setdefault(site, kind) != kind:
                 raise InputError(f"The site {site} is given the kinds {kinds[site]} and {kind}: keep one.")
         required = frozenset(_site(spot, known, sites) for spot in require)
-        members[value if name else len(sites)] = Region(
-            sites, sites if cover or model.cover else required, kinds
-        )
+        required = sites if cover or model.cover else required
+        members[value if name else len(sites)] = Region(sites, required, kinds)
     asked = {
         "region": [list(site) for site in sorted(shape.sites)] if isinstance(shape, Region) else shape,
         "require": sorted(set(require)),
@@ -99,7 +96,7 @@ def regions_of(
     return Regions(lattice, members, name, bool(total), asked)
 
 
-def _shape(region: Shape, model: Model) -> str | Region:
+def _shape(region: RegionGiven, model: Model) -> str | Region:
     """Return a size as text, or else the region that a drawing or some coordinates give."""
     lattice, kinds = model.lattice, model.rule.kinds
     if isinstance(region, str) and (size := _SIZE.fullmatch(region)):
@@ -119,9 +116,8 @@ def _shape(region: Shape, model: Model) -> str | Region:
         return read_drawing(text, f"The drawing {name!r}", lattice, kinds)
     try:
         items: list[Any] = list(region)
-        if len(items) == 2 and all(
-            hasattr(side, "__index__") and not hasattr(side, "__len__") for side in items
-        ):
+        numbers = (hasattr(side, "__index__") and not hasattr(side, "__len__") for side in items)
+        if len(items) == 2 and all(numbers):
             return "x".join(str(operator.index(side)) for side in items)
         sites = frozenset((operator.index(x), operator.index(y)) for x, y in items)
     except (TypeError, ValueError):
@@ -152,12 +148,11 @@ def _sequence(over: Mapping[str, Iterable[int]] | None, shape: str | Region) -> 
 
 
 def _rectangle(size: str, known: Mapping[str, int], lattice: Lattice, room: int) -> frozenset[Site]:
-    width, length = (
-        check_whole("A side of the region", _value(side, known), 1, MOST_SIZE) for side in size.split("x")
-    )
+    sides = (_value(side, known) for side in size.split("x"))
+    width, length = (check_whole("A side of the region", side, 1, MOST_SIZE) for side in sides)
     if min(width, length) > MOST_WIDTH:
         raise InputError(f"The region {width}x{length} is too wide: one side must be {MOST_WIDTH} or less.")
-    if width * length * lattice.cell_sites > room:
+    if width * length * lattice.basis_size > room:
         raise InputError(f"The regions have more than {MOST_SITES:,} sites in all, which is the limit.")
     return frozenset(site for x in range(length) for y in range(width) for site in lattice.sites(x, y))
 

@@ -10,7 +10,7 @@ MOST_SIZE = 16_000  # of an object, and so of a side of its box
 
 @dataclass(frozen=True)
 class Domain:
-    """The whole plane, on which objects are counted up to translation. The other domains narrow this one.
+    """This domain is the whole plane, where objects count up to translation. The others narrow it.
 
     Attributes:
         by_box: whether the sides w and l of an object's bounding box are variables of the result.
@@ -32,7 +32,7 @@ class Domain:
 
     @property
     def variables(self) -> tuple[str, ...]:
-        """Those that the domain adds to the result."""
+        """The variables that the domain adds to the result."""
         return ("w", "l") if self.by_box else ()
 
     @property
@@ -41,16 +41,16 @@ class Domain:
         return None, None
 
     @property
-    def cells(self) -> int | None:
+    def unit_cells(self) -> int | None:
         """The most unit cells that an object can cover, if the domain is finite."""
         return None
 
     def stored(self) -> dict[str, Any]:
-        """The fields that name this domain in a run directory, and that `domain_of` reads."""
+        """Return the fields that name this domain in a run directory, and that `domain_of` reads."""
         return {"by": "box" if self.by_box else None, "box": None, "width": None}
 
     def header(self) -> dict[str, str]:
-        """The lines that name this domain in a result."""
+        """Return the lines that name this domain in a result."""
         return {}
 
     def arranged(self, key: tuple[Any, ...]) -> tuple[Any, ...]:
@@ -72,16 +72,13 @@ class Domain:
 
 @dataclass(frozen=True)
 class Strip(Domain):
-    """Objects whose bounding box has exactly this width, and any length."""
+    """This domain has the objects whose bounding box has exactly this width, and any length."""
 
     width: int
 
     is_whole_plane: ClassVar[bool] = False
     advice: ClassVar[str] = "choose a narrower strip"
-
-    @property
-    def option(self) -> str:
-        return "--width"
+    option = "--width"
 
     @property
     def sides(self) -> tuple[int, int | None]:
@@ -99,20 +96,18 @@ class Strip(Domain):
 
 @dataclass(frozen=True)
 class Box(Strip):
-    """Objects whose bounding box has exactly this width and this length."""
+    """This domain has the objects whose bounding box has exactly this width and this length."""
 
     length: int
 
-    @property
-    def option(self) -> str:
-        return "--box"
+    option = "--box"
 
     @property
     def sides(self) -> tuple[int, int]:
         return self.width, self.length
 
     @property
-    def cells(self) -> int:
+    def unit_cells(self) -> int:
         return self.width * self.length
 
     def stored(self) -> dict[str, Any]:

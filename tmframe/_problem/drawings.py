@@ -34,8 +34,8 @@ def read_drawing(text: str, name: str, lattice: Lattice, kinds: Sequence[str]) -
         raise InputError(f"{name} has no site: write {SITE} for one.")
     meanings = {sign: _kind_of(sign, name, kinds) for sign in sorted(set(found.values()) - {SITE})}
     required = frozenset(site for site, sign in found.items() if sign != SITE and not meanings[sign])
-    marked = {site: kind for site, sign in found.items() if (kind := meanings.get(sign))}
-    return Region(frozenset(found), required, marked)
+    given = {site: kind for site, sign in found.items() if (kind := meanings.get(sign))}
+    return Region(frozenset(found), required, given)
 
 
 def as_drawing(region: Region, lattice: Lattice) -> str:
@@ -48,7 +48,7 @@ def as_drawing(region: Region, lattice: Lattice) -> str:
 
 
 def site_at(lattice: Lattice, column: int, y: int) -> Site:
-    x, place = divmod(column, lattice.cell_sites)
+    x, place = divmod(column, lattice.basis_size)
     return lattice.sites(x, y)[place]
 
 

@@ -10,7 +10,7 @@ from tmframe._problem.domains import MOST_SIZE, PLANE, Domain
 
 @dataclass(frozen=True)
 class Problem:
-    """Everything that decides the digits of a result, and nothing else.
+    """A problem holds everything that decides the digits of a result, and nothing else.
 
     Attributes:
         model: the objects, on their lattice.
@@ -32,7 +32,7 @@ class Problem:
             )
         if self.limit is not None:
             object.__setattr__(self, "limit", check_whole("n", self.limit, 1, MOST_SIZE))
-        elif self.domain.cells is None:
+        elif self.domain.unit_cells is None:
             raise InputError("The count has no limit: give the largest size with -n.")
         names = [payload.name for payload in self.payloads]
         if len(set(names)) < len(names):

@@ -12,7 +12,7 @@ from tmframe._problem.domains import Domain
 
 
 class Region(NamedTuple):
-    """Some sites of a lattice, those of them that an object must occupy, and the kinds that some have."""
+    """A region has some sites of a lattice, those that an object must occupy, and the kinds of some."""
 
     sites: frozenset[Site]
     required: frozenset[Site]
@@ -30,7 +30,7 @@ class Region(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Regions(Domain):
-    """One region, or a sequence of them.
+    """This domain is one region, or a sequence of them.
 
     Attributes:
         members: each region, by its index in the sequence. A single region's index is its number of sites.
@@ -50,17 +50,14 @@ class Regions(Domain):
     is_whole_plane: ClassVar[bool] = False
     methods: ClassVar[tuple[str, ...]] = ("region",)
     advice: ClassVar[str] = "choose a narrower region"
-
-    @property
-    def option(self) -> str:
-        return "--region"
+    option = "--region"
 
     @property
     def variables(self) -> tuple[str, ...]:
         return (self.index or "sites",)
 
     @cached_property
-    def cells(self) -> int:
+    def unit_cells(self) -> int:
         scale = self.lattice.scale
         return max(len({(x // scale, y // scale) for x, y in each.sites}) for each in self.members.values())
 
@@ -93,9 +90,8 @@ class Regions(Domain):
         asked, (first, *_, last) = self.asked, [*self.members] * 2
         shape = asked["region"]
         if not isinstance(shape, str):
-            shape = (
-                f"{len(shape)} sites, digest {hashlib.sha256(json.dumps(shape).encode()).hexdigest()[:12]}"
-            )
+            digest = hashlib.sha256(json.dumps(shape).encode()).hexdigest()
+            shape = f"{len(shape)} sites, digest {digest[:12]}"
         return {
             "region": shape,
             "for": f"{self.index}={first}..{last}" if self.index else "",

@@ -10,7 +10,7 @@ PRIME_BITS = range(15, 63)
 
 @dataclass(frozen=True)
 class Technique:
-    """How the engine is to count. A choice that is None is left to it.
+    """A technique says how the engine is to count. A choice that is None is left to it.
 
     Attributes:
         sweep: the name of a method.
@@ -32,9 +32,8 @@ class Technique:
         if self.cut_height is not None:
             if self.sweep not in (None, "cuts"):
                 raise InputError(f"--cut-height has no meaning with --sweep {self.sweep}: drop one of them.")
-            vars(self).update(
-                sweep="cuts", cut_height=check_whole("--cut-height", self.cut_height, 1, MOST_WIDTH)
-            )
+            height = check_whole("--cut-height", self.cut_height, 1, MOST_WIDTH)
+            vars(self).update(sweep="cuts", cut_height=height)
 
 
 DEFAULT_TECHNIQUE = Technique()

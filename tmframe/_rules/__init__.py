@@ -3,17 +3,5 @@
 from tmframe._rules.kink import Kink
 from tmframe._rules.letters import BLANK, Letter, Outcome
 from tmframe._rules.rule import Rule, rule_on, starts_at, tabulated
-from tmframe._rules.stepping import Step, Target
 
-__all__ = [
-    "BLANK",
-    "Kink",
-    "Letter",
-    "Outcome",
-    "Rule",
-    "Step",
-    "Target",
-    "rule_on",
-    "starts_at",
-    "tabulated",
-]
+__all__ = ["BLANK", "Kink", "Letter", "Outcome", "Rule", "rule_on", "starts_at", "tabulated"]

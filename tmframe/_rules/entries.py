@@ -9,7 +9,7 @@ from tmframe._rules.letters import BLANK, EMPTY, ISOLATED, Letter, Outcome, role
 
 
 class Relabel(IntFlag):
-    """Changes on one side of the kink, where one link at most arrives from each of its sites.
+    """These are the changes on one side of the kink, where at most one link arrives from each site.
 
     The cuts are the paper's overline and the merges its hat. All refer to the signature before the move.
     """
@@ -27,7 +27,7 @@ MERGES = Relabel.MERGE, Relabel.MERGE_FAR
 
 
 class Entry(NamedTuple):
-    """An outcome at one kink, with its defaults filled in and its consequences derived."""
+    """An entry is an outcome at one kink, with its defaults filled in and its consequences derived."""
 
     occupied: bool
     join_lower: bool
@@ -49,9 +49,8 @@ class Entry(NamedTuple):
     @property
     def completes(self) -> bool:
         """The object is complete, provided that no site away from the kink is live."""
-        return self.closed == 1 and not (
-            self.new.live or self.upper.live or self.third.live or self.below or self.above
-        )
+        stays = self.new.live or self.upper.live or self.third.live
+        return self.closed == 1 and not (stays or self.below or self.above)
 
     @property
     def strands(self) -> bool:
@@ -67,7 +66,7 @@ class Entry(NamedTuple):
         return self.new, self.upper, self.third
 
     def letters(self, reads: int) -> tuple[Letter, ...]:
-        """What takes the place of a kink of so many neighbours, in the order of a signature."""
+        """Return what takes the place of a kink of so many neighbours, in the order of a signature."""
         return in_slot_order(self.after[:reads])
 
 
@@ -103,7 +102,7 @@ def derive(kink: Kink, outcome: Outcome, variables: tuple[str, ...] = ()) -> Ent
 
 
 def compose(kink: Kink, first: Entry, second: Entry) -> Entry:
-    """One entry for a cell of two sites, the second of which has only the first for a neighbour."""
+    """Make one entry for a unit cell of two sites, of which the second has only the first for a neighbour."""
     # Joined, the two are one site. If not, the first has retired and the second stands alone.
     leaves = not (second.join_lower and second.new.live)
     roles, below, above, _, closed, _ = _relink(
@@ -139,14 +138,13 @@ _NEW = -1  # the name of the new site's component
 def _relink(
     roles: tuple[int, ...], occupied: bool, joined: tuple[bool, ...], retiring: tuple[bool, ...]
 ) -> tuple[tuple[int, ...], Relabel, Relabel, int, int, bool]:
-    """The new roles, and an entry's `below` to `retires`. All tuples are (third, lower or new, upper)."""
+    """Return the new roles, and an entry's `below` to `retires`. Tuples are (third, lower or new, upper)."""
     before = links(roles)
     merged = {component for component, join in zip(before.components, joined, strict=True) if join}
     # Name the components as they are after the move.
     names, down, up = ([_NEW if each in merged else each for each in some] for some in before)
-    present = {name for name, role in zip(names, roles, strict=True) if role} | (
-        {_NEW} if occupied else set()
-    )
+    present = {name for name, role in zip(names, roles, strict=True) if role}
+    present |= {_NEW} if occupied else set()
     gained = len(present) - len({name for name, role in zip(before.components, roles, strict=True) if role})
 
     names[1], live = _NEW, [roles[0] != EMPTY, occupied, roles[2] != EMPTY]

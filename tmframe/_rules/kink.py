@@ -11,15 +11,18 @@ T = TypeVar("T")
 
 
 class Kink(tuple[Letter, Letter]):
-    """The decided neighbours of the new site (x, y). As a tuple it is (lower, upper) on every lattice.
+    """A kink shows a rule the decided neighbours of the new site (x, y). As a tuple it is (lower, upper).
 
     Attributes:
         lower, upper: (x-1, y), which leaves the boundary, and (x, y-1). On the honeycomb they are the
-            B sites of those cells for the site A. The site B has only a lower, which is A.
+            B sites of those unit cells for the site A. The site B has only a lower, which is A.
         third: (x-1, y+1), on the triangular lattice.
         neighbours: lower, upper and third, as far as the site has them. One that it lacks is blank.
         state: that of the whole object so far. It is 0 before the first site.
         kind: the kind that a region gives the new site, or None.
+
+    >>> Kink(Letter(2), Letter(4)).connected
+    True
     """
 
     lower: Letter
@@ -45,9 +48,8 @@ class Kink(tuple[Letter, Letter]):
         self.lower, self.upper, self.third = lower, upper or BLANK, third or BLANK
         self.neighbours = (*self, third) if third else (lower, upper) if upper else (lower,)
         self.state, self._corner, self.kind = state, corner, kind
-        self._key = (
-            (self.neighbours, state, bool(corner), kind) if state or corner or kind else self.neighbours
-        )
+        plain = not (state or corner or kind)
+        self._key = self.neighbours if plain else (self.neighbours, state, bool(corner), kind)
         return self
 
     @property
@@ -63,7 +65,7 @@ class Kink(tuple[Letter, Letter]):
         return len(set(self._links().components)) < 3
 
     def closes_cycle(self, outcome: Outcome) -> bool:
-        """Whether the outcome joins the new site to two neighbours that are in one component already."""
+        """Say whether the outcome joins the new site to two neighbours that are in one component already."""
         pairs = zip(self._links().components, in_slot_order(joins(self, outcome)), strict=True)
         joined = [component for component, join in pairs if join]
         return len(set(joined)) < len(joined)
@@ -94,12 +96,8 @@ class Kink(tuple[Letter, Letter]):
         return hash(self._key)
 
     def __repr__(self) -> str:
-        given = dict(
-            zip(NEIGHBOURS, self.neighbours, strict=False),
-            state=self.state,
-            corner=self._corner,
-            kind=self.kind,
-        )
+        given: dict[str, object] = dict(zip(NEIGHBOURS, self.neighbours, strict=False))
+        given |= {"state": self.state, "corner": self._corner, "kind": self.kind}
         return f"Kink({', '.join(f'{name}={value!r}' for name, value in given.items() if value)})"
 
     def __getnewargs__(self) -> tuple[Letter, ...]:
@@ -110,7 +108,7 @@ NEIGHBOURS = "lower", "upper", "third"
 
 
 def in_slot_order(neighbours: Sequence[T]) -> tuple[T, ...]:
-    """From (lower, upper, third) to their order in a signature, where third comes first."""
+    """Put (lower, upper, third) in their order in a signature, where third comes first."""
     return (*neighbours[2:], *neighbours[:2])
 
 
@@ -119,13 +117,13 @@ def in_neighbour_order(slots: Sequence[T]) -> tuple[T, ...]:
 
 
 def slots_at(lower: int, reads: int) -> slice:
-    """Where in a signature a kink of so many neighbours lies."""
+    """Say where in a signature a kink of so many neighbours lies."""
     start = lower - (reads == 3)
     return slice(start, start + reads)
 
 
 def joins(kink: Kink, outcome: Outcome) -> tuple[bool, bool, bool]:
-    """Whether the new site is joined to lower, to upper and to third."""
+    """Say whether the new site is joined to lower, to upper and to third."""
     if not outcome.occupied:
         return False, False, False
     return (
@@ -136,7 +134,7 @@ def joins(kink: Kink, outcome: Outcome) -> tuple[bool, bool, bool]:
 
 
 class Links(NamedTuple):
-    """Of some consecutive sites. A component is named by its first site there, a dead site by itself."""
+    """These are the links of some consecutive sites. A component is named by its first site among them."""
 
     components: tuple[int, ...]  # of each site
     down: tuple[int, ...]  # of the links that leave them towards earlier sites, nearest first

@@ -14,7 +14,7 @@ MOST_MARKS = 3  # names, in one rule
 
 
 def role_of(earlier: bool, later: bool) -> int:
-    """The role of a live site that is linked to an earlier and to a later site, or is not."""
+    """Return the role of a live site that is linked to an earlier and to a later site, or is not."""
     if earlier:
         return INTERMEDIATE if later else LAST
     return FIRST if later else ISOLATED
@@ -29,7 +29,11 @@ def has_later(role: int) -> bool:
 
 
 class Letter(NamedTuple):
-    """One boundary site: the paper's state 0 to 4 as `role`, and the rule's own `tag`."""
+    """A letter describes one boundary site: the paper's digit as `role`, and the rule's own `tag`.
+
+    >>> print(Letter(2, tag=1), Letter(0).live)
+    2a False
+    """
 
     role: int
     tag: int = 0
@@ -48,7 +52,7 @@ BLANK = Letter(EMPTY)
 
 @dataclass(frozen=True)
 class Outcome:
-    """One way to decide the new site. A field left at None takes the value of a site model.
+    """An outcome is one way to decide the new site. A field left at None is as for site animals.
 
     Attributes:
         occupied: whether the new site is occupied.
@@ -63,6 +67,9 @@ class Outcome:
         adds: what the move adds to each of the rule's further variables. It may be negative.
         state: the state of the whole object afterwards, 0 to 31. By default it is unchanged.
         mark, lower_mark: a name that the new site, or lower as it leaves, bears for payloads.
+
+    >>> Rule(lambda kink: [Outcome(False), Outcome(True, tag=1)]).step("00", 0).occupied
+    '1a0'
     """
 
     occupied: bool
@@ -100,7 +107,7 @@ def parse_signature(text: str) -> list[Letter]:
 
 
 def nests(roles: Iterable[int]) -> bool:
-    """Whether every link that leaves a site arrives at another."""
+    """Say whether every link that leaves a site arrives at another."""
     depth = 0
     for role in roles:
         depth -= has_earlier(role)

@@ -14,20 +14,20 @@ from tmframe._rules.stepping import moved
 
 FORBIDDEN = "--"
 _SITE_OUTCOMES = Outcome(occupied=False), Outcome(occupied=True)
-_MARKS = {"\N{COMBINING OVERLINE}": "~", "\N{COMBINING MACRON}": "~", "\N{COMBINING CIRCUMFLEX ACCENT}": "^"}
+_SIGNS = {"\N{COMBINING OVERLINE}": "~", "\N{COMBINING MACRON}": "~", "\N{COMBINING CIRCUMFLEX ACCENT}": "^"}
 
 
 def written(entry: Entry, reads: int = 2) -> str:
-    """An entry as the paper would write it."""
+    """Return an entry as the paper would write it."""
     if entry.closed:
         return "add" if entry.completes else FORBIDDEN
     change = entry.below | entry.above
-    marks = (sign for sign, changes in (("~", CUTS), ("^", MERGES)) if change & sum(changes))
-    return spell(entry.letters(reads)) + "".join(marks)
+    signs = (sign for sign, changes in (("~", CUTS), ("^", MERGES)) if change & sum(changes))
+    return spell(entry.letters(reads)) + "".join(signs)
 
 
 def table_outcomes(text: str, kink: Kink) -> tuple[Outcome, ...]:
-    """What a table allows at a kink. A site with one neighbour is in the column of a blank upper."""
+    """Return what a table allows at a kink. A site with one neighbour is read with a blank upper."""
     cells = read_table(text)
     if len(kink.neighbours) < 3:
         return cells[Kink(Letter(kink.lower.role), Letter(kink.upper.role))]
@@ -36,14 +36,14 @@ def table_outcomes(text: str, kink: Kink) -> tuple[Outcome, ...]:
 
 @lru_cache(maxsize=16)
 def _lacking(text: str, outcome: Outcome) -> tuple[frozenset[str], frozenset[str]]:
-    """The cells without this outcome, and those of them in which it would cut lower off anyway."""
+    """Return the cells without this outcome, and those of them in which it would cut lower off anyway."""
     lacking = [kink for kink, outcomes in read_table(text).items() if outcome not in outcomes]
     moot = [kink for kink in lacking if kink.lower.role == ISOLATED and kink.upper.live]
     return frozenset(map(str, lacking)), frozenset(() if outcome.occupied else map(str, moot))
 
 
 def is_barred(kink: Kink, cells: Collection[str], moot: Collection[str] = ()) -> bool:
-    """Whether a kink is in one of `cells`, which are named by their lower and upper role.
+    """Say whether a kink is in one of `cells`, which are named by their lower and upper role.
 
     For three neighbours that has a meaning if the cells say no more than whether any neighbour is live,
     and whether two are connected. The `moot` cells say nothing.
@@ -99,8 +99,8 @@ def _read_cell(kink: Kink, words: list[str]) -> tuple[Outcome, ...]:
         )
     allowed = []
     for word, outcome, entry in zip(words, _SITE_OUTCOMES, entries, strict=True):
-        marks = {_MARKS.get(sign, sign) for sign in word} & {"~", "^"}
-        word = "".join(sign for sign in word if sign not in _MARKS and sign not in marks) + "".join(marks)
+        signs = {_SIGNS.get(sign, sign) for sign in word} & {"~", "^"}
+        word = "".join(sign for sign in word if sign not in _SIGNS and sign not in signs) + "".join(signs)
         if word == FORBIDDEN:
             continue
         if word != written(entry):
@@ -121,11 +121,9 @@ def _complaint(kink: Kink, word: str, entry: Entry) -> str:
     below, above = [Letter(2), Letter(0)] * down, [Letter(0), Letter(4)] * up
     source = [*below, *kink, *above]
     target = [*below, *(Letter(int(digit)) for digit in word), *above]
-    cause = {"~": " lacks the overline (~) and", "^": " lacks the hat (^) and"}.get(
-        right.removeprefix(word), ""
-    )
+    causes = {"~": " lacks the overline (~) and", "^": " lacks the hat (^) and"}
+    cause = causes.get(right.removeprefix(word), "")
     kind = "the wrong" if nests(letter.role for letter in target) else "the malformed"
     proper = "" if entry.closed else f" instead of {spell(moved(source, len(below), entry))}"
-    return (
-        f"{where}, which{cause} turns {spell(source)} into {kind} signature {spell(target)}{proper}: {fix}."
-    )
+    effect = f"turns {spell(source)} into {kind} signature {spell(target)}{proper}"
+    return f"{where}, which{cause} {effect}: {fix}."

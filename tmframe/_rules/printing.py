@@ -16,7 +16,7 @@ _Column = list[list[str]]  # the lines of each cell
 
 
 def lay_out(table: Tabulation, variables: Sequence[str]) -> str:
-    """A part for each state, and for each value of the corner if the rule reads it."""
+    """Print the table in parts, one for each kind of site, each state and each value of the corner."""
     parts = []
     for kind, state, corner in product(table.kinds, table.states, table.corners):
         facts = (
@@ -32,7 +32,7 @@ def lay_out(table: Tabulation, variables: Sequence[str]) -> str:
 def _part(
     table: Tabulation, variables: Sequence[str], state: int, corner: bool | None, kind: str | None
 ) -> str:
-    """A grid with a row for each lower letter and a column for each upper letter.
+    """Print a grid with a row for each lower letter and a column for each upper letter.
 
     There is one for each third letter if the lattice has a third neighbour, and a single column for B.
     """
@@ -85,8 +85,9 @@ def _ruled(columns: list[_Column]) -> str:
 
 def _annotated(entry: Entry, kink: Kink, variables: Sequence[str]) -> str:
     word = written(entry, len(kink.neighbours))
-    notes = [f"n+{entry.size}"] * (entry.size != entry.occupied)
+    notes = [f"n+{entry.size}"] if entry.size != entry.occupied else []
     notes += [f"{name}{amount:+}" for name, amount in zip(variables, entry.adds, strict=True) if amount]
-    notes += [f":{entry.state}"] * (entry.state != kink.state)
+    if entry.state != kink.state:
+        notes.append(f":{entry.state}")
     notes += [f"{site}={mark}" for site, mark in zip(("new", "lower"), entry.marks, strict=True) if mark]
     return f"{word}({' '.join(notes)})" if notes and word != FORBIDDEN else word

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property, partial
+from itertools import compress
 from numbers import Integral
 
 from tmframe._errors import InputError, ModelError, blaming
@@ -10,14 +11,14 @@ from tmframe._rules import notation, printing
 from tmframe._rules.kink import NEIGHBOURS, Kink, in_neighbour_order, slots_at
 from tmframe._rules.letters import BLANK, MAX_STATE, MAX_TAG, Letter, Outcome, parse_signature
 from tmframe._rules.stepping import Step, target_of
-from tmframe._rules.tabulation import Tabulation
+from tmframe._rules.tabulation import Options, Tabulation
 
 MAX_INCREMENT = 255
 _WHOLE = int, Integral  # the first is quicker to test
 
 
 class Rule:
-    """The moves that a model allows.
+    """A rule says which moves a model allows at each new site. It is all that the engine needs to count.
 
     Args:
         outcomes: a plain function from a `Kink` to its outcomes. It is called once for each kink that
@@ -31,6 +32,10 @@ class Rule:
 
     A rule is checked when it is first used, and raises ModelError then, naming the cell. Its `lattice`
     is the square one, or that of the model which holds it.
+
+    >>> trees = Rule(lambda kink: [Outcome(False)] if kink.connected else [Outcome(False), Outcome(True)])
+    >>> trees.step("110", 0).occupied, trees.step("240", 0).occupied
+    ('240', None)
     """
 
     def __init__(
@@ -47,34 +52,31 @@ class Rule:
         if not callable(outcomes):
             raise ModelError("A Rule takes a function of the kink: for a table in text, use Rule.from_table.")
         self._function = outcomes
-        self._given_start = (
-            None if start is None else (start,) if isinstance(start, Outcome) else tuple(start)
-        )
+        self._given_start = (start,) if isinstance(start, Outcome) else None if start is None else (*start,)
         self._seen: dict[Kink, tuple[Outcome, ...]] = {}
         self._twins = {SQUARE_LATTICE: self}  # itself on each lattice
         self.variables = (variables,) if isinstance(variables, str) else tuple(variables)
         self.lattice = SQUARE_LATTICE
-        self._accept = (
-            None if accept is None else tuple(accept) if isinstance(accept, Iterable) else (accept,)
-        )
+        states = tuple(accept) if isinstance(accept, Iterable) else None if accept is None else (accept,)
         self._corner, self.connected = bool(corner), connected
         self.kinds = (kinds,) if isinstance(kinds, str) else tuple(kinds)
+        self._options = Options(self.variables, states, self._corner, self.kinds, connected)
         if not all(isinstance(kind, str) and kind.isidentifier() for kind in self.kinds):
             raise ModelError(f"The rule has kinds = {kinds!r}: name each with letters, digits and _.")
         if not isinstance(connected, bool):
             raise ModelError(f"The rule has connected = {connected!r}: give True or False.")
         if start is not None and (self.kinds or not connected):
             raise ModelError("A rule with kinds, or with several components, has no start: leave that out.")
-        if not all(_is_within(state, 0, MAX_STATE) for state in self._accept or ()):
+        if not all(_is_within(state, 0, MAX_STATE) for state in states or ()):
             raise ModelError(f"The rule has accept = {accept!r}: list states, which are 0 to {MAX_STATE}.")
 
     @classmethod
     def from_table(cls, text: str, *, start: Iterable[Outcome] | None = None) -> "Rule":
-        """A site model from a table in the paper's notation, as `str(rule)` prints it."""
+        """Make a site rule from a table in the paper's notation, as `str(rule)` prints it."""
         return cls(partial(notation.table_outcomes, text), start=start)
 
     def without_occupied(self, *cells: str) -> "Rule":
-        """This rule less the occupied outcomes of the cells named by their roles, such as "23"."""
+        """Return this rule less the occupied outcomes of the cells named by their roles, such as "23"."""
         for cell in cells:
             if not isinstance(cell, str) or len(cell) != 2 or not set(cell) <= set("01234"):
                 raise ModelError(f"{cell!r} is not a cell: name it by its lower and upper role, as in '23'.")
@@ -86,7 +88,7 @@ class Rule:
         return rule_on(self._with(outcomes), self.lattice)
 
     def outcomes(self, kink: Kink) -> tuple[Outcome, ...]:
-        """The outcomes in one cell, be it of any lattice."""
+        """Return the outcomes in one cell, be it of any lattice."""
         if self._corner:
             _ = kink.corner  # a rule that builds on this one must ask for it too
         if (found := self._seen.get(kink)) is None:
@@ -103,7 +105,7 @@ class Rule:
 
     @property
     def start(self) -> tuple[Outcome, ...]:
-        """The outcomes at an object's first site, if that is the first of a cell."""
+        """The outcomes at an object's first site, if that is the first of a unit cell."""
         return starts_at(self, Kink(*[BLANK] * self.lattice.reach))
 
     @property
@@ -133,7 +135,7 @@ class Rule:
         """
         table, letters = self._tabulation, parse_signature(signature)
         if site is not None and site not in (("A", "B") if table.inner else ()):
-            fix = "give A or B" if table.inner else "leave it out, since its cells have one site"
+            fix = "give A or B" if table.inner else "leave it out, since its unit cell has one site"
             raise InputError(f"There is no site {site!r} on the {self.lattice} lattice: {fix}.")
         reads = self.lattice.reads[site == "B"]
         _check_place(signature, len(letters), lower, reads)
@@ -148,9 +150,8 @@ class Rule:
             raise InputError("This rule does not read the corner: leave it out.")
         if kind not in table.kinds:
             raise InputError(f"This rule knows no kind {kind!r}: it has {', '.join(self.kinds) or 'none'}.")
-        kink = Kink(
-            *in_neighbour_order(letters[slots_at(lower, reads)]), state=state, corner=corner, kind=kind
-        )
+        neighbours = in_neighbour_order(letters[slots_at(lower, reads)])
+        kink = Kink(*neighbours, state=state, corner=corner, kind=kind)
         pairs = zip(self.outcomes(kink), table.all_cells[kink], strict=True)
         targets = (target_of(letters, lower, *pair, reads, table.refuses(pair[1])) for pair in pairs)
         return Step(str(kink), tuple(targets))
@@ -160,29 +161,10 @@ class Rule:
 
     @cached_property
     def _tabulation(self) -> Tabulation:
-        start = partial(starts_at, self)
-        return Tabulation(
-            self.lattice,
-            self.outcomes,
-            start,
-            self.variables,
-            self._accept,
-            self._corner,
-            self.kinds,
-            self.connected,
-        )
+        return Tabulation(self.lattice, self.outcomes, partial(starts_at, self), self._options)
 
     def _with(self, outcomes: Callable[[Kink], Iterable[Outcome]]) -> "Rule":
-        start, variables = self._given_start, self.variables
-        return Rule(
-            outcomes,
-            start=start,
-            variables=variables,
-            accept=self._accept,
-            corner=self._corner,
-            kinds=self.kinds,
-            connected=self.connected,
-        )
+        return Rule(outcomes, start=self._given_start, **self._options._asdict())
 
     def _checked(self, kink: Kink, outcomes: tuple[Outcome, ...]) -> tuple[Outcome, ...]:
         for outcome in outcomes:
@@ -195,7 +177,7 @@ class Rule:
 
 
 def rule_on(rule: Rule, lattice: Lattice) -> Rule:
-    """The same function and start, asked about the kinks of another lattice."""
+    """Return the rule with the same function and start, asked about the kinks of another lattice."""
     if lattice not in rule._twins:
         twin = rule._with(rule._function)
         twin.lattice, twin._twins, twin._seen = lattice, rule._twins, rule._seen
@@ -208,7 +190,7 @@ def tabulated(rule: Rule) -> Tabulation:
 
 
 def starts_at(rule: Rule, blank: Kink) -> tuple[Outcome, ...]:
-    """The outcomes at an object's first site, which has that blank kink."""
+    """Return the outcomes at an object's first site, which has that blank kink."""
     if rule._given_start is None:
         return tuple(outcome for outcome in rule.outcomes(blank) if outcome.occupied)
     if not all(outcome.occupied for outcome in rule._checked(blank, rule._given_start)):
@@ -231,20 +213,15 @@ def _is_within(value: object, least: int, most: int) -> bool:
 
 
 def _fault(kink: Kink, outcome: object, variables: tuple[str, ...]) -> str | None:
-    """What is wrong with an outcome, if anything."""
+    """Return what is wrong with an outcome, if anything."""
     if not isinstance(outcome, Outcome):
         return f"holds {outcome!r}: it must hold Outcome objects"
     joins = outcome.join_lower, outcome.join_upper, outcome.join_third
     for name, join, letter in zip(NEIGHBOURS, joins, (*kink, kink.third), strict=True):
         if join and not (outcome.occupied and letter.live):
-            return (
-                f"joins the new site to {name}: only an occupied site can be joined, and only to a live one"
-            )
-    if (
-        (outcome.retire and not outcome.occupied)
-        or (outcome.retire_upper and not kink.upper.live)
-        or (outcome.retire_third and not kink.third.live)
-    ):
+            return f"joins the new site to {name}: only an occupied site can be joined, and to a live one"
+    retiring = outcome.retire, outcome.retire_upper, outcome.retire_third
+    if not all(compress((outcome.occupied, kink.upper.live, kink.third.live), retiring)):
         return "retires a site that is not live: retire only an occupied new site or a live neighbour"
     for mark, site, bears in (
         (outcome.mark, "an occupied new site, or use lower_mark for the site that leaves", outcome.occupied),
@@ -275,7 +252,5 @@ def _fault(kink: Kink, outcome: object, variables: tuple[str, ...]) -> str | Non
         tags = outcome.upper_tag, outcome.third_tag
         for name, letter, tag in zip(NEIGHBOURS[1:], kink.neighbours[1:], tags, strict=False):
             if not letter.live and tag not in (None, 0, letter.tag):
-                return (
-                    f"tags {name}, which is not live, from an empty site: tags spread only from occupied ones"
-                )
+                return f"tags {name}, which is not live, from an empty site: only occupied ones spread tags"
     return None

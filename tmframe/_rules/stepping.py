@@ -12,7 +12,7 @@ from tmframe._rules.letters import Letter, Outcome, has_earlier, has_later, role
 
 @dataclass(frozen=True)
 class Target:
-    """Where one outcome leads: to a `signature`, to a `complete` object, or to a `refusal`.
+    """A target is where one outcome leads: to a `signature`, to a `complete` object, or to a `refusal`.
 
     `state` is that of the whole object afterwards.
     """
@@ -26,7 +26,7 @@ class Target:
 
 @dataclass(frozen=True)
 class Step:
-    """The result of `Rule.step`: one target for each outcome in the cell."""
+    """A step is the result of `Rule.step`. It has one target for each outcome in the cell."""
 
     cell: str
     targets: tuple[Target, ...]
@@ -38,7 +38,7 @@ class Step:
 
     @property
     def occupied(self) -> str | None:
-        """The same with the new site occupied."""
+        """The target with the new site occupied: a signature, "add" if complete, None if refused."""
         return self._only(occupied=True)
 
     def _only(self, occupied: bool) -> str | None:

@@ -1,8 +1,9 @@
 """A rule asked about every kink that its own letters can make on one lattice."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from itertools import product
+from typing import NamedTuple
 
 from tmframe._errors import ModelError
 from tmframe._lattices import Lattice
@@ -14,8 +15,18 @@ MOST_KINKS = 48**3  # in one state of a table
 Outcomes = Callable[[Kink], Iterable[Outcome]]
 
 
+class Options(NamedTuple):
+    """The arguments of a `Rule`, apart from its outcomes and its start."""
+
+    variables: tuple[str, ...]
+    accept: tuple[int, ...] | None
+    corner: bool
+    kinds: tuple[str, ...]
+    connected: bool
+
+
 class Tabulation:
-    """The table of a rule on one lattice.
+    """A tabulation is the table of a rule on one lattice, with a cell for every kink that can arise.
 
     Attributes:
         letters: those that can arise on the boundary, in order of tag and role.
@@ -28,17 +39,8 @@ class Tabulation:
         markings, marks: the values of `Entry.marks`, of which the first is for none, and the names in them.
     """
 
-    def __init__(
-        self,
-        lattice: Lattice,
-        outcomes: Outcomes,
-        start: Outcomes,
-        variables: tuple[str, ...],
-        accept: Collection[int] | None,
-        corner: bool,
-        kinds: tuple[str, ...],
-        connected: bool,
-    ) -> None:
+    def __init__(self, lattice: Lattice, outcomes: Outcomes, start: Outcomes, options: Options) -> None:
+        variables, accept, corner, kinds, connected = options
         if corner and not lattice.has_corner:
             raise ModelError(f"The {lattice} lattice has no corner: give it a rule without corner=True.")
         self.lattice, self.kinds, self.connected = lattice, (None, *kinds), connected
@@ -46,9 +48,7 @@ class Tabulation:
         self.corners = (False, True) if corner else (None,)
         blanks = [Kink(*[BLANK] * reads, corner=self.corners[0]) for reads in lattice.reads]
         firsts = (
-            Kink(*kink.neighbours, corner=self.corners[0], kind=kind)
-            for kind in self.kinds
-            for kink in blanks
+            Kink(*b.neighbours, corner=self.corners[0], kind=kind) for kind in self.kinds for b in blanks
         )
         self.all_starts = {kink: self._derived(kink, start) for kink in firsts}
         if not any(self.all_starts.values()):
@@ -56,7 +56,7 @@ class Tabulation:
                 f"No object can start: give cell {blanks[0]} an occupied outcome, or the rule a `start`."
             )
         self.all_cells: dict[Kink, list[Entry]] = {}
-        # For each site of a cell, the letters that it can meet. A new site is met by the next.
+        # For each site of a unit cell, the letters that it can meet. A new site is met by the next.
         found: list[set[Letter]] = [set() for _ in blanks]
         made = [{BLANK} for _ in blanks]
         self._always_occupied: set[str] = set()
@@ -93,7 +93,7 @@ class Tabulation:
         return self.accepted != {0} or any(entry.state for entry in self.entries())
 
     def refuses(self, entry: Entry) -> bool:
-        """Whether it ends the object in a state that does not count."""
+        """Say whether it ends the object in a state that does not count."""
         return entry.completes and entry.state not in self.accepted
 
     def may_be_empty(self, kind: str) -> bool:
@@ -101,7 +101,7 @@ class Tabulation:
         return not kind or kind not in self._always_occupied
 
     def entries(self) -> list[Entry]:
-        """Of all cells and starts."""
+        """Return the entries of all cells and starts."""
         return [entry for group in (*self.all_cells.values(), *self.all_starts.values()) for entry in group]
 
     def _derived(self, kink: Kink, outcomes: Outcomes) -> list[Entry]:

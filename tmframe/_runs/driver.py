@@ -20,25 +20,24 @@ from tmframe._engine.states.schedule import Schedule
 from tmframe._errors import ModelError, RunError, TmframeError
 from tmframe._files import rescue
 from tmframe._runs import identity, machine
+from tmframe._runs.cap import Shortage
+from tmframe._runs.display import Progress
 from tmframe._runs.forecast.needs import checkpoint_wait, shortage
-from tmframe._runs.forecast.progress import Forecast, Progress
+from tmframe._runs.forecast.progress import Forecast
 from tmframe._runs.resources import Resources
 from tmframe._runs.runners.threads import Threads
-from tmframe._runs.storage.cap import Shortage
 from tmframe._runs.storage.segment_files import Damaged
 from tmframe._runs.storage.store import OutOfMemory, Store, out_of_memory
 from tmframe._runs.watch import Watch
 from tmframe._series import Series
 
 if TYPE_CHECKING:
-    from tmframe._runs.runners.feeding import Feeder
+    from tmframe._runs.runners.cluster import Cluster
     from tmframe._runs.storage.directory import RunDirectory
 
     Opener = Callable[[Path], RunDirectory]
 
-WORTH_KEEPING = (
-    10.0  # seconds of counting before the first checkpoint, however long pilots and compiling took
-)
+WORTH_KEEPING = 10.0  # seconds of counting before the first checkpoint, however long the pilots took
 CHECKPOINT_SHARE = 0.05  # of the time, that checkpoints may then take
 REPORT_AFTER, REPORT_EVERY, STATUS_EVERY = 1.0, 0.25, 3.0
 ATTEMPTS = 3  # at a count whose files keep getting damaged
@@ -56,7 +55,7 @@ class Stopped(KeyboardInterrupt):
 
 
 def execute(plan: Plan, resources: Resources, fingerprint: str | None = None) -> Finished:
-    """`fingerprint` stands in for the fingerprint, which takes a small count of its own."""
+    """Run a plan to its series. A `fingerprint` that is given spares the small count that makes one."""
     for note in plan.notes:
         resources.say(note)
     loader.prepare(plan.kernels, resources.say)
@@ -71,16 +70,13 @@ def execute(plan: Plan, resources: Resources, fingerprint: str | None = None) ->
                 stack.callback(directory.close)
                 return directory
 
-            schedule, peak_bytes = _despite_damage(plan, resources, open_directory, fingerprint)
+            schedule, peak_bytes = _despite_damage(plan, resources, open_directory)
             plan = schedule.plan
     except MemoryError:
         raise OutOfMemory(out_of_memory(machine.resident())) from None
     except OSError as error:
-        then = (
-            "then resume; any checkpoint that was written is safe"
-            if resources.run_dir
-            else "or set TMPDIR to another disk"
-        )
+        resuming = "then resume; any checkpoint that was written is safe"
+        then = resuming if resources.run_dir else "or set TMPDIR to another disk"
         place = error.filename or resources.run_dir or "the spill folder"
         raise RunError(f"Cannot use {place} ({error.strerror or error}): put that right, {then}.") from None
     sizes = schedule.steps, schedule.peak, peak_bytes
@@ -91,12 +87,10 @@ def execute(plan: Plan, resources: Resources, fingerprint: str | None = None) ->
         raise ModelError(f"{error} {rescue(series_of(plan, schedule, fingerprint).render())}") from None
 
 
-def _despite_damage(
-    plan: Plan, resources: Resources, opener: "Opener", fingerprint: str
-) -> tuple[Schedule, int]:
+def _despite_damage(plan: Plan, resources: Resources, opener: "Opener") -> tuple[Schedule, int]:
     directory = opener(resources.folder) if resources.folder else None
     for attempt in range(1, ATTEMPTS + 1):
-        run = _Run(directory.plan if directory else plan, resources, directory, opener, fingerprint)
+        run = _Run(directory.plan if directory else plan, resources, directory, opener)
         try:
             return run.finish()
         except Damaged as damage:
@@ -107,26 +101,16 @@ def _despite_damage(
 
 
 def series_of(plan: Plan, schedule: Schedule, fingerprint: str = "") -> Series:
-    return Series(
-        plan.all_variables,
-        plan.columns,
-        schedule.totals.rows(),
-        plan.domain.complete_to(plan.limit),
-        identity.provenance(plan, fingerprint),
-        identity.oeis_record(plan),
-    )
+    limit, rows = plan.domain.complete_to(plan.limit), schedule.totals.rows()
+    facts = identity.provenance(plan, fingerprint), identity.oeis_record(plan)
+    return Series(plan.all_variables, plan.columns, rows, limit, *facts)
 
 
 class _Run:
     def __init__(
-        self,
-        plan: Plan,
-        resources: Resources,
-        directory: "RunDirectory | None",
-        opener: "Opener",
-        fingerprint: str,
+        self, plan: Plan, resources: Resources, directory: "RunDirectory | None", opener: "Opener"
     ) -> None:
-        self._plan, self._resources, self._open, self._fingerprint = plan, resources, opener, fingerprint
+        self._plan, self._resources, self._open = plan, resources, opener
         self.directory, self._exit = directory, contextlib.ExitStack()
         self._program = Program(plan)
         threads = resources.threads or machine.usable_cores()
@@ -145,7 +129,7 @@ class _Run:
         with self._exit:
             if self.directory or self._store.cap:
                 self._exit.enter_context(self._noting_signals())
-            self._exit.callback(lambda: self.directory.sweep() if self.directory else None)
+            self._exit.callback(lambda: self.directory.tidy() if self.directory else None)
             self._exit.callback(self._store.close)
             if self.directory:
                 self._resume(self.directory)
@@ -183,16 +167,12 @@ class _Run:
         if self._schedule.opened and not self._schedule.finished:
             self._resources.say(f"Resuming after {self._schedule.steps:,} state steps.")
 
-    def _runner(self) -> "Threads | Feeder":
+    def _runner(self) -> "Threads | Cluster":
         if self._resources.client is None:
             return Threads(self._program, self._schedule, self._store, self._changing)
         from tmframe._runs.runners.cluster import Cluster
-        from tmframe._runs.runners.feeding import Feeder
 
-        cluster = Cluster(
-            self._resources.client, self._program, self._fingerprint, self._store, self._resources
-        )
-        return Feeder(self._schedule, cluster, self._changing)
+        return Cluster(self._program, self._schedule, self._store, self._changing, self._resources)
 
     def _goes_on(self) -> bool:
         self._chores()
@@ -211,11 +191,8 @@ class _Run:
         every = self._interval if resources.checkpoint_every is None else resources.checkpoint_every
         if now - self._checkpointed >= every:
             self._checkpoint(due=True)
-        if (
-            now - self._began > REPORT_AFTER
-            and now - self._reported > REPORT_EVERY
-            and (resources.show or self.directory or self._store.cap)
-        ):
+        due = now - self._began > REPORT_AFTER and now - self._reported > REPORT_EVERY
+        if due and (resources.show or self.directory or self._store.cap):
             if self._forecast is None:
                 self._forecast = Forecast(self._plan, self._store.allocate)
                 work, seconds = self._forecast.work, self._forecast.seconds / self._store.threads
@@ -233,9 +210,8 @@ class _Run:
         seconds = self._earlier + time.monotonic() - self._began
         if self._forecast and not self._schedule.finished:
             return self._forecast.now(self._schedule, seconds)
-        return Progress(
-            1 if self._schedule.finished else self._schedule.position, None, self._schedule.steps, seconds
-        )
+        fraction = 1 if self._schedule.finished else self._schedule.position
+        return Progress(fraction, None, self._schedule.steps, seconds)
 
     def _checkpoint(self, due: bool = False) -> None:
         self._watch.take_turn(self._schedule, now=True)  # so that no checkpoint skips the watch
@@ -280,9 +256,8 @@ class _Run:
         if self._resources.run_dir is None:
             if self.directory is None:
                 return "Stopped."
-            return (
-                f"Stopped at a checkpoint, which the same count takes up. It is kept in {self.directory.path}"
-            )
+            folder = str(self.directory.path)
+            return f"Stopped at a checkpoint, which the same count takes up. It is kept in {folder}"
         folder = shlex.quote(os.fspath(self._resources.run_dir))
         return f"Stopped at a checkpoint. To go on: tmframe resume {folder}"
 
@@ -295,9 +270,8 @@ class _Run:
                 raise KeyboardInterrupt
             self._signal = number
 
-        names = (
-            ("SIGINT", "SIGTERM", "SIGHUP") if threading.current_thread() is threading.main_thread() else ()
-        )
+        in_main = threading.current_thread() is threading.main_thread()
+        names = ("SIGINT", "SIGTERM", "SIGHUP") if in_main else ()
         numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
         heeded = [number for number in numbers if signal.getsignal(number) != signal.SIG_IGN]  # mind nohup
         before = {number: signal.signal(number, note) for number in heeded}

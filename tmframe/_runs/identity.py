@@ -1,4 +1,4 @@
-"""What a count is, in words that outlast any version of the code: its request and its fingerprint."""
+"""What a count is, in words that outlast any version of the code: its description and its fingerprint."""
 
 import hashlib
 import json
@@ -26,7 +26,7 @@ SAFE_SPAN, MOST_STEPS = 13, 2_000_000  # a small count past both of these may ne
 
 
 def describe(plan: Plan) -> dict[str, Any]:
-    """The request as JSON. Two counts with the same description and fingerprint are the same count."""
+    """Return the problem and technique as JSON. With the fingerprint, that tells one count from another."""
     problem = plan.problem
     return {
         "lattice": plan.model.lattice.name,
@@ -44,19 +44,17 @@ def describe(plan: Plan) -> dict[str, Any]:
 
 def recreate(described: Mapping[str, Any], registry: Registry) -> tuple[Problem, Technique]:
     """Return the problem and the technique that `describe` has recorded."""
-    model = (
-        registry.model(described["model"]).with_parameters(**described["parameters"]).on(described["lattice"])
-    )
+    model = registry.model(described["model"]).with_parameters(**described["parameters"])
+    model = model.on(described["lattice"])
     payloads = tuple(map(registry.payload, described["payloads"]))
     domain = domain_of(model, *map(described.get, ("by", "box", "width", "regions")))
-    technique = Technique(
-        described["sweep"], described.get("cut_height"), described["prune"], described["prime_bits"]
-    )
+    how = {name: described[name] for name in ("sweep", "prune", "prime_bits")}
+    technique = Technique(cut_height=described.get("cut_height"), **how)
     return Problem(model, described["n"], payloads, domain), technique
 
 
 def fingerprint(plan: Plan, patient: bool = False, variables: Sequence[str] = ()) -> str:
-    """A hash of what the model and its payloads mean: table, symmetries, matrices and small counts.
+    """Hash what the model and its payloads mean: the table, symmetries, matrices and small counts.
 
     Stored runs hold it, so what goes into it is part of their format. The small counts are left out
     where they could far outlast the count itself, unless it is `patient`. `variables` are the names that
@@ -68,11 +66,7 @@ def fingerprint(plan: Plan, patient: bool = False, variables: Sequence[str] = ()
     table = {
         name: sorted(
             [e.occupied, e.join_lower, e.join_upper, e.size, e.adds, e.new, e.upper]
-            + [
-                item
-                for pair in [*zip(e.joins, e.after, strict=True)][2 : model.lattice.reach]
-                for item in pair
-            ]
+            + ([e.join_third, e.third] if model.lattice.reach > 2 else [])
             + ([e.state, rule.refuses(e), e.marks] if rule.has_state or rule.marks else [])
             for e in entries
             if not e.strands
@@ -90,11 +84,8 @@ def fingerprint(plan: Plan, patient: bool = False, variables: Sequence[str] = ()
         observables.update(x, y, context) for x, y in SAMPLE_SITES for context in observables.contexts
     ]
     for n in (2, 3, 11):
-        matrices += [
-            observables.translation(2, -5, n),
-            observables.reflection("mirror", n),
-            observables.reflection("transpose", n),
-        ]
+        matrices.append(observables.translation(2, -5, n))
+        matrices += [observables.reflection(name, n) for name in ("mirror", "transpose")]
     meaning = {
         "table": table,
         "symmetries": symmetries,
@@ -125,7 +116,7 @@ def _small_counts(plan: Plan, patient: bool) -> list[Any]:
 
 
 def oeis_record(plan: Plan) -> Oeis | None:
-    """How the OEIS lists the last column of the result, if it does."""
+    """Return how the OEIS lists the last column of the result, if it does."""
     record = as_record(plan.model.oeis)
     if record is None or len(plan.all_variables) > 1 or not plan.domain.is_whole_plane:
         return None

@@ -15,18 +15,18 @@ from typing import Any
 import humanize
 
 from tmframe._errors import InputError
+from tmframe._files import user_cache
 
 _CGROUPS, _MEMBERSHIP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 _MEMORY_LIMITS = {"max": "current", "high": "current", "limit_in_bytes": "usage_in_bytes"}
 
 
 def usable_cores() -> int:
-    """Unlike loky's count, this sees the quota of a nested control group, as Slurm and systemd make."""
+    """Count the usable cores. Unlike loky, this sees nested quotas, as Slurm and systemd make them."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     for folder in _control_groups("cpu"):
-        quota = _numbers(folder / "cpu.max") or _numbers(
-            folder / "cpu.cfs_quota_us", folder / "cpu.cfs_period_us"
-        )
+        quota = _numbers(folder / "cpu.max")
+        quota = quota or _numbers(folder / "cpu.cfs_quota_us", folder / "cpu.cfs_period_us")
         if quota and quota[0] > 0:
             cores = min(cores, math.ceil(quota[0] / quota[1]))
     return cores
@@ -37,7 +37,7 @@ def resident() -> int:
 
 
 def free_memory() -> tuple[int, int]:
-    """The bytes that can still be had, and those that there are in all."""
+    """Return the bytes that can still be had, and those that there are in all."""
     import psutil
 
     system = psutil.virtual_memory()
@@ -54,9 +54,14 @@ def free_memory() -> tuple[int, int]:
 
 
 def free_disk(path: Path) -> int:
-    """The free bytes on the disk of a folder, which need not exist yet."""
+    """Return the free bytes on the disk of a folder, which need not exist yet."""
     path = Path(os.path.abspath(path))
     return shutil.disk_usage(next(filter(os.path.exists, (path, *path.parents)))).free
+
+
+def spill_parent() -> str | Path | None:
+    """Return where to spill. The system's temporary folder is often memory, so it serves only if asked."""
+    return os.environ.get("TMPDIR") or user_cache()
 
 
 def return_free_memory() -> None:
@@ -66,7 +71,7 @@ def return_free_memory() -> None:
 
 
 def parse_size(size: int | str) -> int:
-    """Bytes, from a number or from text such as 400M or 1.5G. The units are powers of 1024."""
+    """Read a number of bytes, or text such as 400M or 1.5G. The units are powers of 1024."""
     found = re.fullmatch(r"([0-9]+(?:\.[0-9]+)?) ?(?:([KMGT])I?)?B?", str(size).strip().upper())
     if not found:
         raise InputError(f"{size!r} is not an amount of memory: write it like 400M or 2G.")
@@ -85,7 +90,7 @@ def _process(pid: int) -> Any:
 
 
 def _control_groups(controller: str) -> Iterator[Path]:
-    """The folders of this process's Linux control groups, and those above them."""
+    """Yield the folders of this process's Linux control groups, and those above them."""
     with contextlib.suppress(OSError):
         mounts = [mount for mount in _CGROUPS.iterdir() if controller in mount.name.split(",")]
         for line in _MEMBERSHIP.read_text().splitlines():

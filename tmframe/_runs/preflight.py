@@ -17,7 +17,7 @@ from tmframe._series import Series
 
 
 def plan_for(problem: Problem, technique: Technique) -> Plan:
-    """The plan of a request from a user. Raises InputError for all that can be seen without counting."""
+    """Plan a user's problem. Raises InputError for every fault that can be seen without counting."""
     validate(problem.model, problem.payloads)
     validate_table(problem.model)
     plan = Plan(problem, technique)
@@ -33,9 +33,8 @@ def preflight(plan: Plan, say: Callable[[str], None]) -> None:
     if payloads or not plan.model.origin.shipped:
         from tmframe._brute.quick import check_quickly
 
-        in_region = (
-            partial(count_in_region, plan.model, plan.problem.payloads) if plan.domain.methods else None
-        )
+        count = partial(count_in_region, plan.model, plan.problem.payloads)
+        in_region = count if plan.domain.methods else None
         check_quickly(plan.model, payloads, plan.sites, identity.fingerprint(plan), say, in_region)
 
 

@@ -11,9 +11,8 @@ from tmframe._engine.encoding.arrays import Allocate, fresh
 from tmframe._errors import InputError, check_whole
 from tmframe._problem.technique import DEFAULT_TECHNIQUE, Technique
 from tmframe._runs import machine
-from tmframe._runs.forecast.progress import Progress
-from tmframe._runs.storage.cap import Cap
-from tmframe._runs.storage.spill import spill_parent
+from tmframe._runs.cap import Cap
+from tmframe._runs.display import Progress
 
 MOST_THREADS = 1024
 Say = Callable[[str], None]
@@ -21,7 +20,7 @@ Say = Callable[[str], None]
 
 @dataclass(frozen=True)
 class Resources:
-    """None of this changes a digit."""
+    """These say how a count is run: its threads, memory and directory. None of them changes a digit."""
 
     threads: int | None = None
     memory: int | str | None = None
@@ -67,4 +66,4 @@ class Resources:
     @property
     def disk(self) -> Path:
         """Where the count would spill."""
-        return Path(self.run_dir or spill_parent() or ".")
+        return Path(self.run_dir or machine.spill_parent() or ".")

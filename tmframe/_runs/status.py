@@ -10,17 +10,9 @@ from tmframe._engine.plan import Plan
 from tmframe._errors import InputError
 from tmframe._plugins.registry import Registry
 from tmframe._runs import identity
-from tmframe._runs.forecast.progress import duration_in_words
+from tmframe._runs.display import duration_in_words
 from tmframe._runs.machine import size_in_words
-from tmframe._runs.storage.directory import (
-    STATUS,
-    as_begun,
-    check_same,
-    checkpoints_in,
-    existing_manifest,
-    folder_of,
-    identity_of,
-)
+from tmframe._runs.storage import directory
 from tmframe._runs.storage.documents import read_document
 from tmframe._runs.storage.lock import has_flock, locked, why_locked
 from tmframe._runs.storage.segment_files import Damaged
@@ -28,24 +20,24 @@ from tmframe._series import one_line
 
 
 def fit_of(path: Path, registry: Registry) -> str:
-    """Whether these plugins give the count that the directory holds."""
-    manifest = existing_manifest(path)
+    """Say whether these plugins give the count that the directory holds."""
+    manifest = directory.existing_manifest(path)
     try:
-        plan = as_begun(Plan(*identity.recreate(manifest["request"], registry)), manifest)
-        check_same(path, plan, manifest, identity_of(plan, identity.fingerprint(plan)))
+        plan = directory.as_begun(Plan(*identity.recreate(manifest["request"], registry)), manifest)
+        directory.check_same(path, plan, manifest, directory.identity_of(plan, identity.fingerprint(plan)))
     except InputError as error:
         return f"do not fit. {error}"
     return "fit this run"
 
 
 def status_of(path: Path) -> dict[str, str]:
-    """Facts to show a person."""
-    manifest = existing_manifest(path)
-    folder, request = folder_of(path, manifest), manifest["request"]
+    """Return the facts about a run that `tmframe status` shows."""
+    manifest = directory.existing_manifest(path)
+    folder, asked = directory.folder_of(path, manifest), manifest["request"]
     report, checkpoint, age = {}, None, 0.0
     with contextlib.suppress(Damaged):
-        report = read_document(folder / STATUS)
-    for file in checkpoints_in(folder):
+        report = read_document(folder / directory.STATUS)
+    for file in directory.checkpoints_in(folder):
         with contextlib.suppress(Damaged, FileNotFoundError):
             checkpoint, age = read_document(file), time.time() - file.stat().st_mtime
             break
@@ -58,17 +50,15 @@ def status_of(path: Path) -> dict[str, str]:
         running = time.time() - report.get("time", 0) < 60
 
     finished = checkpoint is not None and checkpoint["finished"]
-    words = [request["model"], *(f"{name}={value}" for name, value in request["parameters"].items())]
-    words += [f"with {name}" for name in request["payloads"]]
-    if request["lattice"] != "square":
-        words.append(f"on the {request['lattice']} lattice")
-    regions = request.get("regions", {}).get("region")
-    words.append(
-        f"to n = {request['n']}"
-        if regions is None
-        else f"in {regions if isinstance(regions, str) else 'a drawn region'}"
-    )
-    sweep = identity.sweep_in_words(request["sweep"], request.get("cut_height"))
+    words = [asked["model"], *(f"{name}={value}" for name, value in asked["parameters"].items())]
+    words += [f"with {name}" for name in asked["payloads"]]
+    if asked["lattice"] != "square":
+        words.append(f"on the {asked['lattice']} lattice")
+    if (region := asked.get("regions", {}).get("region")) is None:
+        words.append(f"to n = {asked['n']}")
+    else:
+        words.append(f"in {region}" if isinstance(region, str) else "in a drawn region")
+    sweep = identity.sweep_in_words(asked["sweep"], asked.get("cut_height"))
     facts = {"count": one_line(" ".join(words)), "sweep": one_line(sweep)}
     if running or finished:
         facts["state"] = "running" if running else "finished; `tmframe resume` prints the series"

@@ -1,7 +1,7 @@
 """Watching a model's span and its own bound while a count runs, at the count's own size.
 
 Both say that nothing which needs more can finish within the limit. So the watch follows a sample of what
-they discard, and stops the count if any of it does finish. docs/method.md says what that can miss.
+they discard, and stops the count if any of it does finish. docs/claims.md says what that can miss.
 """
 
 import contextlib
@@ -32,7 +32,7 @@ SEARCHES = ((min, 2), (max, NO_BOUND), (min, NO_BOUND))
 
 
 def watched_claims(plan: Plan) -> list[str]:
-    """The claims that a count relies on, and that are neither ours nor proved from the table."""
+    """Return the claims that a count relies on, and that are neither ours nor proved from the table."""
     names = []
     if not (plan.model.origin.shipped or plan.domain.methods):
         if plan.relies_on_span:
@@ -43,14 +43,14 @@ def watched_claims(plan: Plan) -> list[str]:
             names.append("count_bound")
     for given, payload in zip(plan.problem.payloads, plan.observables.payloads, strict=True):
         if payload.series and not payload.origin.shipped and (given.series or not given.formula):
-            parts = [
-                name for name in ("translate", "mirror", "transpose", "factor") if getattr(payload, name)
-            ]
-            names += [f"{name} of {payload.name}" for name in parts]
+            parts = "translate", "mirror", "transpose", "factor"
+            names += [f"{name} of {payload.name}" for name in parts if getattr(payload, name)]
     return names
 
 
 class Watch:
+    """The watch spends a small share of a count's time in looking for objects that its claims would lose."""
+
     def __init__(self, program: Program) -> None:
         self._program, self._plan = program, program.plan
         self._began, self._spent, self._deadline = time.monotonic(), 0.0, 0.0
@@ -99,13 +99,8 @@ class Watch:
                 head, key = int(row[0]), int.from_bytes(row[1:].tobytes(), "little")
                 place = sweep.place_after(*where, head >> 32)
                 size = head & SIZE_MASK if least else (head >> SIZE_BITS & SIZE_MASK) - 1
-                yield Seed(
-                    place,
-                    sweep.steps(place.width, place.first),
-                    sweep.matrices.observables.initial,
-                    key,
-                    size,
-                )
+                stop = sweep.steps(place.width, place.first)
+                yield Seed(place, stop, sweep.matrices.observables.initial, key, size)
 
     def _seek_too_wide(self) -> Iterator[int]:
         """Count objects past the span, a task at a time. Small sizes are quick, so they come first."""
@@ -122,7 +117,7 @@ class Watch:
                 return
 
     def _past_span(self, limit: int) -> Plan | None:
-        """The count to this limit of the objects that exceed the span, if there can be any."""
+        """Return the count to this limit of the objects that exceed the span, if there can be any."""
         plan = self._plan
         domain = replace(plan.domain, by_box=False, least_span=plan.span + 1)
         for span in (2 * plan.span + 2, plan.span + 4, plan.span + 1):  # the first that a key can hold

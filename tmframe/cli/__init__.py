@@ -19,7 +19,7 @@ class _Commands(TyperGroup):
     def invoke(self, ctx: Any) -> Any:
         try:
             return super().invoke(ctx)
-        except KeyboardInterrupt as stop:  # a count's `Stopped` carries its signal and its own words
+        except KeyboardInterrupt as stop:  # a count's `Stopped` has its signal and its own words
             number, words = stop.args or (signal.SIGINT, "Stopped.")
             print(words, file=sys.stderr)
             raise typer.Exit(128 + number) from None

@@ -4,6 +4,7 @@ import re
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -13,18 +14,9 @@ from tmframe._errors import InputError, TmframeError
 from tmframe._problem.asking import domain_of
 from tmframe._problem.problem import Problem
 from tmframe._problem.technique import Technique
+from tmframe.cli import options
 from tmframe.cli.destination import Destination
-from tmframe.cli.groups import with_groups
-from tmframe.cli.options import (
-    LatticeName,
-    ModelName,
-    PayloadNames,
-    PluginFiles,
-    Settings,
-    Threads,
-    choose_model,
-    open_registry,
-)
+from tmframe.cli.options import LatticeName, ModelName, PayloadNames, PluginFiles, Settings, Threads
 from tmframe.cli.regions import region_options
 from tmframe.cli.streams import print_table
 
@@ -82,7 +74,7 @@ def register(app: typer.Typer) -> None:
 
 def list_plugins(plugin: PluginFiles = None) -> None:
     """List the models and payloads, with the package and the lattices of each."""
-    registry = open_registry(plugin)
+    registry = options.open_registry(plugin)
     table = [("KIND", "NAME", "PACKAGE", "DESCRIPTION (LATTICES)")]
     for name, model in sorted(registry.models.items()):
         defaults = "".join(f" [{parameter}={value}]" for parameter, value in model.parameters.items())
@@ -94,7 +86,7 @@ def list_plugins(plugin: PluginFiles = None) -> None:
     print_table(table)
 
 
-@with_groups(regions=region_options)
+@options.with_groups(regions=region_options)
 def _problem(
     model: ModelName,
     n: Limit = None,
@@ -108,14 +100,10 @@ def _problem(
     *,
     regions: Mapping[str, Any],
 ) -> Problem:
-    registry = open_registry(plugin)
-    chosen = choose_model(registry, model, settings, lattice)
-    return Problem(
-        chosen,
-        n,
-        tuple(map(registry.payload, payload or ())),
-        domain_of(chosen, by, _read_box(box), width, regions),
-    )
+    registry = options.open_registry(plugin)
+    chosen = options.choose_model(registry, model, settings, lattice)
+    payloads = tuple(map(registry.payload, payload or ()))
+    return Problem(chosen, n, payloads, domain_of(chosen, by, _read_box(box), width, regions))
 
 
 def _technique(
@@ -154,7 +142,7 @@ def _delivery(
     return deliver
 
 
-@with_groups(problem=_problem, technique=_technique, resources=_resources, deliver=_delivery)
+@options.with_groups(problem=_problem, technique=_technique, resources=_resources, deliver=_delivery)
 def count(
     problem: Problem, technique: Technique, resources: "Resources", deliver: Callable[..., None]
 ) -> None:
@@ -162,7 +150,7 @@ def count(
     deliver(problem, replace(resources, technique=technique))
 
 
-@with_groups(deliver=_delivery)
+@options.with_groups(deliver=_delivery)
 def resume(
     directory: Directory,
     plugin: PluginFiles = None,
@@ -180,7 +168,7 @@ def resume(
 
     manifest = existing_manifest(directory)
     files = plugin or trusted_plugins(manifest)
-    problem, technique = recreate(manifest["request"], open_registry(files))
+    problem, technique = recreate(manifest["request"], options.open_registry(files))
     resources = _resources(list(files), threads, memory, str(directory), checkpoint_every, scheduler)
     deliver(problem, replace(resources, technique=technique))
 
@@ -209,10 +197,10 @@ def status(
             print("No unfinished count is kept.")
         return
     facts = status_of(directory)
-    _print_facts(facts | ({"plugins": fit_of(directory, open_registry(plugin))} if plugin else {}))
+    _print_facts(facts | ({"plugins": fit_of(directory, options.open_registry(plugin))} if plugin else {}))
 
 
-@with_groups(problem=_problem, technique=_technique)
+@options.with_groups(problem=_problem, technique=_technique)
 def estimate(
     problem: Problem,
     technique: Technique,
@@ -221,20 +209,17 @@ def estimate(
     checkpoint_every: Every = None,
 ) -> None:
     """Estimate the time, memory and disk that a count would take here. This takes up to a minute."""
+    from tmframe._runs.display import duration_in_words
     from tmframe._runs.forecast import estimate as estimating
     from tmframe._runs.forecast.choice import choose_method
-    from tmframe._runs.forecast.progress import duration_in_words
     from tmframe._runs.identity import sweep_in_words
     from tmframe._runs.machine import free_disk, free_memory, size_in_words, usable_cores
     from tmframe._runs.preflight import plan_for
     from tmframe._runs.resources import Resources
 
-    resources = Resources(
-        threads, memory, ".", checkpoint_every, say=lambda note: print(note, file=sys.stderr)
-    )
-    plan = choose_method(
-        plan_for(problem, technique), Resources(threads, memory, say=resources.say), to_run=False
-    )
+    say = partial(print, file=sys.stderr)
+    resources = Resources(threads, memory, ".", checkpoint_every, say=say)
+    plan = choose_method(plan_for(problem, technique), Resources(threads, memory, say=say), to_run=False)
     found = estimating.estimate(plan, resources)
     free, cores = free_memory()[0], threads or usable_cores()
     scale = "the width " if plan.method.scale else "n = "
@@ -245,7 +230,7 @@ def estimate(
     _print_facts(
         {
             "sweep": sweep_in_words(plan.sweep, plan.method.height),
-            "time": f"{duration_in_words(found.seconds)} on {cores} thread{'s' * (cores > 1)}",
+            "time": f"{duration_in_words(found.seconds)} on {cores} thread{'s' if cores > 1 else ''}",
             "memory": need,
             "disk": f"{size_in_words(found.needs.run_directory)} with checkpoints "
             f"({size_in_words(free_disk(Path()))} is free here)",

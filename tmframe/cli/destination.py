@@ -183,11 +183,8 @@ def _preview(plan: "Plan", say: Callable[[str], None]) -> tuple[Series, int]:
     facts = identity.provenance(plan, ""), identity.oeis_record(plan)
     empty = Series(plan.all_variables, plan.columns, {}, plan.domain.complete_to(plan.limit), *facts)
     with contextlib.suppress(InputError):  # a box may be too large for any small object
-        small = (
-            plan
-            if plan.domain.methods
-            else plan.varied(limit=min(plan.limit, _PREVIEW_SIZE), cut_height=None)
-        )
+        limit = min(plan.limit, _PREVIEW_SIZE)
+        small = plan if plan.domain.methods else plan.varied(limit=limit, cut_height=None)
         loader.prepare(small.kernels, say)
         schedule = run_small(small, _PREVIEW_STEPS)[0]
         if schedule.finished:

@@ -14,21 +14,15 @@ from tmframe._files import check_writable, write_atomically
 from tmframe._problem.asking import domain_of
 from tmframe._problem.drawings import as_drawing
 from tmframe._problem.regions import Regions
-from tmframe._rules import Kink, Rule, Target, tabulated
+from tmframe._rules import Kink, Rule, tabulated
 from tmframe._rules.kink import NEIGHBOURS, in_neighbour_order, in_slot_order, joins, slots_at
 from tmframe._rules.letters import parse_signature
-from tmframe.cli.groups import with_groups
-from tmframe.cli.options import (
-    LatticeName,
-    ModelName,
-    PayloadNames,
-    PluginFiles,
-    Settings,
-    Threads,
-    choose_model,
-    open_registry,
-)
+from tmframe._rules.stepping import Target
+from tmframe.cli import options
+from tmframe.cli.options import LatticeName, ModelName, PayloadNames, PluginFiles, Settings, Threads
 from tmframe.cli.regions import region_options
+
+_OFFSETS = ("lower", 0), ("upper", 1), ("third", -1)  # in a signature
 
 
 def register(app: typer.Typer) -> None:
@@ -40,7 +34,7 @@ def rules(
     model: ModelName, plugin: PluginFiles = None, settings: Settings = None, lattice: LatticeName = None
 ) -> None:
     """Print a model's table, in the paper's notation."""
-    rule = choose_model(open_registry(plugin), model, settings, lattice).rule
+    rule = options.choose_model(options.open_registry(plugin), model, settings, lattice).rule
     print(rule, end="\n\n")
     print("# Each cell: the targets with the new site empty, then occupied.")
     print("# ~ overline, ^ hat, add completes an object, -- forbidden.")
@@ -69,29 +63,26 @@ def step(
     lattice: LatticeName = None,
 ) -> None:
     """Move the kink once: print the targets, and why a move is refused."""
-    rule = choose_model(open_registry(plugin), model, settings, lattice).rule
+    rule = options.choose_model(options.open_registry(plugin), model, settings, lattice).rule
     print(*_step_in_words(rule, signature, at, state, corner, kind), sep="\n")
 
 
 def _step_in_words(
     rule: Rule, signature: str, at: int, state: int, corner: bool, kind: str | None, place: int = 0
 ) -> list[str]:
-    """The move of one site of a cell. Under each target is that of the next site, if there is one."""
+    """Describe the move of one site. Under each target stands the move of the unit cell's next site."""
     result = rule.step(signature, at, site="B" if place else None, state=state, corner=corner, kind=kind)
     reads = rule.lattice.reads[place]
-    kink = Kink(
-        *in_neighbour_order(parse_signature(signature)[slots_at(at, reads)]),
-        state=state,
-        corner=corner,
-        kind=kind,
-    )
-    sites = [f"third is site {at - 1}"] * (reads == 3) + [f"lower is site {at}", f"upper is site {at + 1}"]
+    neighbours = in_neighbour_order(parse_signature(signature)[slots_at(at, reads)])
+    kink = Kink(*neighbours, state=state, corner=corner, kind=kind)
+    sites = in_slot_order([f"{name} is site {at + by}" for name, by in _OFFSETS[:reads]])
     lines = [] if place else [f"source    {signature}  (cell {result.cell}: {', '.join(sites)})"]
     whole = place + 1 == len(rule.lattice.reads)
     for word, occupied in (("empty", False), ("occupied", True)):
         label = f"{word:<10}" if whole and not place else f"{'    ' * place}{'AB'[place]} {word:<10}"
         targets = [target for target in result.targets if bool(target.outcome.occupied) == occupied]
-        lines += [label + _absence_in_words(kink, word)] * (not targets)
+        if not targets:
+            lines.append(label + _absence_in_words(kink, word))
         for target in targets:
             lines.append(label + _target_in_words(target, kink, rule))
             if target.signature and not whole:
@@ -109,13 +100,12 @@ def _target_in_words(target: Target, kink: Kink, rule: Rule) -> str:
     if not rule.size_counts_sites:
         notes.append(f"n+{int(outcome.occupied if outcome.size is None else outcome.size)}")
     notes += [f"{name}{int(amount):+}" for name, amount in outcome.adds.items() if amount]
-    notes += [f"to state {target.state}"] * (target.state != kink.state)
-    notes += [
-        f"{who}marked {mark}" for who, mark in (("", outcome.mark), ("lower ", outcome.lower_mark)) if mark
-    ]
-    words = target.signature or (
-        "add: the object is complete" if target.complete else f"refused: {target.refusal}"
-    )
+    if target.state != kink.state:
+        notes.append(f"to state {target.state}")
+    marks = {"": outcome.mark, "lower ": outcome.lower_mark}
+    notes += [f"{who}marked {mark}" for who, mark in marks.items() if mark]
+    ending = "add: the object is complete" if target.complete else f"refused: {target.refusal}"
+    words = target.signature or ending
     return f"{words}  ({', '.join(notes)})" if notes else words
 
 
@@ -146,9 +136,9 @@ def check(
     from tmframe._brute.objects.geometry import geometry_of
 
     try:
-        registry = open_registry(plugin)
+        registry = options.open_registry(plugin)
         payloads = [registry.payload(name) for name in payload or ()]
-        chosen = choose_model(registry, model, settings, lattice)
+        chosen = options.choose_model(registry, model, settings, lattice)
         if n is not None and n > (quick := geometry_of(chosen).quick.sites + 1):
             print(
                 f"Each size past {quick} takes several times as long; this may take minutes.", file=sys.stderr
@@ -160,7 +150,7 @@ def check(
     print(replace(report, unexercised={}) if quiet else report)
 
 
-@with_groups(regions=region_options)
+@options.with_groups(regions=region_options)
 def draw(
     regions: Mapping[str, Any],
     model: Annotated[str, typer.Argument(metavar="[MODEL]", help="A model from `tmframe list`.")] = "animals",
@@ -177,7 +167,7 @@ def draw(
     from tmframe._brute.objects.definition import Definition
     from tmframe.testing import CheckError
 
-    chosen = choose_model(open_registry(plugin), model, settings, lattice)
+    chosen = options.choose_model(options.open_registry(plugin), model, settings, lattice)
     if isinstance(domain := domain_of(chosen, regions=regions), Regions):
         if n is not None or output is not None:
             raise InputError("With --region this draws the region itself, as text: drop -n and -o.")
@@ -197,7 +187,7 @@ def draw(
         raise ModelError(error.args[1]) from None
     total = sum(weight for _, weight in objects)
     where = "" if lattice is None else f" on the {chosen.lattice} lattice"
-    caption = f"{model}{where}, n = {n}: {total} object{'s' * (total != 1)}"
+    caption = f"{model}{where}, n = {n}: {total} object{'' if total == 1 else 's'}"
     if output is not None:
         write_atomically(output, svg.as_svg(objects, caption))
         print(f"{caption}, drawn in {output}")
@@ -228,6 +218,6 @@ def new_plugin(
     """Start a plugin package: a rule, its definition and passing tests."""
     from tmframe._plugins.scaffold import write_package
 
-    for path in write_package(name, open_registry(None)):
+    for path in write_package(name, options.open_registry(None)):
         print(f"wrote {path}")
     print(f"\nNext:\n  pip install -e './{name}[test]'\n  pytest {name}\n  tmframe count {name} -n 20")

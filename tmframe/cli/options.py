@@ -1,8 +1,11 @@
-"""The options that name a model, its payloads and the plugins that hold them."""
+"""The options that several commands share, such as those that name a model and its plugins."""
 
+import functools
+import inspect
 import sys
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, TypeVar
 
 import typer
 
@@ -11,6 +14,7 @@ from tmframe._model.model import Model
 from tmframe._model.validation import validate
 from tmframe._plugins.registry import Registry, load_registry
 
+T = TypeVar("T")
 ModelName = Annotated[str, typer.Argument(metavar="MODEL", help="A model from `tmframe list`.")]
 PluginFiles = Annotated[
     list[Path] | None,
@@ -58,3 +62,30 @@ def choose_model(registry: Registry, name: str, settings: list[str] | None, latt
     model = registry.model(name).with_parameters(**read_settings(settings)).on(lattice)
     validate(model)
     return model
+
+
+def with_groups(**builders: Callable[..., Any]) -> Callable[[Callable[..., T]], Callable[..., T]]:
+    """Give a command the options of some functions, in place of the parameters that take their results.
+
+    Builders, and the command itself, may name the same option. It is then shown once and given to each.
+    """
+
+    def decorate(command: Callable[..., T]) -> Callable[..., T]:
+        shown: dict[str, inspect.Parameter] = {}
+        for name, own in inspect.signature(command).parameters.items():
+            shown |= inspect.signature(builders[name]).parameters if name in builders else {name: own}
+
+        def call(function: Callable[..., T], values: dict[str, Any]) -> T:
+            return function(**{name: values[name] for name in inspect.signature(function).parameters})
+
+        @functools.wraps(command)
+        def expanded(**values: Any) -> T:
+            built = {name: call(builder, values) for name, builder in builders.items()}
+            return call(command, values | built)
+
+        parameters = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in shown.values()]
+        expanded.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        expanded.__annotations__ = {each.name: each.annotation for each in parameters}
+        return expanded
+
+    return decorate

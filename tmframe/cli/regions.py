@@ -1,4 +1,4 @@
-"""The options that name a region, its required and marked sites, and a sequence of regions."""
+"""The options that name a region, its required sites and their kinds, and a sequence of regions."""
 
 import re
 from typing import Annotated, Any
@@ -39,14 +39,8 @@ def region_options(
             raise InputError(f"--mark cannot be {text!r}: write the kind and the site, as in end=0,0.")
         marks.setdefault(kind.strip(), []).append(site)
     sequence = None if over is None else read_sequence(over)
-    return {
-        "region": region,
-        "require": require,
-        "cover": cover,
-        "marks": marks,
-        "total": total,
-        "over": sequence,
-    }
+    placing = {"require": require, "cover": cover, "marks": marks}
+    return {"region": region, **placing, "total": total, "over": sequence}
 
 
 def read_sequence(text: str) -> dict[str, range]:

@@ -45,12 +45,16 @@ def guard_streams() -> None:
 
 def print_table(rows: Sequence[Sequence[str]]) -> None:
     """Print rows of plain text in aligned columns, wrapping the last to fit the terminal."""
+    from rich.cells import cell_len
     from rich.console import Console
     from rich.table import Column, Table
 
-    table = Table(*(Column(overflow="fold") for _ in rows[0]), box=None, show_header=False, pad_edge=False)
+    *widths, _ = (max(map(cell_len, column)) for column in zip(*rows, strict=True))
+    columns = *(Column(width=width) for width in widths), Column(overflow="fold")
+    table = Table(*columns, box=None, show_header=False, pad_edge=False)
     for row in rows:
         table.add_row(*("".join(sign if sign.isprintable() else " " for sign in text) for text in row))
-    console = Console(width=shutil.get_terminal_size((1000, 0)).columns, markup=False, emoji=False)
+    room = max(shutil.get_terminal_size((1000, 0)).columns, sum(widths) + 2 * len(widths) + 20)
+    console = Console(width=room, markup=False, emoji=False)
     for line in console.render_lines(table):
         print("".join(segment.text for segment in line).rstrip())

@@ -10,8 +10,8 @@ from tmframe._brute.cells import check_cells
 from tmframe._brute.faults import running
 from tmframe._brute.in_regions import MOST_SITES, compare_in_regions
 from tmframe._brute.objects.definition import Definition
-from tmframe._brute.objects.geometry import SQUARE, geometry_of
-from tmframe._brute.payloads import Carried
+from tmframe._brute.objects.geometry import geometry_of
+from tmframe._brute.payloads import PayloadCheck
 from tmframe._brute.replay import occupied_outcomes, picks_bonds
 from tmframe._brute.survey import Survey
 from tmframe._errors import InputError
@@ -22,7 +22,8 @@ from tmframe._model.origin import on_trust
 from tmframe._model.payload import Payload
 from tmframe._model.validation import validate, validate_table
 from tmframe._plugins.registry import Files, Parameters, resolve
-from tmframe._rules import Step, tabulated
+from tmframe._rules import tabulated
+from tmframe._rules.stepping import Step
 from tmframe.testing import _counts
 from tmframe.testing._report import Report
 
@@ -49,6 +50,9 @@ def check(
         n: the size to which brute force goes. By default as far as takes seconds.
         engine: False leaves out the comparison with `tmframe.count`, so that nothing is compiled.
         verbose: name each stage on stderr as it begins.
+
+    >>> check("trees", 3, engine=False).n
+    3
     """
 
     def say(message: str) -> None:
@@ -62,11 +66,11 @@ def check(
         validate(model)
     with running("table", "The rule"):
         validate_table(model)
-    adapted = [_fitted(payload, model) for payload in chosen]
+    adapted = [_bound_to(payload, model) for payload in chosen]
     settings = ", ".join(f"{name}={value}" for name, value in model.parameters.items())
     subject = f"{model.name} ({settings})" if settings else model.name
     subject += f" with {' and '.join(payload.name for payload in chosen)}" if chosen else ""
-    subject += "" if geometry_of(model) is SQUARE else f" on the {model.lattice} lattice"
+    subject += "" if model.lattice.name == "square" else f" on the {model.lattice} lattice"
     if engine:
         from tmframe._engine.native import loader
 
@@ -83,26 +87,26 @@ def check(
     if n < model.least_size <= (definition.reach if definition else 0):
         raise InputError(f"{model.name} has no object below size {model.least_size}: check to that or more.")
     say("Building every small object by brute force ...")
-    survey = Survey(model, definition, min(n, definition.reach if definition else _reach_alone(model)))
+    reach = definition.reach if definition else geometry_of(model).most[picks_bonds(model.rule)]
+    survey = Survey(model, definition, min(n, reach))
 
     passed = [f"All {cells} cells agree with a union-find reading.", _survey_summary(survey)]
     say("Checking the model's claims on each ...")
     passed += claims.check_claims(survey)
-    carried = [Carried(payload, survey) for payload in adapted]
-    for each in carried:
+    checks = [PayloadCheck(payload, survey) for payload in adapted]
+    for each in checks:
         say(f"Checking the payload {each.payload.name} on each ...")
         each.check()
         passed.append(f"The payload {each.payload.name} holds on each object, with all that it claims.")
     limit = _complete_to(survey)
     if model.count_bound:
-        claims.check_count_bound(model.count_bound, _counts.surveyed_rows(survey, carried, limit))
+        claims.check_count_bound(model.count_bound, _counts.surveyed_rows(survey, checks, limit))
     if engine:
         further = max(n, max(limit, model.least_size) + _FURTHER_TERMS * model.size_step)
-        passed += _check_engine(
-            survey, carried, _counts.Run(model, tuple(chosen), further, threads=threads), limit, say
-        )
+        longest = _counts.Run(model, tuple(chosen), further, threads=threads)
+        passed += _check_engine(survey, checks, longest, limit, say)
 
-    unchecked = _unchecked(survey, carried, n, engine)
+    unchecked = _unchecked(survey, checks, n, engine)
     passed += _check_regions(model, chosen, engine, say)
     unexercised, unreached = (
         {sweep: survey.unused(uses) for sweep, uses in used.items()}
@@ -124,12 +128,16 @@ def step(
     kind: str | None = None,
     plugins: Files = (),
 ) -> Step:
-    """Move the kink once through a model's table, as `tmframe step` does. Nothing is compiled."""
+    """Move the kink once through a model's table, as `tmframe step` does. Nothing is compiled.
+
+    >>> step("animals", "204", 1).occupied
+    '234'
+    """
     rule = resolve(model, (), parameters, plugins, lattice)[0].rule
     return rule.step(signature, lower, site=site, state=state, corner=corner, kind=kind)
 
 
-def _fitted(payload: Payload, model: Model) -> Payload:
+def _bound_to(payload: Payload, model: Model) -> Payload:
     with running("payload.for_model", f"The for_model of the payload {payload.name}"):
         return bind_payload(payload, model)
 
@@ -143,7 +151,7 @@ def _check_regions(
 
     say("Counting in small regions ...")
     count = partial(count_in_region, on_trust(model), list(map(on_trust, payloads)))
-    compare_in_regions(model, [_fitted(payload, model) for payload in payloads], count, _REGIONS)
+    compare_in_regions(model, [_bound_to(payload, model) for payload in payloads], count, _REGIONS)
     return [f"The engine matches the definition in {_REGIONS} random regions of up to {MOST_SITES} sites."]
 
 
@@ -154,13 +162,8 @@ def _default_size(model: Model, definition: Definition | None) -> int:
     return n + (model.least_size - n) % model.size_step if model.size_step <= 2 else n
 
 
-def _reach_alone(model: Model) -> int:
-    """The most sites of a survey with no definition, which keeps every choice of bonds on them."""
-    return geometry_of(model).most[picks_bonds(model.rule)]
-
-
 def _complete_to(survey: Survey) -> int:
-    """The size up to which the survey holds every object."""
+    """Return the size up to which the survey holds every object."""
     outcomes = occupied_outcomes(survey.model.rule)
     if survey.definition or all(size >= 1 for size, _, _ in outcomes):
         return survey.elements
@@ -181,17 +184,21 @@ def _survey_summary(survey: Survey) -> str:
 
 
 def _check_engine(
-    survey: Survey, carried: Sequence[Carried], longest: _counts.Run, limit: int, say: Callable[[str], None]
+    survey: Survey,
+    checks: Sequence[PayloadCheck],
+    longest: _counts.Run,
+    limit: int,
+    say: Callable[[str], None],
 ) -> list[str]:
     model, further, passed = survey.model, longest.n, []
-    offered = reversed(survey.sweeps) if survey.geometry is SQUARE else ["columns"]
-    sweeps = [sweep for sweep in offered if all(sweep in each.sweeps for each in carried)]
+    offered = [sweep for sweep in reversed(survey.sweeps) if sweep in model.lattice.sweeping.methods]
+    sweeps = [sweep for sweep in offered if all(sweep in each.sweeps for each in checks)]
     where = "on both sweeps" if sweeps[1:] else "in columns"
     if limit >= max(model.least_size, 1):
         say(f"Comparing the engine with brute force to n = {limit} ...")
         run = replace(longest, n=limit)
-        _counts.compare(run, 0, sweeps, _counts.surveyed_rows(survey, carried, limit), "brute force", True)
-        boxes = _counts.surveyed_rows(survey, carried, limit, by_box=True)
+        _counts.compare(run, 0, sweeps, _counts.surveyed_rows(survey, checks, limit), "brute force", True)
+        boxes = _counts.surveyed_rows(survey, checks, limit, by_box=True)
         _counts.compare(replace(run, by="box"), limit - 1, ["columns"], boxes, "brute force", False)
         unpruned = "" if limit <= _counts.MOST_UNPRUNED else f" (to {_counts.MOST_UNPRUNED})"
         passed.append(
@@ -210,7 +217,7 @@ def _check_engine(
     return passed
 
 
-def _unchecked(survey: Survey, carried: Sequence[Carried], n: int, engine: bool) -> tuple[str, ...]:
+def _unchecked(survey: Survey, checks: Sequence[PayloadCheck], n: int, engine: bool) -> tuple[str, ...]:
     model, definition, notes = survey.model, survey.definition, []
     if definition is None:
         notes.append("whether the table counts what you mean, since the model has no definition.")
@@ -223,11 +230,10 @@ def _unchecked(survey: Survey, carried: Sequence[Carried], n: int, engine: bool)
             notes.append(f"any count but 0, since no object has a size of {survey.elements} or less.")
     if n > survey.elements:
         notes.append(f"brute force past n = {survey.elements}, which would take too long.")
-    for each in carried:
-        missing = [
-            name for name in (*each.payload.variables, *each.columns) if name not in each.payload.definition
-        ]
-        notes += [f"the meaning of {name}, which its payload does not define." for name in missing]
+    for each in checks:
+        for name in (*each.payload.variables, *each.columns):
+            if name not in each.payload.definition:
+                notes.append(f"the meaning of {name}, which its payload does not define.")
     if not engine:
         notes.append("the engine's counts, and with them any map on tags or states.")
     return tuple(notes)

@@ -1,16 +1,16 @@
 """The engine's counts against the surveyed objects, and the search for the cause of a difference."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
-from tmframe._brute.claims import declared
-from tmframe._brute.faults import CheckError
-from tmframe._brute.payloads import Carried
+from tmframe._brute.faults import CheckError, Rows, first_difference
+from tmframe._brute.in_regions import add_row
+from tmframe._brute.payloads import PayloadCheck
 from tmframe._brute.survey import ON, Survey
 from tmframe._errors import InputError, ModelError, RunError
-from tmframe._model.model import Model, Symmetry, only
+from tmframe._model.model import Model, Symmetry, claimed, only
 from tmframe._model.origin import on_trust
 from tmframe._model.payload import Payload
 from tmframe._problem.asking import domain_of
@@ -19,14 +19,13 @@ from tmframe._problem.technique import Technique
 from tmframe._rules import tabulated
 from tmframe._series import Series
 
-Rows = Mapping[tuple[int, ...], tuple[int, ...]]
 MOST_UNPRUNED = 10
 CUT_HEIGHTS = (2, 3)  # low, so that small objects have both flat and tall pieces
 
 
 @dataclass(frozen=True)
 class Run:
-    """One count by the engine."""
+    """A run is one count by the engine, which a check compares with something else."""
 
     model: Model
     payloads: tuple[Payload, ...]
@@ -55,36 +54,30 @@ class Run:
             raise CheckError("bound", str(error)) from error
 
     def difference(self, expected: Rows) -> str:
-        """How the result differs from the expected rows, in words, or nothing."""
+        """Return how the result differs from the expected rows, in words, or nothing."""
         try:
             series = self.count()
         except RunError as error:
             return f"stops ({error})"
-        zeros = (0,) * len(series.columns)
-        for key in sorted({*series.rows, *(key for key in expected if key[0] <= self.n)}):
-            found, right = series.rows.get(key, zeros), expected.get(key, zeros)
-            for name, value, other in zip(series.columns, found, right, strict=True):
-                if value != other:
-                    place = ", ".join(f"{v} = {at}" for v, at in zip(series.variables, key, strict=True))
-                    return f"gives {name} = {value} instead of {other} at {place}"
-        return ""
+        wanted = {key: values for key, values in expected.items() if key[0] <= self.n}
+        found = first_difference(series.rows, wanted, series.variables, series.columns)
+        return "gives {} instead of {} at {}".format(*found) if found else ""
 
 
-def surveyed_rows(survey: Survey, carried: Sequence[Carried], limit: int, by_box: bool = False) -> Rows:
-    """The rows that a count to `limit` must give."""
+def surveyed_rows(survey: Survey, checks: Sequence[PayloadCheck], limit: int, by_box: bool = False) -> Rows:
+    """Return the rows that a count to `limit` must give."""
     rows: dict[tuple[int, ...], tuple[int, ...]] = {}
     for built in survey.objects:
         if survey.model.least_size <= built.size <= limit:
-            variables = [each.values[built][name] for each in carried for name in each.payload.variables]
-            columns = [1, *(each.values[built][name] for each in carried for name in each.columns)]
+            variables = [each.values[built][name] for each in checks for name in each.payload.variables]
+            columns = [1, *(each.values[built][name] for each in checks for name in each.columns)]
             key = (built.size, *(built.shape.box if by_box else ()), *built.adds, *variables)
-            sums = zip(rows.get(key, [0] * len(columns)), columns, strict=True)
-            rows[key] = tuple(old + built.ways * new for old, new in sums)
+            add_row(rows, key, [built.ways * value for value in columns])
     return rows
 
 
 def bare(model: Model) -> Model:
-    """The model without the claims that save the engine work. It keeps a span that it cannot do without."""
+    """Strip a model of the claims that save the engine work, except for a span that it cannot do without."""
     plain = replace(model, symmetry=Symmetry(), bounds={}, span=None, count_bound=None)
     try:
         Run(plain, (), 1).count()
@@ -111,7 +104,7 @@ def compare(
 
 
 def compare_cuts(longest: Run, expected: Rows, source: str) -> bool:
-    """The same by cuts at two heights, if they apply. Every other sweep is right by now."""
+    """Compare the counts by cuts at two heights, if they apply. Every other sweep is right by now."""
     try:
         replace(longest, n=1, sweep="cuts").count()
     except InputError:
@@ -145,15 +138,15 @@ def _cause(run: Run, expected: Rows) -> tuple[str, str]:
             "objects that brute force did not try, which a check to a larger n would show, or that is a "
             "fault in tmframe: please report it."
         )
-    singly = {name: only(model.symmetry, name) for name in declared(model)}
+    singly = {name: only(model.symmetry, name) for name in claimed(model.symmetry)}
     for name, symmetry in (singly | {" and ".join(singly): model.symmetry}).items():
         if singly and fails(symmetry=symmetry):
             states = "or it changes what a state means and needs that in mirror_states or transpose_states, "
+            states = states if tabulated(model.rule).has_state else ""
             return "symmetry", (
                 f"It is right with no symmetry, and wrong with the {name}. Either larger objects lack that, "
-                "or a reflection changes what a tag means and needs a map on tags, "
-                f"{states * tabulated(model.rule).has_state}or a payload's matrix "
-                "for one is wrong. If none of these can be, please report it as a fault in tmframe."
+                f"or a reflection changes what a tag means and needs a map on tags, {states}or a payload's "
+                "matrix for one is wrong. If none of these can be, please report it as a fault in tmframe."
             )
     if model.bounds and fails(bounds=model.bounds):
         return "bound", f"It is right without the model's {run.sweep} bound, so that overestimates."
@@ -163,7 +156,4 @@ def _cause(run: Run, expected: Rows) -> tuple[str, str]:
         return "count_bound", "It is right without the model's count_bound, so that is too small."
     if model.bounds and not fails(symmetry=model.symmetry, span=model.span):
         return "bound", f"It is right without the model's {run.sweep} bound: look at its use of `missing`."
-    return (
-        "engine",
-        "No claim of the model is wrong alone, so that may be a fault in tmframe: please report it.",
-    )
+    return "engine", "No claim of the model is wrong alone, so tmframe may be at fault: please report it."

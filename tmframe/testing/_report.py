@@ -9,7 +9,7 @@ _MOST_CELLS_SHOWN = 20
 
 @dataclass(frozen=True)
 class Report:
-    """What a successful check covered. `str(report)` is the text that `tmframe check` prints.
+    """A report says what a successful check covered. `str(report)` is what `tmframe check` prints.
 
     Attributes:
         subject: the model, with its parameters and payloads.
@@ -32,19 +32,17 @@ class Report:
         lines = [f"ok    {sentence}" for sentence in self.passed]
         for sweep, outcomes in self.unexercised.items():
             reached = tuple(outcome for outcome in outcomes if outcome not in self.unreached[sweep])
-            lines += [f"note  Cells that the counts never exercised, {sweep} sweep:"] * bool(outcomes)
-            for label, some in (
-                ("tested on the larger sets", reached),
-                ("not reached, or impossible", self.unreached[sweep]),
-            ):
-                lines += [f"      - {label}: {_listed(some)}"] * bool(some)
+            if outcomes:
+                lines.append(f"note  Cells that the counts never exercised, {sweep} sweep:")
+            if reached:
+                lines.append(f"      - tested on the larger sets: {_listed(reached)}")
+            if outcomes and self.unreached[sweep]:
+                lines.append(f"      - not reached, or impossible: {_listed(self.unreached[sweep])}")
         lines += [f"note  Not checked: {sentence}" for sentence in self.unchecked]
         lines = [fill(line, 100, subsequent_indent=" " * 6, break_on_hyphens=False) for line in lines]
-        verdict = (
-            "is consistent with itself, but has no definition to compare with"
-            if self.n is None
-            else f"agrees to n = {self.n}"
-        )
+        verdict = f"agrees to n = {self.n}"
+        if self.n is None:
+            verdict = "is consistent with itself, but has no definition to compare with"
         return "\n".join([*lines, f"{self.subject} {verdict}."])
 
 

@@ -67,7 +67,7 @@ BY_SITES = Payload(
 
 
 def add_vertex(move: Move) -> Matrix:
-    """Where n does not give the number of sites, V carries it, and D is the answer itself."""
+    """Where n does not give the number of sites, V counts them, and D is the answer itself."""
     if not move.occupied:
         return {}
     x, y = move.x, move.y

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 from tmframe._brute.faults import CheckError, running
 from tmframe._brute.objects.geometry import geometry_of
 from tmframe._brute.objects.pictures import exhibit, picture
-from tmframe._brute.objects.shapes import Shape, shapes
+from tmframe._brute.objects.shapes import Shape, shapes_up_to
 from tmframe._errors import InputError
 from tmframe._lattices import Site
 from tmframe._model.model import Bonds, Model, Sites
 
 
 class Verdict(NamedTuple):
-    """What a definition says of a shape that it accepts."""
+    """A verdict is what a definition says of a shape that it accepts."""
 
     weight: int
     size: int
@@ -22,12 +22,11 @@ class Verdict(NamedTuple):
 
 
 class Definition:
-    """The definition of a model that has one."""
+    """This asks a model's definition about shapes, and checks its answers."""
 
     def __init__(self, model: Model) -> None:
         given = model.definition
-        if not (isinstance(given, Sites | Bonds) or callable(given)):
-            raise CheckError("definition", f"The definition is {given!r}: give a function, Sites or Bonds.")
+        assert isinstance(given, Sites | Bonds) or callable(given)  # `validate` has refused anything else
         self._given = given if isinstance(given, Sites | Bonds) else Sites(given)
         self.of_bonds = isinstance(given, Bonds)
         self.unit = "bonds" if self.of_bonds else "sites"
@@ -51,7 +50,7 @@ class Definition:
         raise CheckError("definition", message + exhibit(picture(shape)))
 
     def verdict(self, shape: Shape) -> Verdict | None:
-        """None for a shape of weight 0."""
+        """Ask the definition about a shape. The answer is None if the shape has weight 0."""
         weight = self._ask("weight", self._given.weight, shape)
         if not weight:
             return None
@@ -66,12 +65,10 @@ class Definition:
         return Verdict(weight, size, tuple(values))
 
     def objects(self, n: int) -> list[tuple[Shape, int]]:
-        """The shapes of size exactly n, with their weights."""
+        """Return the shapes of size exactly n, with their weights."""
         if not 1 <= n <= self.reach:
             raise InputError(f"Brute force cannot try every set of {n} {self.unit}: give 1 to {self.reach}.")
-        tried = (
-            shape for elements in range(1, n + 1) for shape in shapes(elements, self.of_bonds, self.geometry)
-        )
+        tried = shapes_up_to(n, self.of_bonds, self.geometry)
         judged = ((shape, self.verdict(shape)) for shape in tried)
         return [(shape, verdict.weight) for shape, verdict in judged if verdict and verdict.size == n]
 
@@ -90,7 +87,7 @@ class Definition:
 
 
 def whole(value: Any) -> int | None:
-    """`value` as an int, if it is an integer or a truth value, be it Python's or numpy's."""
+    """Return `value` as an int, if it is an integer or a truth value, be it Python's or numpy's."""
     try:
         return int(operator.index(value.item() if hasattr(value, "item") else value))
     except (TypeError, ValueError):

@@ -1,10 +1,11 @@
-"""The brute force's own account of each lattice. It takes nothing from the engine's but the name."""
+"""The brute force's own account of each lattice. It takes no neighbour or reflection from the engine's."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 from typing import NamedTuple
 
-from tmframe._lattices import Bond, Site
+from tmframe._lattices import Bond, Lattice, Site
 from tmframe._model.model import Model
 
 
@@ -15,18 +16,20 @@ class Sizes(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Geometry:
-    """Attributes:
-    cell: the sites of cell (0, 0), in the order in which they are decided.
-    period: the distance from one cell to the next, in the coordinates of sites.
-    around: a site's neighbours. Those decided before it come first: lower, upper, third.
-    reads: how many those are, for each site of a cell.
-    sweeps: the orders in which a rule must be right.
-    folds: for a reflection, the order whose rows it maps to themselves.
-    quick, most: the sizes to which brute force takes seconds, and at which it has had about a million sets.
+    """A geometry is all that brute force knows of a lattice.
+
+    Attributes:
+        basis: the sites of the unit cell (0, 0), in the order in which they are decided.
+        period: the distance from one unit cell to the next, in the coordinates of sites.
+        around: a site's neighbours. Those decided before it come first: lower, upper, third.
+        reads: how many those are, for each site of a unit cell.
+        sweeps: the orders in which a rule must be right.
+        folds: for a reflection, the order whose rows it maps to themselves.
+        quick, most: the sizes to which brute force takes seconds, and at which it meets a million sets.
     """
 
     name: str
-    cell: tuple[Site, ...]
+    basis: tuple[Site, ...]
     period: int
     around: Callable[[int, int], list[Site]]
     reads: tuple[int, ...]
@@ -36,25 +39,25 @@ class Geometry:
     quick: Sizes
     most: Sizes
 
-    def cell_of(self, site: Site) -> Site:
+    def unit_cell_of(self, site: Site) -> Site:
         return site[0] // self.period, site[1] // self.period
 
     def sites_of(self, x: int, y: int) -> list[Site]:
-        return [(self.period * x + dx, self.period * y + dy) for dx, dy in self.cell]
+        return [(self.period * x + dx, self.period * y + dy) for dx, dy in self.basis]
 
     def place(self, site: Site) -> int:
-        """Within its cell."""
-        return self.cell.index((site[0] % self.period, site[1] % self.period))
+        """Return a site's place within its unit cell."""
+        return self.basis.index((site[0] % self.period, site[1] % self.period))
 
     def earlier(self, site: Site) -> list[Site]:
         return self.around(*site)[: self.reads[self.place(site)]]
 
     def bonds_back(self, site: Site) -> list[Bond]:
-        """To each earlier neighbour."""
+        """Return the bonds from a site to its earlier neighbours."""
         return [(min(near, site), max(near, site)) for near in self.earlier(site)]
 
     def row_of(self, site: Site, sweep: str) -> int:
-        x, y = self.cell_of(site)
+        x, y = self.unit_cell_of(site)
         return x if sweep == "columns" else x + y
 
     def sweep_key(self, site: Site, sweep: str) -> tuple[int, int]:
@@ -74,7 +77,7 @@ _SLANTED: dict[str, Callable[[int, int], Site]] = {
 }
 SQUARE = Geometry(
     "square",
-    cell=((0, 0),),
+    basis=((0, 0),),
     period=1,
     around=lambda x, y: [(x - 1, y), (x, y - 1), (x, y + 1), (x + 1, y)],
     reads=(2,),
@@ -86,7 +89,7 @@ SQUARE = Geometry(
 )
 TRIANGULAR = Geometry(
     "triangular",
-    cell=((0, 0),),
+    basis=((0, 0),),
     period=1,
     around=lambda x, y: [(x - 1, y), (x, y - 1), (x - 1, y + 1), (x, y + 1), (x + 1, y - 1), (x + 1, y)],
     reads=(3,),
@@ -98,7 +101,7 @@ TRIANGULAR = Geometry(
 )
 HONEYCOMB = Geometry(
     "honeycomb",
-    cell=((1, 1), (2, 2)),
+    basis=((1, 1), (2, 2)),
     period=3,
     around=_honeycomb,
     reads=(2, 1),
@@ -108,8 +111,15 @@ HONEYCOMB = Geometry(
     quick=Sizes(10, 8),
     most=Sizes(14, 13),
 )
-GEOMETRIES = {geometry.name: geometry for geometry in (SQUARE, TRIANGULAR, HONEYCOMB)}
 
 
 def geometry_of(model: Model) -> Geometry:
-    return GEOMETRIES[model.lattice.name]
+    return _geometry(model.lattice)
+
+
+@cache
+def _geometry(lattice: Lattice) -> Geometry:
+    """The number of neighbours tells the graph. A stretched lattice has fewer reflections than its graph."""
+    graph = {4: SQUARE, 6: TRIANGULAR, 3: HONEYCOMB}[lattice.coordination]
+    kept = {name: image for name, image in graph.reflections.items() if name in lattice.reflections}
+    return graph if lattice.name == graph.name else replace(graph, name=lattice.name, reflections=kept)

@@ -12,26 +12,26 @@ _GAP = 4  # characters between two pictures
 
 
 class _Type(NamedTuple):
-    """How a lattice is set in type."""
+    """This says how a lattice is set in type."""
 
     spot: Callable[[int, int], Site]  # a site's column, and its line from below
-    signs: str  # for each site of a cell
+    signs: str  # for each site of a unit cell
     stretch: int  # of the columns, where bonds are drawn
 
 
-_TYPES = {
-    "square": _Type(lambda x, y: (2 * x, y), "#", 1),
-    "triangular": _Type(lambda x, y: (2 * x + y, y), "#", 2),
-    "honeycomb": _Type(lambda x, y: (2 * (2 * x + y) // 3, y // 3), "^v", 1),  # as a brick wall
+_TYPES = {  # by the number of a site's neighbours
+    4: _Type(lambda x, y: (2 * x, y), "#", 1),
+    6: _Type(lambda x, y: (2 * x + y, y), "#", 2),
+    3: _Type(lambda x, y: (2 * (2 * x + y) // 3, y // 3), "^v", 1),  # as a brick wall
 }
 
 
-def picture(shape: Shape, marks: Mapping[Site, str] | None = None) -> str:
-    """A cornered shape, with `#` for a site, or the character that `marks` gives it.
+def picture(shape: Shape, signs: Mapping[Site, str] | None = None) -> str:
+    """Draw a cornered shape, with `#` for a site, or else the character that `signs` gives it.
 
     On the honeycomb, A and B are the triangles `^` and `v`.
     """
-    geometry, setting = shape.geometry, _TYPES[shape.geometry.name]
+    geometry, setting = shape.geometry, _TYPES[len(shape.geometry.around(1, 1))]
     bonded = shape.bonds is not None
 
     def spot(site: Site) -> Site:
@@ -39,7 +39,7 @@ def picture(shape: Shape, marks: Mapping[Site, str] | None = None) -> str:
         return (setting.stretch * column, 2 * line) if bonded else (column, line)
 
     drawn = {spot(site): setting.signs[geometry.place(site)] for site in shape.sites}
-    drawn |= {spot(site): mark for site, mark in (marks or {}).items()}
+    drawn |= {spot(site): sign for site, sign in (signs or {}).items()}
     columns, lines = (range(min(values), max(values) + 1) for values in zip(*drawn, strict=True))
     for bond in shape.bonds or ():
         (a, b), (c, d) = sorted(map(spot, bond))
@@ -48,19 +48,19 @@ def picture(shape: Shape, marks: Mapping[Site, str] | None = None) -> str:
         else:
             drawn[(a + c) // 2, (b + d) // 2] = "|" if a == c else "/" if b < d else "\\"
     side = sum(shape.box) + 2
-    cells = product(range(-side, side), range(-1, shape.box[0] + 1))
-    drawn = {spot(site): "." for cell in cells for site in geometry.sites_of(*cell)} | drawn
+    frame = product(range(-side, side), range(-1, shape.box[0] + 1))
+    drawn = {spot(site): "." for x, y in frame for site in geometry.sites_of(x, y)} | drawn
     rows = ("".join(drawn.get((column, line), " ") for column in columns) for line in reversed(lines))
     return "\n".join(row.rstrip() for row in rows)
 
 
 def exhibit(*pictures: str) -> str:
-    """Pictures side by side, set off to follow a sentence."""
+    """Set pictures side by side, indented to follow a sentence."""
     return "\n\n" + indent(_abreast(pictures), " " * 4) + "\n"
 
 
 def as_text(objects: Sequence[tuple[Shape, int]], columns: int) -> str:
-    """Shapes with their weights, in rows of at most so many characters."""
+    """Draw shapes with their weights, in rows of at most so many characters."""
     rows: list[list[str]] = []
     used = columns
     for shape, weight in objects:

@@ -10,7 +10,7 @@ T = TypeVar("T", Site, Bond)
 
 
 class Shape(NamedTuple):
-    """An object's sites, and its bonds unless they are left to the table."""
+    """A shape has an object's sites, and its bonds unless they are left to the table."""
 
     sites: frozenset[Site]
     bonds: frozenset[Bond] | None = None
@@ -22,8 +22,8 @@ class Shape(NamedTuple):
 
     @property
     def box(self) -> tuple[int, int]:
-        """The width in y and the length in x, in cells, of a shape that is `cornered`."""
-        x, y = self.geometry.cell_of((max(self.sites)[0], max(y for _, y in self.sites)))
+        """The width in y and the length in x, in unit cells, of a shape that is `cornered`."""
+        x, y = self.geometry.unit_cell_of((max(self.sites)[0], max(y for _, y in self.sites)))
         return y + 1, x + 1
 
     def mapped(self, image: Callable[[int, int], Site]) -> "Shape":
@@ -35,13 +35,13 @@ class Shape(NamedTuple):
         return Shape(frozenset(new.values()), bonds, self.geometry)
 
     def shifted(self, dx: int, dy: int) -> "Shape":
-        """By so many cells."""
+        """Return the shape moved by so many unit cells."""
         period = self.geometry.period
         return self.mapped(lambda x, y: (x + period * dx, y + period * dy)) if dx or dy else self
 
     def cornered(self) -> "Shape":
-        """The translate whose bounding box has its lower left corner in the cell (0, 0)."""
-        x, y = self.geometry.cell_of((min(self.sites)[0], min(y for _, y in self.sites)))
+        """Return the translate whose bounding box has its lower left corner in the unit cell (0, 0)."""
+        x, y = self.geometry.unit_cell_of((min(self.sites)[0], min(y for _, y in self.sites)))
         return self.shifted(-x, -y)
 
     def reflected(self, reflection: str) -> "Shape":
@@ -49,12 +49,12 @@ class Shape(NamedTuple):
 
 
 def shapes(elements: int, of_bonds: bool, geometry: Geometry = SQUARE) -> Iterator[Shape]:
-    """Every connected set of exactly so many sites, or bonds, once up to translation."""
+    """Yield every connected set of exactly so many sites, or bonds, once up to translation."""
 
     def bonds_at(*ends: Site) -> list[Bond]:
         return [(min(end, near), max(end, near)) for end in ends for near in geometry.around(*end)]
 
-    for first in geometry.cell:
+    for first in geometry.basis:
         if not of_bonds:
             for sites in _connected(first, lambda site: geometry.around(*site), elements):
                 yield Shape(sites, None, geometry).cornered()
@@ -64,8 +64,12 @@ def shapes(elements: int, of_bonds: bool, geometry: Geometry = SQUARE) -> Iterat
                 yield Shape(frozenset(site for bond in bonds for site in bond), bonds, geometry).cornered()
 
 
+def shapes_up_to(most: int, of_bonds: bool, geometry: Geometry) -> Iterator[Shape]:
+    return (shape for elements in range(1, most + 1) for shape in shapes(elements, of_bonds, geometry))
+
+
 def _connected(least: T, beside: Callable[[T], Iterable[T]], elements: int) -> Iterator[frozenset[T]]:
-    """The connected sets whose least element is `least`, by Redelmeier's method."""
+    """Return the connected sets whose least element is `least`, by Redelmeier's method."""
 
     def grow(chosen: frozenset[T], untried: list[T], met: frozenset[T]) -> Iterator[frozenset[T]]:
         for index, element in enumerate(untried):

@@ -17,7 +17,7 @@ Point = complex  # on the sheet, where y points down
 
 
 def as_svg(objects: Sequence[tuple[Shape, int]], title: str) -> str:
-    """Shapes with their weights, on a square sheet."""
+    """Draw shapes with their weights, on a square sheet."""
     boxes = [_box(shape) for shape, _ in objects]
     pitch = ceil(max((max(size.real, size.imag) for _, size in boxes), default=-1)) + 3
     across = isqrt(max(len(objects) - 1, 0)) + 1
@@ -43,9 +43,8 @@ def _draw(group: ElementTree.Element, shape: Shape, corner: Point, weight: int) 
             ElementTree.SubElement(group, "circle", _text(cx=point.real, cy=point.imag, r=0.2))
         else:
             corners = (point + _FILL * each for each in _face(shape.geometry, site))
-            ElementTree.SubElement(
-                group, "polygon", points=" ".join(f"{z.real:.3f},{z.imag:.3f}" for z in corners)
-            )
+            outline = " ".join(f"{z.real:.3f},{z.imag:.3f}" for z in corners)
+            ElementTree.SubElement(group, "polygon", points=outline)
     if weight != 1:
         ElementTree.SubElement(group, "text", _text(x=-0.5, y=1.3) | {"font-size": "0.8"}).text = f"x{weight}"
 
@@ -57,14 +56,14 @@ def _point(geometry: Geometry, site: Site) -> Point:
 
 
 def _face(geometry: Geometry, site: Site) -> list[Point]:
-    """The corners of the points nearest to a site, seen from it: a square, a hexagon or a triangle."""
+    """Return the corners of the points nearest to a site, seen from it: a square, a hexagon or a triangle."""
     steps = [_point(geometry, near) - _point(geometry, site) for near in geometry.around(*site)]
     half_turn = rect(1, pi / len(steps))
     return [step * half_turn / (2 * half_turn.real) for step in sorted(steps, key=phase)]
 
 
 def _box(shape: Shape) -> tuple[Point, Point]:
-    """The lower left corner of the sites, and their extent."""
+    """Return the lower left corner of the sites, and their extent."""
     points = [_point(shape.geometry, site) for site in shape.sites]
     xs, ys = [point.real for point in points], [point.imag for point in points]
     return complex(min(xs), max(ys)), complex(round(max(xs) - min(xs), 6), round(max(ys) - min(ys), 6))

@@ -24,13 +24,13 @@ def first_byte(array: NDArray[Any]) -> int:
 
 
 def aligned(size: int, dtype: Any = np.int64, allocate: Allocate = fresh) -> NDArray[Any]:
-    """An empty array that starts a cache line, so that a whole vector is read from one line and not two."""
+    """Allocate an array that starts a cache line, so that a vector is read from one line and not two."""
     raw = allocate((size * np.dtype(dtype).itemsize + LINE) // 8 + 1)
     return np.frombuffer(raw, dtype, size, -first_byte(raw) % LINE)
 
 
 def address(array: NDArray[Any], offset: int = 0, start: int = 0) -> int:
-    """A pointer to the item at `offset`, through which only `array` may be touched.
+    """Return a pointer to the item at `offset`, through which only `array` may be touched.
 
     `start` is its first byte, if that is known. For the checked kernel the result is the address of three
     words: the pointer and the array's two ends.

@@ -6,7 +6,7 @@ Each field is one word, except that a Key takes max(KEY_WORDS). `layout` describ
 import ctypes
 import os
 from functools import cache
-from typing import Any, Generic, TypeAlias, TypeVar
+from typing import Any, Protocol, TypeAlias, TypeVar
 
 from tmframe._engine.encoding.layout import KEY_WORDS, MAX_SLOTS
 
@@ -40,17 +40,12 @@ FULL_BLOCK, FULL_VALUES, FULL_STAGING = range(4, 7)
 T = TypeVar("T")
 
 
-class Pointer(Generic[T]):
-    """How the kernel sees an array: no length and no checks. Python sees only its address."""
+class Pointer(Protocol[T]):
+    """The kernel sees an array so, with no length and no checks. Python sees only its address."""
 
-    def __getitem__(self, index: int) -> T:
-        raise NotImplementedError
-
-    def __setitem__(self, index: int, value: T) -> None:
-        raise NotImplementedError
-
-    def __add__(self, offset: int) -> "Pointer[T]":
-        raise NotImplementedError
+    def __getitem__(self, index: int) -> T: ...
+    def __setitem__(self, index: int, value: T) -> None: ...
+    def __add__(self, offset: int) -> "Pointer[T]": ...
 
 
 Key: TypeAlias = int  # in the kernel, an unsigned integer of as many words as it was compiled for
@@ -158,6 +153,8 @@ class Query:
 
 class Job:
     # The count.
+    """A job is the kernel's one argument. Python fills it in for each task, and reads the results from it."""
+
     limit: "int"  # n
     prime_count: "int"
     primes: "Words"  # each, and after them the inverse of each modulo 2^64
@@ -172,7 +169,7 @@ class Job:
     base: "int"
     stride: "int"
     behind: "int"  # the bits before lower that a step reads
-    cell_sites: "int"  # of the lattice
+    basis_size: "int"  # the sites of a unit cell
     bound_base: "int"  # of the first slot that bounds read
     live: "Key"  # the LIVE bit of every slot
     sides: "int"  # the side flags, if keys have them
@@ -266,7 +263,7 @@ class Job:
 
 @cache
 def structure(described: type) -> Any:
-    """One of the classes above as Python holds it, with addresses for pointers."""
+    """Return one of the classes above as Python holds it, with addresses for pointers."""
     fields = [
         (name, ctypes.c_int64 * max(KEY_WORDS) if kind == "Key" else ctypes.c_int64)
         for name, kind in described.__annotations__.items()

@@ -52,21 +52,21 @@ assert 4 * MAX_SLOTS + 4 < 255  # twice a column, as the bounds hold it
 
 def header(lo: int, hi: int, residues: bool = False) -> int:
     assert 0 <= lo < hi <= MAX_SIZE + 1
-    return RESIDUES * residues | hi << SIZE_BITS | lo
+    return (RESIDUES if residues else 0) | hi << SIZE_BITS | lo
 
 
 def read_header(word: int) -> tuple[int, int, bool]:
-    """(lo, hi, whether the terms are residues)"""
+    """Return lo, hi, and whether the terms are residues."""
     return word & SIZE_MASK, word >> SIZE_BITS & SIZE_MASK, bool(word & RESIDUES)
 
 
 def words_of(key: int, count: int = max(KEY_WORDS)) -> list[int]:
-    """A key as signed words, lowest first."""
+    """Return a key as signed words, lowest first."""
     return [((key >> 64 * word) + (1 << 63)) % (1 << 64) - (1 << 63) for word in range(count)]
 
 
 class KeyLayout:
-    """Where a sweep's keys hold what. Raises InputError if they cannot hold it.
+    """This says where a sweep's keys hold what. Making one raises InputError if they cannot hold it.
 
     Args:
         state: the greatest.
@@ -109,16 +109,16 @@ class KeyLayout:
         return -(-(self.base + slots * self.stride) // 64)
 
     def in_slots(self, bits: int, slots: Iterable[int]) -> int:
-        """The key that has `bits` in each of these slots."""
+        """Return the key that has `bits` in each of these slots."""
         assert 0 <= bits < 1 << self.stride
         return sum(bits << slot * self.stride for slot in slots) << self.base
 
     def pattern(self, slots: Iterable[int]) -> int:
-        """The bits that say which of these slots are live, and with what tags."""
+        """Return the bits that say which of these slots are live, and with what tags."""
         return self.in_slots((1 << self.stride) - 1 - EARLIER - LATER, slots)
 
     def pack_variables(self, values: Iterable[int]) -> int:
-        """What adds these to a key. A field holds its whole range, so none borrows from the next."""
+        """Return what adds these to a key. A field holds its whole range, so none borrows from the next."""
         fields = list(zip(values, self._shifts, self.variable_bits, strict=True))
         assert all(abs(value) < 1 << bits for value, _, bits in fields)
         return sum(value << shift for value, shift, _ in fields)
@@ -128,5 +128,5 @@ class KeyLayout:
         return tuple((key >> shift & (1 << bits) - 1) + least for shift, bits, least in fields)
 
     def widens(self, key: int) -> int:
-        """Of a finished object: 1 if its last site lies right of its strip."""
+        """Return 1 for a finished object whose last site lies right of its strip, and else 0."""
         return key >> self.base

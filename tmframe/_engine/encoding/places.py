@@ -24,7 +24,7 @@ class Phase(IntEnum):
 
 
 class Place(NamedTuple):
-    """Where a signature set is. Within a row, signature sets are taken in this order."""
+    """A place is where a signature set waits. The sets are taken in the order of their places."""
 
     row: int
     width: int
@@ -34,7 +34,7 @@ class Place(NamedTuple):
 
 
 class Route(NamedTuple):
-    """Where the terms of some sizes go after a part, and where the part that takes them on ends."""
+    """A route says where the terms of some sizes go after a part, and where their next part ends."""
 
     place: Place
     stop: int
@@ -42,7 +42,7 @@ class Route(NamedTuple):
 
 
 class Part(NamedTuple):
-    """Some steps of one row of one strip. With no steps it only merges or regroups.
+    """A part is some steps of one row of one strip. With no steps it only merges or regroups.
 
     Attributes:
         stage: its sweep's place among the plan's.

@@ -1,7 +1,6 @@
 """Choosing primes, and getting integers back from their residues."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from math import prod
 
 from flint import fmpz
@@ -12,17 +11,17 @@ SPARE_BITS = 16
 
 
 def suffice(primes: Sequence[int], bound: int) -> bool:
-    """Whether they tell apart all values within +-bound, with SPARE_BITS to spare."""
+    """Say whether they tell apart all values within +-bound, with SPARE_BITS to spare."""
     return prod(primes) > bound << (1 + SPARE_BITS)
 
 
 def primes_of(bits: int) -> Iterator[int]:
-    """From the largest down."""
+    """Yield the primes of so many bits, from the largest down."""
     return (odd for odd in range((1 << bits) - 1, 1 << (bits - 1), -2) if fmpz(odd).is_prime())
 
 
 def choose_primes(bound: int, bits: int) -> tuple[int, ...]:
-    """The largest primes of `bits` bits, as few as suffice."""
+    """Return the largest primes of `bits` bits, as few as suffice."""
     primes: list[int] = []
     for prime in primes_of(bits):
         primes.append(prime)
@@ -32,21 +31,17 @@ def choose_primes(bound: int, bits: int) -> tuple[int, ...]:
 
 
 class Remainders:
-    """The Chinese remainder theorem for one set of primes."""
+    """This applies the Chinese remainder theorem for one set of primes."""
 
     def __init__(self, primes: Sequence[int]) -> None:
-        self.primes = primes
         self.modulus = prod(primes)
-
-    @cached_property
-    def _basis(self) -> list[int]:
-        return [self.modulus // p * pow(self.modulus // p, -1, p) for p in self.primes]
+        self._basis = [self.modulus // p * pow(self.modulus // p, -1, p) for p in primes]
 
     def combine(self, residues: Sequence[int]) -> int:
         return sum(residue * unit for residue, unit in zip(residues, self._basis, strict=True)) % self.modulus
 
     def lift(self, value: int, bound: int, what: str) -> int:
-        """The signed integer that `value` stands for. It must leave the spare capacity unused."""
+        """Return the signed integer that `value` stands for. It must leave the spare capacity unused."""
         value = (value + self.modulus // 2) % self.modulus - self.modulus // 2
         if abs(value) > bound:
             raise RunError(

@@ -19,7 +19,7 @@ def index_words(bits: int) -> int:
 
 
 class Arena:
-    """Space for arrays that live for one task only. Using the same pages again saves faulting them in."""
+    """An arena lends arrays that live for one task. Using the same pages again saves faulting them in."""
 
     def __init__(self, allocate: Allocate) -> None:
         self._allocate, self._space, self._used = allocate, fresh(0), 0
@@ -38,7 +38,7 @@ class Arena:
 
 
 class Segment:
-    """A segment in memory.
+    """A segment holds some records of one signature set, sorted by hash. This one is in memory.
 
     Attributes:
         array: the index, then `words` words of records, then SPARE more.
@@ -76,21 +76,16 @@ class Segment:
 class StoredSegment(Protocol):
     """A segment that a runner keeps somewhere else."""
 
-    @property
-    def bits(self) -> int: ...
-
-    @property
-    def records(self) -> int: ...
-
-    @property
-    def words(self) -> int: ...
+    bits: int
+    records: int
+    words: int
 
     def fetch(self, low: int, high: int, allocate: Allocate) -> tuple[Source, object] | None:
         """Bring in the hashes from `low` to `high` - 1: a source and what keeps it alive, if any."""
 
 
 def terms_of(segment: Segment, series: int, primes: Array) -> Iterator[tuple[int, int, Array]]:
-    """(key, lo, residues[size - lo, prime, series]) for each record of a segment with one-word keys."""
+    """Yield (key, lo, residues[size - lo, prime, series]) for each record, whose key must be one word."""
     data, at = segment.data, 0
     while at < len(data):
         header, key = data[at : at + 2].tolist()

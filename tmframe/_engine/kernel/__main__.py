@@ -8,8 +8,8 @@ from typing import Any
 from llvmlite import binding as llvm
 
 from tmframe._engine.encoding.job import CHECKED, Job
-from tmframe._engine.kernel.entry import run
 from tmframe._engine.kernel.language.pointers import StructureType
+from tmframe._engine.kernel.run import run
 from tmframe._engine.native.loader import ENTRY, target_machine
 
 

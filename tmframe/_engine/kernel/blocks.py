@@ -4,16 +4,9 @@ from typing import NamedTuple
 
 from tmframe._engine.encoding.job import CHUNK, FULL_BLOCK, HASHES_PER_SLOT, Job, Key, Keys, Shorts, Words
 from tmframe._engine.encoding.layout import SIZE_BITS, SIZE_MASK
+from tmframe._engine.kernel.language import vectors as ops
 from tmframe._engine.kernel.language.pointers import load_shorts, load_terms, store
-from tmframe._engine.kernel.language.vectors import (
-    all_terms,
-    compiled,
-    key_bits,
-    least_shorts,
-    low_word,
-    select,
-    top_bits,
-)
+from tmframe._engine.kernel.language.vectors import compiled, select
 from tmframe._engine.kernel.polynomials import add_pairs
 
 # The keys of a block share their hash for dealing, so the hash table must use another.
@@ -40,21 +33,21 @@ def chunk_of(block: Block, at: int) -> Block:
 
 @compiled
 def scratch(job: Job, which: int) -> Block:
-    """One of the three spaces for a chunk."""
+    """Return one of the three spaces for a chunk."""
     return Block(job.chunk_keys + which * CHUNK, job.chunk_polynomials + which * CHUNK, 0)
 
 
 @compiled
 def hash_of(key: Key, multiplier: int, bits: int) -> int:
-    mixed = low_word(key) * multiplier
-    for shift in range(64, key_bits(key), 64):
-        mixed = (mixed + low_word(key >> shift) * 0x2545F4914F6CDD1D) * multiplier
-    return top_bits(mixed, bits)  # type: ignore[no-any-return]
+    mixed = ops.low_word(key) * multiplier
+    for shift in range(64, ops.key_bits(key), 64):
+        mixed = (mixed + ops.low_word(key >> shift) * 0x2545F4914F6CDD1D) * multiplier
+    return ops.top_bits(mixed, bits)  # type: ignore[no-any-return]
 
 
 @compiled
 def without_bits(block: Block, bits: Key, out: Block) -> Block:
-    """The signatures that have none of `bits`."""
+    """Return the signatures that have none of `bits`."""
     size = 0
     for i in range(block.size):
         key = block.keys[i]
@@ -71,13 +64,13 @@ def within_limits(job: Job, block: Block, less: int, out: Block) -> Block:
 
 @compiled
 def grown_within_limits(job: Job, block: Block, sizes: Shorts, less: int, out: Block) -> Block:
-    """The same, after each polynomial has moved up by half of its entry in `sizes`."""
+    """Do as `within_limits`, after moving each polynomial up by half of its entry in `sizes`."""
     limits, clipped, kept = job.limits, job.clipped, job.clipped + CHUNK
     for at in range(0, block.size, 8):
         added = load_shorts(sizes + at) >> 1
         polynomials = load_terms(block.polynomials + at) + (added << SIZE_BITS | added)
-        ceiling = least_shorts(load_shorts(limits + at), all_terms(less))
-        polynomials = least_shorts(polynomials, (load_shorts(limits + at) - ceiling) << SIZE_BITS | ~_HI)
+        ceiling = ops.least_shorts(load_shorts(limits + at), ops.all_terms(less))
+        polynomials = ops.least_shorts(polynomials, (load_shorts(limits + at) - ceiling) << SIZE_BITS | ~_HI)
         store(clipped + at, polynomials)
         store(kept + at, ((polynomials & SIZE_MASK) - (polynomials >> SIZE_BITS & SIZE_MASK)) >> 63)
     size = out.size

@@ -10,10 +10,7 @@ from tmframe._engine.kernel.language.pointers import as_bytes, load_word, store
 from tmframe._engine.kernel.language.vectors import compiled, leading_zeros, select, top_bits
 
 HEAD = 2  # bytes, which say how many words it all takes
-LEAST_COMPRESSED, MOST_COMPRESSED = (
-    2,
-    1 << 14,
-)  # words of a record: one cannot shrink, and the head has a limit
+LEAST_WORDS, MOST_WORDS = 2, 1 << 14  # of a record: one word cannot shrink, and the head has a limit
 
 
 @compiled
@@ -23,7 +20,7 @@ def compressed_length(compressed: Words) -> int:
 
 @compiled
 def compress(job: Job, to: Words, source: Words, count: int) -> int:
-    """Returns the words that they take. At worst it writes `count` + `count` / 16 + 2."""
+    """Return the words that the terms then take. At worst this writes `count` + `count` / 16 + 2."""
     series, out, at = job.series, as_bytes(to), HEAD + (count + 1 >> 1)
     for pair in range(count + 1 >> 1):
         k = 2 * pair
@@ -42,7 +39,7 @@ def compress(job: Job, to: Words, source: Words, count: int) -> int:
 
 @compiled
 def decompress(job: Job, to: Words, compressed: Words, count: int) -> None:
-    """May write one word too many."""
+    """Restore `count` words of terms. This may write one word too many."""
     series, masks, source, at = job.series, job.low_bytes, as_bytes(compressed), HEAD + (count + 1 >> 1)
     for pair in range(count + 1 >> 1):
         k, lengths = 2 * pair, source[HEAD + pair]

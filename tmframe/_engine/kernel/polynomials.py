@@ -9,22 +9,19 @@ from typing import Any
 
 from tmframe._engine.encoding.job import FULL_VALUES, Job, Words
 from tmframe._engine.encoding.layout import AT_SHIFT, RESIDUES, SIZE_BITS, SIZE_MASK
+from tmframe._engine.kernel.language import vectors as ops
 from tmframe._engine.kernel.language.pointers import load_terms, store
-from tmframe._engine.kernel.language.vectors import (
-    all_terms,
-    any_bits,
-    compiled,
-    counting_from,
-    negative,
-    select,
-    top_bits,
-)
+from tmframe._engine.kernel.language.vectors import compiled, select
 
 
 @compiled
 def unpack(polynomial: int) -> tuple[int, int, int]:
-    """(at, lo, hi)"""
-    return top_bits(polynomial, 64 - AT_SHIFT), polynomial & SIZE_MASK, polynomial >> SIZE_BITS & SIZE_MASK
+    """Return where a polynomial's terms are, its least size, and 1 more than its greatest."""
+    return (
+        ops.top_bits(polynomial, 64 - AT_SHIFT),
+        polynomial & SIZE_MASK,
+        polynomial >> SIZE_BITS & SIZE_MASK,
+    )
 
 
 @compiled
@@ -34,19 +31,19 @@ def pack(at: int, lo: int, hi: int) -> int:
 
 @compiled
 def planes_of(job: Job, polynomial: int) -> int:
-    """The words of each of its terms."""
+    """Return the number of words in each term of a polynomial."""
     return select(polynomial & RESIDUES != 0, job.series * job.prime_count, job.series)  # type: ignore[no-any-return]
 
 
 @compiled
 def only(masks: Words, start: int, stop: int) -> Any:
-    """The vector with ones in the words from `start` to `stop` - 1, which are from 0 to 8."""
+    """Return the vector with ones in the words from `start` to `stop` - 1, which are from 0 to 8."""
     return load_terms(masks + 8 * (9 * start + stop))
 
 
 @compiled
 def moved(polynomial: int, at: int) -> int:
-    """The same sizes and form, with the terms at `at`. Also makes a polynomial of a record's header."""
+    """Return a polynomial, or a record's header, with its terms at `at`."""
     return at << AT_SHIFT | polynomial & ((1 << AT_SHIFT) - 1)
 
 
@@ -69,7 +66,7 @@ def write_residues(job: Job, to: Words, source: Words, terms: int) -> None:
             k = 0
             while k < series:
                 exact = load_terms(source + k)
-                store(to + k, select(negative(exact), exact + primes[which], exact))
+                store(to + k, select(ops.negative(exact), exact + primes[which], exact))
                 k += 8
             to += series
         source += series
@@ -106,12 +103,12 @@ def add_pairs(job: Job, polynomials: Words, others: Words, count: int) -> None:
 
 @compiled
 def _add_short(job: Job, polynomials: Words, others: Words, count: int) -> int:
-    """The usual case: plain exact counts, whose sum fits one vector."""
+    """Add the usual pairs: plain exact counts, whose sum fits one vector."""
     values, pairs, masks, used = job.values, job.pairs, job.masks, job.values_used
     if used + 8 * count > job.values_end:
         job.status = FULL_VALUES
         return 0
-    too_large, left = all_terms(-1 << job.exact_bits), 0
+    too_large, left = ops.all_terms(-1 << job.exact_bits), 0
     for i in range(count):
         target, other = pairs[2 * i], pairs[2 * i + 1]
         one, two = polynomials[target], others[other]
@@ -121,7 +118,7 @@ def _add_short(job: Job, polynomials: Words, others: Words, count: int) -> int:
         if hi - lo + ((one | two) & RESIDUES) <= 8:
             a = load_terms(values + (at_a + lo - lo_a)) & only(masks, lo_a - lo, hi_a - lo)
             b = load_terms(values + (at_b + lo - lo_b)) & only(masks, lo_b - lo, hi_b - lo)
-            if any_bits((a + b) & too_large) == 0:
+            if ops.any_bits((a + b) & too_large) == 0:
                 store(values + used, a + b)
                 polynomials[target] = pack(used, lo, hi)
                 used += hi - lo
@@ -155,21 +152,21 @@ def _add_long(job: Job, polynomials: Words, others: Words, count: int, modular: 
             left += 1
             continue
         # Read both polynomials as if they began at `lo`, and blank the words that lie outside each.
-        place_a, place_b = counting_from((lo - lo_a) * planes), counting_from((lo - lo_b) * planes)
-        length_a, length_b = all_terms((hi_a - lo_a) * planes), all_terms((hi_b - lo_b) * planes)
+        place_a, place_b = ops.counting_from((lo - lo_a) * planes), ops.counting_from((lo - lo_b) * planes)
+        length_a, length_b = ops.all_terms((hi_a - lo_a) * planes), ops.all_terms((hi_b - lo_b) * planes)
         a, b = values + (at_a + (lo - lo_a) * planes), values + (at_b + (lo - lo_b) * planes)
-        seen, k = all_terms(0), 0
+        seen, k = ops.all_terms(0), 0
         while k < length:
-            total = select(negative(~place_a & (place_a - length_a)), load_terms(a + k), 0)
-            total = total + select(negative(~place_b & (place_b - length_b)), load_terms(b + k), 0)
+            total = select(ops.negative(~place_a & (place_a - length_a)), load_terms(a + k), 0)
+            total = total + select(ops.negative(~place_b & (place_b - length_b)), load_terms(b + k), 0)
             place_a, place_b = place_a + 8, place_b + 8
             if modular:
                 reduced = total - load_terms(moduli + k)
-                total = select(negative(reduced), total, reduced)
+                total = select(ops.negative(reduced), total, reduced)
             seen = seen | (total + bias)
             store(values + (used + k), total)
             k += 8
-        if modular or any_bits(seen & -2 * bias) == 0:
+        if modular or ops.any_bits(seen & -2 * bias) == 0:
             polynomials[target] = pack(used, lo, hi) | RESIDUES * modular
             used += length
         else:
@@ -181,7 +178,7 @@ def _add_long(job: Job, polynomials: Words, others: Words, count: int, modular: 
 
 @compiled
 def _in_residues(job: Job, polynomial: int, used: int) -> tuple[int, int]:
-    """Where a polynomial's residues are, having written them at `used` if need be, and the new `used`."""
+    """Return where a polynomial's residues are, and the new `used`. They are written there if need be."""
     at, lo, hi = unpack(polynomial)
     if polynomial & RESIDUES:
         return at, used

@@ -1,28 +1,10 @@
 """Between blocks and stored records: loading a block, dealing it out, and sorting what was dealt."""
 
-from tmframe._engine.encoding.job import (
-    CHUNK,
-    DESTINATIONS,
-    FINISHED,
-    FULL_BLOCK,
-    FULL_STAGING,
-    FULL_VALUES,
-    OWN,
-    SPARE,
-    Job,
-    Key,
-    Pointer,
-    Sink,
-)
+from tmframe._engine.encoding import job as fields
+from tmframe._engine.encoding.job import DESTINATIONS, FINISHED, OWN, SPARE, Job, Key, Pointer, Sink
 from tmframe._engine.encoding.layout import COMPRESSED, HASH_BITS, HASH_SHIFT, RESIDUES
+from tmframe._engine.kernel import compression
 from tmframe._engine.kernel.blocks import FOR_DEALING, Block, chunk_of, hash_of, resized, scratch
-from tmframe._engine.kernel.compression import (
-    LEAST_COMPRESSED,
-    MOST_COMPRESSED,
-    compress,
-    compressed_length,
-    decompress,
-)
 from tmframe._engine.kernel.language.pointers import prefetch
 from tmframe._engine.kernel.language.vectors import as_key, compiled, key_bits, low_word, select
 from tmframe._engine.kernel.polynomials import copy_words, moved, pack, planes_of, unpack, write_exactly
@@ -49,17 +31,17 @@ def load(job: Job, low: int, high: int, out: Block) -> Block:
             _, lo, hi = unpack(header)
             length = (hi - lo) * select(header & RESIDUES != 0, planes, series)
             terms = record + (1 + key_words)
-            at += 1 + key_words + (compressed_length(terms) if header & COMPRESSED else length)
+            at += 1 + key_words + (compression.compressed_length(terms) if header & COMPRESSED else length)
             if not low <= header >> HASH_SHIFT < high:
                 continue
             if size == capacity or used + length > end:
-                job.status = FULL_BLOCK if size == capacity else FULL_VALUES
+                job.status = fields.FULL_BLOCK if size == capacity else fields.FULL_VALUES
                 return resized(out, 0)
             key = as_key(job.live, record[1])
             for word in range(1, key_words):
                 key |= as_key(key, record[1 + word]) << 64 * word
             if header & COMPRESSED:
-                decompress(job, values + used, terms, length)
+                compression.decompress(job, values + used, terms, length)
             else:
                 copy_words(values + used, terms, length)
             out.keys[size], out.polynomials[size] = key, moved(header, used)
@@ -84,7 +66,7 @@ def deal(job: Job, block: Block, destination: int, key_words: int, outside: Key)
         at, lo, hi = unpack(polynomial)
         length = (hi - lo) * select(polynomial & RESIDUES != 0, planes, series)
         if used + 1 + key_words + 3 * length + SPARE > end:
-            job.status = FULL_STAGING
+            job.status = fields.FULL_STAGING
             return
         record, code = staging + used, hash_of(key & outside, FOR_DEALING, HASH_BITS)
         header = code << HASH_SHIFT | polynomial & LOW_HALF
@@ -96,8 +78,8 @@ def deal(job: Job, block: Block, destination: int, key_words: int, outside: Key)
             source, length = exact, (hi - lo) * series
         else:
             header |= polynomial & RESIDUES
-        if compresses and LEAST_COMPRESSED <= length <= MOST_COMPRESSED:
-            length = compress(job, terms, source, length)
+        if compresses and compression.LEAST_WORDS <= length <= compression.MOST_WORDS:
+            length = compression.compress(job, terms, source, length)
             header |= COMPRESSED
         else:
             copy_words(terms, source, length)
@@ -116,7 +98,7 @@ def route(job: Job, block: Block) -> None:
     if job.route_count == 1:
         deal(job, block, OWN, job.key_words, job.routes[0].outside)
         return
-    for start in range(0, block.size, CHUNK):
+    for start in range(0, block.size, fields.CHUNK):
         chunk, some = chunk_of(block, start), scratch(job, 0)
         for index in range(job.route_count):
             least, most, size = job.routes[index].lo, job.routes[index].hi, 0
@@ -125,10 +107,8 @@ def route(job: Job, block: Block) -> None:
                 at, lo, hi = unpack(polynomial)
                 skipped, hi = max(least - lo, 0), min(hi, most)
                 at += skipped * planes_of(job, polynomial)
-                some.keys[size], some.polynomials[size] = (
-                    chunk.keys[i],
-                    pack(at, lo + skipped, hi) | polynomial & RESIDUES,
-                )
+                some.keys[size] = chunk.keys[i]
+                some.polynomials[size] = pack(at, lo + skipped, hi) | polynomial & RESIDUES
                 size += lo + skipped < hi
             deal(job, resized(some, size), OWN + index, job.key_words, job.routes[index].outside)
 

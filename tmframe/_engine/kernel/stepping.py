@@ -1,30 +1,10 @@
 """One move of the kink for a whole block, as a few tight passes over each chunk of sources."""
 
-from tmframe._engine.encoding.job import (
-    BOUND_FAILED,
-    CHUNK,
-    DISCARD_WORDS,
-    EMPTY,
-    FINISHED,
-    MOST_DISCARDS,
-    Job,
-    Key,
-    Layer,
-    SiteStep,
-)
+from tmframe._engine.encoding import job as fields
+from tmframe._engine.encoding.job import CHUNK, Job, Key, Layer, SiteStep
 from tmframe._engine.encoding.layout import SIZE_BITS, SIZE_MASK
-from tmframe._engine.kernel.blocks import (
-    FOR_PROBING,
-    Block,
-    chunk_of,
-    clear_hashes,
-    collect,
-    grown_within_limits,
-    resized,
-    scratch,
-    within_limits,
-    without_bits,
-)
+from tmframe._engine.kernel import blocks
+from tmframe._engine.kernel.blocks import Block, chunk_of, resized, scratch
 from tmframe._engine.kernel.bounds import find_limits
 from tmframe._engine.kernel.language.pointers import call_address
 from tmframe._engine.kernel.language.vectors import as_key, compiled, low_word, top_bits
@@ -36,13 +16,13 @@ from tmframe._engine.kernel.transform import transform
 @compiled
 def advance(job: Job, block: Block, site: SiteStep, out: Block) -> Block:
     """Decide `site` for every signature of `block`. The targets go to `out`."""
-    bits = clear_hashes(job, (site.moving_layers + 2) * block.size)
+    bits = blocks.clear_hashes(job, (site.moving_layers + 2) * block.size)
     return advance_into(job, block, site, resized(out, 0), bits)
 
 
 @compiled
 def advance_into(job: Job, block: Block, site: SiteStep, out: Block, bits: int) -> Block:
-    """The same, for an `out` that may hold targets already, in a hash table of 2^bits entries."""
+    """Do as `advance`, for an `out` that may hold targets already, in a hash table of 2^bits entries."""
     _finish(job, block, site)
     for at in range(0, block.size, CHUNK):
         for index in range(site.moving_layers):
@@ -53,27 +33,27 @@ def advance_into(job: Job, block: Block, site: SiteStep, out: Block, bits: int) 
             if job.fills:
                 fill(job, targets, site)
             find_limits(job, targets.keys, targets.size, site)
-            targets = grown_within_limits(job, targets, job.sizes, 0, scratch(job, 0))
-            in_margin = site.kink >= site.slots or (job.watches and site.allowed == EMPTY)
+            targets = blocks.grown_within_limits(job, targets, job.sizes, 0, scratch(job, 0))
+            in_margin = site.kink >= site.slots or (job.watches and site.allowed == fields.EMPTY)
             if job.own_bound and not in_margin:
                 _ask_model(job, targets, site)
                 if job.watches:
                     _sample_discards(job, targets, site)
-                targets = within_limits(job, targets, 0, resized(targets, 0))
-            _carry(job, targets, layer, site)
-            out = collect(job, targets, out, bits)
+                targets = blocks.within_limits(job, targets, 0, resized(targets, 0))
+            _apply_payloads(job, targets, layer, site)
+            out = blocks.collect(job, targets, out, bits)
     return out
 
 
 @compiled
-def _cell(job: Job, site: SiteStep) -> tuple[int, int]:
-    """The first of the bits that a step reads, and their number."""
+def _kink_bits(job: Job, site: SiteStep) -> tuple[int, int]:
+    """Return the first of the bits that a step reads, and their number."""
     return job.base + site.slot * job.stride - job.behind, 2 * job.stride + job.behind
 
 
 @compiled
 def _index(key: Key, shift: int, bits: int, state_shift: int, state_mask: int) -> int:
-    """A key's place in the table. The branch is hoisted out of loops, so no state costs nothing."""
+    """Return a key's place in the table. LLVM hoists the branch out of loops, so it costs nothing."""
     index: int = low_word(key >> shift) & (1 << bits) - 1
     if state_mask:
         index |= (low_word(key) >> state_shift & state_mask) << bits
@@ -81,20 +61,20 @@ def _index(key: Key, shift: int, bits: int, state_shift: int, state_mask: int) -
 
 
 @compiled
-def _carry(job: Job, targets: Block, layer: Layer, site: SiteStep) -> None:
+def _apply_payloads(job: Job, targets: Block, layer: Layer, site: SiteStep) -> None:
     if job.series > 1:
         transform(job, targets.polynomials, targets.size, job.moves[site.moves].matrices[layer.move])
 
 
 @compiled
 def _expand(job: Job, sources: Block, layer: Layer, site: SiteStep) -> Block:
-    """Each source's target by one layer of the table, still with the source's polynomial.
+    """Return each source's target by one layer of the table, still with the source's polynomial.
 
     The size that each move adds goes to `job.sizes`. The few that need relabelling are noted.
     """
     keys, notes, moves = scratch(job, 0).keys, job.notes, job.sizes
     flips, sizes = layer.flips, layer.sizes
-    shift, bits = _cell(job, site)
+    shift, bits = _kink_bits(job, site)
     place = shift, bits, job.state_shift, job.state_mask
     flags = site.flags * layer.occupied
     noted = 0
@@ -141,7 +121,7 @@ def _ask_model(job: Job, targets: Block, site: SiteStep) -> None:
     query.count, query.slots, query.kink = targets.size, slots, site.kink
     query.missing = site.last_row - job.row
     if call_address(job.own_bound, query) != 1:
-        job.status = BOUND_FAILED
+        job.status = fields.BOUND_FAILED
 
 
 @compiled
@@ -153,12 +133,12 @@ def _sample_discards(job: Job, targets: Block, site: SiteStep) -> None:
         if lo < hi:
             at = job.discarded
             job.discarded += 1
-            if at >= MOST_DISCARDS:
-                at = top_bits(at * FOR_PROBING, 24) * at >> 24
-            if at < MOST_DISCARDS:
-                record = job.discards + at * DISCARD_WORDS
+            if at >= fields.MOST_DISCARDS:
+                at = top_bits(at * blocks.FOR_PROBING, 24) * at >> 24
+            if at < fields.MOST_DISCARDS:
+                record = job.discards + at * fields.DISCARD_WORDS
                 record[0] = site.slot << 32 | hi << SIZE_BITS | lo
-                for word in range(1, DISCARD_WORDS):
+                for word in range(1, fields.DISCARD_WORDS):
                     record[word] = low_word(key)
                     key = key >> 32 >> 32
 
@@ -172,7 +152,7 @@ def _finish(job: Job, block: Block, site: SiteStep) -> None:
     if site.all_layers == site.moving_layers:
         return
     one = as_key(job.live, 1)
-    shift, bits = _cell(job, site)
+    shift, bits = _kink_bits(job, site)
     away = job.live & ~(((one << bits) - 1) << shift)
     lonely = 0
     for i in range(block.size):
@@ -184,10 +164,12 @@ def _finish(job: Job, block: Block, site: SiteStep) -> None:
             layer = site.layers[index]
             if job.status or not site.allowed >> layer.occupied & 1:
                 continue
-            objects = _expand(job, without_bits(chunk_of(block, at), away, scratch(job, 1)), layer, site)
+            objects = _expand(
+                job, blocks.without_bits(chunk_of(block, at), away, scratch(job, 1)), layer, site
+            )
             for i in range(objects.size):
                 objects.keys[i] = objects.keys[i] & (one << job.base) - 1 | site.widens << job.base
                 job.limits[i] = job.limit + 1
-            objects = grown_within_limits(job, objects, job.sizes, 0, scratch(job, 0))
-            _carry(job, objects, layer, site)
-            deal(job, objects, FINISHED, 1, ~as_key(one, 0))
+            objects = blocks.grown_within_limits(job, objects, job.sizes, 0, scratch(job, 0))
+            _apply_payloads(job, objects, layer, site)
+            deal(job, objects, fields.FINISHED, 1, ~as_key(one, 0))

@@ -1,28 +1,11 @@
-"""A payload's matrices applied to polynomials. `encoding.matrix_words` says how one is laid out."""
+"""A payload's matrices applied to polynomials. `native.matrix_words` says how one is laid out."""
 
-from tmframe._engine.encoding.job import (
-    BY_DIAGONALS,
-    BY_ENTRIES,
-    DIAGONALS,
-    ENTRIES,
-    FULL_VALUES,
-    SIZE_COUNT,
-    SPARE,
-    Job,
-    Words,
-)
+from tmframe._engine.encoding import job as fields
+from tmframe._engine.encoding.job import SIZE_COUNT, SPARE, Job, Words
 from tmframe._engine.encoding.layout import RESIDUES
+from tmframe._engine.kernel.language import vectors as ops
 from tmframe._engine.kernel.language.pointers import load_terms, store, words_at
-from tmframe._engine.kernel.language.vectors import (
-    all_terms,
-    any_bits,
-    compiled,
-    counting_from,
-    negative,
-    product_high,
-    select,
-    times,
-)
+from tmframe._engine.kernel.language.vectors import compiled, select
 from tmframe._engine.kernel.polynomials import copy_words, moved, planes_of, unpack, write_residues
 
 
@@ -42,18 +25,23 @@ def transform(job: Job, polynomials: Words, count: int, address: int) -> None:
 
 @compiled
 def _select(job: Job, polynomials: Words, count: int, matrix: Words) -> None:
-    """Copying is the same for exact terms and for residues."""
-    values, series, diagonals, shifts = job.values, job.series, matrix[DIAGONALS], matrix + BY_DIAGONALS
+    """Apply a matrix that only copies series, which is the same for exact terms and for residues."""
+    values, series, diagonals, shifts = (
+        job.values,
+        job.series,
+        matrix[fields.DIAGONALS],
+        matrix + fields.BY_DIAGONALS,
+    )
     used, end, advance = job.values_used, job.values_end, 8 % series
     for i in range(count):
         at, lo, hi = unpack(polynomials[i])
         length = (hi - lo) * planes_of(job, polynomials[i])
         if used + length > end:
-            job.status = FULL_VALUES
+            job.status = fields.FULL_VALUES
             return
         phase = k = 0
         while k < length:
-            total, masks = all_terms(0), shifts + (diagonals + phase)
+            total, masks = ops.all_terms(0), shifts + (diagonals + phase)
             for diagonal in range(diagonals):
                 total = total | load_terms(values + (at + k + shifts[diagonal])) & load_terms(masks)
                 masks += series + SPARE
@@ -71,8 +59,8 @@ def _transform_exactly(job: Job, polynomials: Words, count: int, matrix: Words) 
 
     The places of the polynomials that need residues go to `job.pairs`. Returns their number.
     """
-    values, pairs, series, diagonals = job.values, job.pairs, job.series, matrix[DIAGONALS]
-    period, shifts = series * matrix[SIZE_COUNT], matrix + BY_DIAGONALS
+    values, pairs, series, diagonals = job.values, job.pairs, job.series, matrix[fields.DIAGONALS]
+    period, shifts = series * matrix[SIZE_COUNT], matrix + fields.BY_DIAGONALS
     safe, per_size, advance = shifts + diagonals, series * (period > series), 8 % period
     used, end, bias, left = job.values_used, job.values_end, 1 << job.exact_bits, 0
     for i in range(count):
@@ -80,22 +68,22 @@ def _transform_exactly(job: Job, polynomials: Words, count: int, matrix: Words) 
         at, lo, hi = unpack(polynomial)
         length = (hi - lo) * series
         if used + length > end:
-            job.status = FULL_VALUES
+            job.status = fields.FULL_VALUES
             return 0
         if not polynomial & RESIDUES:
-            unsafe, place, phase, k = all_terms(0), counting_from(-length), lo * per_size, 0
+            unsafe, place, phase, k = ops.all_terms(0), ops.counting_from(-length), lo * per_size, 0
             while k < length:
                 source, factors = values + (at + k), safe + phase
                 total, most = load_terms(source), load_terms(factors)
                 might_wrap = ((most - total) | (most + total)) >> 63
                 for diagonal in range(diagonals):
                     factors += period + SPARE
-                    total = total + times(load_terms(source + shifts[diagonal]), load_terms(factors))
+                    total = total + ops.times(load_terms(source + shifts[diagonal]), load_terms(factors))
                 store(values + (used + k), total)
-                unsafe = unsafe | select(negative(place), might_wrap | (total + bias) & -2 * bias, 0)
+                unsafe = unsafe | select(ops.negative(place), might_wrap | (total + bias) & -2 * bias, 0)
                 place, phase, k = place + 8, phase + advance, k + 8
                 phase -= period * (phase >= period)
-            if any_bits(unsafe) == 0:
+            if ops.any_bits(unsafe) == 0:
                 polynomials[i] = moved(polynomial, used)
                 used += length
                 continue
@@ -115,7 +103,7 @@ def _transform_residues(job: Job, polynomials: Words, count: int, matrix: Words)
         terms += hi - lo
     used = job.values_used
     if used + 3 * (terms * planes + SPARE) > job.values_end:
-        job.status = FULL_VALUES
+        job.status = fields.FULL_VALUES
         return
     new = values + used
     old = new + (terms * planes + SPARE)
@@ -130,14 +118,14 @@ def _transform_residues(job: Job, polynomials: Words, count: int, matrix: Words)
             write_residues(job, new + term * planes, values + at, hi - lo)
         if size_count > 1:
             for k in range(0, hi - lo, 8):
-                store(sizes + (term + k), counting_from(lo + k))
+                store(sizes + (term + k), ops.counting_from(lo + k))
         polynomials[pairs[i]] = moved(polynomial | RESIDUES, used + term * planes)
         term += hi - lo
     copy_words(old, new, terms * planes)
     job.values_used = used + terms * planes
 
-    for index in range(matrix[ENTRIES]):
-        entry = matrix + (matrix[BY_ENTRIES] + index * (2 + size_count * job.prime_count))
+    for index in range(matrix[fields.ENTRIES]):
+        entry = matrix + (matrix[fields.BY_ENTRIES] + index * (2 + size_count * job.prime_count))
         _add_residues(job, new + entry[0], old + entry[1], terms, entry + 2, sizes, size_count)
 
 
@@ -145,20 +133,17 @@ def _transform_residues(job: Job, polynomials: Words, count: int, matrix: Words)
 def _add_residues(
     job: Job, to: Words, source: Words, terms: int, factors: Words, sizes: Words, count: int
 ) -> None:
-    """Montgomery's product: the factors carry 2^64, which the reduction divides out."""
+    """Add Montgomery's products. The factors include 2^64, which the reduction divides out."""
     planes = job.series * job.prime_count
     for which in range(job.prime_count):
-        prime, inverse, factor = (
-            job.primes[which],
-            job.primes[job.prime_count + which],
-            factors[which * count],
-        )
+        prime, inverse = job.primes[which], job.primes[job.prime_count + which]
+        factor = factors[which * count]
         at = which * job.series
         for term in range(terms):
             if count > 1:
                 factor = factors[which * count + sizes[term]]
             value = source[at]
-            product = product_high(factor, value) - product_high(factor * value * inverse, prime)
+            product = ops.product_high(factor, value) - ops.product_high(factor * value * inverse, prime)
             total = to[at] + product + (product >> 63 & prime) - prime
             to[at] = total + (total >> 63 & prime)
             at += planes

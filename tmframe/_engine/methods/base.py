@@ -13,7 +13,7 @@ Sums = dict[tuple[int, ...], tuple[int, Array]]
 
 
 class Method(ABC):
-    """A way to count, which --sweep names: one sweep or several, and how their totals make the result.
+    """A method is a way to count, which --sweep names: some sweeps, and how their totals combine.
 
     Attributes:
         height: its cut height, if it has one.
@@ -34,7 +34,7 @@ class Method(ABC):
 
     @staticmethod
     def stride(premises: Premises) -> int:
-        """Counts whose limits differ by a multiple of this are alike in how their work lies."""
+        """Return a step in n after which the work of a count lies as it did before."""
         return 4 * premises.model.size_step
 
     @staticmethod

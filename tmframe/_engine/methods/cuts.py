@@ -18,7 +18,10 @@ from tmframe._rules.letters import ISOLATED
 
 
 class Cuts(Method):
-    """python-flint is imported only where it is used, since most small counts only ask for `obstacle`."""
+    """The cut method counts flat objects and tall pieces, and stacks them into whole objects.
+
+    It imports python-flint only where it is used, since most small counts only ask for `obstacle`.
+    """
 
     def __init__(self, premises: Premises) -> None:
         from tmframe._engine.methods.heights import Heights
@@ -28,9 +31,8 @@ class Cuts(Method):
         self.height = premises.technique.cut_height or self.usual_height(premises, premises.limit)
         first_size = min(move.entry.size for move in premises.table.starts)
         turns = "transpose" in reflections
-        setting = self._setting = Setting(
-            self.height, turns, heights.payloads, first_size, heights.first_values
-        )
+        setting = Setting(self.height, turns, heights.payloads, first_size, heights.first_values)
+        self._setting = setting
         self.sweeps = [Flat(premises, setting), Tall(premises, setting, True), Tall(premises, setting, False)]
 
     @staticmethod
@@ -48,12 +50,12 @@ class Cuts(Method):
             try:
                 Heights(premises, _reflections(premises))
             except NoHeights as reason:
-                return f"Cuts carry a payload by heights alone, and {reason}"
+                return f"Cuts know a payload by heights alone, and {reason}"
         return None
 
     @staticmethod
     def stride(premises: Premises) -> int:
-        """The best height grows by about two."""
+        """Return the step in n with which the best height grows by about two."""
         return premises.lattice.sweeping.cut_stride * premises.table.site_cost
 
     @staticmethod
@@ -63,9 +65,8 @@ class Cuts(Method):
     def formulas(self) -> list[Any]:
         moments, divisors = self._heights.moments, self._heights.divisors
         series = [sorted((*map(int, key), int(c.p), int(c.q)) for key, c in s.terms()) for s in moments.basis]
-        return (
-            [series, [[int(c.p) for c in row] for row in moments.read.values()], divisors] if divisors else []
-        )
+        columns = [[int(c.p) for c in row] for row in moments.read.values()]
+        return [series, columns, divisors] if divisors else []
 
     def join(self, sums: Sums, primes: Sequence[int]) -> Sums:
         from tmframe._engine.methods.stacking import Stacker
@@ -90,12 +91,12 @@ class Cuts(Method):
 
 
 def _reflections(premises: Premises) -> list[str]:
-    """Those of the model and its variables. What a payload's series respect follows from its formula."""
+    """Return the reflections of the model and its variables. A formula tells those of the series."""
     return [name for name in ("mirror", "transpose") if not premises.lacking(name, with_series=False)]
 
 
 def _not_a_product(table: Table) -> str | None:
-    """Above a cut, the signature must be that of an object's first site, whatever lies below."""
+    """Say why the signature above a cut may differ from that of an object's first site, if it may."""
     if any(table.states):
         return "has a state"
     if table.gap_bit:

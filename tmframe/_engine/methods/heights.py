@@ -20,16 +20,16 @@ from tmframe._model.payload import Payload
 
 
 class NoHeights(Exception):
-    """A payload cannot be put so. The argument says why."""
+    """A payload cannot be put in terms of heights. The argument says why."""
 
 
 class Heights:
-    """Raises NoHeights.
+    """This restates the payloads in terms of heights. Making one raises NoHeights if they cannot be.
 
     Attributes:
         moments: the series, with a site's height for its x.
         divisors: by which each of their columns is too large.
-        payloads: what the sweeps carry: those series, and the count's own variables.
+        payloads: those that the sweeps use: those series, and the count's own variables.
         rise, flip, first_site: the matrices that raise an object by a row, turn it upside down, and add a
             site at height 0.
         first_values: the series of that site alone.
@@ -72,7 +72,7 @@ class Heights:
         return [self.first_site.inv() * union for union in self.moments.union_matrices()]
 
     def _actions(self, rows: int) -> dict[tuple[int, int], list[Any]]:
-        """Each entry of the matrix by which objects of so many rows act, as a sum of their series."""
+        """Return each entry of the matrix by which objects of so many rows act, as a sum of their series."""
         rise, size = self.rise ** (rows - 1), range(len(self.moments.basis))
         matrices = [union * rise for union in self._unions]
         return {place: [matrix[place] for matrix in matrices] for place in product(size, size)}
@@ -91,7 +91,7 @@ def _group(premises: Premises, reflections: Sequence[str]) -> list[Change]:
 
 
 def _in_heights(part: Polynomial, symmetries: Sequence[Change], payload: Payload) -> Polynomial:
-    """A part of one degree: try its value on objects that are pressed onto either axis."""
+    """Restate a part of one degree in heights, by trying it on objects pressed onto either axis."""
     mean = sum(symmetry(part) for symmetry in symmetries)
     if not mean:
         return mean

@@ -9,7 +9,7 @@ import numpy as np
 from tmframe._engine.encoding.layout import MAX_SLOTS
 from tmframe._engine.methods.base import Method, Sums
 from tmframe._engine.premises import Premises
-from tmframe._engine.sweeps.region import Cell, Column, RegionSweep, Strip
+from tmframe._engine.sweeps.region import Column, Fillings, RegionStrip, RegionSweep
 from tmframe._errors import InputError
 from tmframe._problem.regions import Region, Regions
 from tmframe._rules import tabulated
@@ -18,7 +18,9 @@ ALL, TOO_SMALL = 0, 1  # the labels of totals: of every object, and of those bel
 
 
 class InRegions(Method):
-    """A sum over sizes keeps no polynomial, so it takes in objects that are too small for the model, such as
+    """This method sweeps each region in columns.
+
+    A sum over sizes keeps no polynomial, so it takes in objects that are too small for the model, such as
     a lone site among bond animals. A second sweep, which ends at their size, counts those to be taken off."""
 
     def __init__(self, premises: Premises) -> None:
@@ -31,9 +33,8 @@ class InRegions(Method):
         reflects = (premises.model.origin.shipped or not has_kinds) and (ours or premises.table.connected)
         ways = [_strips(premises, domain.members)]
         if reflects and not premises.lacking("transpose"):
-            ways.append(
-                _strips(premises, {index: each.transposed() for index, each in domain.members.items()})
-            )
+            turned = {index: each.transposed() for index, each in domain.members.items()}
+            ways.append(_strips(premises, turned))
         strips = min(ways, key=lambda way: sum(3 ** len(each.columns[0]) * len(each.columns) for each in way))
         strips = [_narrowed(strip, domain.narrowed) for strip in strips]
         self.scale = max(len(strip.columns[0]) for strip in strips)
@@ -75,55 +76,48 @@ class InRegions(Method):
         return joined
 
 
-def _strips(premises: Premises, members: Mapping[int, Region]) -> list[Strip]:
+def _strips(premises: Premises, members: Mapping[int, Region]) -> list[RegionStrip]:
     """Lay regions out in columns. One that is the beginning of a longer one shares its strip."""
     lattice, table = premises.lattice, tabulated(premises.model.rule)
 
     @cache
-    def fillings(*sites: tuple[str, bool, bool]) -> Cell:
+    def fillings(*sites: tuple[str, bool, bool]) -> Fillings:
         """Each site comes as its kind, whether it is in the region, and whether it is required."""
-        choices = (
-            [
-                (kind, full)
-                for full in (False, True)
-                if (within if full else not required and table.may_be_empty(kind))
-            ]
-            for kind, within, required in sites
-        )
+        choices = []
+        for kind, within, required in sites:
+            allowed = {False: not required and table.may_be_empty(kind), True: within}
+            choices.append([(kind, occupied) for occupied in allowed if allowed[occupied]])
         return frozenset(product(*choices))
 
-    def cell(region: Region, x: int, y: int) -> Cell:
+    def unit_cell(region: Region, x: int, y: int) -> Fillings:
         sites = lattice.sites(x, y)
         return fillings(*[(region.kinds.get(s, ""), s in region.sites, s in region.required) for s in sites])
 
-    strips: list[Strip] = []
+    strips: list[RegionStrip] = []
     ends: list[dict[int, list[int]]] = []
     for index, region in sorted(members.items(), key=lambda pair: -len(pair[1].sites)):
         xs, ys = region.frame(lattice)
         if len(xs) * len(ys) > max(MAX_SLOTS * 16_000, 4 * len(region.sites)):
-            raise InputError(f"The region's sites lie too far apart, in a box of {len(ys)}x{len(xs)} cells.")
-        columns: list[Column] = [tuple([cell(region, x, y) for y in ys]) for x in xs]
-        begun = (
-            at
-            for at, each in enumerate(strips)
-            if (each.origin, each.columns[: len(xs)]) == ((xs[0], ys[0]), columns)
-        )
+            raise InputError(f"The region's sites lie too far apart, in a box of {len(ys)}x{len(xs)}.")
+        columns: list[Column] = [tuple([unit_cell(region, x, y) for y in ys]) for x in xs]
+        start = (xs[0], ys[0]), columns
+        begun = (at for at, each in enumerate(strips) if (each.origin, each.columns[: len(xs)]) == start)
         if (at := next(begun, len(strips))) == len(strips):
             ends.append({})
-            strips.append(Strip(columns, (xs[0], ys[0]), ends[-1]))
+            strips.append(RegionStrip(columns, (xs[0], ys[0]), ends[-1]))
         ends[at].setdefault(len(xs), []).append(index)
     return strips[::-1]
 
 
-def _narrowed(strip: Strip, lines: int) -> Strip:
-    """Take some lines out of the middle of a strip, for a pilot. Those with marked sites are taken last."""
+def _narrowed(strip: RegionStrip, lines: int) -> RegionStrip:
+    """Take some lines out of the middle of a strip, for a pilot. Those with a kind of site go last."""
     width = len(strip.columns[0])
     if not lines:
         return strip
 
     def worth(y: int) -> tuple[bool, int]:
-        marked = any(kind for column in strip.columns for filling in column[y] for kind, _ in filling)
-        return marked, abs(2 * y + 1 - width)
+        has_kind = any(kind for column in strip.columns for filling in column[y] for kind, _ in filling)
+        return has_kind, abs(2 * y + 1 - width)
 
     kept = sorted(sorted(range(width), key=worth)[min(lines, width - 1) :])
     return strip._replace(columns=[tuple(column[y] for y in kept) for column in strip.columns])

@@ -13,7 +13,7 @@ from flint import nmod_mpoly_ctx
 
 from tmframe._engine.methods.base import Sums
 from tmframe._engine.methods.heights import Heights
-from tmframe._engine.sweeps.pieces import END_CONDITIONS, FIRST_SINGLE, LAST_SINGLE, Kind, Setting
+from tmframe._engine.sweeps.pieces import END_CONDITIONS, FIRST_SINGLE, LAST_SINGLE, TURNED, Kind, Setting
 
 Polynomial = Any
 Vector = list[Polynomial]
@@ -22,6 +22,8 @@ Terms = dict[tuple[int, ...], int]  # by the size and the variables
 
 
 class Stacker:
+    """A stacker joins flat objects and tall pieces into whole objects, modulo one prime."""
+
     def __init__(self, heights: Heights, setting: Setting, limit: int, variables: int, prime: int) -> None:
         self._heights, self._setting, self._prime = heights, setting, prime
         self._ring = nmod_mpoly_ctx.get(("v", 1 + variables), modulus=prime, ordering="lex")
@@ -30,7 +32,7 @@ class Stacker:
         self._one: Matrix = {(i, i): self._zero + 1 for i in range(self._size)}
 
     def columns(self, sums: Sums, index: int, starts: Terms) -> list[Terms]:
-        """The count and each column, by the size less the first site's. `index` is the prime's in `sums`."""
+        """Return the count and each column, by the size less the first site's, for the prime at `index`."""
         flat, tall = self._read(sums, index)
         chains = self._inverse(flat[FIRST_SINGLE | LAST_SINGLE])  # 1 - links
         tops, bottoms = self._stacked(chains, flat[FIRST_SINGLE]), self._stacked(flat[LAST_SINGLE], chains)
@@ -50,7 +52,7 @@ class Stacker:
         return [column.to_dict() for column in (series[0], *columns)]
 
     def _read(self, sums: Sums, index: int) -> tuple[list[list[Matrix]], dict[int, list[Matrix]]]:
-        """The flat objects by end condition and height, and the tall pieces by kind."""
+        """Return the flat objects by end condition and height, and the tall pieces by kind."""
         terms: dict[tuple[int, int, int], Terms] = defaultdict(dict)
         for (kind, height, *values), (lo, residues) in sums.items():
             for series, column in enumerate(residues[:, index].T.tolist()):
@@ -65,10 +67,7 @@ class Stacker:
         for height in range(1, self._setting.height + 1):
             conditions = [vector(Kind.FLAT, height, condition) for condition in range(END_CONDITIONS)]
             if self._setting.turns:  # folding has left each object either way up
-                turned = (
-                    self._turned(conditions[condition], height)
-                    for condition in (0, LAST_SINGLE, FIRST_SINGLE, 3)
-                )
+                turned = (self._turned(conditions[each], height) for each in TURNED)
                 half = (self._prime + 1) // 2
                 conditions = [
                     [(a + b) * half for a, b in zip(condition, image, strict=True)]
@@ -88,11 +87,9 @@ class Stacker:
         return self._apply(self._heights.rise ** (height - 1) * self._heights.flip, series)
 
     def _action(self, series: Vector, height: int) -> Matrix:
-        """Of the objects of one height that have these totals."""
-        constants = self._heights.actions(height)
-        return {
-            place: entry for place, weights in constants.items() if (entry := self._combined(weights, series))
-        }
+        """Return the matrix by which the objects of one height act, given their totals."""
+        entries = {at: self._combined(row, series) for at, row in self._heights.actions(height).items()}
+        return {place: entry for place, entry in entries.items() if entry}
 
     def _apply(self, constant: Any, series: Vector) -> Vector:
         return [self._combined(row, series) for row in constant.tolist()]
@@ -100,9 +97,8 @@ class Stacker:
     def _combined(self, weights: Sequence[Any], series: Vector) -> Polynomial:
         prime = self._prime
         pairs = zip(weights, series, strict=True)
-        return sum(
-            (each * (int(w.p) * pow(int(w.q), -1, prime) % prime) for w, each in pairs if w), self._zero
-        )
+        terms = (each * (int(w.p) * pow(int(w.q), -1, prime) % prime) for w, each in pairs if w)
+        return sum(terms, self._zero)
 
     def _times(self, lower: Matrix, upper: Matrix) -> Matrix:
         return self._products([(lower, upper)])
@@ -117,7 +113,7 @@ class Stacker:
         return {place: kept for place, entry in total.items() if (kept := entry % self._too_large)}
 
     def _stacked(self, lower: Sequence[Matrix], upper: Sequence[Matrix]) -> list[Matrix]:
-        """The product of two series in the height."""
+        """Return the product of two series in the height."""
         return [self._products(zip(lower, upper[k::-1], strict=False)) for k in range(len(lower))]
 
     def _inverse(self, series: Sequence[Matrix]) -> list[Matrix]:
@@ -128,7 +124,7 @@ class Stacker:
         return inverse
 
     def _any_number_of(self, links: Matrix) -> Matrix:
-        """1 / (1 - L) = (1 + L) (1 + L^2) (1 + L^4) ..., which ends since every link has a size."""
+        """Return 1 / (1 - L) = (1 + L) (1 + L^2) (1 + L^4) ..., which ends since every link has a size."""
         total = self._one
         while links:
             total, links = _sum([total, self._times(total, links)]), self._times(links, links)

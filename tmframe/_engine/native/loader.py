@@ -52,14 +52,10 @@ def prepare(sizes: Iterable[int], say: Say = silent) -> None:
         codes = {words: _cached(words) for words in sizes if words not in _loaded}
         if missing := [words for words, code in codes.items() if code is None]:
             keeps, bits = _can_keep(), " and ".join(str(64 * words) for words in missing)
-            say(
-                f"Compiling the kernel for keys of {bits} bits, "
-                + (
-                    "once on this machine; that takes under a minute."
-                    if keeps
-                    else "as every run must until TMFRAME_CACHE_DIR names a folder that can keep it."
-                )
-            )
+            how_often = "once on this machine; that takes under a minute."
+            if not keeps:
+                how_often = "as every run must until TMFRAME_CACHE_DIR names a folder that can keep it."
+            say(f"Compiling the kernel for keys of {bits} bits, {how_often}")
             for words, code in zip(missing, _compile(missing), strict=True):
                 codes[words] = code
                 if keeps and not _store(words, code):
@@ -74,7 +70,7 @@ def kernel(words: int) -> Kernel:
 
 
 def cache_folder() -> Path:
-    """Raises OSError for a user with no home."""
+    """Return the folder of this version's kernels. Raises OSError for a user with no home."""
     if not (root := os.environ.get("TMFRAME_CACHE_DIR") or user_cache()):
         raise FileNotFoundError("there is no cache folder")
     return Path(root) / f"kernel-{code_hash()}"
@@ -99,7 +95,7 @@ def code_hash() -> str:
 
 
 def _processor() -> tuple[str, str, str]:
-    """The target, which numba's NUMBA_CPU_NAME and NUMBA_CPU_FEATURES override."""
+    """Return the target, which numba's NUMBA_CPU_NAME and NUMBA_CPU_FEATURES override."""
     name, features = os.environ.get("NUMBA_CPU_NAME"), os.environ.get("NUMBA_CPU_FEATURES")
     if features is None:
         features = ""
@@ -113,12 +109,8 @@ def target_machine() -> Any:
     llvm.initialize_native_asmprinter()
     triple, name, features = _processor()
     target = llvm.Target.from_triple(triple)
-    relocation = (
-        "static" if target.name.startswith("x86") else "pic" if target.name.startswith("ppc") else "default"
-    )
-    return target.create_target_machine(
-        name, features, opt=3, reloc=relocation, codemodel="jitdefault", jit=True
-    )
+    reloc = {"x86": "static", "ppc": "pic"}.get(target.name[:3], "default")
+    return target.create_target_machine(name, features, opt=3, reloc=reloc, codemodel="jitdefault", jit=True)
 
 
 def _path(words: int) -> Path:
@@ -153,14 +145,10 @@ def _compile(sizes: list[int]) -> list[bytes]:
     import subprocess
 
     # numba is told not to optimise each function, since the whole module is optimised at the end.
-    settings = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
-    settings |= {
-        name: os.environ[name] for name in ("NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES") if name in os.environ
-    }
-    settings |= {
-        "NUMBA_OPT": "0",
-        "PYTHONPATH": os.pathsep.join([str(_PACKAGE.parent), *map(os.path.abspath, filter(None, sys.path))]),
-    }
+    kept = "NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES"
+    settings = {key: os.environ[key] for key in os.environ if key in kept or not key.startswith("NUMBA_")}
+    search_path = [str(_PACKAGE.parent), *map(os.path.abspath, filter(None, sys.path))]
+    settings |= {"NUMBA_OPT": "0", "PYTHONPATH": os.pathsep.join(search_path)}
     with contextlib.ExitStack() as stack:
         lifeline, held = os.pipe()  # a compiler ends with its input, so with this process, however that ends
         stack.callback(os.close, lifeline)

@@ -44,7 +44,7 @@ class OwnBound:
         self.address: int = self._compiled.address
 
     def failure(self, query: Any, letters: NDArray[np.int8]) -> ModelError:
-        """Why it failed on the signature that the query names. Plain Python tells the line."""
+        """Say why the bound failed on the signature that the query names. Plain Python tells the line."""
         row = letters[query.culprit * (1 + 2 * query.slots) :].tolist()
         roles, tags = row[1 : 1 + query.slots], row[1 + query.slots : 1 + 2 * query.slots]
         flags = not row[0] & FIRST_SIDE, not row[0] & LAST_SIDE, row[0] >> 3 & MAX_STATE
@@ -59,13 +59,10 @@ class OwnBound:
     def _explain(self, error: NumbaError) -> str:
         text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
         code = self._function.__code__
-        places = [
-            place for place in re.findall(r'File "(.+)", line (\d+)', text) if "own_bound" not in place[0]
-        ]
+        named = re.findall(r'File "(.+)", line (\d+)', text)
+        places = [place for place in named if "own_bound" not in place[0]]
         file, line = places[0] if places else (code.co_filename, code.co_firstlineno)
-        lines = [
-            line.strip() for line in text.splitlines() if line.strip() and not line.startswith("Failed in")
-        ]
+        lines = [row.strip() for row in text.split("\n") if row.strip() and not row.startswith("Failed in")]
         cause = " ".join(lines[:2] if lines[0].endswith(":") else lines[:1])
         return f", at {file}, line {line}: {cause} (use only integers, loops and the boundary's fields)."
 
@@ -94,7 +91,7 @@ def _jitted(function: types.FunctionType, done: dict[Any, Any]) -> Any:
 
 
 def _copied(value: Any, attributes: frozenset[str], done: dict[Any, Any]) -> Any:
-    """A value as it is now. A helper that numba has compiled before may hold older constants."""
+    """Copy a value as it is now. A helper that numba has compiled before may hold older constants."""
     value = value.py_func if is_jitted(value) else value
     if isinstance(value, np.ndarray):  # numba keeps only the address of a large one
         return value.copy("K")
@@ -122,7 +119,7 @@ def _pointer(context: Any, word: Any) -> Any:
 
 
 def _compile(function: types.FunctionType) -> Any:
-    """A C function of a `job.Query`. It returns 1 only after the last signature, so no exception is lost."""
+    """Compile a C function of a `job.Query`. It returns 1 only at its end, so no exception is lost."""
     bound = _jitted(function, {})
     sites: Any = np.zeros(1, np.int8)
     example = numba.typeof(Boundary(sites, sites, 0, 0, False, False, 0))

@@ -11,8 +11,8 @@ from tmframe._engine.encoding import job as structures
 from tmframe._engine.encoding.arrays import Array, address, aligned
 from tmframe._engine.encoding.job import BOUNDS, OWN, ROW_ENDS, SPARE, End, Layer, Left
 from tmframe._engine.encoding.layout import LIVE, MAX_SLOTS, ROW, VOID, words_of
-from tmframe._engine.encoding.matrix_words import lay_out
 from tmframe._engine.encoding.places import ALL_SIZES, Part, Phase, Route
+from tmframe._engine.native.matrix_words import lay_out
 from tmframe._engine.plan import Plan
 from tmframe._engine.sweeps.base import Sweep
 from tmframe._engine.sweeps.steps import Ending, Shift, SiteStep, Wider
@@ -25,7 +25,7 @@ Fields = dict[str, Any]
 
 
 class Program:
-    """Shared by all threads. Every array that it hands out by address lives as long as it does."""
+    """A program is a plan as the kernel reads it. All threads share it, and it keeps its arrays alive."""
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
@@ -44,7 +44,7 @@ class Program:
 
 
 class Stage:
-    """One sweep of a program."""
+    """A stage lays out one sweep of a program."""
 
     def __init__(self, plan: Plan, sweep: Sweep, longest: int) -> None:
         self._plan, self.sweep, self._longest = plan, sweep, longest
@@ -77,7 +77,7 @@ class Stage:
             "base": keys.base,
             "stride": keys.stride,
             "behind": keys.behind,
-            "cell_sites": plan.lattice.cell_sites,
+            "basis_size": plan.lattice.basis_size,
             "climb": plan.lattice.sweeping.climb,
             "bound_base": keys.base + sweep.margin_slots * keys.stride,
             "live": tuple(words_of(keys.in_slots(LIVE, range(MAX_SLOTS)))),
@@ -115,9 +115,9 @@ class Stage:
             "route_count": len(part.targets),
         }
         if moves or not part.targets:
-            carries = sweep.matrices.series > 1
+            has_series = sweep.matrices.series > 1
             fields |= self._once(self._row)(sweep.like_row(part.row, first), width, first, part.seeds)
-            fields["moves"] = self._once(self._moves_in)(part.row) if carries else 0
+            fields["moves"] = self._once(self._moves_in)(part.row) if has_series else 0
         if part.begins:
             fields["left_routes"] = self._once(self._left_routes)(width, first, part.left_stops)
         return fields
@@ -165,11 +165,8 @@ class Stage:
             for (_, occupied, kind, _), arrays in sorted(layers.items())
         ]
         moving = sum(not closed for closed, *_ in layers)
-        return {
-            "layers": self._keep([_words(Layer, row) for row in rows]),
-            "moving_layers": moving,
-            "all_layers": len(rows),
-        }
+        laid_out = self._keep([_words(Layer, row) for row in rows])
+        return {"layers": laid_out, "moving_layers": moving, "all_layers": len(rows)}
 
     # Rows.
 
@@ -188,17 +185,13 @@ class Stage:
         }
 
     def _end(self, ending: Ending, destination: int) -> list[int]:
-        key_words, matrix = (
-            self.sweep.keys.record_words(ending.width),
-            self._once(self._by_size)(self.sweep.matrices.folded, ending.shift),
-        )
+        key_words = self.sweep.keys.record_words(ending.width)
+        matrix = self._once(self._by_size)(self.sweep.matrices.folded, ending.shift)
         return _words(End, ending._asdict(), destination=destination, key_words=key_words, matrix=matrix)
 
     def _left(self, left: Wider) -> list[int]:
-        key_words, matrix = (
-            self.sweep.keys.record_words(left.width),
-            self._once(self._by_size)(self.sweep.matrices.shifted, left.shift),
-        )
+        key_words = self.sweep.keys.record_words(left.width)
+        matrix = self._once(self._by_size)(self.sweep.matrices.shifted, left.shift)
         site = self._once(self.sites)((left.step,))
         return _words(Left, left._asdict(), key_words=key_words, matrix=matrix, site=site)
 
@@ -222,9 +215,8 @@ class Stage:
         return self._keep([*map(self._once(self._moves), self.sweep.matrices.places_in(row))])
 
     def _moves(self, place: tuple[int, ...]) -> int:
-        return self._keep(
-            [self._once(self._constant)(*move.items()) for move in self.sweep.matrices.moves(*place)]
-        )
+        constant = self._once(self._constant)
+        return self._keep([constant(*move.items()) for move in self.sweep.matrices.moves(*place)])
 
     def _constant(self, *entries: tuple[tuple[int, int], int]) -> int:
         return self._matrix([dict(entries)])
@@ -238,10 +230,10 @@ class Stage:
 
 
 def _words(described: type, fields: Fields, **more: int) -> list[int]:
-    """One of the structures of `job` whose fields are all words."""
+    """Lay out one of the structures of `job` whose fields are all words."""
     return [more[name] if name in more else fields[name] for name in described.__annotations__]
 
 
 def _route(sizes: range, outside: int) -> list[int]:
-    """A `job.Route`."""
+    """Lay out a `job.Route`."""
     return [sizes.start, sizes.stop, *words_of(outside)]

@@ -10,18 +10,7 @@ from numpy.typing import NDArray
 
 from tmframe._engine.encoding import job as fields
 from tmframe._engine.encoding.arrays import Allocate, Array, address, aligned, first_byte, fresh
-from tmframe._engine.encoding.job import (
-    CHUNK,
-    DESTINATIONS,
-    DISCARD_WORDS,
-    FINISHED,
-    MOST_DISCARDS,
-    SPARE,
-    Job,
-    Query,
-    Sink,
-    structure,
-)
+from tmframe._engine.encoding.job import CHUNK, DESTINATIONS, Job, Query, Sink, structure
 from tmframe._engine.encoding.layout import ALL_HASHES, KEY_WORDS, MAX_SLOTS, MOST_WORDS
 from tmframe._engine.encoding.places import END, Part, Phase, Place, Route
 from tmframe._engine.encoding.segments import Arena, Segment, StoredSegment, terms_of
@@ -39,7 +28,7 @@ class Cancelled(Exception):
 
 @dataclass(eq=False)
 class Task:
-    """Some blocks of one signature set.
+    """A task takes some blocks of one signature set through one part of a row.
 
     Attributes:
         edges: block i has the hashes from edges[i] to edges[i + 1] - 1.
@@ -62,7 +51,7 @@ class Task:
 
 @dataclass(eq=False)
 class Result:
-    """`outputs` has, for each destination that got any, the segment and its index."""
+    """A task gives this. `outputs` has a segment and its index for each destination that got any."""
 
     outputs: list[tuple[int, Segment | StoredSegment, NDArray[np.int32]]] = field(default_factory=list)
     finished: list[tuple[int, int, Array]] = field(default_factory=list)
@@ -72,6 +61,8 @@ class Result:
 
 
 class Worker:
+    """A worker owns the memory of one thread, and calls the kernel to do one task after another."""
+
     def __init__(
         self,
         program: Program,
@@ -91,7 +82,7 @@ class Worker:
         self._primes = np.array(program.plan.primes)
         self._job = structure(Job)()
         self._arrays: dict[str, NDArray[Any]] = {}
-        most = max(KEY_WORDS)
+        most, sampled = max(KEY_WORDS), fields.MOST_DISCARDS if program.plan.watches_bound else 0
         for name, size, dtype in [
             ("chunk_keys", 3 * CHUNK * most, np.int64),
             ("chunk_polynomials", 3 * CHUNK, np.int64),
@@ -105,7 +96,7 @@ class Worker:
             ("bit_planes", 32 * 8 * most, np.int8),
             ("stack", 3 * 32 * (MAX_SLOTS // 2 + 2), np.int8),
             ("letters", CHUNK * (1 + 2 * MAX_SLOTS), np.int8),
-            ("discards", MOST_DISCARDS * DISCARD_WORDS * program.plan.watches_bound, np.int64),
+            ("discards", sampled * fields.DISCARD_WORDS, np.int64),
             ("totals", 2 * DESTINATIONS, np.int64),
             ("sinks", 4 * DESTINATIONS, np.int64),
         ]:
@@ -124,21 +115,18 @@ class Worker:
         self._fetched.clear()
         if self._lent:
             self._lent.clear()
-        fetched = [
-            found for segment in task.stored if (found := segment.fetch(low, high, self._fetched.take))
-        ]
+        fetched = [found for each in task.stored if (found := each.fetch(low, high, self._fetched.take))]
         sources = task.sources
         if fetched:
             sources = np.concatenate([sources, [source for source, _ in fetched]])
         self._advance(task.part, task.edges, sources, task.compresses)
         del fetched
         result = Result(steps=self._job.steps, loaded=self._job.loaded)
-        if discards := min(self._job.discarded, MOST_DISCARDS):
-            result.discards = (
-                self._arrays["discards"][: discards * DISCARD_WORDS].reshape(discards, -1).copy()
-            )
+        if discards := min(self._job.discarded, fields.MOST_DISCARDS):
+            sample = self._arrays["discards"][: discards * fields.DISCARD_WORDS]
+            result.discards = sample.reshape(discards, -1).copy()
         segments = self._sort(task.bits)
-        if finished := segments.pop(FINISHED, None):
+        if finished := segments.pop(fields.FINISHED, None):
             if finished.records > MERGE_FINISHED:
                 together = Route(Place(0, 0, END, Phase.ENDED, 0), 0)
                 part = Part(task.part.stage, 0, 0, 0, 0, 0, (together,), merges=True)
@@ -149,7 +137,7 @@ class Worker:
         return result
 
     def limits(self, keys: Sequence[int], part: Part, step: SiteStep) -> list[int]:
-        """The size that the sweep's bound keeps each key below: a way in for tests and benchmarks."""
+        """Return the size that the sweep's bound keeps each key below. Tests and benchmarks use this."""
         job, stage = self._job, self._program.stages[part.stage]
         words = stage.sweep.keys.kernel_words(part.width)
         raw = b"".join(key.to_bytes(8 * words, "little") for key in keys)
@@ -200,11 +188,9 @@ class Worker:
         totals, segments, buckets = self._arrays["totals"][:DESTINATIONS], {}, 0
         for destination in totals.nonzero()[0].tolist():
             records, words = divmod(int(totals[destination]), 1 << 32)
+            new = self._lent.take if self._lent else self._new
             segment = segments[destination] = Segment(
-                min(records.bit_length(), most_bits),
-                records,
-                words,
-                self._lent.take if self._lent else self._new,
+                min(records.bit_length(), most_bits), records, words, new
             )
             self._sinks[destination] = *segment.source[:2], segment.bits, buckets
             buckets += 1 << segment.bits
@@ -220,7 +206,7 @@ class Worker:
             raise RunError("One block of signatures has outgrown 16 GB: lower n, or drop a payload.")
         if not keep:
             self._arrays.pop(name, None)  # or both would take memory at once
-        array = aligned(size + 32 * SPARE, dtype, self._new)
+        array = aligned(size + 32 * fields.SPARE, dtype, self._new)
         if keep:
             array[:keep] = self._arrays[name][:keep]
         self._arrays[name] = array

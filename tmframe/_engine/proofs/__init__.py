@@ -1,11 +1,11 @@
 """Deciding from a rule's table that a reflection leaves its counts unchanged, at every size.
 
-The proof has three steps, which docs/method.md explains.
+The proof has three steps, which docs/claims.md explains.
 
 1. `local` takes the roles out of the table. That succeeds if the rule sees connectivity only as the number
    of cycles that a move closes, whose total is the same for an object and its image.
 2. `order` shows that an object has the same weight in every order of sweeping.
-3. `rows` shows that a row has the same weights when it is built from its other end.
+3. `reversal` shows that a row has the same weights when it is built from its other end.
 """
 
 from functools import lru_cache
@@ -20,7 +20,7 @@ from tmframe._rules.tabulation import Tabulation
 
 
 def proves(model: Model, observables: Observables, reflection: str) -> bool:
-    """Whether the table proves this symmetry of a model and of its payloads' variables.
+    """Say whether the table proves this symmetry of a model and of its payloads' variables.
 
     False means that there is no proof, which a true symmetry of an unusual rule can lack.
     """

@@ -3,24 +3,18 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from tmframe._engine.proofs.weights import (
-    PRIME,
-    Operator,
-    commute,
-    followed,
-    monomial,
-    scaled,
-    summed,
-    unknown,
-)
+from tmframe._engine.proofs import weights
+from tmframe._engine.proofs.weights import Operator, scaled, summed
 from tmframe._rules import Kink, Letter, Outcome
 from tmframe._rules.entries import Entry, derive
 from tmframe._rules.kink import in_slot_order, links
 from tmframe._rules.letters import FIRST, INTERMEDIATE, ISOLATED, LAST
 from tmframe._rules.stepping import moved
 from tmframe._rules.tabulation import Tabulation
+
+_JOINS, _RETIRES = ("join_lower", "join_upper", "join_third"), ("retire", "retire_upper", "retire_third")
 
 
 class LocalMove(NamedTuple):
@@ -47,7 +41,10 @@ class LocalRule(NamedTuple):
 
 
 def local_rule(table: Tabulation, state_map: Iterable[tuple[int, int]]) -> LocalRule | None:
-    """None if the rule reads roles in any other way, or if cycles act on states that the map changes."""
+    """Take the roles out of a table. Return None if they matter otherwise than through cycles.
+
+    Nor may cycles act on states that the map changes.
+    """
     image = dict(state_map)
     for paths in (False, True):
         if paths and not _builds_paths(table):
@@ -58,7 +55,7 @@ def local_rule(table: Tabulation, state_map: Iterable[tuple[int, int]]) -> Local
             mapped = {(image.get(a, a), image.get(b, b)): weight for (a, b), weight in cycle.items()}
             if (
                 all(weight == _closing(moves.get(move, {}), cycle, cycles) for move, cycles, weight in cases)
-                and commute(cycle, mixture(moves, "cycle"))
+                and weights.commute(cycle, mixture(moves, "cycle"))
                 and mapped == cycle
             ):
                 return LocalRule(table, moves, _grouped(table, table.starts.items(), paths))
@@ -66,34 +63,36 @@ def local_rule(table: Tabulation, state_map: Iterable[tuple[int, int]]) -> Local
 
 
 def mixture(moves: Moves, name: str) -> Operator:
-    """A random sum of the moves' operators. What commutes with it commutes with each of them."""
+    """Return a random sum of the moves' operators. What commutes with it commutes with each of them."""
     return summed(
-        (place, weight * unknown(name, move)) for move in moves for place, weight in moves[move].items()
+        (place, weight * weights.unknown(name, move))
+        for move in moves
+        for place, weight in moves[move].items()
     )
 
 
 def _closing(operator: Operator, cycle: Operator, cycles: int) -> Operator:
     for _ in range(cycles):
-        operator = followed(operator, cycle)
+        operator = weights.followed(operator, cycle)
     return operator
 
 
 def _cycle_weights(
     table: Tabulation, cases: list[tuple[LocalMove, int, Operator]], moves: Moves
 ) -> Iterator[Operator]:
-    """Candidates for what each cycle does: nothing, forbid the object, or what it does in one plain move."""
+    """Yield guesses at what a cycle does: nothing, forbid the object, or as in one plain move."""
     identity = {(state, state): 1 for state in table.states if state in _useful_states(table)}
     yield identity
     yield {}
     for move, cycles, weight in cases:
         factor = moves.get(move, {}).get((0, 0))
         if cycles == 1 and factor and moves[move] == scaled(identity, factor):
-            yield scaled(weight, pow(factor, -1, PRIME))
+            yield scaled(weight, pow(factor, -1, weights.PRIME))
             return
 
 
 def _cases(table: Tabulation, paths: bool) -> Iterator[tuple[LocalMove, int, Operator]]:
-    """Each move at each kink that leaves the object whole, with the cycles that it need not have closed."""
+    """Yield each move that leaves the object whole, with the cycles that it need not have closed."""
     alike = defaultdict(list)
     for kink, entries in table.cells.items():
         alike[_blind(kink.neighbours, paths), _corner(table, kink)].append((kink, entries))
@@ -142,7 +141,7 @@ def _grouped(
 
 @cache
 def _weight(*powers: int) -> int:
-    return monomial("rule", powers)
+    return weights.monomial("rule", powers)
 
 
 def _corner(table: Tabulation, kink: Kink) -> bool:
@@ -158,23 +157,16 @@ def _blind(letters: Iterable[Letter], paths: bool) -> tuple[Letter, ...]:
 def _effect(
     roles: tuple[int, ...], occupied: bool, joins: tuple[bool, ...], lives: tuple[bool, ...]
 ) -> tuple[int, bool]:
-    """The number of cycles that a move closes, and whether it cuts a component off."""
-    (lower, upper, third), (new, upper_stays, third_stays) = (*joins, False, False)[:3], (*lives, 1, 1)[:3]
-    outcome = Outcome(
-        occupied,
-        join_lower=lower,
-        join_upper=upper,
-        join_third=third,
-        retire=not new,
-        retire_upper=not upper_stays,
-        retire_third=not third_stays,
-    )
+    """Return the number of cycles that a move closes, and whether it cuts a component off."""
+    joined: dict[str, Any] = dict.fromkeys(_JOINS, False) | dict(zip(_JOINS, joins, strict=False))
+    retiring: dict[str, Any] = {name: not live for name, live in zip(_RETIRES, lives, strict=False)}
+    outcome = Outcome(occupied, **joined | retiring)
     entry = derive(Kink(*map(Letter, roles)), outcome)
     return sum(joins) - occupied + entry.gained, entry.strands
 
 
 class _Possible:
-    """Tells the kinks that can arise. Where all neighbours are joined, sites that touch are connected."""
+    """This tells the kinks that can arise. Where all neighbours are joined, touching sites are connected."""
 
     def __init__(self, table: Tabulation, paths: bool) -> None:
         self._paths = paths
@@ -200,7 +192,7 @@ class _Possible:
 
 
 def _builds_paths(table: Tabulation) -> bool:
-    """Whether a component always has one live site or two, and no move isolates a site from afar."""
+    """Say whether a component always has one live site or two, and no move isolates a site from afar."""
     for kink, entries in table.cells.items():
         slots = in_slot_order(kink.neighbours)
         if any(letter.role == INTERMEDIATE for letter in slots):

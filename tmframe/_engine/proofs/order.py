@@ -13,17 +13,13 @@ def is_free_of_order(rule: LocalRule) -> bool:
     That site is the upper of one and the third of the other. Orders also differ in which site is first.
     """
     staying = range(1, rule.table.lattice.reach)
-    return (
-        commute(mixture(rule.moves, "earlier"), mixture(rule.moves, "later"))
-        and all(
-            commute(_on_site(rule, one), _on_site(rule, other)) for one, other in combinations(staying, 2)
-        )
-        and _starts_anywhere(rule)
-    )
+    on_state = commute(mixture(rule.moves, "earlier"), mixture(rule.moves, "later"))
+    on_sites = (commute(_on_site(rule, a), _on_site(rule, b)) for a, b in combinations(staying, 2))
+    return on_state and all(on_sites) and _starts_anywhere(rule)
 
 
 def _on_site(rule: LocalRule, place: int) -> Operator:
-    """A random sum of the moves, as operators on one neighbour's letter and the state."""
+    """Return a random sum of the moves, as operators on one neighbour's letter and the state."""
     terms = []
     for move, operator in rule.moves.items():
         before, after = list(move.before), list(move.after)
@@ -34,7 +30,7 @@ def _on_site(rule: LocalRule, place: int) -> Operator:
 
 
 def _starts_anywhere(rule: LocalRule) -> bool:
-    """Only the first site can be without neighbours, or a start is a multiple of any such site's move."""
+    """Say whether a start is a multiple of the move of any site without neighbours, if such can occur."""
     alone = {
         move: operator
         for move, operator in rule.moves.items()
@@ -45,8 +41,6 @@ def _starts_anywhere(rule: LocalRule) -> bool:
     usual = {(move, b): weight for move in alone for (a, b), weight in alone[move].items() if a == 0}
     given = {(move, b): weight for move in rule.starts for (_, b), weight in rule.starts[move].items()}
     place = next(iter(given), None)
-    return (
-        place is not None
-        and place in usual
-        and given == scaled(usual, given[place] * pow(usual[place], -1, PRIME))
-    )
+    if place is None or place not in usual:
+        return False
+    return given == scaled(usual, given[place] * pow(usual[place], -1, PRIME))

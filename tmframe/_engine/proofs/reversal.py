@@ -18,15 +18,15 @@ from tmframe._engine.table.observables import Context, Decision, contexts
 from tmframe._engine.table.transitions import Slot, written_out
 from tmframe._rules import BLANK, Letter
 
-LENGTH = 2 * MAX_SLOTS + 4  # cells: more than any row of an object that the engine reflects
-PITCH = 4  # places from one cell of a row to the next
+LENGTH = 2 * MAX_SLOTS + 4  # unit cells: more than any row of an object that the engine reflects
+PITCH = 4  # places from one unit cell of a row to the next
 UNSTARTED = -1  # the state before an object's first site
 _Event = tuple[Hashable, ...]  # its kind, and then its details
 Adds = Mapping[Context, tuple[int, ...]]
 
 
 class Reflection(NamedTuple):
-    """A claim: its name, its maps on tags and on states, and whether it must hold for marks too."""
+    """This is a claimed reflection, with its maps on tags and states, and whether it covers marks."""
 
     name: str
     tags: tuple[tuple[int, int], ...]
@@ -40,8 +40,8 @@ class Reflection(NamedTuple):
         return dict(self.states).get(state, state)
 
 
-class _Cell(NamedTuple):
-    """The moves at all sites of one cell of the lattice. Its slots are lower or new, upper and third."""
+class _UnitMove(NamedTuple):
+    """These are the moves at all sites of one unit cell. Its slots are lower or new, upper and third."""
 
     before: tuple[Slot, ...]
     corner: bool
@@ -50,32 +50,32 @@ class _Cell(NamedTuple):
 
 
 class _Link(NamedTuple):
-    """A cell as a step along a row: what it takes from the last step, hands on, and does."""
+    """A link is a unit cell's move as a step along a row: what it takes, what it hands on, and its events."""
 
     taken: Hashable
     handed: Hashable
-    events: tuple[tuple[int, _Event], ...]  # each with its offset from the cell's place
+    events: tuple[tuple[int, _Event], ...]  # each with its offset from the unit cell's place
 
 
 def reflects(rule: LocalRule, claim: Reflection, adds: Adds) -> bool:
     table = rule.table
     if {*map(claim.of_state, table.accepted)} != table.accepted:
         return False
-    cells = _cells(rule, adds)
+    units = _unit_moves(rule, adds)
     if claim.name == "mirror" and not table.lattice.sweeping.mirrors_strips:
         order = table.lattice.permutation(claim.name)
-        return order is not None and cells == dict(_exchanged(cells, claim, order))
+        return order is not None and units == dict(_exchanged(units, claim, order))
     alike = _alike(rule)
     same = claim._replace(tags=(), states=())
     return all(
-        _sum_of_rows(rule, cells, same, alike, first, backwards=False)
-        == _sum_of_rows(rule, cells, claim, alike, first, backwards=True)
+        _sum_of_rows(rule, units, same, alike, first, backwards=False)
+        == _sum_of_rows(rule, units, claim, alike, first, backwards=True)
         for first in (False, True)
     )
 
 
-def _cells(rule: LocalRule, adds: Adds) -> dict[_Cell, Operator]:
-    """With the state UNSTARTED, the occupancy of retired sites, and the payloads' variables."""
+def _unit_moves(rule: LocalRule, adds: Adds) -> dict[_UnitMove, Operator]:
+    """Return the moves of a unit cell, with the state UNSTARTED, retired sites and payloads' variables."""
     moves: Moves = defaultdict(dict, {move: dict(operator) for move, operator in rule.moves.items()})
     for move, operator in rule.starts.items():
         moves[move] |= {(UNSTARTED, after): weight for (_, after), weight in operator.items()}
@@ -85,7 +85,7 @@ def _cells(rule: LocalRule, adds: Adds) -> dict[_Cell, Operator]:
 
     retires = any(entry.retires for entry in rule.table.entries())
     seconds = [move for move in moves if len(move.before) == 1]
-    found: dict[_Cell, Operator] = {}
+    found: dict[_UnitMove, Operator] = {}
     for move in (move for move in moves if len(move.before) > 1):
         choices = ({letter.live, letter.live or retires} for letter in move.before)
         for occupied in product(*choices):
@@ -93,16 +93,15 @@ def _cells(rule: LocalRule, adds: Adds) -> dict[_Cell, Operator]:
             after = tuple(map(_slot, move.after, (move.occupied, *occupied[1:])))
             first = Decision(move.occupied, occupied, move.joins, move.marks)
             if not seconds:
-                found[_Cell(before, move.corner, (first,), after)] = moves[move]
+                found[_UnitMove(before, move.corner, (first,), after)] = moves[move]
             for second in (second for second in seconds if second.before[0] == move.after[0]):
                 later = Decision(second.occupied, (move.occupied,), second.joins, second.marks)
-                cell = _Cell(
-                    before, False, (first, later), (_slot(second.after[0], second.occupied), after[1])
-                )
+                left = _slot(second.after[0], second.occupied), after[1]
+                unit = _UnitMove(before, False, (first, later), left)
                 both = followed(moves[move], moves[second])
-                known = found.setdefault(cell, {})
+                known = found.setdefault(unit, {})
                 known |= {place: (known.get(place, 0) + weight) % PRIME for place, weight in both.items()}
-    return {cell: scaled(weights, monomial("payload", adds[cell.context])) for cell, weights in found.items()}
+    return {unit: scaled(weights, monomial("payload", adds[unit.context])) for unit, weights in found.items()}
 
 
 def _slot(letter: Letter, occupied: bool) -> Slot:
@@ -110,21 +109,21 @@ def _slot(letter: Letter, occupied: bool) -> Slot:
 
 
 def _exchanged(
-    cells: Mapping[_Cell, Operator], claim: Reflection, order: list[int]
-) -> Iterator[tuple[_Cell, Operator]]:
-    """The triangular lattice's mirror exchanges upper with third, so it needs no row."""
-    for (before, corner, (move,), after), operator in cells.items():
+    units: Mapping[_UnitMove, Operator], claim: Reflection, order: list[int]
+) -> Iterator[tuple[_UnitMove, Operator]]:
+    """Yield the moves with upper and third exchanged, which is the triangular lattice's mirror."""
+    for (before, corner, (move,), after), operator in units.items():
         old, new = (
             tuple(slots[place]._replace(letter=claim.of_letter(slots[place].letter)) for place in order)
             for slots in (before, after)
         )
         neighbours, joins = (tuple(some[place] for place in order) for some in (move.neighbours, move.joins))
-        image = _Cell(old, corner, (move._replace(neighbours=neighbours, joins=joins),), new)
+        image = _UnitMove(old, corner, (move._replace(neighbours=neighbours, joins=joins),), new)
         yield image, {(claim.of_state(a), claim.of_state(b)): weight for (a, b), weight in operator.items()}
 
 
 def _alike(rule: LocalRule) -> Merging:
-    """The letters and states after which the same sites, bonds and marks can follow."""
+    """Return the letters and states after which the same sites, bonds and marks can follow."""
     every = contexts(rule.table.lattice.reads, rule.table.markings)
     shapes = {context: tuple(move._replace(neighbours=()) for move in context) for context in every}
     numbers = {shape: number for number, shape in enumerate(shapes.values())}
@@ -132,15 +131,15 @@ def _alike(rule: LocalRule) -> Merging:
     return merging(written_out(rule.table, effects, remembers=False), ())
 
 
-def _link(cell: _Cell, claim: Reflection, alike: Merging, corners: bool) -> _Link:
+def _link(unit: _UnitMove, claim: Reflection, alike: Merging, corners: bool) -> _Link:
     """The mirror reverses a column, and the transpose a line x + y."""
-    (lower, upper, *third), (new, upper_after, *third_after) = cell.before, cell.after
-    move = cell.context[0]
+    (lower, upper, *third), (new, upper_after, *third_after) = unit.before, unit.after
+    move = unit.context[0]
     taken: Hashable
     handed: Hashable
     bonds_at: tuple[int, ...]
     if claim.name == "mirror":
-        taken, handed = (upper, cell.corner), (new, corners and lower.occupied)
+        taken, handed = (upper, unit.corner), (new, corners and lower.occupied)
         entering, leaving, stage = (0, lower), (-PITCH, upper_after), 1
         lower_at, bonds_at = 0, (0, -PITCH // 2)
     else:
@@ -149,14 +148,14 @@ def _link(cell: _Cell, claim: Reflection, alike: Merging, corners: bool) -> _Lin
         lower_at, bonds_at = -PITCH // 2, (-1, 1, -PITCH // 2)
 
     events: list[tuple[int, _Event]] = [(at, ("bond",)) for at in compress(bonds_at, move.joins)]
-    if cell.corner and claim.name == "transpose":
+    if unit.corner and claim.name == "transpose":
         events.append((0, ("in", "corner")))
     if entering[1] != Slot(BLANK):
         events.append((entering[0], ("in", claim.of_letter(entering[1].letter), entering[1].retired)))
     letter = claim.of_letter(leaving[1].letter)
     if (like := alike.slots[stage].get(Slot(letter), Slot(letter))) != Slot(BLANK):
         events.append((leaving[0], ("out", like)))
-    for number, site in enumerate(cell.context):
+    for number, site in enumerate(unit.context):
         mark, lower_mark = site.marks if claim.with_marks else ("", "")
         if site.occupied:
             events.append((0, ("site", number, mark, site.joins if number else ())))
@@ -167,17 +166,17 @@ def _link(cell: _Cell, claim: Reflection, alike: Merging, corners: bool) -> _Lin
 
 def _sum_of_rows(
     rule: LocalRule,
-    cells: Mapping[_Cell, Operator],
+    units: Mapping[_UnitMove, Operator],
     claim: Reflection,
     alike: Merging,
     first: bool,
     backwards: bool,
 ) -> int:
-    """Over an object's `first` row, which no letter enters, or else over all later ones."""
+    """Sum the weights of an object's `first` row, which no letter enters, or else of all later ones."""
     steps: dict[Hashable, list[tuple[Hashable, list[int], list[tuple[int, int, int]]]]] = defaultdict(list)
     numbers: dict[tuple[int, _Event], int] = {}
-    for cell, operator in cells.items():
-        taken, handed, events = _link(cell, claim, alike, len(rule.table.corners) > 1)
+    for unit, operator in units.items():
+        taken, handed, events = _link(unit, claim, alike, len(rule.table.corners) > 1)
         if not (first and any(event[0] == "in" for _, event in events)):
             numbered = [numbers.setdefault(event, len(numbers)) for event in events]
             steps[taken].append((handed, numbered, [(*states, value) for states, value in operator.items()]))

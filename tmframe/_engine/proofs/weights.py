@@ -17,7 +17,7 @@ _values: dict[Hashable, int] = defaultdict(lambda: _random.randrange(1, PRIME))
 
 
 def unknown(*name: Hashable) -> int:
-    """The value of the indeterminate of this name."""
+    """Return the value of the indeterminate of this name."""
     return _values[name]
 
 
@@ -37,7 +37,7 @@ def scaled(operator: Operator, factor: int) -> Operator:
 
 
 def followed(first: Operator, second: Operator) -> Operator:
-    """The operator that applies `first` and then `second`."""
+    """Return the operator that applies `first` and then `second`."""
     rows = defaultdict(list)
     for (before, after), weight in second.items():
         rows[before].append((after, weight))

@@ -12,7 +12,7 @@ Sample = dict[tuple[int, int, int], Array]
 
 
 class Discards:
-    """Rows of `Job.discards`, by their row, strip and first column. Each of those keeps a like share."""
+    """This keeps rows of `Job.discards`, with a like share for each row, strip and first column."""
 
     def __init__(self) -> None:
         self._found: dict[tuple[int, int, int], list[Array]] = defaultdict(list)

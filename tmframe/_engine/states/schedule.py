@@ -28,7 +28,7 @@ STEP_EFFORT, WORD_EFFORT = 0.64, 0.07  # fitted to the times of pilots; a plain 
 
 @dataclass(eq=False)
 class _Underway:
-    """The tasks of one set. Their results are committed in order, so that `done` is one number."""
+    """These are the tasks of one set. They are committed in order, so that `done` is one number."""
 
     place: Place
     tasks: deque[Task]
@@ -36,11 +36,13 @@ class _Underway:
 
 
 class Schedule:
-    """Attributes:
-    opened: how many strips have been seeded, in all of the sweeps. Each waits until the one before is done.
-    steps, stored, peak: signatures summed over all steps, on the signature sets now, and there at most.
-    effort: the work so far in plain state steps, with what long terms add to it.
-    compresses: whether new tasks are to compress what they write. It may change at any time.
+    """A schedule holds the whole state of a count, hands out its tasks and takes their results in.
+
+    Attributes:
+        opened: how many strips have been seeded, in all sweeps. Each waits until the one before is done.
+        steps, stored, peak: signatures summed over all steps, those waiting now, and the most that waited.
+        effort: the work so far in plain state steps, with what long terms add to it.
+        compresses: whether new tasks are to compress what they write. It may change at any time.
     """
 
     def __init__(self, plan: Plan, seeds: Iterable[Seed] | None = None) -> None:
@@ -51,11 +53,8 @@ class Schedule:
         self.opened = self.steps = self.stored = self.peak = 0
         self.effort = 0.0
         self.compresses = False
-        self._openings = [
-            (stage, number)
-            for stage, sweep in enumerate(plan.sweeps)
-            for number in range(len(sweep.openings))
-        ]
+        stages = enumerate(plan.sweeps)
+        self._openings = [(stage, number) for stage, sweep in stages for number in range(len(sweep.openings))]
         self._underway: dict[Place, _Underway] = {}
         self._owner: dict[Task, _Underway] = {}
         self.discards = Discards()
@@ -84,11 +83,11 @@ class Schedule:
 
     @property
     def words(self) -> int:
-        """On the signature sets, wherever their segments are."""
+        """The words of all signature sets, wherever their segments are."""
         return sum([signatures.words for signatures in self.sets.values()])
 
     def waiting(self) -> list[SignatureSet]:
-        """The signature sets that no task reads from yet, the last to be needed first."""
+        """Return the signature sets that no task reads from yet, the last to be needed first."""
         return [self.sets[place] for place in sorted(self.sets, reverse=True) if place not in self._underway]
 
     @property
@@ -150,7 +149,7 @@ class Schedule:
             self.stored += segment.records
 
     def _free(self) -> Iterator[Place]:
-        """The signature sets that no other can still add to, in order.
+        """Yield the signature sets that no other can still add to, in order.
 
         Signatures pass only to wider strips and later rows, so a strip may run ahead of all wider ones.
         It stops short of the row that most signatures go to next, whose parts are yet to be planned.
@@ -210,7 +209,7 @@ class Schedule:
         return tasks
 
     def _target(self, place: Place, stop: int, sizes: range = ALL_SIZES) -> Route:
-        """`stop` serves only if the place has no signature set yet."""
+        """Return the route to a place. `stop` serves only if the place has no signature set yet."""
         if place not in self.sets:
             self.sets[place] = SignatureSet(stop, merged=place.phase != Phase.ENDED)
         return Route(place, self.sets[place].stop, sizes)
@@ -243,28 +242,22 @@ class Schedule:
         ]
         last, sizes = rows[-1]
         if sizes.stop <= self.plan.limit:
-            targets.append(
-                self._target(
-                    place._replace(row=last), sweep.steps(width, place.first), ALL_SIZES[sizes.stop :]
-                )
-            )
+            later, stop = place._replace(row=last), sweep.steps(width, place.first)
+            targets.append(self._target(later, stop, ALL_SIZES[sizes.stop :]))
         return tuple(targets)
 
     def _shorter(self, place: Place, sizes: TaskSizes) -> Route:
         sweep, signatures = self._sweep, self.sets[place]
-        stop = sweep.partition.stop(
-            place.start, sweep.steps(place.width, place.first), signatures.weight, sizes.coarseness
-        )
-        return self._target(
-            place._replace(phase=Phase.READY), min(stop, (place.start + signatures.stop + 1) // 2)
-        )
+        steps, half = sweep.steps(place.width, place.first), (place.start + signatures.stop + 1) // 2
+        stop = sweep.partition.stop(place.start, steps, signatures.weight, sizes.coarseness)
+        return self._target(place._replace(phase=Phase.READY), min(stop, half))
 
     def _regrouping(self, place: Place, targets: tuple[Route, ...]) -> Part:
         merges = not self.sets[place].merged
         return Part(self.stage, place.row, place.width, place.first, 0, 0, targets, merges)
 
     def _advancing(self, place: Place, sizes: TaskSizes, crowded: bool) -> Part:
-        """After a crowded part the next is no longer, since it would only have to be shortened."""
+        """Plan a part. After a crowded one the next is no longer, since it would have to be shortened."""
         sweep, signatures = self._sweep, self.sets[place]
         row, width, start, phase, first = place
         steps, targets = sweep.steps(width, first), []

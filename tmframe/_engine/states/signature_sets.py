@@ -39,10 +39,12 @@ class TaskSizes(NamedTuple):
 
 @dataclass(eq=False)
 class SignatureSet:
-    """Attributes:
-    stop: the step where its next part ends. Hashes are of what that part leaves alone.
-    merged: whether mirror images have been merged since the last row ended.
-    done: the hashes below this have been advanced, and their targets are on other signature sets.
+    """A signature set holds the signatures that wait at one place, in segments.
+
+    Attributes:
+        stop: the step where its next part ends. Hashes are of what that part leaves alone.
+        merged: whether mirror images have been merged since the last row ended.
+        done: the hashes below this have been advanced, and their targets are in other sets.
     """
 
     stop: int
@@ -70,7 +72,7 @@ class SignatureSet:
         return max(self.records, self.words // 6)
 
     def blocks(self, whole: bool) -> tuple[Array, Array]:
-        """The edges of the blocks still to do, and about how many words lie below each edge."""
+        """Return the edges of the blocks still to do, and about how many words lie below each edge."""
         if whole or self.weight <= places.BLOCK:
             return np.array([self.done, ALL_HASHES]), np.array([0, self.words])
         # Go by the segments that hold most. Edges then fall between their buckets, which are read but once.
@@ -81,14 +83,14 @@ class SignatureSet:
                 break
         below = reduce(add, (each[:: 1 << own - bits] for own, each in self._indexes.items() if own >= bits))
         first = self.done >> HASH_BITS - bits
-        marks = np.arange(below[first], known, max(known * places.BLOCK // self.weight, 1))[1:]
-        cuts = np.array(sorted({first, *below.searchsorted(marks).tolist(), 1 << bits}))
+        goals = np.arange(below[first], known, max(known * places.BLOCK // self.weight, 1))[1:]
+        cuts = np.array(sorted({first, *below.searchsorted(goals).tolist(), 1 << bits}))
         edges = cuts << HASH_BITS - bits
         edges[0] = self.done
         return edges, (below[cuts] * (self.words / known)).astype(np.int64)
 
     def crowding(self, below: Array, whole: bool, sizes: TaskSizes) -> float:
-        """Its largest block, as a share of the most that one should have.
+        """Return its largest block, as a share of the most that one should have.
 
         A few patterns hold far more than the rest. Shorter parts would make every signature pay for
         those, so they may be as large as lets the threads still share the signature set.

@@ -1,4 +1,4 @@
-"""Small counts, done at once in the caller's thread: trials, pilots and fingerprints."""
+"""Small counts, done at once in the caller's thread: previews, pilots and fingerprints."""
 
 import math
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from tmframe._engine.states.signature_sets import TaskSizes
 
 
 class Waypoint(NamedTuple):
-    """Where one set of a small count was, the work once it had moved, and the most words meanwhile."""
+    """A waypoint notes where a set was, the work once it had moved, and the most words meanwhile."""
 
     stage: int
     position: float

@@ -38,7 +38,7 @@ class Totals:
         terms %= self._primes
 
     def rows(self) -> Rows:
-        """The result. With n as its only variable it has a row for every size that the model has."""
+        """Return the result. With n as its only variable, it has a row for each of the model's sizes."""
         plan, model = self._plan, self._plan.model
         remainders, names = Remainders(plan.primes), plan.columns
         read_outs: dict[int, list[dict[int, int]]] = {}
@@ -50,12 +50,9 @@ class Totals:
                 if n not in read_outs:
                     read_outs[n] = plan.method.read_out(n)
                 series = [remainders.combine(each) for each in residues]
-                values = tuple(
-                    remainders.lift(
-                        sum(c * series[k] for k, c in column.items()), bound, f"The {name} at n = {n}"
-                    )
-                    for name, column, bound in zip(names, read_outs[n], plan.bounds, strict=True)
-                )
+                sums = (sum(c * series[k] for k, c in column.items()) for column in read_outs[n])
+                subjects = (f"The {name} at n = {n}" for name in names)
+                values = tuple(map(remainders.lift, sums, plan.bounds, subjects))
                 key = plan.domain.arranged((n, *variables))
                 rows[key] = tuple(map(add, rows[key], values)) if key in rows else values
                 if (n - model.least_size) % model.size_step:

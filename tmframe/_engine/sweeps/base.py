@@ -21,7 +21,7 @@ DOUBLING = "skip objects that are wider than long, which would save much work"
 
 
 class Sweep(ABC):
-    """An order in which to visit the sites. It says which strips are needed, and where each site lies.
+    """A sweep is an order in which to visit the sites. It names its strips, and places each site.
 
     A strip is known by its `width`, and a row by its number and by the column `first` of its first site.
 
@@ -148,7 +148,7 @@ class Sweep(ABC):
 
 
 class WholeSweep(Sweep):
-    """A sweep that builds whole objects. It is a method by itself, and a model may give it a bound."""
+    """This kind of sweep builds whole objects. It is a method by itself, and a model may give it a bound."""
 
     @abstractmethod
     def __init__(self, premises: Premises) -> None: ...

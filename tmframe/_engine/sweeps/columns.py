@@ -16,17 +16,14 @@ from tmframe._lattices import Site
 
 
 class FixedStrip(Sweep):
-    """A sweep of strips that keep their width, a column at a time."""
+    """This kind of sweep takes strips that keep their width, a column at a time."""
 
     fold_by = "mirror"
 
     def __init__(self, premises: Premises, widths: range, rows: int, length: int | None) -> None:
         Sweep.__init__(self, premises, premises.observables.payloads, widths, rows, length)
-        self.bound, self.openings, self.margin_slots = (
-            self.lattice.sweeping.column_bound,
-            widths,
-            self.table.margin,
-        )
+        self.bound = self.lattice.sweeping.column_bound
+        self.openings, self.margin_slots = widths, self.table.margin
 
     def slots(self, width: int) -> int:
         return width + 2 * self.table.margin
@@ -48,9 +45,8 @@ class Columns(FixedStrip, WholeSweep):
     def __init__(self, premises: Premises) -> None:
         sweeping, extent, observables = premises.lattice.sweeping, premises.extent, premises.observables
         width, self._length = premises.domain.sides
-        self.folds = (
-            sweeping.mirrors_strips and premises.respects("mirror", FOLDING) and observables.translates
-        )
+        mirrors = sweeping.mirrors_strips and premises.respects("mirror", FOLDING)
+        self.folds = mirrors and observables.translates
         self.doubles = width is None and premises.respects("transpose", DOUBLING)
         if width and self._length and self._length < width and not premises.lacking("transpose"):
             width, self._length = self._length, width

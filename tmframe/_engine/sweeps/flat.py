@@ -1,6 +1,6 @@
 """The cut method's sweep of flat objects. They are swept sideways, so their rows are a strip's columns.
 
-Each series is carried four times, once for each end condition: which of the strip's sides must hold a single
+Each series is kept four times, once for each end condition: which of the strip's sides must hold a single
 site. An object's length is not wanted, so a signature waits by its size, and the engine's rows are times.
 """
 
@@ -14,7 +14,7 @@ from tmframe._engine.sweeps.base import Sweep
 from tmframe._engine.sweeps.growing import Growing
 from tmframe._engine.sweeps.partition import Partition
 from tmframe._engine.sweeps.payload_matrices import PayloadMatrices
-from tmframe._engine.sweeps.pieces import END_CONDITIONS, FIRST_SINGLE, LAST_SINGLE, Kind, Setting
+from tmframe._engine.sweeps.pieces import END_CONDITIONS, FIRST_SINGLE, LAST_SINGLE, TURNED, Kind, Setting
 from tmframe._engine.sweeps.steps import Seed, Shift
 from tmframe._engine.table.observables import Sparse
 from tmframe._lattices import Site
@@ -48,9 +48,7 @@ class _ByEndCondition(PayloadMatrices):
         return [self._on_each(matrix, sources) for matrix in matrices for sources in (None, occupied)]
 
     def folded(self, dx: int, dy: int) -> list[Sparse]:
-        return [
-            self._on_each(self._fold(dx, dy, 0), [0, LAST_SINGLE, FIRST_SINGLE, FIRST_SINGLE | LAST_SINGLE])
-        ]
+        return [self._on_each(self._fold(dx, dy, 0), TURNED)]
 
     def shifted(self, dx: int, dy: int) -> list[Sparse]:
         return [self._on_each(self.observables.translation(dx, dy, 0))]

@@ -1,6 +1,6 @@
 """Strips along the diagonal, each exactly as wide as its objects are so far.
 
-Rows are the lines x + y. SiteStep t decides column `first + pitch * t` into slot t. On the square lattice
+Rows are the lines x + y. Step t decides column `first + pitch * t` into slot t. On the square lattice
 the columns are x - y, two to a slot, and rows start in a strip's outermost column and in the next by
 turns; a margin is one more column on the left. On the triangular lattice the columns are the lines y.
 """
@@ -26,7 +26,7 @@ class Growing(Sweep):
 
     @abstractmethod
     def moves_at(self, width: int, column: int) -> int:
-        """`SiteStep.moves`. A column of `width` or more widens the strip."""
+        """Return `SiteStep.moves` for a column. One of `width` or more widens the strip."""
 
     @abstractmethod
     def fold_at(self, row: int, width: int, first: int) -> Shift: ...
@@ -35,11 +35,11 @@ class Growing(Sweep):
     def shift_at(self, row: int, first: int, columns: int) -> Shift: ...
 
     def late_moves_at(self, width: int) -> int:
-        """Of the site in column 0, for the objects that it has just made so wide."""
+        """Return `SiteStep.moves` in column 0, for the objects which that site has just made so wide."""
         return self.moves_at(width, 0)
 
     def walls(self, width: int, first: int, column: int) -> int:
-        """`Site.walls`, in a strip that is this wide once the site is decided."""
+        """Return `SiteStep.walls`, in a strip that is this wide once the site is decided."""
         return 0
 
     def slots(self, width: int) -> int:
@@ -49,7 +49,7 @@ class Growing(Sweep):
         return -((first - width) // self.pitch)
 
     def gaps(self, kink: int) -> list[int]:
-        """Doubled, and with 1 added to a gap that lies past the kink."""
+        """Return the lines doubled, and with 1 added to a gap that lies past the kink."""
         ends = ((slot, self.lattice.sweeping.row_gap(slot, kink)) for slot in range(MAX_SLOTS))
         return [twice for slot, (end, start) in ends for twice in (2 * end, 2 * start - (slot > kink))]
 
@@ -74,20 +74,17 @@ class Growing(Sweep):
         for slot, after in enumerate(range(first + pitch * count + 1, self.widest + 1, pitch), count):
             beyond.append(step(slot, after, OCCUPIED))
             endings.append(self._ending(row, after, first, slot + 1))
-        lefts = [
-            Wider(
-                after, gained, self._step(0, after, 0, 0, OCCUPIED), self.shift_at(row, first, after - width)
-            )
-            for gained, after in enumerate(self.wider(width, first), int(first >= 0))
-        ]
+        lefts = []
+        for gained, after in enumerate(self.wider(width, first), int(first >= 0)):
+            shift = self.shift_at(row, first, after - width)
+            lefts.append(Wider(after, gained, self._step(0, after, 0, 0, OCCUPIED), shift))
         return Row(steps, endings, late, closing, beyond, lefts)
 
     def _step(self, slot: int, width: int, first: int, moves: int, allowed: int, widens: int = 0) -> SiteStep:
         last_row = width - 1 if self.doubles else -1
         walls = self.walls(width, first, first + self.pitch * slot)
-        return SiteStep(
-            slot, self.steps(width, first) + 1, slot, last_row, moves, allowed, ROW, widens, walls
-        )
+        slots = self.steps(width, first) + 1
+        return SiteStep(slot, slots, slot, last_row, moves, allowed, ROW, widens, walls)
 
     def _ending(self, row: int, width: int, first: int, slots: int) -> Ending:
         """A row that starts one column in needs a blank before it, as the next row's first lower.

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
 
 class Keys(KeyLayout):
-    """The layout of a sweep's keys, for objects of at most so many rows.
+    """This lays out a sweep's keys, for objects of at most so many rows.
 
     A variable has room for all that a partial object can add at its sites and at their later neighbours.
     """
@@ -39,9 +39,7 @@ class Keys(KeyLayout):
         sweep, table = self._sweep, self._sweep.table
         optional = {"states": list(table.states), "least": self.least}
         return {
-            "variables": [
-                list(pair) for pair in zip(sweep.premises.variables, self.variable_bits, strict=True)
-            ],
+            "variables": list(map(list, zip(sweep.premises.variables, self.variable_bits, strict=True))),
             "site_bits": table.stride,
             "sites": {str(bits): str(slot) for slot, bits in table.slots.items()},
             "margin": table.margin,

@@ -11,11 +11,11 @@ if TYPE_CHECKING:
 
 
 class PayloadMatrices:
-    """The matrices of a sweep. They are asked for only if it carries more series than the count.
+    """These are a sweep's matrices. They are asked for only if it has more series than the count.
 
     Attributes:
         observables: the payloads, with their moves sorted into kinds at every site that the sweep visits.
-        series: how many series a signature carries.
+        series: how many series a signature has.
     """
 
     def __init__(self, sweep: "Sweep", payloads: Sequence[Payload]) -> None:
@@ -42,6 +42,5 @@ class PayloadMatrices:
         return [self._fold(dx, dy, n) for n in range(self._sweep.premises.limit + 1)]
 
     def _fold(self, dx: int, dy: int, n: int) -> Sparse:
-        return then(
-            self.observables.reflection(self._sweep.fold_by, n), self.observables.translation(dx, dy, n)
-        )
+        reflection = self.observables.reflection(self._sweep.fold_by, n)
+        return then(reflection, self.observables.translation(dx, dy, n))

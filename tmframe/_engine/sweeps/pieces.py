@@ -7,27 +7,27 @@ from tmframe._model.payload import Payload
 
 
 class Kind(IntEnum):
-    """The first part of a total's shape; the second is its height, in rows."""
+    """A total of the cut method is known by one of these kinds, and by its height in rows."""
 
-    FLAT = 0  # all objects of that height, with a end condition for each choice of single first and last rows
+    FLAT = 0  # all objects of that height, for each end condition
     LINK = 1  # tall pieces: a single site in the first row and in the last,
     TOP = 2  # only in the first,
     BOTTOM = 3  # only in the last,
     WHOLE = 4  # or in neither
 
 
-FIRST_SINGLE, LAST_SINGLE, END_CONDITIONS = (
-    1,
-    2,
-    4,
-)  # the bits of a end condition; end condition 0 has every object
+FIRST_SINGLE, LAST_SINGLE = 1, 2  # the bits of an end condition. The condition 0 holds for every object.
+END_CONDITIONS = 4
+TURNED = 0, LAST_SINGLE, FIRST_SINGLE, FIRST_SINGLE | LAST_SINGLE  # what each becomes upside down
 
 
 class Setting(NamedTuple):
-    """Attributes:
-    height: the most rows of a flat object.
-    turns: whether the model is the same upside down.
-    first_size, first_values: of an object's first site.
+    """A setting is what the three sweeps of one count by cuts must agree on.
+
+    Attributes:
+        height: the most rows of a flat object.
+        turns: whether the model is the same upside down.
+        first_size, first_values: of an object's first site.
     """
 
     height: int

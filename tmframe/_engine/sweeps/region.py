@@ -22,12 +22,12 @@ from tmframe._engine.table.transitions import THE_END, Filling, Transition
 from tmframe._lattices import Site
 
 CLOSING = 1
-Cell = frozenset[Filling]  # the ways in which a unit cell may be filled
-Column = tuple[Cell, ...]  # in order of y
+Fillings = frozenset[Filling]  # the ways in which a unit cell may be filled
+Column = tuple[Fillings, ...]  # in order of y
 
 
-class Strip(NamedTuple):
-    """Columns of unit cells, the cell where they begin, and the index of the region of each length."""
+class RegionStrip(NamedTuple):
+    """Columns of unit cells, the place where they begin, and the index of the region of each length."""
 
     columns: Sequence[Column]
     origin: Site
@@ -37,19 +37,19 @@ class Strip(NamedTuple):
 class _Share(NamedTuple):
     """The transitions that one step may take: by filling, by state, and whether they may end the object."""
 
-    cell: Cell
+    fillings: Fillings
     before: frozenset[int]
     after: frozenset[int]
     may_finish: bool
 
 
 class RegionSweep(FixedStrip):
-    """It keeps the sizes up to `limit`, or without one it sums over them. `label` names its totals."""
+    """This sweep keeps the sizes up to `limit`, or without one sums over them. `label` names its totals."""
 
     name = "region"
 
     def __init__(
-        self, premises: Premises, strip: Strip, limit: int | None, label: int, mirrors: bool
+        self, premises: Premises, strip: RegionStrip, limit: int | None, label: int, mirrors: bool
     ) -> None:
         self._strip, self._label, self._sized = strip, label, limit is not None
         width, length = len(strip.columns[0]), len(strip.columns)
@@ -58,7 +58,7 @@ class RegionSweep(FixedStrip):
         self.sides = FIRST_SIDE | LAST_SIDE if self._prunes else 0  # both count as touched
         super().__init__(premises, range(width, width + 1), length, length)
         self.limit, self.costs = limit or 0, self.costs if self._prunes else (0, 0)
-        self._empty: Cell = frozenset([(("", False),) * self.lattice.cell_sites])
+        self._empty: Fillings = frozenset([(("", False),) * self.lattice.basis_size])
         self._moves, self.transitions = cache(self._state_moves), cache(self._transitions)  # type: ignore[method-assign]
         self._counted = self._counted_regions()
         self._shares = self._share_out()
@@ -106,9 +106,8 @@ class RegionSweep(FixedStrip):
 
         @cache
         def most(share: _Share) -> int:
-            return max(
-                Counter((move.source, move.state) for move in self.transitions(share)).values(), default=1
-            )
+            ways = Counter((move.source, move.state) for move in self.transitions(share))
+            return max(ways.values(), default=1)
 
         rows = {row: prod(map(most, shares)) for row, shares in self._shares.items()}
         closing = max(ways for (_, first), ways in rows.items() if first == CLOSING)
@@ -122,17 +121,17 @@ class RegionSweep(FixedStrip):
                 entry=move.entry._replace(occupied=False, size=move.entry.size if self._sized else 0)
             )
             for move in self.table.transitions
-            if move.filling in share.cell and move.state in share.before
+            if move.filling in share.fillings and move.state in share.before
             if (share.may_finish if move.entry.closed else move.entry.state in share.after)
         ]
 
-    def _state_moves(self, cell: Cell) -> set[tuple[int, int | None]]:
+    def _state_moves(self, fillings: Fillings) -> set[tuple[int, int | None]]:
         """Return what a unit cell can do to the state. None stands for a complete object."""
-        moves = (move for move in self.table.transitions if move.filling in cell)
+        moves = (move for move in self.table.transitions if move.filling in fillings)
         return {(move.state, None if move.entry.closed else move.entry.state) for move in moves}
 
     def _counted_regions(self) -> list[list[int]]:
-        """For each column, the lengths of the regions that hold an object which is complete in it."""
+        """For each column, list the lengths of the regions that hold an object which is complete in it."""
         columns, found = self._strip.columns, list[list[int]]()
         lengths: list[int] = []
         for row in reversed(range(len(columns))):
@@ -145,37 +144,35 @@ class RegionSweep(FixedStrip):
     def _share_out(self) -> dict[tuple[int, int], tuple[_Share, ...]]:
         """Keep at each step the states that can be reached there, and from which an object can be finished.
 
-        So a path whose far end is marked takes no other end on its way, and is not carried along in vain.
+        So a path whose far end is fixed takes no other end on its way, and is not followed in vain.
         """
         margin, length = (self._empty,) * self.table.margin, len(self._strip.columns)
-        closing = (self._empty,) * self.slots(self.widest) + (
-            () if self.table.connected else (frozenset([THE_END]),)
-        )
-        cells: dict[tuple[int, int], Sequence[Cell]] = {}
+        the_end = () if self.table.connected else (frozenset([THE_END]),)
+        closing = (self._empty,) * self.slots(self.widest) + the_end
+        lines: dict[tuple[int, int], Sequence[Fillings]] = {}
         reached: dict[tuple[int, int], list[frozenset[int]]] = {}
         states = frozenset([self.table.starts[0].entry.state])
         for row, first in product(range(length + 1), (CLOSING, 0)):
             if row in self._strip.ends if first else row < length:
-                cells[row, first] = closing if first else margin + self._strip.columns[row] + margin
+                lines[row, first] = closing if first else margin + self._strip.columns[row] + margin
                 found = reached[row, first] = [states]
-                for cell in cells[row, first]:
-                    found.append(
-                        frozenset(b for a, b in self._moves(cell) if a in found[-1] and b is not None)
-                    )
+                for fillings in lines[row, first]:
+                    moves = self._moves(fillings)
+                    found.append(frozenset(b for a, b in moves if a in found[-1] and b is not None))
                 states = states if first else found[-1]
 
         shares: dict[tuple[int, int], tuple[_Share, ...]] = {}
-        for row, first in reversed(cells):
+        for row, first in reversed(lines):
             onward = () if first else (shares.get((row + 1, each)) for each in (0, CLOSING))
             after = frozenset[int]().union(*(some[0].before for some in onward if some))
             may_finish, found_shares = bool(first or self._counted[row]), []
-            for cell, states in zip(cells[row, first][::-1], reached[row, first][-2::-1], strict=True):
-                useful = (a for a, b in self._moves(cell) if b in after or (b is None and may_finish))
-                found_shares.append(_Share(cell, states.intersection(useful), after, may_finish))
-                after, may_finish = found_shares[-1].before, may_finish and _may_be_empty(cell)
+            for fillings, states in zip(lines[row, first][::-1], reached[row, first][-2::-1], strict=True):
+                useful = (a for a, b in self._moves(fillings) if b in after or (b is None and may_finish))
+                found_shares.append(_Share(fillings, states.intersection(useful), after, may_finish))
+                after, may_finish = found_shares[-1].before, may_finish and _may_be_empty(fillings)
             shares[row, first] = tuple(found_shares[::-1])
         return shares
 
 
-def _may_be_empty(cell: Cell) -> bool:
-    return any(not any(occupied for _, occupied in filling) for filling in cell)
+def _may_be_empty(fillings: Fillings) -> bool:
+    return any(not any(occupied for _, occupied in filling) for filling in fillings)

@@ -11,7 +11,7 @@ Shift = tuple[int, int]  # a translation by (dx, dy) unit cells
 
 
 class Seed(NamedTuple):
-    """A signature from which a sweep starts. It has one term, with a value for each series."""
+    """A seed is a signature from which a sweep starts. It has one term, with a value for each series."""
 
     place: Place
     stop: int

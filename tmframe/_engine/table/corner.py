@@ -13,7 +13,7 @@ from tmframe._engine.table.transitions import Automaton, Transition
 
 
 def where_it_matters(automaton: Automaton) -> set[int]:
-    """For how many occupied neighbours the corner can change what a kink does."""
+    """Return for how many occupied neighbours the corner can change what a kink does."""
     if len(automaton.corners) == 1:
         return set()
     rows, behaviour = automaton.rows(), Merging.none(automaton).behaviour
@@ -25,7 +25,7 @@ def where_it_matters(automaton: Automaton) -> set[int]:
 
 
 def with_gaps(automaton: Automaton, matters: set[int]) -> Automaton:
-    """The same moves, for slots that hold the corner."""
+    """Return the same moves, for slots that hold the corner."""
 
     def spelt(move: Transition, differs: bool) -> Transition:
         (lower, upper), (new, after), occupied = move.source, move.target, move.entry.occupied

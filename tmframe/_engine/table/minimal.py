@@ -10,6 +10,7 @@ Relabelling can give a live site any role, so letters are merged by their *sort*
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping
+from functools import partial
 from typing import NamedTuple, TypeVar
 
 from tmframe._engine.table.transitions import Automaton, Slot, Transition
@@ -23,7 +24,7 @@ _TARGET = {2: (0, 1), 3: (0, 0, 0)}
 
 
 class Fold(NamedTuple):
-    """A reflection of signatures between two rows, whose letters are then at some stage."""
+    """A fold reflects signatures between two rows, whose letters are then at some stage."""
 
     stage: int
     tags: tuple[tuple[int, int], ...]
@@ -38,7 +39,7 @@ class Fold(NamedTuple):
 
 
 class Merging(NamedTuple):
-    """What stands for each slot at each stage, and for each state: the least that is like it."""
+    """A merging names the least letter that is like each one, at each stage, and the same for states."""
 
     slots: tuple[Mapping[Slot, Slot], ...]
     states: Mapping[int, int]
@@ -57,45 +58,32 @@ class Merging(NamedTuple):
         return Transition(move.source, self.target(move), entry, *move[3:])
 
     def behaviour(self, transitions: Iterable[Transition]) -> Hashable:
-        """All that the kernel does with the outcomes of one kink."""
-        found = [
-            (
-                e.occupied,
-                e.size,
-                e.closed,
-                e.below,
-                e.above,
-                self.states[e.state],
-                c.kind,
-                c.adds,
-                c.filling,
-                self.target(c),
-            )
-            for c in transitions
-            for e in [c.entry]
-        ]
+        """Return all that the kernel does with the outcomes of one kink."""
+        found = []
+        for move in transitions:
+            entry = move.entry
+            on_key = entry.closed, entry.below, entry.above, self.states[entry.state], self.target(move)
+            found.append((entry.occupied, entry.size, *on_key, move.kind, move.adds, move.filling))
         return tuple(sorted(found))
 
 
 def viable(automaton: Automaton) -> Automaton:
-    """Less the transitions whose state cannot complete, or that leave a live site which has no way on."""
-    transitions, stages = automaton.transitions, _TARGET[automaton.reach]
+    """Drop the transitions whose state cannot complete, or that leave a live site with no way on."""
+    transitions = automaton.transitions
     while True:
         states, slots = _completing(transitions), _passing(transitions, automaton.slots)
-        kept, starts = (
-            [
-                move
-                for move in some
-                if move.entry.closed
-                or (move.entry.state in states and slots.issuperset(zip(stages, move.target, strict=True)))
-            ]
-            for some in (transitions, automaton.starts)
-        )
+        goes_on = partial(_goes_on, states, slots)
+        kept, starts = list(filter(goes_on, transitions)), list(filter(goes_on, automaton.starts))
         if not starts:  # there are no objects, which a count may as well find out
             return automaton
         if len(kept) == len(transitions):
             return automaton._replace(transitions=kept, starts=starts)
         transitions = kept
+
+
+def _goes_on(states: set[int], slots: set[tuple[int, Slot]], move: Transition) -> bool:
+    targets = zip(_TARGET[len(move.target)], move.target, strict=True)
+    return bool(move.entry.closed) or (move.entry.state in states and slots.issuperset(targets))
 
 
 def _completing(transitions: list[Transition]) -> set[int]:
@@ -107,7 +95,7 @@ def _completing(transitions: list[Transition]) -> set[int]:
 
 
 def _passing(transitions: list[Transition], slots: Iterable[Slot]) -> set[tuple[int, Slot]]:
-    """(stage, slot) that some cell takes further. An object may be complete before a dead slot is met."""
+    """Return each (stage, slot) that some cell takes further. A dead slot need never be met."""
     found = {(stage, slot) for stage in (0, 1) for slot in slots if not slot.letter.live}
     for source, target in {(move.source, move.target) for move in transitions}:
         stages = _SOURCE[len(source)], _TARGET[len(source)]
@@ -119,7 +107,7 @@ def _passing(transitions: list[Transition], slots: Iterable[Slot]) -> set[tuple[
 
 
 def merging(automaton: Automaton, folds: Iterable[Fold]) -> Merging:
-    """The coarsest that keeps every behaviour, that the folds respect, and that lets the corner be known."""
+    """Find the coarsest merging that keeps every behaviour, respects the folds and keeps the corner known."""
     rows, places = automaton.rows(), _SOURCE[automaton.reach]
     sort_of = {slot: slot.as_role(ISOLATED) if slot.letter.live else slot for slot in automaton.slots}
 
@@ -142,14 +130,10 @@ def merging(automaton: Automaton, folds: Iterable[Fold]) -> Merging:
         for stage, known in enumerate(found.slots):
             here = [place for place in range(len(places)) if places[place] == stage]
             images = [fold.of_slot for fold in folds if fold.stage == stage]
-            keys = {
-                sort: (
-                    known[sort],
-                    *(known.get(f(sort)) for f in images),
-                    *(tuple(seen[p, sort]) for p in here),
-                )
-                for sort in sorts
-            }
+            keys = {}
+            for sort in sorts:
+                mirrored = (known.get(image(sort)) for image in images)
+                keys[sort] = known[sort], *mirrored, *(tuple(seen[place, sort]) for place in here)
             slots.append(by_sort(keys))
         states = {
             state: (least, *(found.states.get(fold.of_state(state)) for fold in folds), *seen[state])
@@ -166,7 +150,7 @@ def _least(keys: Mapping[T, Hashable]) -> dict[T, T]:
 
 
 def merged(automaton: Automaton, merging: Merging, folds: Iterable[Fold]) -> Automaton:
-    """With every target redirected, and without the letters and states that nothing then leads to."""
+    """Redirect every target, and drop the letters and states that nothing then leads to."""
     whole = automaton._replace(
         transitions=list(map(merging.redirected, automaton.transitions)),
         starts=list(map(merging.redirected, automaton.starts)),

@@ -17,7 +17,7 @@ SAMPLE_SITES = ((0, 0), (1, 0), (0, 1), (1, 1), (2, 3), (5, 2), (7, 11), (12, 6)
 
 
 class Decision(NamedTuple):
-    """A `Move` without its position."""
+    """A decision is a `Move` without its position."""
 
     occupied: bool
     neighbours: tuple[bool, ...]
@@ -25,12 +25,12 @@ class Decision(NamedTuple):
     marks: Marking = ("", "")
 
 
-Context = tuple[Decision, ...]  # one for each site of a cell
+Context = tuple[Decision, ...]  # one for each site of a unit cell
 
 
 @cache
 def contexts(reads: tuple[int, ...], markings: tuple[Marking, ...]) -> list[Context]:
-    """All that can happen in a cell whose sites read so many neighbours. Fingerprints depend on the order."""
+    """List what can happen in a unit cell whose sites read so many neighbours. The order is stored."""
     each = [
         [
             Decision(occupied, neighbours, joins, marks)
@@ -42,9 +42,7 @@ def contexts(reads: tuple[int, ...], markings: tuple[Marking, ...]) -> list[Cont
         ]
         for number in reads
     ]
-    return [
-        cell for cell in product(*each) if all(later.neighbours[0] == cell[0].occupied for later in cell[1:])
-    ]
+    return [both for both in product(*each) if all(b.neighbours[0] == both[0].occupied for b in both[1:])]
 
 
 def moves_in(context: Context, sites: Sequence[Site]) -> list[Move]:
@@ -55,7 +53,7 @@ def moves_in(context: Context, sites: Sequence[Site]) -> list[Move]:
 
 
 class _Unknown:
-    """Stands for x and y where a payload may not read them."""
+    """This stands for x and y where a payload may not read them."""
 
     def __bool__(self, *other: object) -> NoReturn:
         raise TypeError("a variable cannot depend on x or y")
@@ -64,15 +62,14 @@ class _Unknown:
 
 
 class Observables:
-    """Series 0 is the count.
+    """These are all the payloads of a count as one. Series 0 is the count.
 
-    A cell's moves count as one, and positions are those of cells. Contexts whose matrices agree at all
-    `cells` are of one *kind*, and kind 0 changes nothing there. That says nothing of other cells, so a sweep
-    must name every one that it may visit. The sample sites always count too, since the encoding of a stored
-    run depends on the kinds.
+    The moves of a unit cell count as one. Contexts whose matrices agree at all `places` are of one *kind*,
+    and kind 0 changes nothing there. That says nothing of other unit cells, so a sweep must name every one
+    that it may visit. The sample sites always count too, since a stored run's encoding depends on the kinds.
     """
 
-    def __init__(self, payloads: Sequence[Payload], rule: Rule, cells: Iterable[Site] = ()) -> None:
+    def __init__(self, payloads: Sequence[Payload], rule: Rule, places: Iterable[Site] = ()) -> None:
         self.payloads, self.lattice = tuple(payloads), rule.lattice
         self.contexts = contexts(rule.lattice.reads, tabulated(rule).markings)
         self.variables = tuple(name for payload in payloads for name in payload.variables)
@@ -81,20 +78,19 @@ class Observables:
         self._last: dict[Payload, tuple[Matrix, Sparse]] = {}  # most moves give the same as the one before
         for payload in payloads:
             if payload.series:
-                first = len(self.initial)
-                self._places[payload] = {COUNT: 0} | {
-                    name: first + i for i, name in enumerate(payload.series)
-                }
+                own = {name: place for place, name in enumerate(payload.series, len(self.initial))}
+                self._places[payload] = {COUNT: 0} | own
                 self.initial += [_whole(payload, value) for value in payload.series.values()]
         self.columns = tuple(name for payload in self._places for name in self._read(payload, 1))
         self.translates = all(payload.translate for payload in self._places)
 
         self.kind_of = dict.fromkeys(self.contexts, 0)
-        for x, y in {*SAMPLE_SITES, *cells} if self._places else ():
+        for x, y in {*SAMPLE_SITES, *places} if self._places else ():
             kinds: list[tuple[int, Sparse]] = [(0, {})]
             for context, kind in self.kind_of.items():
                 found = kind, self.update(x, y, context)
-                kinds += [found] * (found not in kinds)
+                if found not in kinds:
+                    kinds.append(found)
                 self.kind_of[context] = kinds.index(found)
         self.kinds = max(self.kind_of.values()) + 1
         self.adds = {context: self._adds(context) for context in self.contexts}
@@ -106,7 +102,7 @@ class Observables:
         return self.kind_of[context] == 0 and not any(self.adds[context])
 
     def moves(self, x: int, y: int) -> list[Sparse]:
-        """The matrix of each kind at one of the cells."""
+        """Return the matrix of each kind at one unit cell."""
         examples = {kind: context for context, kind in self.kind_of.items()}
         return [{}, *(self.update(x, y, examples[kind]) for kind in range(1, self.kinds))]
 
@@ -118,20 +114,15 @@ class Observables:
         return self._gather("translate", self.lattice.scale * dx, self.lattice.scale * dy, n)
 
     def reflection(self, which: str, n: int) -> Sparse:
-        """`which` is "mirror" or "transpose"."""
+        """Return the matrix of the "mirror" or of the "transpose", for objects of size n."""
         return self._gather(which, n)
 
     def read_out(self, n: int) -> list[dict[int, int]]:
-        """Each column as {series: coefficient}."""
-        rows = [(payload, *row) for payload in self._places for row in self._read(payload, n).items()]
-        if tuple(name for _, name, _ in rows) != self.columns:
-            raise ModelError(
-                f"A payload's `read` has other columns at n = {n} than at 1: keep them the same."
-            )
-        return [self._row(payload, row) for payload, _, row in rows]
+        """Return each column as {series: coefficient}."""
+        return [self._row(each, row) for each in self._places for row in self._read(each, n).values()]
 
     def factors(self, sites: int) -> list[int]:
-        """The bound on each column, as a multiple of the count."""
+        """Return the bound on each column, as a multiple of the count."""
         found = []
         for payload in self._places:
             assert payload.factor is not None
@@ -196,7 +187,7 @@ class Observables:
 
 
 def then(first: Sparse, second: Sparse) -> Sparse:
-    """The matrix that applies `first` and then `second`."""
+    """Return the matrix that applies `first` and then `second`."""
     terms = [*first.items(), *second.items()]
     terms += [((i, k), a * b) for (i, j), a in second.items() for (m, k), b in first.items() if j == m]
     total: Sparse = {}
@@ -205,14 +196,9 @@ def then(first: Sparse, second: Sparse) -> Sparse:
     return {place: value for place, value in total.items() if value}
 
 
-def check_distinct(names: Iterable[str]) -> None:
-    seen = set()
-    for name in names:
-        if name in seen:
-            raise InputError(
-                f"The result would have two columns called {name}: drop a payload, or rename one."
-            )
-        seen.add(name)
+def check_distinct(names: Sequence[str]) -> None:
+    if names.count(name := max(names, key=names.count)) > 1:
+        raise InputError(f"The result would have two columns called {name}: drop a payload, or rename one.")
 
 
 def _whole(payload: Payload, value: Any) -> int:

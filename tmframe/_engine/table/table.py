@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from functools import cached_property, lru_cache
-from typing import NamedTuple
 
 from tmframe._engine.encoding.layout import PLAIN, ROLE_BITS
 from tmframe._engine.table.corner import where_it_matters, with_gaps
@@ -19,15 +18,17 @@ _STAGES = {"transpose": 0, "mirror": 1}  # of the letters between the rows that 
 
 
 class Table:
-    """Attributes:
-    reach: the number of slots that a cell reads.
-    slots: the bits of each slot that can arise, of which there are `stride`.
-    gap_bit: the one of those that keeps the corner, or 0.
-    states: those that can arise.
-    transitions, starts: every outcome that can lead anywhere, and those at an object's first site.
-    retires: whether the rule retires any site. Even if not, an occupied A may be followed by an empty B.
-    margin: 1 if the empty sites beside a strip must go through the rule.
-    site_cost, join_cost: see `_costs`.
+    """A table is a rule and its payloads as the kernel reads them, with the facts that follow from it.
+
+    Attributes:
+        reach: the number of slots that a step reads.
+        slots: the bits of each slot that can arise, of which there are `stride`.
+        gap_bit: the one of those that keeps the corner, or 0.
+        states: those that can arise.
+        transitions, starts: every outcome that can lead anywhere, and those at an object's first site.
+        retires: whether the rule retires any site. Even if not, an empty B may follow an occupied A.
+        margin: 1 if the empty sites beside a strip must go through the rule.
+        site_cost, join_cost: see `_costs`.
     """
 
     def __init__(
@@ -39,22 +40,14 @@ class Table:
         self.connected = model.rule.connected
         for context in observables.contexts:
             far = self.retires or not any(context[0].neighbours)
-            if (
-                far
-                and not any(s.occupied or any(s.marks) for s in context)
-                and not observables.is_idle(context)
-            ):
+            bare = not any(site.occupied or any(site.marks) for site in context)
+            if far and bare and not observables.is_idle(context):
                 raise ModelError(
                     "A payload changes at an empty site that has no live neighbour, which no sweep "
                     "visits: make it change only at occupied sites."
                 )
-        remembers = self.retires and (
-            len(self._rule.corners) > 1
-            or any(
-                observables.effect(context) != observables.effect(_as_if_empty(context))
-                for context in observables.contexts
-            )
-        )
+        asks = (observables.effect(c) != observables.effect(_as_if_empty(c)) for c in observables.contexts)
+        remembers = self.retires and (len(self._rule.corners) > 1 or any(asks))
         self._folds = {
             name: Fold(stage, *(tuple(each.items()) for each in maps_of(model.symmetry, name)))
             for name, stage in _STAGES.items()
@@ -62,15 +55,8 @@ class Table:
         folds = tuple(self._folds.values()) if model.lattice.sweeping.mirrors_strips else ()
         effects = tuple((context, observables.effect(context)) for context in observables.contexts)
         # A model's own bound sees the model's own tags and states.
-        built = _build(
-            self._rule,
-            effects,
-            remembers,
-            folds,
-            minimise,
-            minimise and (in_region or not model.bounds),
-            in_region,
-        )
+        merges = minimise and (in_region or not model.bounds)
+        built = _build(self._rule, effects, remembers, folds, minimise, merges, in_region)
         self._automaton, self._merging, self.margin = built
         _, self.states, _, self.transitions, self.starts = self._automaton
 
@@ -87,23 +73,17 @@ class Table:
         self.least_size = self.site_cost - self.join_cost  # of any object
 
     def most(self, occupied: bool) -> int:
-        """The most outcomes with the site occupied, or empty, that any one site has."""
+        """Return the most outcomes with the site occupied, or empty, that any one site has."""
         groups = [*self._rule.cells.values(), *self._rule.starts.values()]
         return max(1, *(sum(e.occupied == occupied and not e.strands for e in group) for group in groups))
 
     def amounts(self, variable: int, occupied: bool) -> set[int]:
         """Return what an occupied site, or an empty one, can add to a variable. That includes 0."""
-        return {
-            0,
-            *(
-                each.adds[variable]
-                for each in self.transitions + self.starts
-                if each.entry.occupied == occupied
-            ),
-        }
+        moves = self.transitions + self.starts
+        return {0, *(move.adds[variable] for move in moves if move.entry.occupied == occupied)}
 
     def mirrored(self, reflection: str) -> tuple[dict[Slot, Slot], dict[int, int]]:
-        """The image of each slot, and of each state."""
+        """Return the image of each slot, and of each state."""
         fold, slots, states = self._folds[reflection], self._merging.slots[0], self._merging.states
         _check_permutes(fold, list(slots), list(states))
         if not self._rule.lattice.sweeping.mirrors_strips:  # only tall pieces fold, and they have no tags
@@ -126,11 +106,8 @@ class Table:
                 return False
             alone = source[-2].letter.role == ISOLATED  # so an empty site cuts it off, or ends the object
             for occupied in (True, False) if any(live) else ():
-                moves = [
-                    (c.kind, c.adds, c.entry.size, c.entry.state)
-                    for c in transitions
-                    if c.entry.occupied == occupied
-                ]
+                alike = (move for move in transitions if move.entry.occupied == occupied)
+                moves = [(move.kind, move.adds, move.entry.size, move.entry.state) for move in alike]
                 if occupied or not alone:
                     seen[state, occupied].add(tuple(sorted(moves)))
                 elif moves:
@@ -140,7 +117,7 @@ class Table:
         )
 
     def _costs(self) -> tuple[int, int]:
-        """The best a >= b for which every occupied outcome has size >= a - b * components gained.
+        """Return the best a >= b such that each occupied outcome has size >= a - b * components gained.
 
         Summed over the moves to come, S more sites that join C components into one then add at
         least a S + b (C - 1) to the size. A site model has (1, 0) and a bond model (1, 1).
@@ -154,13 +131,7 @@ def _as_if_empty(context: Context) -> Context:
     return context[0]._replace(neighbours=context[0].joins), *context[1:]
 
 
-class _Built(NamedTuple):
-    automaton: Automaton
-    merging: Merging
-    margin: int
-
-
-@lru_cache(maxsize=8)  # a count makes many plans, for its trial and its pilots
+@lru_cache(maxsize=8)  # a count makes many plans, for its pilots
 def _build(
     rule: Tabulation,
     effects: tuple[tuple[Context, tuple[int, tuple[int, ...]]], ...],
@@ -169,7 +140,8 @@ def _build(
     drops: bool,
     merges: bool,
     in_region: bool,
-) -> _Built:
+) -> tuple[Automaton, Merging, int]:
+    """Return the automaton, how its letters and states were merged, and the margin that it needs."""
     whole = written_out(rule, dict(effects), remembers, in_region)
     if not whole.starts:
         raise ModelError("No object can start: every first site ends it in a state that is not accepted.")
@@ -178,24 +150,21 @@ def _build(
         alike = merging(kept, folds) if merges else Merging.none(kept)
         least = merged(kept, alike, folds) if merges else kept
         if matters := where_it_matters(least):
-            return _Built(with_gaps(least, matters), alike, 1)
+            return with_gaps(least, matters), alike, 1
         if len(whole.corners) == 1:
             break
         whole = whole.within(whole.slots, whole.states, (False,))
     # Either table is right for the letters that are left, so an idle site of either may be skipped.
-    margin = all(
-        _needs_margin(each, rule.states)
-        for each in (least, whole.within(least.slots, least.states, (False,)))
-    )
-    return _Built(least, alike, int(margin))
+    tables = least, whole.within(least.slots, least.states, (False,))
+    margin = all(_needs_margin(each, rule.states) for each in tables)
+    return least, alike, int(margin)
 
 
 def _needs_margin(automaton: Automaton, states: tuple[int, ...]) -> bool:
     """Say whether an empty site beside a strip can do anything, in one of the rule's own states."""
     for (source, state, _), transitions in automaton.rows().items():
-        empty = [
-            move for move in transitions if not (move.entry.occupied or any(kind for kind, _ in move.filling))
-        ]
+        plain = (move for move in transitions if not any(kind for kind, _ in move.filling))
+        empty = [move for move in plain if not move.entry.occupied]
         if state in states and source[-2] == Slot(BLANK) and not (len(empty) == 1 and empty[0].is_idle):
             return True
     staying = [-1, 0][: automaton.reach - 1]  # the places of upper and third

@@ -1,4 +1,4 @@
-"""Every outcome of a rule for a whole cell of the lattice, with what it does to the payloads."""
+"""Every outcome of a rule for a whole unit cell of the lattice, with what it does to the payloads."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import product
@@ -11,14 +11,14 @@ from tmframe._rules.kink import in_neighbour_order, in_slot_order
 from tmframe._rules.tabulation import Tabulation
 
 Effects = Mapping[Context, tuple[int, tuple[int, ...]]]  # as `Observables.effect` gives them
-Filling = tuple[
-    tuple[str, bool], ...
-]  # for each site of a unit cell: its kind or "", and whether it is occupied
-THE_END: Filling = (("the end", False),)  # a step after the last site, where an object in pieces is complete
+Filling = tuple[tuple[str, bool], ...]  # for each site of a unit cell: its kind or "", and if it is occupied
+THE_END: Filling = (
+    ("the end", False),
+)  # a step after the last site, where a disconnected object is complete
 
 
 class Slot(NamedTuple):
-    """A letter as the engine holds it. `retired` is kept only if something asks who is occupied."""
+    """A slot is a letter as the engine holds it. `retired` is kept only if something asks for it."""
 
     letter: Letter
     retired: bool = False
@@ -32,15 +32,15 @@ class Slot(NamedTuple):
         return Slot(Letter(role, self.letter.tag), self.retired, self.gap)
 
     def __str__(self) -> str:
-        return f"{self.letter}{'*' * self.retired}{'#' * self.gap}"
+        return f"{self.letter}{'*' if self.retired else ''}{'#' if self.gap else ''}"
 
 
 class Transition(NamedTuple):
-    """One outcome at one kink: of its two slots, or three, in ascending order. Lower is the last but one."""
+    """A transition is one outcome at one kink. Its slots are in ascending order, with lower last but one."""
 
     source: tuple[Slot, ...]
     target: tuple[Slot, ...]
-    entry: Entry  # of all sites of the lattice's cell as one
+    entry: Entry  # of all sites of the unit cell as one
     kind: int
     adds: tuple[int, ...]  # to the rule's variables and then to the payloads'
     state: int = 0  # before it; that after it is the entry's
@@ -49,7 +49,7 @@ class Transition(NamedTuple):
 
     @property
     def is_idle(self) -> bool:
-        """An empty site that changes nothing."""
+        """Whether it leaves the site empty and changes nothing."""
         entry = self.entry
         unchanged = self.target == (*self.source[:-2], Slot(BLANK), self.source[-1])
         busy = entry.occupied or entry.size or self.kind or any(self.adds) or entry.state != self.state
@@ -57,7 +57,7 @@ class Transition(NamedTuple):
 
 
 class Automaton(NamedTuple):
-    """Cells, and all that they are asked about. The slots are in the order of `ordered`."""
+    """An automaton has a rule's transitions, and the slots, states and corners that they start from."""
 
     slots: tuple[Slot, ...]
     states: tuple[int, ...]
@@ -86,7 +86,7 @@ class Automaton(NamedTuple):
 
 
 def ordered(slots: Iterable[Slot]) -> tuple[Slot, ...]:
-    """Those that are not live, and then the four roles of each tag."""
+    """Sort slots: first those that are not live, and then the four roles of each tag."""
     return tuple(sorted(slots, key=lambda s: (s.letter.live, s.letter.tag, s.letter.role, s.retired)))
 
 
@@ -98,7 +98,7 @@ def written_out(rule: Tabulation, effects: Effects, remembers: bool, in_region: 
     """
     lattice, corners = rule.lattice, tuple(map(bool, rule.corners))
     blanks = (Slot(BLANK),) * lattice.reach
-    all_kinds = list(product(rule.kinds if in_region else [None], repeat=lattice.cell_sites))
+    all_kinds = list(product(rule.kinds if in_region else [None], repeat=lattice.basis_size))
 
     def transitions(
         source: tuple[Slot, ...], state: int, corner: bool, starting: bool = False

@@ -1,4 +1,4 @@
-"""Choosing the sweep and the cut height that a request leaves open: the cheapest that fit the memory."""
+"""Choosing the sweep and the cut height that the user leaves open: the cheapest that fit the memory."""
 
 import contextlib
 import math
@@ -23,7 +23,7 @@ SPILLING = 10  # what does not fit is chosen only if all that fits is so much de
 
 
 def choose_method(plan: Plan, resources: Resources, to_run: bool = True) -> Plan:
-    """A stored run keeps the choice that it began with. A new one is refused if no choice could finish."""
+    """Choose the sweep and height, or keep a stored run's. Refuse a count if no choice could finish."""
     asked, manifest = plan.technique, _manifest(resources)
     if to_run and not manifest:
         refuse_hopeless(plan, resources)
@@ -42,7 +42,7 @@ def choose_method(plan: Plan, resources: Resources, to_run: bool = True) -> Plan
 
 
 def _first(plan: Plan, choices: list[tuple[str, int | None]]) -> Plan:
-    """The first choice that is within its sweep's limits. With none, `plan` is known to be."""
+    """Return the plan of the first choice that is within its sweep's limits, or else `plan` itself."""
     for name, height in choices:
         if (name, height) == (plan.sweep, plan.method.height):
             break
@@ -103,7 +103,7 @@ def _climb(methods: list[Pilots]) -> bool:
 
 
 def resident(work: Work) -> float:
-    """The bytes that a count adds to its process, with nothing spilled."""
+    """Return the bytes that a count adds to its process, with nothing spilled."""
     return OVERHEAD * float(work.stored_bytes.max())
 
 

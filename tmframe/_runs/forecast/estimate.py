@@ -39,10 +39,8 @@ def estimate(plan: Plan, resources: Resources, budget: float = BUDGET) -> Estima
         if pilots.fitted:
             pilot, onward = pilots.rungs[-1], pilots.forecast(n)
             seconds = 2 * pilot.seconds * onward.cost / pilot.work.cost
-            if (
-                seconds > budget - (time.monotonic() - began)
-                or 2 * resident(onward) > machine.free_memory()[0]
-            ):
+            too_large = 2 * resident(onward) > machine.free_memory()[0]
+            if too_large or seconds > budget - (time.monotonic() - began):
                 break
         pilots.climb()
 
@@ -54,16 +52,15 @@ def estimate(plan: Plan, resources: Resources, budget: float = BUDGET) -> Estima
     growth = float(last.work.effort.sum() / earlier.work.effort.sum()) ** (1 / terms)
     seconds = choosing + seconds * work.cost / last.work.cost
     seconds *= 1 + SLOWDOWN * min(work.stored_bytes.max() / (1 << 30), 1)
-    room = (
-        machine.free_memory()[0] if resources.memory is None else machine.parse_size(resources.memory) - IDLE
-    )
+    cap = resources.memory
+    room = machine.free_memory()[0] if cap is None else machine.parse_size(cap) - IDLE
     needs = needs_of(work, seconds, room, resources)
     needs = needs._replace(memory=IDLE + needs.memory)
     return Estimate(seconds, float(work.steps.sum()), needs, growth, last.plan.scale)
 
 
 def _timed(plan: Plan, resources: Resources) -> tuple[float, int]:
-    """The seconds and the state steps of a count on all the threads."""
+    """Return the seconds and the state steps of a count on all the threads."""
     loader.prepare(plan.kernels, resources.say)
     began, schedule = time.monotonic(), Schedule(plan)
     store = Store(None, None, resources.threads or machine.usable_cores())

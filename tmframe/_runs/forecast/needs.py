@@ -8,7 +8,7 @@ from tmframe._runs.resources import Resources
 from tmframe._runs.storage.store import ROOMY
 
 CHECKPOINT_EVERY = 60.0, 600.0  # seconds, by default: a quarter of the count's age, within these
-OVERHEAD = 1.25  # resident bytes for each byte on the signature sets, with the allocator's slack
+OVERHEAD = 1.25  # resident bytes for each byte of the signature sets, with the allocator's slack
 THREAD_BYTES = 60 << 20  # that a thread's tasks take in a large count
 COMPRESSED = 0.6  # the share of their size that signature sets keep
 FULL = 0.75  # the share of their peak at which a checkpoint finds them
@@ -16,7 +16,7 @@ DOUBT = 4 / 3  # the factor by which the disk that is needed may exceed its fore
 
 
 class Needs(NamedTuple):
-    """In bytes. `memory` is what the count adds to its process if nothing is spilled."""
+    """These needs are in bytes. `memory` is what the count adds to its process if nothing is spilled."""
 
     memory: float
     spilled: float
@@ -28,7 +28,7 @@ def checkpoint_wait(age: float) -> float:
 
 
 def needs_of(work: Work, seconds: float, room: float, resources: Resources) -> Needs:
-    """`room` is the memory that the count may add to its process, and `seconds` its whole time."""
+    """Return what a count needs, if it may add `room` bytes to its process and takes so many `seconds`."""
     stored = float(work.stored_bytes.max())
     stored -= (1 - COMPRESSED) * max(stored - ROOMY * room, 0)
     threads = resources.threads or machine.usable_cores()
@@ -43,7 +43,7 @@ def needs_of(work: Work, seconds: float, room: float, resources: Resources) -> N
 
 
 def shortage(work: Work, seconds: float, resources: Resources) -> str | None:
-    """A warning for a count under way, if it is likely to stop for want of memory or disk."""
+    """Return a warning for a count under way, if it is likely to stop for want of memory or disk."""
     spills = resources.memory is not None or resources.client is not None
     room = machine.free_memory()[0] + machine.resident()
     if spills:
@@ -54,10 +54,8 @@ def shortage(work: Work, seconds: float, resources: Resources) -> str | None:
             f"This count needs about {machine.size_in_words(needs.memory)} of memory, and can have "
             f"{machine.size_in_words(room)}. Without --memory it will stop at a checkpoint when that is full."
         )
-    need, free = (
-        needs.run_directory if resources.run_dir else needs.spilled,
-        machine.free_disk(resources.disk),
-    )
+    need = needs.run_directory if resources.run_dir else needs.spilled
+    free = machine.free_disk(resources.disk)
     if DOUBT * need <= free:
         return None
     return (

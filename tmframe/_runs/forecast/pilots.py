@@ -11,6 +11,7 @@ from tmframe._engine.encoding.arrays import Allocate, fresh
 from tmframe._engine.encoding.layout import MAX_SLOTS
 from tmframe._engine.encoding.residues import primes_of
 from tmframe._engine.native import loader
+from tmframe._engine.native.loader import Say, silent
 from tmframe._engine.plan import METHODS, Plan
 from tmframe._engine.states.small import Waypoint, run_small
 from tmframe._problem.technique import PRIME_BITS
@@ -25,7 +26,7 @@ FITTED = 3  # pilots of different sizes
 
 
 class Work(NamedTuple):
-    """Of a count, for each of its sweeps."""
+    """This is the work of a count, with one figure for each of its sweeps."""
 
     steps: Floats
     sets: Floats
@@ -45,19 +46,14 @@ class Pilot(NamedTuple):
 
 
 class Pilots:
-    """Of one method. Their sizes differ from the count's by whole strides, since the work has a rhythm in n.
+    """These are one method's pilots. They lie whole strides below the count, as work has a rhythm in n.
 
     Cut heights keep their distance from the method's usual one. A pilot at another height then tells
     what a row of height is worth.
     """
 
     def __init__(
-        self,
-        plan: Plan,
-        sweep: str,
-        height: int | None,
-        say: loader.Say = loader.silent,
-        allocate: Allocate = fresh,
+        self, plan: Plan, sweep: str, height: int | None, say: Say = silent, allocate: Allocate = fresh
     ) -> None:
         self._allocate = allocate
         self._plan, self._sweep, self._say, self._method = plan, sweep, say, METHODS[sweep]
@@ -86,7 +82,7 @@ class Pilots:
         return True
 
     def climb_within(self, cost: float) -> bool:
-        """The same, below the count's own size, if there are too few to fit or the next costs no more."""
+        """Climb, below the count's own size, if the pilots are too few to fit or the next costs no more."""
         n = self.next_size
         if n is None or n >= self._plan.scale / (NARROW_SHRINK if self.narrow and not self.fitted else 1):
             return False
@@ -112,26 +108,21 @@ class Pilots:
         n = n or self._plan.scale
         pilots = self.rungs[-FITTED:]
         sizes = np.array([pilot.plan.scale for pilot in pilots], float)
-        powers = np.tile(
-            np.transpose([sweep.partition.powers for sweep in pilots[-1].plan.sweeps]), len(Work._fields)
-        )
-        logs = _extrapolated(
-            sizes, np.array([_logs(pilot) for pilot in pilots]), n, None if self.narrow else powers
-        )
+        limits = np.transpose([sweep.partition.powers for sweep in pilots[-1].plan.sweeps])
+        powers = None if self.narrow else np.tile(limits, len(Work._fields))
+        logs = _extrapolated(sizes, np.array([_logs(pilot) for pilot in pilots]), n, powers)
         if height and (rows := height - (self.height_at(n) or 0)):
             logs += rows * self._row_of_height()
         steps, sets, stored, effort = np.expm1(logs.clip(0, 200)).reshape(len(Work._fields), -1)
         last = pilots[-1].work
-        if (
-            not self.narrow
-        ):  # small pilots show the growth of their steps sooner than that of their signature sets
+        if not self.narrow:  # small pilots show the growth of their steps sooner than that of their memory
             growth = steps / np.maximum(last.steps, 1) * np.sqrt(sizes[-1] / n)
             stored = np.maximum(stored, last.stored_bytes * growth)
             effort = steps * np.maximum(last.effort, 1) / np.maximum(last.steps, 1)
         return Work(steps, sets, stored, effort)
 
     def _row_of_height(self) -> Floats:
-        """What one more does to the logarithms, in the largest pilot that has room for it."""
+        """Return what one more does to the logarithms, in the largest pilot that has room for it."""
         for pilot in reversed(self.rungs):
             if pilot.plan not in self._higher:
                 self._higher[pilot.plan] = self._run(pilot.plan.scale, (pilot.plan.method.height or 0) + 1)
@@ -140,7 +131,7 @@ class Pilots:
         return np.zeros_like(_logs(pilot))
 
     def _primes_at(self, n: int) -> list[int]:
-        """As many as the count has, and so small that terms outgrow a word at the same stage.
+        """Return as many primes as the count has, so small that terms outgrow a word at the same stage.
 
         They need not suffice, since nobody reads a pilot's digits.
         """
@@ -159,9 +150,8 @@ class Pilots:
             return None
         if not schedule.finished:
             return None
-        stages, positions, steps, effort, words = (
-            np.array(waypoints, float).reshape(-1, len(Waypoint._fields)).T
-        )
+        table = np.array(waypoints, float).reshape(-1, len(Waypoint._fields))
+        stages, positions, steps, effort, words = table.T
         steps, added = np.diff(steps, prepend=0), np.diff(effort, prepend=0)
         figures = [
             (steps[own].sum(), own.sum(), 8 * words[own].max(initial=0), added[own].sum())

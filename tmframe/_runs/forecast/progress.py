@@ -1,34 +1,25 @@
 """How much of a count is done, judged by the same count at a smaller size."""
 
 from collections import deque
-from typing import NamedTuple
 
-import humanize
 import numpy as np
 
 from tmframe._engine.encoding.arrays import Allocate, fresh
 from tmframe._engine.plan import Plan
 from tmframe._engine.states.schedule import Schedule
+from tmframe._runs.display import Progress
 from tmframe._runs.forecast.pilots import FITTED, Floats, Pilot, Pilots
 
 PILOT_SHARE = 0.002  # of the count's cost that a pilot may take, within PILOT_COSTS
 PILOT_COSTS = 8e6, 1e8  # in plain state steps
-DAY, YEAR = 86_400, 31_557_600  # seconds
 SETTLED = 3  # seconds of counting, before which its pace means nothing
 SHARES = np.linspace(0, 1, 201)
-
-
-class Progress(NamedTuple):
-    fraction: float
-    seconds_left: float | None
-    steps: int
-    seconds: float  # spent so far, in earlier processes too
 
 
 class Forecast:
     """Rows and strips differ greatly in work, but how it lies along the sweep changes slowly, as 1 / n.
 
-    How it lies within one of them does not carry over, so the total is revised only as each begins.
+    How it lies within one of them does not extrapolate, so the total is revised only as each begins.
 
     Attributes:
         work, seconds: what the pilots say of the whole count on one thread, if they are enough to tell.
@@ -75,14 +66,7 @@ def _allowance(pilots: Pilots) -> float:
 
 
 def _positions(pilot: Pilot, ends: Floats) -> Floats:
-    """Where a pilot was when each of SHARES was done, had its sweeps ended at these shares."""
+    """Return where a pilot was when each of SHARES was done, had its sweeps ended at these shares."""
     effort = np.interp(SHARES, [0, *ends], [0, *np.cumsum(pilot.work.effort)])
     positions, first = np.unique(pilot.profile[:, 0], return_index=True)
     return np.asarray(np.interp(effort, [*pilot.profile[first, 1], effort[-1]], [*positions, 1]))
-
-
-def duration_in_words(seconds: float) -> str:
-    if seconds > 10 * YEAR:  # which may be more than a timedelta holds
-        return f"{humanize.intword(round(seconds / YEAR))} years"
-    unit = "seconds" if seconds < 600 else "minutes" if seconds < DAY else "hours"
-    return humanize.precisedelta(round(seconds), unit if seconds < 10 * DAY else "days", format="%.0f")

@@ -5,8 +5,8 @@ import math
 from tmframe._engine.plan import Plan
 from tmframe._errors import InputError
 from tmframe._runs import machine
+from tmframe._runs.display import YEAR, duration_in_words
 from tmframe._runs.forecast.pilots import Pilots, Work
-from tmframe._runs.forecast.progress import YEAR, duration_in_words
 from tmframe._runs.resources import Resources
 
 FEW_SITES = 30  # a count of no more is not worth the pilots
@@ -18,11 +18,8 @@ PACE = 2e7  # plain state steps in a second, on a fast core
 def refuse_hopeless(plan: Plan, resources: Resources) -> None:
     """Raise InputError if every method would far outgrow the memory and the disk, or take decades."""
     asked = plan.technique
-    if (
-        plan.sites <= FEW_SITES
-        or not (plan.domain.is_whole_plane or plan.method.scale)
-        or resources.client is not None
-    ):
+    exponential = plan.domain.is_whole_plane or plan.method.scale
+    if plan.sites <= FEW_SITES or not exponential or resources.client is not None:
         return
     space = machine.free_memory()[1] + machine.free_disk(resources.disk)
     pace = PACE * (resources.threads or machine.usable_cores())

@@ -6,14 +6,18 @@ Only the coordinator adds results up, once for each task, so a task that runs tw
 import contextlib
 import queue
 import time
+from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
 from tmframe._engine.native.program import Program
 from tmframe._engine.native.worker import Result, Task, Worker
+from tmframe._engine.states.schedule import Schedule
 from tmframe._engine.states.signature_sets import TaskSizes
 from tmframe._errors import InputError, RunError, TmframeError
 from tmframe._runs.resources import Resources
+from tmframe._runs.runners.threads import Changing
 from tmframe._runs.storage.segment_files import FileSegment, new_name
 from tmframe._runs.storage.store import Store
 
@@ -39,18 +43,21 @@ class _Sent:
 
 
 class Cluster:
+    """This runner sends tasks to Dask workers, and commits each result once."""
+
     def __init__(
-        self, client: Any, program: Program, fingerprint: str, store: Store, resources: Resources
+        self, program: Program, schedule: Schedule, store: Store, changing: Changing, resources: Resources
     ) -> None:
-        self._exit = contextlib.ExitStack()
+        self._schedule, self._changing = schedule, changing
+        self._exit, client = contextlib.ExitStack(), resources.client
         self._client = self._connect(client) if isinstance(client, str) else client
         self._store, self._say = store, resources.say
         self._own = Worker(program)
-        self._order = pack(program.plan, fingerprint, resources.plugins)
+        self._order = pack(program.plan, resources.plugins)
         self._sent: dict[Task, _Sent] = {}
         self._paused: set[str] = set()
         self._done: queue.SimpleQueue[tuple[Task, Any]] = queue.SimpleQueue()  # a result or a future
-        self._counted, self._threads = 0.0, -1
+        self._counted, self._threads, self._pending = 0.0, -1, 0
         self._recount()
         # A small count may never need the workers, but one that is wrongly set up should fail now.
         for answer in self._client.run(admit, self._order, store.folder, on_error="return").values():
@@ -58,7 +65,36 @@ class Cluster:
                 self.close()
                 raise _explained(answer)
 
-    def submit(self, task: Task) -> None:
+    def run(self, goes_on: Callable[[], bool], patience: float) -> None:
+        """Count as `Threads.run` does, sending few enough tasks to save memory and enough for every core."""
+        schedule, changing = self._schedule, self._changing
+
+        def more_tasks(light: bool = False) -> list[Task]:
+            with changing():
+                return schedule.more_tasks(self.sizes, light)
+
+        ready: deque[Task] = deque()
+        with contextlib.closing(self):
+            while goes_on() and not schedule.finished:
+                self._feed(ready, more_tasks)
+                assert self._pending or schedule.finished
+                if self._pending and (done := self._next_result(patience)):
+                    self._pending -= 1
+                    with changing():
+                        schedule.commit(*done)
+
+    def _feed(self, ready: deque[Task], more_tasks: Callable[..., list[Task]]) -> None:
+        while self._pending < self.depth:
+            while len(ready) < 2 and (tasks := more_tasks()):
+                ready.extend(tasks)
+            if not ready:
+                return
+            self._submit(ready.popleft())
+        for task in more_tasks(light=True) if ready else []:
+            self._submit(task)
+
+    def _submit(self, task: Task) -> None:
+        self._pending += 1
         if task.words < LOCAL_WORDS:
             self._done.put((task, self._own.run(task)))
             return
@@ -68,7 +104,7 @@ class Cluster:
         self._sent[task] = _Sent(cloudpickle.dumps(remote))
         self._send(task)
 
-    def next_result(self, timeout: float) -> tuple[Task, Result] | None:
+    def _next_result(self, timeout: float) -> tuple[Task, Result] | None:
         if time.monotonic() - self._counted > RECOUNT_EVERY:
             self._recount()
         try:
@@ -85,7 +121,7 @@ class Cluster:
             self._client.run(release, on_error="ignore")
 
     def _send(self, task: Task) -> None:
-        """Each attempt writes a segment file of its own. That of an abandoned one is swept away later."""
+        """Each attempt writes a segment file of its own. That of an abandoned one is removed later."""
         sent, path = self._sent[task], self._store.folder / new_name()
         try:
             sent.future = self._client.submit(do, self._order, sent.packed, path, key=f"tmframe-{path.stem}")
@@ -115,9 +151,8 @@ class Cluster:
         except (Exception, distributed.CancelledError) as error:
             raise _explained(error) from None
         del self._sent[task]
-        for segment_file in {
-            segment.segment_file for _, segment, _ in result.outputs if isinstance(segment, FileSegment)
-        }:
+        stored = (segment for _, segment, _ in result.outputs if isinstance(segment, FileSegment))
+        for segment_file in {segment.segment_file for segment in stored}:
             self._store.adopt(segment_file)
         return result
 

@@ -25,8 +25,8 @@ KEPT_SHARE = 0.5  # of a worker's memory limit, past which it keeps no buffers; 
 _idle: list[tuple[bytes, Worker]] = []  # each with the order that it was made for
 
 
-def pack(plan: Plan, fingerprint: str, plugins: tuple[Path, ...]) -> bytes:
-    """The request, with the code of plugin files and of the helpers beside them, and its digests."""
+def pack(plan: Plan, plugins: tuple[Path, ...]) -> bytes:
+    """Pickle the problem, with its digests and the code of plugin files and of the helpers beside them."""
     folders = {plugin.resolve().parent for plugin in plugins}
     with contextlib.ExitStack() as stack:
         for name, module in list(sys.modules.items()):
@@ -42,19 +42,14 @@ def pack(plan: Plan, fingerprint: str, plugins: tuple[Path, ...]) -> bytes:
             raise InputError(
                 f"{plan.model.name} cannot be sent to workers ({error}): install it on each."
             ) from None
-    return bytes(
-        cloudpickle.dumps(
-            (_package_hash(), problem, plan.primes, (fingerprint, plan.span, _bound_hash(plan)))
-        )
-    )
+    return bytes(cloudpickle.dumps((_package_hash(), problem, plan.primes, _digests(plan))))
 
 
 def _is_library(file: Path) -> bool:
-    """Whether a module is installed, wherever that may be, so that workers import their own copy."""
+    """Say whether a module is installed, wherever that may be, so that workers import their own copy."""
     homes = Path(__file__).parents[2], Path(sysconfig.get_path("stdlib"))
-    return any(map(file.is_relative_to, homes)) or not {"site-packages", "dist-packages"}.isdisjoint(
-        file.parts
-    )
+    installed = {"site-packages", "dist-packages"}.intersection(file.parts)
+    return bool(installed) or any(map(file.is_relative_to, homes))
 
 
 def _package_hash() -> str:
@@ -62,6 +57,10 @@ def _package_hash() -> str:
     for path in sorted(Path(__file__).parents[2].rglob("*.py")):
         digest.update(path.read_bytes())
     return digest.hexdigest()
+
+
+def _digests(plan: Plan) -> tuple[object, ...]:
+    return identity.fingerprint(plan), plan.span, _bound_hash(plan)
 
 
 def _bound_hash(plan: Plan) -> str | None:
@@ -73,7 +72,7 @@ def _bound_hash(plan: Plan) -> str | None:
 
 @lru_cache(maxsize=2)
 def _program(order: bytes) -> Program:
-    """On a worker: the program that the order describes, provided that it means the same here."""
+    """On a worker, build the program that the order describes, provided that it means the same here."""
     package, problem, primes, digests = cloudpickle.loads(order)
     if package != _package_hash():
         raise RunError("A worker has other tmframe code than this process: install the same version on all.")
@@ -82,7 +81,7 @@ def _program(order: bytes) -> Program:
         plan = Plan(problem, technique, primes)
     except ImportError as error:
         raise RunError(f"A worker lacks the plugin {error.name}: install it there.") from None
-    if (identity.fingerprint(plan), plan.span, _bound_hash(plan)) != digests:
+    if _digests(plan) != digests:
         raise RunError(
             f"A worker has other code for {plan.model.name} or its payloads: install the same on all."
         )
@@ -99,7 +98,7 @@ def admit(order: bytes, folder: Path) -> None:
 
 
 def do(order: bytes, packed: bytes, path: Path) -> Result:
-    """One task. Its buffers serve the next, unless Dask could pause this process for holding them."""
+    """Do one task. Its buffers serve the next, unless Dask could pause this process for holding them."""
     try:
         made_for, worker = _idle.pop()
     except IndexError:

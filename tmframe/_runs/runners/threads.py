@@ -16,21 +16,15 @@ from tmframe._engine.states.schedule import Schedule
 from tmframe._engine.states.signature_sets import LARGEST_TASK
 from tmframe._runs.storage.store import Store
 
+Changing = Callable[[], AbstractContextManager[None]]  # is entered around each change to the schedule
 SMALL_TASK = 1 << 13  # words; a count with no larger task is mostly Python, so it stays on one thread
 TAPER = 3  # halvings of a signature set's last task, so that the threads that share it finish together
 
 
 class Threads:
-    """The caller is one of them. The others start as there is work for them."""
+    """This runner uses threads. The caller is one of them, and the others start as there is work."""
 
-    def __init__(
-        self,
-        program: Program,
-        schedule: Schedule,
-        store: Store,
-        changing: Callable[[], AbstractContextManager[None]],
-    ) -> None:
-        """`changing` is entered around each change to the schedule."""
+    def __init__(self, program: Program, schedule: Schedule, store: Store, changing: Changing) -> None:
         self._program, self._schedule, self._store = program, schedule, store
         self._changing = changing
         self._turn = threading.Lock()  # guards the schedule, the store's choices and the next four

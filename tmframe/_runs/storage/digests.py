@@ -1,7 +1,7 @@
 """What decides a stored run's digits and is not in its fingerprint, which sees only small cases.
 
 That is the span, the model's own bound, the payloads' matrices at every site and size, and their formulas
-where the method uses those. Stored runs hold these marks, so what goes into them is part of their format.
+where the method uses those. Stored runs hold these digests, so what goes into them is part of their format.
 """
 
 import contextlib
@@ -29,7 +29,7 @@ def digests_of(plan: Plan) -> dict[str, Any]:
 
 
 def difference(stored: Mapping[str, Any], now: Mapping[str, Any]) -> str | None:
-    """The part that has changed, if any."""
+    """Return the part that has changed, if any."""
     if stored["span"] != now["span"]:
         return "span"
     if stored["matrices"] != now["matrices"]:
@@ -56,7 +56,7 @@ def _bound(plan: Plan) -> dict[str, str | None] | None:
 
 
 def _matrices(payload: Payload, plan: Plan) -> Iterator[object]:
-    """Over a rectangle that holds the sweep's sites, and the shifts and sizes at its rows' ends."""
+    """Yield the matrices at every site that the sweep may visit, and for every shift and size."""
     width, length = plan.domain.sides
     across = (min(max(width, length), plan.span) if width and length else width or plan.span) + 1
     heights = range(-1, across) if plan.sweep == "columns" else range(-across // 2, across // 2 + 1)
@@ -72,7 +72,7 @@ def _matrices(payload: Payload, plan: Plan) -> Iterator[object]:
 
 
 def _entries(function: Callable[..., Any] | bool | None, places: Mapping[str, int], *given: object) -> object:
-    """A matrix less the identity, whatever its wording."""
+    """Return a matrix less the identity, in a form that does not depend on its wording."""
     if not callable(function):
         return []
     try:

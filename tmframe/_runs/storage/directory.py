@@ -38,7 +38,7 @@ _SCRATCH = re.compile(r"\.tmframe-[0-9a-f]{16}\.tmp")
 
 
 def read_manifest(path: Path) -> dict[str, Any] | None:
-    """The manifest, or its copy in a checkpoint if it is damaged. None if there is no run here."""
+    """Return the manifest, or its copy in a checkpoint if it is damaged. None if there is no run here."""
     try:
         return read_document(path / MANIFEST)
     except NotADirectoryError:
@@ -69,7 +69,7 @@ def folder_of(path: Path, manifest: dict[str, Any]) -> Path:
 
 
 def checkpoints_in(folder: Path) -> list[Path]:
-    """Newest first."""
+    """List the checkpoints in a folder, newest first."""
     found = [path for path in folder.glob("checkpoint-*.json") if _CHECKPOINT.fullmatch(path.name)]
     return sorted(found, key=_number, reverse=True)
 
@@ -85,7 +85,7 @@ def _is_finished(folder: Path) -> bool:
 
 
 def identity_of(plan: Plan, fingerprint: str) -> dict[str, Any]:
-    """The part of a manifest that says which count it is."""
+    """Return the part of a manifest that says which count it is."""
     return {
         "request": identity.describe(plan),
         "fingerprint": fingerprint,
@@ -148,7 +148,7 @@ class _Checkpoint:
 
 
 class RunDirectory:
-    """The directory of one count, held by this process until `close`."""
+    """This is the directory of one count, held by this process until `close`."""
 
     def __init__(self, path: Path, plan: Plan, fingerprint: str, plugins: Sequence[Path]) -> None:
         self.path, self.plan = path.absolute(), plan
@@ -165,9 +165,8 @@ class RunDirectory:
         except (OSError, RunError) as error:
             if found is None or not _is_finished(folder_of(path, found)):
                 cause = f"Cannot use {path} as a run directory ({getattr(error, 'strerror', '')})"
-                raise (
-                    error if isinstance(error, RunError) else InputError(f"{cause}: choose another.")
-                ) from None
+                refusal = InputError(f"{cause}: choose another.")
+                raise error if isinstance(error, RunError) else refusal from None
             self.manifest, self.folder = found, folder_of(self.path, found)  # to be read, and no more
         self.plan = plan.varied([int(prime) for prime in self.manifest["primes"]])
 
@@ -193,7 +192,7 @@ class RunDirectory:
         self._exit.close()
 
     def restore(self, store: Store, room: float, say: Callable[[str], None]) -> tuple[Schedule, float]:
-        """The newest checkpoint that verifies, or else the start, and the seconds spent up to it."""
+        """Return the newest checkpoint that verifies, or else the start, and the seconds spent up to it."""
         states: dict[Path, dict[str, Any]] = {}
         damages = []
         for path in checkpoints_in(self.folder):
@@ -205,18 +204,15 @@ class RunDirectory:
             except Damaged as damage:
                 damages.append(damage)
         names = {path: snapshot.segment_file_names(state) for path, state in states.items()}
-        segment_files = {
-            name: SegmentFile(self.folder / name)
-            for name in set().union(*names.values())
-            if _SEGMENT_FILE.fullmatch(name)
-        }
+        named = filter(_SEGMENT_FILE.fullmatch, set().union(*names.values()))
+        segment_files = {name: SegmentFile(self.folder / name) for name in named}
         self._kept = [
             _Checkpoint(path, [segment_files[name] for name in names.get(path, ())], good=False)
             for path in checkpoints_in(self.folder)
         ]
         for segment_file in segment_files.values():
             store.adopt(segment_file)
-        self.sweep()
+        self.tidy()
 
         restored = Schedule(self.plan), 0.0
         for checkpoint in (kept for kept in self._kept if kept.path in states):
@@ -258,7 +254,7 @@ class RunDirectory:
                 when_free(partial(kept.path.unlink, missing_ok=True))
         self._kept = checkpoints
 
-    def sweep(self) -> None:
+    def tidy(self) -> None:
         """Remove what a stopped process left half done: every segment file that no checkpoint names."""
         needed = {segment_file.path for kept in self._kept for segment_file in kept.segment_files}
         for path in self.folder.glob("*"):
@@ -267,6 +263,6 @@ class RunDirectory:
                     path.unlink()
 
     def report(self, status: dict[str, Any]) -> None:
-        """Not synced: that would hold the count up, and a lost report costs nothing."""
+        """Write the status. It is not synced, which would hold the count up for a file that may be lost."""
         with contextlib.suppress(OSError), replacing(self.folder / STATUS) as stream:
             stream.write(document(status | {"time": time.time()}).encode())

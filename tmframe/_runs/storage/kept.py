@@ -1,7 +1,7 @@
 """Counts that save themselves: the run directories in the user's state folder.
 
 A count without a run directory gets one once it has lasted a minute. Its name starts with a hash of the
-request, so that the same command finds it again. Whether the model is still the same is judged as for
+problem, so that the same command finds it again. Whether the model is still the same is judged as for
 any run directory.
 """
 
@@ -33,14 +33,12 @@ def kept_runs(prefix: str = "") -> list[Path]:
 
 @contextlib.contextmanager
 def keeping(plan: Plan, resources: Resources) -> Iterator[Resources]:
-    """The resources with which a count saves itself. What it saved goes if the block ends normally."""
+    """Give the resources with which a count saves itself. What it saved goes if the block ends normally."""
     clear_abandoned()
     root, folder = _root(), resources.run_dir and Path(resources.run_dir).absolute()
     if root and not folder:
-        asked = identity.describe(plan) | {
-            "sweep": plan.technique.sweep,
-            "cut_height": plan.technique.cut_height,
-        }
+        how = {"sweep": plan.technique.sweep, "cut_height": plan.technique.cut_height}
+        asked = identity.describe(plan) | how
         key = hashlib.sha256(json.dumps(asked, sort_keys=True, default=str).encode()).hexdigest()[:8]
         found = (path for path in kept_runs(key) if _can_take_up(path, plan, resources))
         folder = next(found, root / f"{key}-{secrets.token_hex(4)}")
@@ -59,7 +57,7 @@ def _root() -> Path | None:
 
 
 def _can_take_up(path: Path, plan: Plan, resources: Resources) -> bool:
-    """Whether this folder holds the count, and no other process has it."""
+    """Say whether this folder holds the count, and no other process has it."""
     from tmframe._runs.storage.directory import RunDirectory, as_begun, existing_manifest
 
     try:

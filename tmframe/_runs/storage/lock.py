@@ -12,14 +12,14 @@ LOCK = "tmframe-run.lock"
 
 @contextlib.contextmanager
 def locked(path: Path, patience: float) -> Iterator[None]:
-    """Raises filelock's Timeout if another process has the directory."""
+    """Hold the lock on a directory. Raises filelock's Timeout if another process has it."""
     kind = FileLock if has_flock(path) else SoftFileLock
     with kind(path / LOCK, timeout=patience, thread_local=False):
         yield
 
 
 def has_flock(path: Path) -> bool:
-    """Only then does a lock end with its process, however that ends."""
+    """Say whether the file system has `flock`. Only then does a lock always end with its process."""
     try:
         import fcntl
         import tempfile

@@ -33,14 +33,14 @@ class Damaged(RunError):
 
 @dataclass(eq=False)
 class SegmentFile:
-    """One file. Whoever owns the folder removes it when the last reference to this is gone."""
+    """This stands for one file. Its folder's owner removes it when the last reference to this is gone."""
 
     path: Path
 
 
 @dataclass(eq=False, slots=True)
 class FileSegment:
-    """A segment at word `offset` of a file: its index and records, then a checksum for each page."""
+    """This segment lies at word `offset` of a file: its index and records, then each page's checksum."""
 
     segment_file: SegmentFile
     offset: int
@@ -91,7 +91,7 @@ class FileSegment:
             raise Damaged(self.segment_file.path, "is missing") from None
 
     def _read(self, file: BinaryIO, start: int, stop: int, allocate: Allocate = fresh) -> tuple[Array, int]:
-        """The checked pages that hold the words from `start` to `stop`, and the first word's number."""
+        """Read and check the pages with the words from `start` to `stop`. Also return where they begin."""
         first, last = start // PAGE, -(-stop // PAGE)
         size = min(last * PAGE, self.length) - first * PAGE
         words, sums = allocate(size + SPARE), np.empty(last - first, np.uint64)
@@ -121,9 +121,8 @@ def write_segment_file(path: Path, segments: Sequence[Segment]) -> list[FileSegm
             sums = np.array(_checksums(words, seed), np.uint64)
             file.write(words.data)
             file.write(sums.data)
-            stored.append(
-                FileSegment(segment_file, offset, segment.bits, segment.records, segment.words, seed)
-            )
+            sizes = segment.bits, segment.records, segment.words
+            stored.append(FileSegment(segment_file, offset, *sizes, seed))
             offset += len(words) + len(sums)
     return stored
 

@@ -18,18 +18,18 @@ _SEGMENT_FIELDS = ("offset", "bits", "records", "words", "seed")
 
 
 def encoding(plan: Plan) -> dict[str, Any]:
-    """How the signatures and terms in the segment files are to be read."""
+    """Say how the signatures and terms in the segment files are to be read."""
     first, *others = (sweep.keys.encoding() for sweep in plan.sweeps)
     return {"sweeps": [first, *others]} if others else first
 
 
 def variables_in(stored: Mapping[str, Any]) -> list[str]:
-    """The names that the further variables have in a stored encoding."""
+    """Return the names that the further variables have in a stored encoding."""
     return [name for name, _ in stored.get("sweeps", [stored])[0]["variables"]]
 
 
 def reads_alike(plan: Plan, stored: Mapping[str, Any]) -> bool:
-    """Whether a plan has this encoding, apart from the names of its variables, which change no digit."""
+    """Say whether a plan has this encoding, apart from the names of its variables, which change no digit."""
 
     def nameless(whole: Mapping[str, Any]) -> list[dict[str, Any]]:
         sweeps = whole.get("sweeps", [whole])
@@ -41,9 +41,8 @@ def reads_alike(plan: Plan, stored: Mapping[str, Any]) -> bool:
 def take(
     schedule: Schedule, store: Store, folder: Path | None = None
 ) -> tuple[dict[str, Any], list[FileSegment]]:
-    stored = store.on_disk(
-        (segment for signatures in schedule.sets.values() for segment in signatures.segments), folder
-    )
+    segments = (segment for signatures in schedule.sets.values() for segment in signatures.segments)
+    stored = store.on_disk(segments, folder)
     entries = (
         {"parcel": p.segment_file.path.name} | {name: getattr(p, name) for name in _SEGMENT_FIELDS}
         for p in stored
@@ -55,12 +54,8 @@ def take(
     ]
     state["shelves"] = [
         place._asdict()
-        | {
-            "phase": place.phase.name.lower(),
-            "stop": signatures.stop,
-            "merged": signatures.merged,
-            "done": signatures.done,
-        }
+        | {"phase": place.phase.name.lower()}
+        | {name: getattr(signatures, name) for name in ("stop", "merged", "done")}
         | {"pieces": [next(entries) for _ in signatures.segments]}
         for place, signatures in schedule.sets.items()
     ]
@@ -82,9 +77,8 @@ def restore(
     for total in state["totals"]:
         schedule.totals.sums[tuple(total["variables"])] = total["lo"], np.array(total["residues"], np.int64)
     for entry in state["shelves"]:
-        place = Place(
-            entry["row"], entry["width"], entry["start"], Phase[entry["phase"].upper()], entry["first"]
-        )
+        phase = Phase[entry["phase"].upper()]
+        place = Place(entry["row"], entry["width"], entry["start"], phase, entry["first"])
         signatures = schedule.sets[place] = SignatureSet(entry["stop"], entry["merged"], entry["done"])
         for fields in entry["pieces"]:
             stored = FileSegment(segment_files[fields["parcel"]], *(fields[name] for name in _SEGMENT_FIELDS))

@@ -9,14 +9,10 @@ from pathlib import Path
 
 from tmframe._errors import InputError
 from tmframe._files import user_cache
+from tmframe._runs.machine import spill_parent
 
 PREFIX = "tmframe-spill-"
 IN_USE = "in-use"  # made once the lock is held, so that a folder that is just being set up is left alone
-
-
-def spill_parent() -> str | Path | None:
-    """Not the system's temporary folder, unless asked: that is often memory itself."""
-    return os.environ.get("TMPDIR") or user_cache()
 
 
 @contextlib.contextmanager

@@ -17,7 +17,7 @@ from tmframe._engine.states.schedule import Schedule
 from tmframe._engine.states.signature_sets import TaskSizes
 from tmframe._errors import InputError, RunError
 from tmframe._runs import machine
-from tmframe._runs.storage.cap import Cap
+from tmframe._runs.cap import Cap
 from tmframe._runs.storage.segment_files import FileSegment, SegmentFile, new_name, write_segment_file
 from tmframe._runs.storage.spill import spill_folder
 
@@ -30,10 +30,7 @@ LEAST_ROOM = 24 << 20  # bytes that a cap must leave, for each thread
 LITTLE = 1 << 24  # bytes of segments, up to which the system is asked nothing
 ROOMY = 0.2  # signature sets are compressed once they fill this share of their room, or any is in files
 SLACK = 0.14  # the share by which the heap may outgrow the segments in it
-UNTRIMMED = (
-    1 << 30,
-    1 / 16,
-)  # the bytes of segments, and their share of memory, up to which it may grow freely
+UNTRIMMED = 1 << 30, 1 / 16  # the bytes of segments, and the share of memory, up to which it grows freely
 ASK_EVERY = 0.1, 1.0  # seconds between asking the system what it has left: the fewest and the most
 FILLING = 4 << 30  # more bytes than a thread can fill in a second
 LOOK_EVERY = 0.02  # seconds between looks at the memory in use
@@ -44,7 +41,7 @@ class OutOfMemory(RunError):
 
 
 class Store:
-    """It keeps a count's segments, and decides how much of the memory they and the tasks may take.
+    """A store keeps a count's segments, and decides how much of the memory they and the tasks may take.
 
     Attributes:
         cap: the resident size to stay under, if any.
@@ -106,9 +103,8 @@ class Store:
                     original.copy = copy
                 self.adopt(copy.segment_file)
                 batch, size = [], 0
-        stored = cast(
-            list[FileSegment], [each.copy if isinstance(each, Segment) else each for each in segments]
-        )
+        copies = [each.copy if isinstance(each, Segment) else each for each in segments]
+        stored = cast(list[FileSegment], copies)
         for segment_file in {segment.segment_file for segment in stored}:
             if folder and segment_file.path.parent != folder:
                 self._bring(segment_file, folder / segment_file.path.name)
@@ -217,9 +213,8 @@ class Store:
                         chosen.append(number)
                         excess -= segment.array.nbytes
                         signatures.held -= segment.array.nbytes
-                for number, stored in zip(
-                    chosen, self.on_disk(signatures.segments[i] for i in chosen), strict=True
-                ):
+                spilled = self.on_disk(signatures.segments[number] for number in chosen)
+                for number, stored in zip(chosen, spilled, strict=True):
                     signatures.segments[number] = stored
 
 

@@ -33,7 +33,7 @@ def forget_plugins(manifest: dict[str, Any]) -> None:
 
 
 def trusted_plugins(manifest: dict[str, Any]) -> list[Path]:
-    """The run's plugin files. Raises InputError unless this user has named them all for this run."""
+    """Return the run's plugin files. Raises InputError unless this user has named them all for this run."""
     files = manifest["plugins"]
     if not all((record := _record(manifest, file)) and os.path.exists(record) for file in files):
         options = " ".join(f"--plugin {shlex.quote(one_line(str(file)))}" for file in files)
@@ -45,7 +45,5 @@ def trusted_plugins(manifest: dict[str, Any]) -> list[Path]:
 
 
 def _record(manifest: dict[str, Any], file: str) -> Path | None:
-    state = user_state()
-    return (
-        state and state / "plugins" / hashlib.sha256(json.dumps([manifest["id"], file]).encode()).hexdigest()
-    )
+    name = hashlib.sha256(json.dumps([manifest["id"], file]).encode()).hexdigest()
+    return (state := user_state()) and state / "plugins" / name

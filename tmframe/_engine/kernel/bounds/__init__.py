@@ -8,21 +8,12 @@ kink's, and the number of components.
 from importlib import import_module
 
 from tmframe._engine.encoding.job import BOUNDS, Job, Keys, SiteStep
+from tmframe._engine.kernel.language import vectors as ops
 from tmframe._engine.kernel.language.pointers import store, transpose
-from tmframe._engine.kernel.language.vectors import (
-    BATCH,
-    all_bytes,
-    compiled,
-    key_bits,
-    low_word,
-    minus_to_zero,
-    switch,
-    times,
-    widened,
-)
+from tmframe._engine.kernel.language.vectors import compiled
 
 MOST_MISSING = 120  # rows beyond this are charged outside the byte lanes
-_needed = switch([import_module(f"{__name__}.{name}").needed for name in BOUNDS])
+_needed = ops.switch([import_module(f"{__name__}.{name}").needed for name in BOUNDS])
 
 
 @compiled
@@ -33,28 +24,28 @@ def find_limits(job: Job, keys: Keys, count: int, site: SiteStep) -> None:
         for i in range(count):
             limits[i] = job.limit + 1
         return
-    for i in range(count, -(-count // BATCH) * BATCH):  # idle lanes must make no work
+    for i in range(count, -(-count // ops.BATCH) * ops.BATCH):  # idle lanes must make no work
         keys[i] = keys[0]
     missing = site.last_row - job.row
     near = min(max(missing, -1), MOST_MISSING)
     most = max(job.limit + 1 - job.site_cost * max(missing - near, 0), 0)
-    for at in range(0, count, BATCH):
+    for at in range(0, count, ops.BATCH):
         _split_bytes(job, keys + at)
         sites, components = _needed(job.bound, job, keys + at, site, near)
-        joins = minus_to_zero(components, 1)
-        need = times(widened(sites), job.site_cost) + times(widened(joins), job.join_cost)
-        store(limits + at, minus_to_zero(widened(all_bytes(0)) + most, need))
+        joins = ops.minus_to_zero(components, 1)
+        need = ops.times(ops.widened(sites), job.site_cost) + ops.times(ops.widened(joins), job.join_cost)
+        store(limits + at, ops.minus_to_zero(ops.widened(ops.all_bytes(0)) + most, need))
 
 
 @compiled
 def _split_bytes(job: Job, keys: Keys) -> None:
     """Lay 32 keys out so that byte j of each is in row j of `job.bit_planes`."""
-    words = key_bits(job.live) // 64
+    words = ops.key_bits(job.live) // 64
     if words == 1:
         transpose(keys, job.bit_planes)
         return
     scratch = job.clipped
     for word in range(words):
-        for i in range(BATCH):
-            scratch[i] = low_word(keys[i] >> (64 * word))
-        transpose(scratch, job.bit_planes + 8 * BATCH * word)
+        for i in range(ops.BATCH):
+            scratch[i] = ops.low_word(keys[i] >> (64 * word))
+        transpose(scratch, job.bit_planes + 8 * ops.BATCH * word)

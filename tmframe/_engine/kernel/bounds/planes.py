@@ -4,16 +4,9 @@ from typing import Any, NamedTuple
 
 from tmframe._engine.encoding.job import Bytes
 from tmframe._engine.encoding.layout import ROW
+from tmframe._engine.kernel.language import vectors as ops
 from tmframe._engine.kernel.language.pointers import load_bytes
-from tmframe._engine.kernel.language.vectors import (
-    BATCH,
-    all_bytes,
-    compiled,
-    maximum,
-    minimum,
-    minus_to_zero,
-    select,
-)
+from tmframe._engine.kernel.language.vectors import compiled, select
 
 Vector = Any
 NONE = 255
@@ -21,26 +14,26 @@ NONE = 255
 
 @compiled
 def bit(planes: Bytes, place: int) -> Vector:
-    mask = all_bytes(1 << (place & 7))
-    return (load_bytes(planes + (place >> 3) * BATCH) & mask) == mask
+    mask = ops.all_bytes(1 << (place & 7))
+    return (load_bytes(planes + (place >> 3) * ops.BATCH) & mask) == mask
 
 
 @compiled
 def letter(planes: Bytes, place: int) -> tuple[Vector, Vector, Vector]:
-    """EARLIER, LIVE and LATER of the slot that starts at this bit."""
+    """Return eARLIER, LIVE and LATER of the slot that starts at this bit."""
     return bit(planes, place), bit(planes, place + 1), bit(planes, place + 2)
 
 
 @compiled
 def rows_short(planes: Bytes, height: Vector, missing: int) -> Vector:
-    """The rows still missing above `height`, which counts from the row before the kink's."""
+    """Return the rows still missing above `height`, which counts from the row before the kink's."""
     if missing == 0:  # a retired site leaves only ROW to show for it
-        height = select(bit(planes, ROW - 1), all_bytes(1), height)
-    return minus_to_zero(all_bytes(missing + 1), height)
+        height = select(bit(planes, ROW - 1), ops.all_bytes(1), height)
+    return ops.minus_to_zero(ops.all_bytes(missing + 1), height)
 
 
 class Scan(NamedTuple):
-    """A pass over the slots that leaves the widest gap of each pocket open, and bridges the others.
+    """A scan passes over the slots, leaves the widest gap of each pocket open, and bridges the others.
 
     Pockets nested more than four deep come back as empty ones, whose next widest gap is free again.
     That errs low.
@@ -57,19 +50,19 @@ class Scan(NamedTuple):
 
 @compiled
 def new_scan(previous: Vector) -> Scan:
-    zero = all_bytes(0)
-    return Scan(previous, zero, all_bytes(NONE), zero, zero, zero, zero)
+    zero = ops.all_bytes(0)
+    return Scan(previous, zero, ops.all_bytes(NONE), zero, zero, zero, zero)
 
 
 @compiled
 def scan_slot(scan: Scan, planes: Bytes, place: int, gaps: Bytes) -> tuple[Scan, Vector]:
     """Take in one slot. Also gives the gap that must be bridged on its account, in the units of `gaps`."""
     earlier, live, later = letter(planes, place)
-    gap = select(live, minus_to_zero(all_bytes(gaps[0]), scan.previous), 0)
-    widest, zero = maximum(scan.widest, gap), all_bytes(0)
+    gap = select(live, ops.minus_to_zero(ops.all_bytes(gaps[0]), scan.previous), 0)
+    widest, zero = ops.maximum(scan.widest, gap), ops.all_bytes(0)
     push, pop = later & ~earlier, earlier & ~later
     onward = Scan(
-        select(live, all_bytes(gaps[1]), scan.previous),
+        select(live, ops.all_bytes(gaps[1]), scan.previous),
         select(live & ~earlier, scan.components + 1, scan.components),
         select(later, zero, select(earlier, scan.outer1, widest)),
         select(push, widest, select(pop, scan.outer2, scan.outer1)),
@@ -77,4 +70,4 @@ def scan_slot(scan: Scan, planes: Bytes, place: int, gaps: Bytes) -> tuple[Scan,
         select(push, scan.outer2, select(pop, scan.outer4, scan.outer3)),
         select(push, scan.outer3, select(pop, zero, scan.outer4)),
     )
-    return onward, minimum(scan.widest, gap)
+    return onward, ops.minimum(scan.widest, gap)

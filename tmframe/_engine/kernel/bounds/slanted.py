@@ -10,15 +10,14 @@ MOST_COLUMNS = 60  # that are charged, so that the sum fits a byte
 
 @compiled
 def needed(job: Job, keys: Keys, site: SiteStep, missing: int) -> tuple[Vector, Vector]:
-    """A site on each line of a bridged gap or on the way to a side, and a cell for each column beyond.
+    """Charge a site for each line of a bridge or of the way to a side, and a unit cell for each column.
 
     A step to the next column stays on its line or goes to the next. So the way to the last side gains a
-    column with each slot for nothing. A bridge gains only the one that it lies in: had it risen over a
-    live site, that would have to climb to it, on lines that have their site already. The last cell
-    on the honeycomb needs only its A.
+    column with each slot for nothing. A bridge gains only the column that it lies in: docs/method.md
+    draws why. The last unit cell on the honeycomb needs only its A.
     """
     planes, base, stride, gaps = job.bit_planes, job.bound_base, job.stride, site.gaps
-    doubled = job.cell_sites - 1
+    doubled = job.basis_size - 1
     scan = new_scan(select(bit(planes, FIRST_SIDE >> 1), all_bytes(NONE), 2 * doubled))
     cost = all_bytes(0)
     for slot in range(site.slots):

@@ -3,18 +3,8 @@
 from tmframe._engine.encoding.job import Job, Keys, SiteStep
 from tmframe._engine.encoding.layout import PLAIN
 from tmframe._engine.kernel.bounds.planes import NONE, Vector, bit, new_scan, scan_slot
-from tmframe._engine.kernel.language.vectors import (
-    BATCH,
-    all_bytes,
-    compiled,
-    key_bits,
-    leading_zeros,
-    maximum,
-    minimum,
-    minus_to_zero,
-    select,
-    trailing_zeros,
-)
+from tmframe._engine.kernel.language import vectors as ops
+from tmframe._engine.kernel.language.vectors import compiled, select
 
 MOST_ROWS = 64  # that are charged, so that the sum fits a byte
 
@@ -23,29 +13,31 @@ MOST_ROWS = 64  # that are charged, so that the sum fits a byte
 def needed(job: Job, keys: Keys, site: SiteStep, missing: int) -> tuple[Vector, Vector]:
     planes, base, gaps, kink = job.bit_planes, job.base, site.gaps, site.kink
     used = keys[0]
-    for i in range(1, BATCH):
+    for i in range(1, ops.BATCH):
         used |= keys[i]
     used >>= base
-    scan = new_scan(all_bytes(NONE))
-    cost = dearest = second = third = here = all_bytes(0)
-    for slot in range(trailing_zeros(used) // PLAIN, (key_bits(used) - leading_zeros(used) + 2) // PLAIN):
+    scan = new_scan(ops.all_bytes(NONE))
+    cost = dearest = second = third = here = ops.all_bytes(0)
+    for slot in range(
+        ops.trailing_zeros(used) // PLAIN, (ops.key_bits(used) - ops.leading_zeros(used) + 2) // PLAIN
+    ):
         scan, bridged = scan_slot(scan, planes, base + slot * PLAIN, gaps + 2 * slot)
         cost = cost + bridged
-        third = maximum(third, minimum(second, bridged))
-        second = maximum(second, minimum(dearest, bridged))
-        dearest = maximum(dearest, bridged)
+        third = ops.maximum(third, ops.minimum(second, bridged))
+        second = ops.maximum(second, ops.minimum(dearest, bridged))
+        dearest = ops.maximum(dearest, bridged)
         if slot <= kink:
             here = select(bit(planes, base + slot * PLAIN + 1), here + 1, here)
     if missing < 0:
         return cost, scan.components
     rows, climb = min(missing, MOST_ROWS), job.climb
-    two_legs = minus_to_zero(all_bytes(2 * rows + job.last_sites), minimum(here, 2))
-    two_legs = minus_to_zero(two_legs, dearest + _rise(second, climb) + _rise(third, climb))
-    one_leg = minus_to_zero(all_bytes(rows + 1), minimum(here, 1) + _rise(dearest, climb))
-    return cost + maximum(two_legs, one_leg), scan.components
+    two_legs = ops.minus_to_zero(ops.all_bytes(2 * rows + job.last_sites), ops.minimum(here, 2))
+    two_legs = ops.minus_to_zero(two_legs, dearest + _rise(second, climb) + _rise(third, climb))
+    one_leg = ops.minus_to_zero(ops.all_bytes(rows + 1), ops.minimum(here, 1) + _rise(dearest, climb))
+    return cost + ops.maximum(two_legs, one_leg), scan.components
 
 
 @compiled
 def _rise(gap: Vector, climb: int) -> Vector:
-    """The rows that a leg gains for nothing by going up one side of a bridge."""
-    return minimum((gap + 1) >> 1, climb)
+    """Return the rows that a leg gains for nothing by going up one side of a bridge."""
+    return ops.minimum((gap + 1) >> 1, climb)

@@ -16,23 +16,14 @@ from numba.extending import lower_getattr_generic, lower_setattr_generic, regist
 
 from tmframe._engine.encoding import job
 from tmframe._engine.encoding.job import CHECKED, structure
-from tmframe._engine.kernel.language.vectors import (
-    BYTES,
-    TERMS,
-    WORD,
-    KeyType,
-    Plain,
-    PlainModel,
-    fit,
-    lower,
-    primitive,
-)
+from tmframe._engine.kernel.language import vectors as ops
+from tmframe._engine.kernel.language.vectors import WORD, primitive
 
 BYTE = ir.IntType(8)
 _BITS = {"Bytes": 8, "Shorts": 16, "Ints": 32, "Words": 64}
 
 
-class PointerType(Plain):
+class PointerType(ops.Plain):
     """Narrow integers are widened to int64 as they are read, so that no arithmetic mixes types."""
 
     def __init__(self, bits: int, item: Any = types.int64) -> None:
@@ -43,7 +34,7 @@ class PointerType(Plain):
         super().__init__(f"pointer{bits}_{item}", llvm)
 
 
-class StructureType(Plain):
+class StructureType(ops.Plain):
     def __init__(self, described: type, words: int) -> None:
         self.held = structure(described)
         self.fields = {name: _type_of(kind, words) for name, kind in described.__annotations__.items()}
@@ -56,11 +47,15 @@ def _type_of(kind: str, words: int) -> Any:
         return PointerType(8 * ctypes.sizeof(item.held), item)
     if kind in _BITS:
         return PointerType(_BITS[kind])
-    return {"int": types.int64, "Key": KeyType(words), "Keys": PointerType(64 * words, KeyType(words))}[kind]
+    return {
+        "int": types.int64,
+        "Key": ops.KeyType(words),
+        "Keys": PointerType(64 * words, ops.KeyType(words)),
+    }[kind]
 
 
 for _kind in (PointerType, StructureType):
-    register_model(_kind)(PlainModel)
+    register_model(_kind)(ops.PlainModel)
 
 
 def _bare(builder: Any, pointer: Any) -> Any:
@@ -68,7 +63,7 @@ def _bare(builder: Any, pointer: Any) -> Any:
 
 
 def _from_address(builder: Any, kind: PointerType, address: Any) -> Any:
-    """See `memory.address`."""
+    """See `arrays.address`."""
     if CHECKED:
         return builder.load(builder.inttoptr(address, kind.llvm.as_pointer()), align=8)
     return builder.inttoptr(address, kind.llvm)
@@ -84,15 +79,14 @@ def _size(kind: Any) -> int:
 
 
 def _place(builder: Any, pointer: Any, kind: Any = None) -> Any:
-    """Where to read or write one of the pointer's items, or a value of another `kind`."""
+    """Return where to read or write one of the pointer's items, or a value of another `kind`."""
     place = _bare(builder, pointer)
     kind = kind or place.type.pointee
     if CHECKED:
         start = builder.ptrtoint(place, WORD)
         before = builder.icmp_signed("<", start, builder.extract_value(pointer, 1))
-        past = builder.icmp_signed(
-            ">", builder.add(start, WORD(_size(kind))), builder.extract_value(pointer, 2)
-        )
+        stop = builder.add(start, WORD(_size(kind)))
+        past = builder.icmp_signed(">", stop, builder.extract_value(pointer, 2))
         with builder.if_then(builder.or_(before, past), likely=False):
             _call_void(builder, "llvm.trap")
             builder.unreachable()
@@ -129,7 +123,9 @@ def _get_field(context: Any, builder: Any, kind: StructureType, value: Any, name
 
 @lower_setattr_generic(StructureType)  # type: ignore[untyped-decorator]
 def _set_field(context: Any, builder: Any, signature: Any, values: Any, name: str) -> None:
-    builder.store(fit(builder, values[1], WORD), _field(builder, signature.args[0], values[0], name, WORD))
+    builder.store(
+        ops.fit(builder, values[1], WORD), _field(builder, signature.args[0], values[0], name, WORD)
+    )
 
 
 # Items.
@@ -145,7 +141,7 @@ def _read(builder: Any, pointer: Any, index: Any) -> Any:
 
 def _write(builder: Any, pointer: Any, index: Any, value: Any) -> None:
     place = _place(builder, _moved(builder, pointer, index))
-    builder.store(fit(builder, value, place.type.pointee), place, align=1)
+    builder.store(ops.fit(builder, value, place.type.pointee), place, align=1)
 
 
 def _only_pointers(result: Callable[[PointerType], Any]) -> Any:
@@ -153,12 +149,12 @@ def _only_pointers(result: Callable[[PointerType], Any]) -> Any:
 
 
 type_callable(operator.getitem)(_only_pointers(lambda pointer: pointer.item))
-lower(operator.getitem, _read, PointerType, types.Integer)
+ops.lower(operator.getitem, _read, PointerType, types.Integer)
 type_callable(operator.setitem)(_only_pointers(lambda pointer: types.none))
-lower(operator.setitem, _write, PointerType, types.Integer, types.Any)
+ops.lower(operator.setitem, _write, PointerType, types.Integer, types.Any)
 for _add in (operator.add, operator.iadd):
     type_callable(_add)(_only_pointers(lambda pointer: pointer))
-    lower(_add, _moved, PointerType, types.Integer)
+    ops.lower(_add, _moved, PointerType, types.Integer)
 
 
 # Addresses.
@@ -204,7 +200,7 @@ def _shuffle(builder: Any, left: Any, right: Any, picks: list[int]) -> Any:
 
 
 def _transpose(builder: Any, words: Any, planes: Any) -> None:
-    """Four perfect shuffles within 16-byte halves, which SSE, AVX2 and NEON each have as one instruction."""
+    """Make four perfect shuffles within 16-byte halves. SSE, AVX2 and NEON do each in one instruction."""
     half = ir.VectorType(BYTE, 16)
     first = _place(builder, words, ir.ArrayType(half, 16))
     parts = [builder.load(builder.gep(first, [WORD(0), WORD(i)]), align=1) for i in range(16)]
@@ -217,10 +213,10 @@ def _transpose(builder: Any, words: Any, planes: Any) -> None:
 
 
 load_word = primitive(types.int64, lambda b, pointer: _load(b, pointer, WORD))
-load_bytes = primitive(BYTES, lambda b, pointer: _load(b, pointer, BYTES.llvm))
-load_terms = primitive(TERMS, lambda b, pointer: _load(b, pointer, TERMS.llvm))
+load_bytes = primitive(ops.BYTES, lambda b, pointer: _load(b, pointer, ops.BYTES.llvm))
+load_terms = primitive(ops.TERMS, lambda b, pointer: _load(b, pointer, ops.TERMS.llvm))
 load_shorts = primitive(  # eight of them, each widened to a word
-    TERMS, lambda b, pointer: b.zext(_load(b, pointer, ir.VectorType(ir.IntType(16), 8)), TERMS.llvm)
+    ops.TERMS, lambda b, pointer: b.zext(_load(b, pointer, ir.VectorType(ir.IntType(16), 8)), ops.TERMS.llvm)
 )
 store = primitive(types.none, _store)
 transpose = primitive(types.none, _transpose)  # (32 words, planes): byte j of word i to planes[32 j + i]

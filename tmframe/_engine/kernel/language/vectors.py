@@ -25,7 +25,7 @@ def compiled(function: F) -> F:
 
 
 def switch(functions: Sequence[F]) -> Callable[..., Any]:
-    """One function for several that are called alike. Its first argument says which."""
+    """Make one function of several that are called alike. Its first argument says which to call."""
     first, *others = functions
     rest = switch(others) if others else None
 
@@ -66,7 +66,7 @@ for _kind in (KeyType, VectorType):
 
 
 def fit(builder: Any, value: Any, target: Any) -> Any:
-    """An integer as another width, as a key (filled with zeros), or in every lane of a vector."""
+    """Convert an integer to another width, to a key (filled with zeros), or to every lane of a vector."""
     if value.type == target:
         return value
     if isinstance(target, ir.VectorType):
@@ -79,9 +79,8 @@ def _call(builder: Any, name: str, *values: Any, result: Any = None) -> Any:
     kind = values[0].type
     suffix = f"v{kind.count}{kind.element}" if isinstance(kind, ir.VectorType) else str(kind)
     signature = ir.FunctionType(result or kind, [value.type for value in values])
-    return builder.call(
-        cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.{suffix}"), values
-    )
+    function = cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.{suffix}")
+    return builder.call(function, values)
 
 
 def lower(function: Any, emit: Emit, *kinds: Any) -> None:
@@ -93,7 +92,7 @@ def lower(function: Any, emit: Emit, *kinds: Any) -> None:
 
 
 def primitive(result: Any, emit: Emit) -> Any:
-    """A function for kernels. `result` is its type, or the index of the argument that has that type."""
+    """Define a function for kernels. `result` is its type, or the index of the argument with that type."""
 
     def function(*arguments: Any) -> Any:
         raise NotImplementedError("only compiled code can call this")
@@ -108,7 +107,7 @@ def primitive(result: Any, emit: Emit) -> Any:
 
 # Operators. Keys and vectors are unsigned, and an integer operand is converted to fit.
 
-BYTES, MASK, TERMS = VectorType(8, BATCH), VectorType(1, BATCH), VectorType(64, 8)
+BYTES, TERMS = VectorType(8, BATCH), VectorType(64, 8)
 _ARITHMETIC = {
     "and_": (operator.and_, operator.iand),
     "or_": (operator.or_, operator.ior),
@@ -123,9 +122,8 @@ _COMPARISONS = {"==": operator.eq, "!=": operator.ne, "<": operator.lt, ">=": op
 
 def _operator(function: Any, emit: Emit, compares: bool) -> None:
     def typer(left: Any, right: Any) -> Any:
-        if not isinstance(left, KeyType | VectorType) or not (
-            right == left or isinstance(right, types.Integer)
-        ):
+        fits = right == left or isinstance(right, types.Integer)
+        if not (isinstance(left, KeyType | VectorType) and fits):
             return None
         if not compares:
             return left
@@ -179,9 +177,8 @@ leading_zeros, trailing_zeros = _zeros("ctlz"), _zeros("cttz")
 
 def _product_high(builder: Any, a: Any, b: Any) -> Any:
     wide = ir.IntType(128)
-    return builder.trunc(
-        builder.lshr(builder.mul(builder.zext(a, wide), builder.zext(b, wide)), wide(64)), WORD
-    )
+    product = builder.mul(builder.zext(a, wide), builder.zext(b, wide))
+    return builder.trunc(builder.lshr(product, wide(64)), WORD)
 
 
 product_high = primitive(types.int64, _product_high)  # the upper word of an unsigned product
@@ -208,9 +205,8 @@ def _pairwise(name: str) -> Any:
 
 def _least_shorts(builder: Any, left: Any, right: Any) -> Any:
     shorts = ir.VectorType(ir.IntType(16), 32)
-    return builder.bitcast(
-        _call(builder, "umin", *(builder.bitcast(x, shorts) for x in (left, right))), left.type
-    )
+    least = _call(builder, "umin", *(builder.bitcast(x, shorts) for x in (left, right)))
+    return builder.bitcast(least, left.type)
 
 
 least_shorts = primitive(0, _least_shorts)  # the minimum of each 16-bit field
@@ -233,14 +229,14 @@ def _all_keys(builder: Any, key: Any) -> Any:
 
 
 def _key_shift(own: str, other: str, step: int) -> Any:
-    """By fewer than 64 bits. Each word takes some from its neighbour within the key."""
+    """Define a shift by fewer than 64 bits, in which each word takes some from its neighbour in the key."""
 
     def emit(builder: Any, keys: Any, bits: Any, like: Any) -> Any:
         words = like.type.width // 64
         picks = [i + step if 0 <= i % words + step < words else 8 for i in range(8)]
         beside = builder.shuffle_vector(keys, keys.type(None), ir.VectorType(ir.IntType(32), 8)(picks))
-        carried = getattr(builder, other)(beside, fit(builder, builder.sub(WORD(64), bits), keys.type))
-        return builder.or_(getattr(builder, own)(keys, fit(builder, bits, keys.type)), carried)
+        spilling = getattr(builder, other)(beside, fit(builder, builder.sub(WORD(64), bits), keys.type))
+        return builder.or_(getattr(builder, own)(keys, fit(builder, bits, keys.type)), spilling)
 
     return primitive(0, emit)
 

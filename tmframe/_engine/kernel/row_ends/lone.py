@@ -9,13 +9,13 @@ from tmframe._engine.kernel.language.vectors import as_key, compiled
 
 @compiled
 def first_cost(job: Job) -> int:
-    """The least size of an occupied site, beyond what N_add then counts."""
+    """Return the least size of an occupied site, beyond what N_add then counts."""
     return job.site_cost - job.join_cost
 
 
 @compiled
 def affordable(job: Job, block: Block, site: SiteStep, near: Block) -> tuple[Block, Block]:
-    """The signatures that can afford a lone site here, and those that can leave it empty for a later one."""
+    """Return the signatures that can afford a lone site here, and those that can afford a later one."""
     one, shift = as_key(job.live, 1), job.base + site.slot * job.stride
     others, alone = ~(((one << job.stride) - 1) << shift), as_key(one, LIVE) << shift
     third = alone >> job.behind if job.behind else as_key(one, 0)  # if it is live, the site is not alone

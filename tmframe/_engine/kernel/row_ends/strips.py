@@ -63,7 +63,7 @@ def end_row(job: Job, block: Block, spare: Block, grown: Block, near: Block) -> 
 
 @compiled
 def _fits(job: Job, key_words: int) -> bool:
-    """Whether to go on into a wider strip. If this kernel's keys are too short for it, that is noted."""
+    """Say whether to go on into a wider strip. If this kernel's keys are too short for it, note that."""
     if job.status == 0 and 64 * key_words > key_bits(job.live):
         job.status = NEEDS_WIDER_KEYS
     return job.status == 0

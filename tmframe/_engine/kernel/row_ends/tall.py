@@ -4,16 +4,8 @@ from tmframe._engine.encoding.job import CHUNK, FINISHED, NEVER, OWN, Job
 from tmframe._engine.encoding.layout import ENTRY, ENTRY_SHIFT, LIVE, PLAIN, ROW, SIZE_MASK
 from tmframe._engine.kernel.blocks import Block, chunk_of, resized, scratch, without_bits
 from tmframe._engine.kernel.bounds import find_limits
-from tmframe._engine.kernel.language.vectors import (
-    as_key,
-    compiled,
-    key_bits,
-    leading_zeros,
-    low_word,
-    reversed_bits,
-    select,
-    trailing_zeros,
-)
+from tmframe._engine.kernel.language import vectors as ops
+from tmframe._engine.kernel.language.vectors import compiled, select
 from tmframe._engine.kernel.records import deal
 from tmframe._engine.kernel.row_ends.lone import affordable, first_cost, joined
 from tmframe._engine.kernel.stepping import advance
@@ -21,24 +13,24 @@ from tmframe._engine.kernel.stepping import advance
 
 @compiled
 def begin_row(job: Job, block: Block) -> None:
-    """Mark each signature to enter beside its first site, or as far before as it can afford a lone one."""
+    """Set each signature to enter beside its first site, or as far before as it can afford a lone one."""
     base, probes, seeking = job.base, scratch(job, 0).keys, job.notes
-    alone = as_key(job.live, LIVE)
+    alone = ops.as_key(job.live, LIVE)
     for at in range(0, block.size, CHUNK):
         keys, polynomials, count = chunk_of(block, at)
         for i in range(count):
-            keys[i] |= trailing_zeros(keys[i] >> base) // PLAIN << ENTRY_SHIFT
+            keys[i] |= ops.trailing_zeros(keys[i] >> base) // PLAIN << ENTRY_SHIFT
             seeking[i] = i
         while count:
             for j in range(count):  # with the step before its entry moved to slot 0
                 key = keys[seeking[j]]
-                before = max(((low_word(key) & ENTRY) >> ENTRY_SHIFT) - 2, 0)
+                before = max(((ops.low_word(key) & ENTRY) >> ENTRY_SHIFT) - 2, 0)
                 probes[j] = (key >> base + PLAIN * before | alone) << base
             find_limits(job, probes, count, job.lefts[0].site[0])
             left = 0
             for j in range(count):
                 i = seeking[j]
-                room = low_word(keys[i]) & ENTRY > 1 << ENTRY_SHIFT
+                room = ops.low_word(keys[i]) & ENTRY > 1 << ENTRY_SHIFT
                 affords = room & ((polynomials[i] & SIZE_MASK) + first_cost(job) < job.limits[j])
                 keys[i] -= affords << ENTRY_SHIFT
                 seeking[left] = i
@@ -49,7 +41,7 @@ def begin_row(job: Job, block: Block) -> None:
 @compiled
 def end_row(job: Job, block: Block, spare: Block, grown: Block, near: Block) -> None:
     """Lone sites are always tried in one slot, and the signatures move away from it."""
-    site, one = job.beyond[0], as_key(job.live, 1)
+    site, one = job.beyond[0], ops.as_key(job.live, 1)
     flags = (one << job.base) - 1
     _close(job, block)
     while block.size and job.status == 0:
@@ -57,7 +49,7 @@ def end_row(job: Job, block: Block, spare: Block, grown: Block, near: Block) -> 
         grown = advance(job, near, site, grown)
         job.steps += grown.size
         _close(job, grown)
-        block = without_bits(joined(job, block, grown), as_key(one, LIVE) << job.base, block)
+        block = without_bits(joined(job, block, grown), ops.as_key(one, LIVE) << job.base, block)
         for i in range(block.size):
             block.keys[i] = (block.keys[i] & ~flags) >> PLAIN | block.keys[i] & flags
 
@@ -65,25 +57,23 @@ def end_row(job: Job, block: Block, spare: Block, grown: Block, near: Block) -> 
 @compiled
 def _close(job: Job, block: Block) -> None:
     """Deal out finished rows: a single site ends its piece, and the others go to the row's last slot."""
-    base, end, one = job.base, job.ends[0], as_key(job.live, 1)
+    base, end, one = job.base, job.ends[0], ops.as_key(job.live, 1)
     flags, turns = (one << base) - 1, end.turns != NEVER
-    down = key_bits(one) + 1 - PLAIN * end.slots  # from the top bit to the last slot's LIVE
+    down = ops.key_bits(one) + 1 - PLAIN * end.slots  # from the top bit to the last slot's LIVE
     for at in range(0, block.size, CHUNK):
         chunk, thick, single = chunk_of(block, at), scratch(job, 0), scratch(job, 1)
         thick_size = single_size = 0
         for i in range(chunk.size):
             key, polynomial = chunk.keys[i], chunk.polynomials[i]
             sites = key >> base
-            above, below = leading_zeros(sites), trailing_zeros(sites)
-            row, image = sites << above >> down, reversed_bits(sites >> below) >> down
+            above, below = ops.leading_zeros(sites), ops.trailing_zeros(sites)
+            row, image = sites << above >> down, ops.reversed_bits(sites >> below) >> down
             row = select(turns & (image < row), image, row)
-            thick.keys[thick_size], thick.polynomials[thick_size] = (
-                row << base | (key & flags) ^ ROW,
-                polynomial,
-            )
+            thick.keys[thick_size] = row << base | (key & flags) ^ ROW
+            thick.polynomials[thick_size] = polynomial
             single.keys[single_size], single.polynomials[single_size] = key & flags, polynomial
-            extent = key_bits(one) - 1 - above - below
+            extent = ops.key_bits(one) - 1 - above - below
             thick_size += (extent > 0) & (extent <= PLAIN * (end.slots - 2))
             single_size += extent == 0
-        deal(job, resized(thick, thick_size), OWN, end.key_words, ~as_key(one, 0))
-        deal(job, resized(single, single_size), FINISHED, 1, ~as_key(one, 0))
+        deal(job, resized(thick, thick_size), OWN, end.key_words, ~ops.as_key(one, 0))
+        deal(job, resized(single, single_size), FINISHED, 1, ~ops.as_key(one, 0))

@@ -25,7 +25,7 @@ ROOM = 1 << 62  # for the products of one row, beside an exact value of at most 
 
 
 def lay_out(by_size: Sequence[Sparse], series: int, primes: Sequence[int]) -> list[int]:
-    """No words at all for the identity."""
+    """Return the words of a matrix, given for each size. The identity has none."""
     if all(matrix == by_size[0] for matrix in by_size):
         by_size = by_size[:1]
     places = sorted({place for matrix in by_size for place in matrix})
@@ -67,7 +67,7 @@ def _repeating(tables: Sequence[Sequence[int]]) -> list[int]:
 
 
 def _safe_values(matrix: Sparse, series: int) -> list[int]:
-    """For each series, the greatest magnitude at which each of its products takes only its share of ROOM."""
+    """For each series, return the greatest magnitude at which its products keep to their share of ROOM."""
     entries = Counter(row for row, _ in matrix)
     safe = [ROOM] * series
     for (row, column), value in matrix.items():

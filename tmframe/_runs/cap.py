@@ -15,7 +15,7 @@ class Shortage(MemoryError):
 
 
 class Cap:
-    """A resident size to stay under. Its `ceiling` is the size up to which it grants arrays."""
+    """A cap is a resident size to stay under. It grants arrays up to its `ceiling`."""
 
     def __init__(self, size: int | str) -> None:
         self.size = machine.parse_size(size)
@@ -24,7 +24,7 @@ class Cap:
         self._unchecked = self._granted = 0  # bytes; the granted ones are not resident yet
 
     def allocate(self, words: int) -> Array:
-        """An array whose pages are all resident, so that filling it cannot take the process any higher."""
+        """Return an array whose pages are all resident, so that filling it takes the process no higher."""
         with self._lock:
             self._unchecked += 8 * words
             if self._unchecked > UNCHECKED:

@@ -75,7 +75,7 @@ def _run_block(job: Job) -> None:
 def _set_aside(job: Job, block: Block, late: Block) -> Block:
     """Move the signatures that have yet to enter the row to `late`, in order of step, and return the others.
 
-    Those of step t begin at `job.entering[t]`. Those of later parts come last, and keep their mark.
+    Those of step t begin at `job.entering[t]`. Those of later parts come last, and keep their step.
     """
     mask, shift, later, ends = job.entry_mask, job.entry_shift, job.stop + 1, job.entering
     for value in range(later + 2):
@@ -108,6 +108,6 @@ def _between(block: Block, start: int, stop: int) -> Block:
 
 @compiled
 def _space(job: Job, which: int) -> Block:
-    """One of four spaces for a block, with a key to spare on each side."""
+    """Return one of four spaces for a block, with a key to spare on each side."""
     at = 1 + which * (job.capacity + 2)
     return Block(job.keys + at, job.polynomials + at, 0)
