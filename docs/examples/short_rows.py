@@ -2,7 +2,7 @@ from tmframe import Model, Outcome, Rule, hookimpl
 
 
 def outcomes(kink):
-    """The tag 1 marks the second of two occupied sites in a row."""
+    """The tag 1 is for the second of two occupied sites in a row."""
     yield Outcome(occupied=False)
     if not kink.lower.tag and not kink.upper.live:
         yield Outcome(occupied=True, tag=kink.lower.live)

@@ -14,6 +14,7 @@ from tmframe_contacts import CONTACTS
 from typer.testing import CliRunner
 
 from tmframe import LATTICES, InputError, Kink, Letter, Model, Outcome, Payload, Rule
+from tmframe._brute import larger
 from tmframe._brute.claims import check_bound, check_span
 from tmframe._brute.objects.geometry import GEOMETRIES
 from tmframe._brute.objects.shapes import Shape, shapes
@@ -83,7 +84,8 @@ def test_every_move_among_three_neighbours_agrees_with_union_find():
         if lattice in SHIPPED.model(name).lattices
     ],
 )
-def test_every_shipped_model_passes(name, parameters, lattice):
+def test_every_shipped_model_passes(name, parameters, lattice, monkeypatch):
+    monkeypatch.setattr(larger, "_SAMPLE", scaled(10, larger._SAMPLE))
     n = max(3, SHIPPED.model(name).on(lattice).least_size)
     payloads = scaled(["contacts"] * (name == "animals"), ["contacts", "bond-perimeter"])
     report = check(name, n, parameters=parameters, lattice=lattice, payloads=payloads, engine=False)

@@ -259,3 +259,16 @@ def test_the_column_bound_on_wide_and_deeply_nested_keys(slots):
     assert max(map(depth_of, signatures)) > 4
     for case, found in kernel_bounds(plan_of(MODELS["animals"], 500, width=slots), cases).items():
         assert found == plain_column_bound(*case[:2]), case
+
+
+@pytest.mark.parametrize(
+    ("options", "stage", "case", "needed"),
+    [
+        ({"width": 8}, 0, ("10010204", FIRST_SIDE | LAST_SIDE, 0, 6), 11),
+        ({"width": 8, "lattice": "triangular"}, 0, ("10010204", FIRST_SIDE | LAST_SIDE, 0, 6), 10),
+        ({"sweep": "diagonal"}, 0, ("100102040", 0, 7, 6), 11),
+        ({"sweep": "cuts"}, 1, ("100102040", 0, 7, 6), 12),
+    ],
+)
+def test_the_boundary_that_the_method_page_works_out(options, stage, case, needed):
+    assert kernel_bounds(plan_of("animals", 30, **options), [case], stage) == {case: needed}

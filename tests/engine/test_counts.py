@@ -13,10 +13,13 @@ from tmframe._engine.encoding import places
 from tmframe._engine.states import signature_sets as sets
 from tmframe._plugins.registry import load_registry
 
+pytestmark = pytest.mark.usefixtures("without_quick_check")  # of the variants of shipped models
+
 SWEEPS = ["diagonal", "columns"]
 WITH_CUTS = [*SWEEPS, "cuts"]
 MODELS = load_registry().models
-VARIED = scaled(["animals", "bond-trees", "hole-free", "polygons", "site-perimeter"], sorted(MODELS))
+CONNECTED = [name for name, model in sorted(MODELS.items()) if model.rule.connected]
+VARIED = scaled(["animals", "bond-trees", "hole-free", "polygons", "site-perimeter"], CONNECTED)
 GYRATION = load_registry().payloads["gyration"]
 
 

@@ -7,6 +7,8 @@ from hypothesis import strategies as st
 
 from tmframe import ModelError, Payload, count
 
+pytestmark = pytest.mark.usefixtures("without_quick_check")
+
 N = 7
 # Products of powers of two wrap round to 0, which only a check before the product can see.
 NUMBERS = st.builds(

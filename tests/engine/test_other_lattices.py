@@ -121,7 +121,7 @@ def test_boxes_and_widths_are_shares_of_the_whole(lattice):
     ids=str,
 )
 def test_check_passes_with_the_engine(lattice, name, payloads):
-    """test_lattices_check has every model without it. With it, each takes seconds."""
+    """tests/brute has every model without it. With it, each takes seconds."""
     n = max(3, SHIPPED.model(name).on(lattice).least_size)
     assert str(check(name, n, lattice=lattice, payloads=payloads)).endswith(f"agrees to n = {n}.")
 

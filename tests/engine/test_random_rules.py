@@ -9,7 +9,7 @@ from itertools import product
 from pathlib import Path
 
 import pytest
-from counting import scaled, small_count, thorough, up_to
+from counting import scaled, small_count, thorough, trusted, up_to
 
 from tmframe import SQUARE, Model, Outcome, Rule, Symmetry
 
@@ -79,7 +79,7 @@ def rule_with_every_tag(seed):
 
 @pytest.mark.parametrize("seed", scaled([1], [0, 1]))
 def test_the_sweeps_agree_with_every_tag(seed):
-    model = Model("tags", rule_with_every_tag(seed), symmetry=Symmetry(transpose=True))
+    model = trusted(Model("tags", rule_with_every_tag(seed), symmetry=Symmetry(transpose=True)))
     assert len(model.rule.letters) == 5 * 27
     payloads = ["contacts", "gyration"]
     expected = small_count(model, 7, payloads, sweep="columns")

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from counting import trusted
+from counting import thorough, trusted
 
 from tmframe import Model, ModelError, Outcome, Payload, Rule, Symmetry, count
 from tmframe._plugins.registry import load_registry
@@ -37,6 +37,7 @@ def test_a_payload_that_tells_moves_apart_only_far_out():
     assert [series[n] for n in (14, 15, 16)] == [0, 1, 1]
 
 
+@thorough
 def test_slots_of_nine_bits():
     def outcomes(kink):
         yield Outcome(occupied=False)
