@@ -12,7 +12,7 @@ from tmframe_animals import ANIMALS
 from tmframe_contacts import CONTACTS
 
 from tmframe import LATTICES, InputError, Kink, Letter, Model, ModelError, Move, Outcome, Payload, Rule
-from tmframe._brute.objects.geometry import GEOMETRIES
+from tmframe._brute.objects.geometry import _geometry
 from tmframe._model.binding import bind_payload
 from tmframe._plugins.registry import load_registry
 
@@ -32,7 +32,7 @@ def test_the_neighbours_are_the_sites_at_distance_one(lattice):
     for site in lattice.sites(-2, 3):
         near = {other for other in sites if 0 < squared_length(lattice, site, other) <= 1}
         assert {squared_length(lattice, site, other) for other in near} == {1}
-        assert lattice.neighbours(site) == near == set(GEOMETRIES[lattice.name].around(*site))
+        assert lattice.neighbours(site) == near == set(_geometry(lattice).around(*site))
         assert len(near) == lattice.coordination
 
 
@@ -42,7 +42,7 @@ def test_the_reflections_generate_the_point_group(lattice):
     for _ in range(6):
         orbit |= {lattice.reflected(name, site) for site in orbit for name in ("mirror", "transpose")}
     assert len(orbit) == (8 if lattice.name == "square" else 12)
-    for name, image in GEOMETRIES[lattice.name].reflections.items():
+    for name, image in _geometry(lattice).reflections.items():
         for site in orbit:
             assert lattice.reflected(name, site) == image(*site)
             assert lattice.neighbours(image(*site)) == {image(*near) for near in lattice.neighbours(site)}

@@ -10,8 +10,8 @@ from counting import COMMAND, last_column, published
 
 from tmframe import RunError, count
 from tmframe._engine.native.worker import Worker
-from tmframe._runs import machine
-from tmframe._runs.storage import cap, store
+from tmframe._runs import cap, machine
+from tmframe._runs.storage import store
 
 
 def short_of_memory(monkeypatch, is_short):
