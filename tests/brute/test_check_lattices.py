@@ -16,7 +16,7 @@ from typer.testing import CliRunner
 from tmframe import LATTICES, InputError, Kink, Letter, Model, Outcome, Payload, Rule
 from tmframe._brute import larger
 from tmframe._brute.claims import check_bound, check_span
-from tmframe._brute.objects.geometry import GEOMETRIES
+from tmframe._brute.objects.geometry import geometry_of
 from tmframe._brute.objects.shapes import Shape, shapes
 from tmframe._brute.replay import Reader
 from tmframe._brute.survey import Built
@@ -46,7 +46,7 @@ def run(line):
 @pytest.mark.parametrize("file", ["triangular-animals", "honeycomb-animals", "honeycomb-bond-animals"])
 def test_brute_force_meets_each_set_once(file):
     for (n,), count in published(file, 6).items():
-        found = list(shapes(n, "bond" in file, GEOMETRIES[file.split("-")[0]]))
+        found = list(shapes(n, "bond" in file, geometry_of(polygons.on(file.split("-")[0]))))
         assert len(found) == len(set(found)) == count
 
 
@@ -122,7 +122,7 @@ def every_polygon(geometry, n):
 
 @pytest.mark.parametrize(("lattice", "n", "divisor"), [("triangular", 8, 1), ("honeycomb", 18, 2)])
 def test_the_polygons_bound_and_span_hold_on_every_polygon(lattice, n, divisor):
-    model, found = polygons.on(lattice), every_polygon(GEOMETRIES[lattice], n)
+    model, found = polygons.on(lattice), every_polygon(geometry_of(polygons.on(lattice)), n)
     assert len(found) == sum(published(f"{lattice}-polygons", n // divisor).values())
     objects = [Built(shape, shape.bonds, shape.elements, (), 1) for shape in found]
     survey = SimpleNamespace(model=model, reader=Reader(model.rule), objects=objects)

@@ -29,7 +29,7 @@ from tmframe import (
     count,
     read_series,
 )
-from tmframe._brute.objects.geometry import GEOMETRIES, TRIANGULAR
+from tmframe._brute.objects.geometry import TRIANGULAR, geometry_of
 from tmframe._brute.objects.shapes import shapes
 from tmframe._engine.states.small import run_small
 from tmframe._plugins.registry import load_registry
@@ -250,7 +250,7 @@ def test_a_site_may_be_marked_as_it_leaves(lattice):
     )
     right = {
         (n,): sum(
-            distances(leaves(s.sites), None, model.lattice) for s in shapes(n, False, GEOMETRIES[lattice])
+            distances(leaves(s.sites), None, model.lattice) for s in shapes(n, False, geometry_of(model))
         )
         for n in range(1, 8)
     }

@@ -21,10 +21,15 @@ from tmframe._rules.letters import spell
 _View = tuple[Signature, int, int, bool, bool, int]  # a Boundary, with letters for its roles and tags
 
 
+def declared(model: Model) -> list[str]:
+    """Return the reflections that a model claims, and that its lattice has."""
+    return [name for name in claimed(model.symmetry) if name in model.lattice.reflections]
+
+
 def check_claims(survey: Survey) -> list[str]:
     model, passed = survey.model, []
     check_size_step(survey)
-    for reflection in claimed(model.symmetry):
+    for reflection in declared(model):
         check_symmetry(survey, reflection)
         check_marks_reflect(survey, reflection)
         passed.append(f"The {reflection} symmetry holds on each object.")
@@ -142,14 +147,14 @@ def _views(model: Model, shape: Shape, prefix: Prefix, sweep: str) -> Iterator[_
         return
     placed = [geometry.unit_cell_of(site) for site in shape.sites - _later(shape, prefix, sweep)]
     if sweep == "columns":
-        halved = "transpose" in claimed(model.symmetry)
+        halved = "transpose" in declared(model)
         if 0 <= y < width and (length >= width or not halved):
             heights = {site[1] for site in placed}
             missing = width - 1 - x if halved else -1
             strip = prefix.signature[top(geometry) : -2]
             yield strip, width - 1 - y, missing, width - 1 not in heights, 0 not in heights, prefix.state
         return
-    halved = "mirror" in claimed(model.symmetry)
+    halved = "mirror" in declared(model)
     rows = [a + b for a, b in shape.sites]
     if not halved or _extent(rows) >= _extent([a - b for a, b in shape.sites]):
         missing = _extent([a - b for a, b in placed]) - (x + y - min(rows) + 1) if halved else -1

@@ -49,13 +49,18 @@ def translate(a: int, b: int, n: int) -> Matrix:
     }
 
 
+def in_line(sites: int) -> int:
+    """Return the sum for a straight line with bonds of length 1, which no connected set beats."""
+    return sites**2 * (sites**2 - 1) // 12
+
+
 BY_SITES = Payload(
     "gyration",
     description="The sum of squared distances between sites: n^2 a_n <R^2>_n",
     series={"R2": 0, "X": 0, "Y": 0, "XY": 0},
     update=add_site,
     read=lambda n: {"gyration": {"R2": n - 1, "XY": -2}},
-    factor=lambda sites: sites**2 * (sites**2 - 1) // 12,  # no connected set beats a straight line
+    factor=in_line,
     translate=translate,
     mirror=lambda n: {"Y": {"Y": -1}},
     transpose=lambda n: {"X": {"Y": 1}, "Y": {"X": 1}},
@@ -100,8 +105,11 @@ BY_ANY_SIZE = replace(
 
 def for_model(model: Model) -> Payload:
     if model.lattice.name != "square":  # the engine derives the series and all matrices from the formula
-        definition = {"gyration": partial(squared_distances, lattice=model.lattice)}
-        return replace(BY_SITES, series={}, update=None, read=None, definition=definition)
+        between = partial(squared_distances, lattice=model.lattice)
+        ends = (frozenset({(1, 1), near}) for near in model.lattice.neighbours((1, 1)))
+        longest = max(between(bond, frozenset()) for bond in ends)  # the squared length of a bond
+        own: dict[str, Any] = {"definition": {"gyration": between}, "factor": lambda n: longest * in_line(n)}
+        return replace(BY_SITES, series={}, update=None, read=None, **own)
     return BY_SITES if model.rule.size_counts_sites else BY_ANY_SIZE
 
 
