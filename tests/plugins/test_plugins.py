@@ -10,11 +10,12 @@ from tmframe import InputError, count
 from tmframe._model.origin import Origin
 from tmframe._plugins.registry import load_registry
 
+pytestmark = pytest.mark.usefixtures("entry_points_read_afresh")
+
 GOOD = """
 from tmframe import Model, hookimpl
 from tmframe_animals import ANIMALS
 
-pytestmark = pytest.mark.usefixtures("entry_points_read_afresh")
 @hookimpl
 def tmframe_models():
     return [Model({name!r}, ANIMALS)]

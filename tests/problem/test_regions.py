@@ -252,5 +252,5 @@ def test_a_kink_tells_the_components_that_an_outcome_closes():
 
 
 @pytest.mark.parametrize("name", [name for name, model in SHIPPED.models.items() if not model.rule.connected])
-def test_each_model_in_pieces_passes_the_check(name):
+def test_each_disconnected_model_passes_the_check(name):
     assert "random regions" in str(check(name, payloads=["gyration"] if name == "dimers" else []))

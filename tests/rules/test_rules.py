@@ -63,7 +63,7 @@ def test_a_wrong_table_names_its_cell(old, new, message):
         ([EMPTY, Outcome(True, size=-1)], "size = -1"),
         ([EMPTY, Outcome(True, size=0.5)], "size = 0.5"),
         ([EMPTY, Outcome(True, adds={"t": 1})], "adds to 't'"),
-        ([Outcome(False, upper_tag=1), OCCUPIED], "tags spread only"),
+        ([Outcome(False, upper_tag=1), OCCUPIED], "only occupied ones spread tags"),
         ([Outcome(False, tag=1), OCCUPIED], "must change nothing"),
         ([EMPTY, EMPTY, OCCUPIED], "exactly one empty outcome"),
         ([EMPTY], "No object can start"),

@@ -7,7 +7,7 @@ import time
 import dask
 import distributed
 import pytest
-from counting import last_column, printed, published, refusal, tmframe_command
+from counting import last_column, printed, published, refusal, thorough, tmframe_command
 
 from tmframe import RunError, count
 from tmframe._engine.states.signature_sets import TaskSizes
@@ -142,6 +142,7 @@ def test_a_worker_near_its_memory_limit_keeps_no_buffers(client, tmp_path, monke
     assert kept == [0] * len(kept) != []
 
 
+@thorough
 def test_a_paused_worker_is_reported_and_holds_nothing_up(client, tmp_path, monkeypatch, capsys):
     def pause_above(fraction, dask_worker):
         dask_worker.memory_manager.memory_pause_fraction = fraction

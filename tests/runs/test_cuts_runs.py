@@ -60,8 +60,9 @@ def test_a_run_of_format_1_keeps_its_sweep_when_its_command_is_repeated(tmp_path
     assert (series.provenance["sweep"], last_column(series)) == ("diagonal", published("trees-gyration", 12))
 
 
+@pytest.mark.usefixtures("without_quick_check")
 def test_a_stored_run_belongs_to_a_formula_only_if_cuts_use_it(tmp_path):
-    """The two formulas agree on every object that a trial or the fingerprint meets."""
+    """The two formulas agree on every object that the fingerprint meets."""
     gyration = SHIPPED.payload("gyration").for_model(SHIPPED.model("trees"))
 
     def formula(total, x, y):

@@ -91,7 +91,7 @@ def test_files_beside_a_plugin_do_not_stand_for_libraries(tmp_path):
 def test_a_hook_in_a_class_is_sent_to_module_level(tmp_path):
     source = "import tmframe\nclass P:\n    @tmframe.hookimpl\n    def tmframe_models(self): return []"
     (tmp_path / "a.py").write_text(source)
-    assert "put the hook at module level" in load_registry([tmp_path / "a.py"]).problems[0]
+    assert "put the hook at module level" in load_registry([tmp_path / "a.py"]).faults[0]
 
 
 def bound_from(source, cost):
@@ -128,6 +128,7 @@ def test_what_cannot_be_looked_into_is_known_only_by_its_identity():
     assert frozen_hash(lambda b: opaque(), []) == frozen_hash(lambda b: opaque(), [])
 
 
+@pytest.mark.usefixtures("without_quick_check")
 def test_a_bound_is_compiled_again_when_a_constant_changes_and_only_then():
     source = "@numba.njit\ndef cost(): return TABLE[1]\nsettings.cost = cost\n"
     bound = bound_from(source + "def bound(b): return sum([settings.cost() + COST for role in b.roles])", 1)

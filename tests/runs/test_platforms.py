@@ -38,7 +38,7 @@ def test_a_library_under_the_plugins_folder_is_not_sent_to_workers(tmp_path, mon
         sys.modules[name].__file__ = str(tmp_path / folder / f"{name}.py")
     monkeypatch.setattr(remote.cloudpickle, "register_pickle_by_value", register := Mock())
     monkeypatch.setattr(remote.cloudpickle, "unregister_pickle_by_value", Mock())
-    remote.pack(plan_of("animals", 4), "", (tmp_path / "mine.py",))
+    remote.pack(plan_of("animals", 4), (tmp_path / "mine.py",))
     assert {"helper", "library"} & {call.args[0].__name__ for call in register.mock_calls} == {"helper"}
 
 

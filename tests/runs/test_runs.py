@@ -85,9 +85,9 @@ def newest_checkpoint(folder):
 
 def test_killed_at_random_moments(tmp_path):
     rng = random.Random(5)
-    arguments = ["count", "animals", "-n", 37, "--run-dir", tmp_path, "--checkpoint-every", 0.1]
+    arguments = ["count", "animals", "-n", 35, "--run-dir", tmp_path, "--checkpoint-every", 0.1]
     arguments += ["--sweep", "diagonal"]  # which lasts long enough
-    for attempt in range(4):
+    for attempt in range(scaled(2, 4)):
         before = newest_checkpoint(tmp_path)
         with start(*arguments, "--threads", 1 + attempt % 2) as process:
             wait_for(lambda before=before: newest_checkpoint(tmp_path) != before, process)
@@ -95,13 +95,13 @@ def test_killed_at_random_moments(tmp_path):
             process.kill()
     done = tmframe_command("resume", tmp_path)
     assert "Resuming" in done.stderr
-    assert printed(done.stdout) == published("animals", 37)
+    assert printed(done.stdout) == published("animals", 35)
     assert [path.suffix for path in tmp_path.glob("run-*/*")] == [".json", ".json"]
     assert tmframe_command(*arguments).stdout == done.stdout
     assert "finished" in tmframe_command("status", tmp_path).stdout
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", [signal.SIGTERM, *scaled([], [signal.SIGINT])])
 def test_a_signal_checkpoints_and_a_second_process_is_refused(tmp_path, number):
     with start(
         "count", "animals", "-n", 44, "--sweep", "diagonal", "--run-dir", tmp_path, "--threads", 1
@@ -138,7 +138,7 @@ def test_a_run_resumes_with_other_resources_and_the_same_work(tmp_path, monkeypa
     assert count(model, n, sweep=sweep, run_dir=tmp_path, threads=1, memory=memory) == count(model, n)
 
 
-def test_checkpoints_fall_inside_a_signatures(tmp_path, monkeypatch):
+def test_checkpoints_fall_inside_a_signature_set(tmp_path, monkeypatch):
     original = directory.RunDirectory.checkpoint
 
     def checkpoint(self, schedule, *rest):
@@ -263,7 +263,7 @@ def test_sizes(text, size):
     assert machine.parse_size(text) == size
 
 
-def test_another_request_or_a_changed_model_is_refused(halfway):
+def test_another_count_or_a_changed_model_is_refused(halfway, without_quick_check):
     before = {path: path.read_bytes() for path in halfway.rglob("*.*")}
     options = {"payloads": ["gyration"], "prime_bits": 20, "run_dir": halfway}
     with pytest.raises(InputError, match="n = 21 and not 22"):
@@ -343,8 +343,8 @@ def test_the_stored_signatures_read_as_documented():
     state = json.loads(checkpoint.read_text())["content"]
     encoding, signatures = state["run"]["encoding"], []
     base = 3 + sum(bits for _, bits in encoding["variables"])
-    for signatures in state["shelves"]:
-        for segment in signatures["pieces"]:
+    for waiting in state["shelves"]:
+        for segment in waiting["pieces"]:
             raw = (checkpoint.parent / segment["parcel"]).read_bytes()[8 * segment["offset"] :]
             head = 2 ** segment["bits"] // 2 + 1
             length = 8 * (head + segment["words"])

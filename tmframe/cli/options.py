@@ -15,28 +15,25 @@ from tmframe._model.validation import validate
 from tmframe._plugins.registry import Registry, load_registry
 
 T = TypeVar("T")
+Text = str | None
+Texts = list[str] | None
+
+
+def option(names: str, metavar: str | None, help: str) -> Any:
+    """Describe an option whose help says what its default is."""
+    return typer.Option(*names.split(), metavar=metavar, help=help, show_default=False)
+
+
 ModelName = Annotated[str, typer.Argument(metavar="MODEL", help="A model from `tmframe list`.")]
 PluginFiles = Annotated[
-    list[Path] | None,
-    typer.Option("--plugin", metavar="FILE", help="A Python file with more models or payloads. Repeats."),
+    list[Path] | None, option("--plugin", "FILE", "A Python file with more models or payloads. Repeats.")
 ]
-Settings = Annotated[
-    list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="A parameter of the model. Repeats.")
-]
+Settings = Annotated[Texts, option("--set", "NAME=VALUE", "A parameter of the model. Repeats.")]
 LatticeName = Annotated[
-    str | None,
-    typer.Option(
-        "--lattice", metavar="NAME", help="square, triangular or honeycomb; by default the model's first."
-    ),
+    Text, option("--lattice", "NAME", "square, triangular or honeycomb; by default the model's first.")
 ]
-PayloadNames = Annotated[
-    list[str] | None,
-    typer.Option("--payload", metavar="NAME", help="A payload from `tmframe list`. Repeats."),
-]
-Threads = Annotated[
-    int | None,
-    typer.Option("--threads", metavar="N", help="By default one for each usable core.", show_default=False),
-]
+PayloadNames = Annotated[Texts, option("--payload", "NAME", "A payload from `tmframe list`. Repeats.")]
+Threads = Annotated[int | None, option("--threads", "N", "By default one for each usable core.")]
 
 
 def open_registry(files: list[Path] | None) -> Registry:

@@ -3,33 +3,17 @@
 import re
 from typing import Annotated, Any
 
-import typer
-
 from tmframe._errors import InputError
-
-Shape = Annotated[
-    str | None, typer.Option("--region", metavar="WxL|FILE", help="Count every placement in this region.")
-]
-Require = Annotated[
-    list[str] | None, typer.Option("--require", metavar="X,Y", help="A site that must be occupied. Repeats.")
-]
-Cover = Annotated[bool, typer.Option("--cover", help="Every site of the region must be occupied.")]
-Marks = Annotated[
-    list[str] | None, typer.Option("--mark", metavar="KIND=X,Y", help="Give a site a kind. Repeats.")
-]
-Total = Annotated[bool, typer.Option("--total", help="Sum over the sizes, which is much cheaper.")]
-Over = Annotated[
-    str | None, typer.Option("--for", metavar="N=1..12", help="A sequence of regions, such as NxN or 6xN.")
-]
+from tmframe.cli.options import Text, Texts, option
 
 
 def region_options(
-    region: Shape = None,
-    require: Require = None,
-    cover: Cover = False,
-    mark: Marks = None,
-    total: Total = False,
-    over: Over = None,
+    region: Annotated[Text, option("--region", "WxL|FILE", "Count every placement in this region.")] = None,
+    require: Annotated[Texts, option("--require", "X,Y", "A site that must be occupied. Repeats.")] = None,
+    cover: Annotated[bool, option("--cover", None, "Every site of the region must be occupied.")] = False,
+    mark: Annotated[Texts, option("--mark", "KIND=X,Y", "Give a site a kind. Repeats.")] = None,
+    total: Annotated[bool, option("--total", None, "Sum over the sizes, which is much cheaper.")] = False,
+    over: Annotated[Text, option("--for", "N=1..12", "A sequence of regions, such as NxN or 6xN.")] = None,
 ) -> dict[str, Any]:
     """Return these options as the arguments of `regions_of`."""
     marks: dict[str, list[str]] = {}

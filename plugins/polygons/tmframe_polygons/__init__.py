@@ -107,7 +107,7 @@ ON: dict[str, dict[str, Any]] = {
         "oeis": Oeis("A006774", index_divisor=2, initial=((0, 1), (1, 0), (2, 0))),
         "least_size": 6,
         "size_step": 2,
-        "span": lambda n: n // 2,  # at least two bonds lie within a cell, and cross none
+        "span": lambda n: n // 2,  # at least two bonds lie within a unit cell, and cross none
         "count_bound": lambda n: 2**n,
         "bounds": {"columns": needed_on_honeycomb},
     },

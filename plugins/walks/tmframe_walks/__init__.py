@@ -9,24 +9,13 @@ from collections.abc import Callable, Iterator
 from itertools import product
 from typing import Any
 
-from tmframe import (
-    LATTICES,
-    SQUARE,
-    Bond,
-    Bonds,
-    Kink,
-    Model,
-    Oeis,
-    Outcome,
-    Payload,
-    Rule,
-    Site,
-    hookimpl,
-)
+import tmframe
+from tmframe import LATTICES, SQUARE, Bond, Bonds, Kink, Model, Oeis, Outcome, Payload, Rule, Site
 from tmframe_walks.columns import on_honeycomb, on_square, on_triangular
 from tmframe_walks.diagonal import on_diagonal
 
 BARE = 1
+OEIS = {"square": "A001411", "triangular": "A001334", "honeycomb": "A001668"}
 
 
 def outcomes(kink: Kink) -> Iterator[Outcome]:
@@ -35,9 +24,8 @@ def outcomes(kink: Kink) -> Iterator[Outcome]:
         return
     if not lower.live:
         yield Outcome(occupied=False)
-    for end, join_upper, join_third in product(
-        {False, kink.state < 2}, {False, upper.live}, {False, third.live}
-    ):
+    choices = {False, kink.state < 2}, {False, upper.live}, {False, third.live}
+    for end, join_upper, join_third in product(*choices):
         bonds = lower.live + join_upper + join_third
         move = Outcome(
             occupied=True,
@@ -73,6 +61,7 @@ def on(lattice: str, ways: int, **fields: Any) -> dict[str, Any]:
         return ways * (max(degrees(bonds).values()) <= 2 and len(ends(bonds)) == 2)
 
     return fields | {
+        "oeis": Oeis(OEIS[lattice], initial=((0, 1),)),
         "rule": Rule(outcomes, start=ways * Rule(outcomes).start, accept=[2]),
         "definition": Bonds(weight, marks={"end": ends}),
         "count_bound": lambda n: z * (z - 1) ** max(n - 1, 0),
@@ -81,19 +70,9 @@ def on(lattice: str, ways: int, **fields: Any) -> dict[str, Any]:
 
 # Either end of a path may be the origin. On the honeycomb the origin is an A, as half of all ends are.
 ON = {
-    "square": on(
-        "square",
-        2,
-        oeis=Oeis("A001411", initial=((0, 1),)),
-        bounds={"columns": on_square, "diagonal": on_diagonal},
-        sweep="diagonal",
-    ),
-    "triangular": on(
-        "triangular", 2, oeis=Oeis("A001334", initial=((0, 1),)), bounds={"columns": on_triangular}
-    ),
-    "honeycomb": on(
-        "honeycomb", 1, oeis=Oeis("A001668", initial=((0, 1),)), bounds={"columns": on_honeycomb}
-    ),
+    "square": on("square", 2, bounds={"columns": on_square, "diagonal": on_diagonal}, sweep="diagonal"),
+    "triangular": on("triangular", 2, bounds={"columns": on_triangular}),
+    "honeycomb": on("honeycomb", 1, bounds={"columns": on_honeycomb}),
 }
 
 
@@ -127,7 +106,7 @@ ABOUT = "The sum of squared distances between a walk's ends"
 END_TO_END = Payload("end-to-end", description=ABOUT, formula=squared_distance, lattices=tuple(LATTICES))
 
 
-@hookimpl
+@tmframe.hookimpl
 def tmframe_models() -> list[Model]:
     description = "Self-avoiding walks from the origin, by steps"
     return [
@@ -136,6 +115,6 @@ def tmframe_models() -> list[Model]:
     ]
 
 
-@hookimpl
+@tmframe.hookimpl
 def tmframe_payloads() -> list[Payload]:
     return [END_TO_END]

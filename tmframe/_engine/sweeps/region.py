@@ -149,24 +149,24 @@ class RegionSweep(FixedStrip):
         margin, length = (self._empty,) * self.table.margin, len(self._strip.columns)
         the_end = () if self.table.connected else (frozenset([THE_END]),)
         closing = (self._empty,) * self.slots(self.widest) + the_end
-        lines: dict[tuple[int, int], Sequence[Fillings]] = {}
+        along: dict[tuple[int, int], Sequence[Fillings]] = {}
         reached: dict[tuple[int, int], list[frozenset[int]]] = {}
         states = frozenset([self.table.starts[0].entry.state])
         for row, first in product(range(length + 1), (CLOSING, 0)):
             if row in self._strip.ends if first else row < length:
-                lines[row, first] = closing if first else margin + self._strip.columns[row] + margin
+                along[row, first] = closing if first else margin + self._strip.columns[row] + margin
                 found = reached[row, first] = [states]
-                for fillings in lines[row, first]:
+                for fillings in along[row, first]:
                     moves = self._moves(fillings)
                     found.append(frozenset(b for a, b in moves if a in found[-1] and b is not None))
                 states = states if first else found[-1]
 
         shares: dict[tuple[int, int], tuple[_Share, ...]] = {}
-        for row, first in reversed(lines):
+        for row, first in reversed(along):
             onward = () if first else (shares.get((row + 1, each)) for each in (0, CLOSING))
             after = frozenset[int]().union(*(some[0].before for some in onward if some))
             may_finish, found_shares = bool(first or self._counted[row]), []
-            for fillings, states in zip(lines[row, first][::-1], reached[row, first][-2::-1], strict=True):
+            for fillings, states in zip(along[row, first][::-1], reached[row, first][-2::-1], strict=True):
                 useful = (a for a, b in self._moves(fillings) if b in after or (b is None and may_finish))
                 found_shares.append(_Share(fillings, states.intersection(useful), after, may_finish))
                 after, may_finish = found_shares[-1].before, may_finish and _may_be_empty(fillings)
