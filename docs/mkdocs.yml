@@ -39,6 +39,7 @@ nav:
       - docs/commands.md
       - docs/lattices.md
       - docs/regions.md
+      - docs/symmetry.md
       - docs/long-runs.md
   - Your own models:
       - docs/tutorial.md

@@ -2,16 +2,17 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from typing import Any, Literal
+from typing import Any
 
 from tmframe._lattices import Lattice
 from tmframe._model.model import Model
 from tmframe._model.payload import Payload
 from tmframe._plugins.registry import Files, Parameters, paths, resolve
 from tmframe._problem.asking import RegionGiven, Spot, domain_of
+from tmframe._problem.equivalence import equivalence_of, splits_of
 from tmframe._problem.problem import Problem
 from tmframe._problem.technique import Technique
-from tmframe._series import Series
+from tmframe._series import Series, read_series
 
 
 def count(
@@ -21,7 +22,11 @@ def count(
     payloads: Iterable[str | Payload] = (),
     parameters: Parameters | None = None,
     lattice: str | Lattice | None = None,
-    by: Literal["box"] | None = None,
+    free: bool = False,
+    one_sided: bool = False,
+    invariant_under: str | None = None,
+    fixed: Series | str | os.PathLike[str] | None = None,
+    by: str | Iterable[str] | None = None,
     box: tuple[int, int] | None = None,
     width: int | None = None,
     region: RegionGiven | None = None,
@@ -50,7 +55,11 @@ def count(
         payloads: names or `Payload` objects, whose variables and columns join the result.
         parameters: values for the model's parameters.
         lattice: "square", "triangular" or "honeycomb". By default the model's own.
-        by: "box" adds the bounding box's w and l as variables.
+        free, one_sided: count objects up to the lattice's turns and mirrors, or up to its turns.
+        invariant_under: count the fixed objects that a symmetry keeps, such as "half-turn".
+        fixed: the fixed count, or its file, so that a count up to symmetry need not run it.
+        by: "box" adds the bounding box's w and l as variables, and "symmetry" gives the free objects of
+            each symmetry class. A list may hold both.
         box, width: only objects with exactly this (w, l), or this w.
         region: count every placement in this region: a size (W, L) or "WxL", a drawing, a file that has
             one, or a set of sites (x, y).
@@ -92,8 +101,11 @@ def count(
         "total": total,
         "over": over,
     }
-    problem = Problem(model, n, tuple(chosen), domain_of(model, by, box, width, regions))
+    by, by_class = splits_of(by)
+    equivalence = equivalence_of(model.lattice, free, one_sided, by_class, invariant_under)
+    problem = Problem(model, n, tuple(chosen), domain_of(model, by, box, width, regions), equivalence)
+    known = fixed if isinstance(fixed, Series | None) else read_series(fixed)
     technique = Technique(sweep, cut_height, prune, prime_bits)
-    resources = Resources(threads, memory, run_dir, checkpoint_every, client, files, technique)
+    resources = Resources(threads, memory, run_dir, checkpoint_every, client, files, technique, known)
     with counting(problem, resources, quiet=not verbose) as finished:
         return finished.series

@@ -24,6 +24,7 @@ class Lattice:
         reflections: for "mirror" and "transpose", the images of (1, 0) and (0, 1).
         growth: there are at most growth^V connected sets of V sites, up to translation.
         sweeping: its methods, and what their bounds need to know.
+        faces: the sites round each face whose last site is (0, 0), if the kink and its corner hold them all.
         has_corner: whether a rule may read the site (x-1, y-1), which then closes a face with the kink.
 
     >>> sorted(LATTICES["honeycomb"].neighbours((1, 1)))
@@ -38,6 +39,7 @@ class Lattice:
     reflections: Mapping[str, tuple[Site, Site]] = field(compare=False)
     growth: Fraction = field(compare=False)
     sweeping: Sweeping = field(compare=False)
+    faces: tuple[tuple[Site, ...], ...] = field(default=(), compare=False)
     has_corner: bool = field(default=False, compare=False)
 
     def __repr__(self) -> str:

@@ -12,5 +12,6 @@ SQUARE_LATTICE = Lattice(
     reflections={"mirror": ((1, 0), (0, -1)), "transpose": ((0, 1), (1, 0))},
     growth=Fraction(93, 20),  # 4.65: D. A. Klarner and R. L. Rivest, 1973
     sweeping=RIGHT_ANGLED,
+    faces=(((0, 0), (-1, 0), (-1, -1), (0, -1)),),
     has_corner=True,
 )

@@ -15,4 +15,5 @@ TRIANGULAR = Lattice(
     # of which V - 1 are yes, name the set, and C(3 V, V - 1) < (27 / 4)^V.
     growth=Fraction(27, 4),
     sweeping=SLANTED,
+    faces=(((0, 0), (-1, 0), (0, -1)), ((0, 0), (-1, 1), (-1, 0))),
 )

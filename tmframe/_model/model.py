@@ -19,7 +19,17 @@ Lattices = Mapping[str, Mapping[str, Any]] | Iterable[str]
 # The fields that may differ by lattice. These hold on all, unless a lattice has its own:
 _SHARED = "rule", "description", "definition", "symmetry", "cover"
 # and these are facts of one lattice, which would lose objects on another:
-_LOCAL = "oeis", "least_size", "size_step", "span", "count_bound", "bounds", "sweep", "concatenation"
+_LOCAL = (
+    "oeis",
+    "symmetric_oeis",
+    "least_size",
+    "size_step",
+    "span",
+    "count_bound",
+    "bounds",
+    "sweep",
+    "concatenation",
+)
 
 
 @dataclass(frozen=True)
@@ -155,6 +165,7 @@ class Model:
         definition: `Sites` or `Bonds`, for `tmframe check`. A plain function stands for `Sites(function)`.
         symmetry: the reflections that it respects. By default none.
         oeis: its OEIS record, as "A000000" or as an `Oeis`.
+        symmetric_oeis: the records of its counts up to symmetry, under "free" and "one-sided".
         least_size, size_step: results have the rows least_size, least_size + size_step, and so on.
         span: the greatest w + l - 1 of the bounding box, in unit cells, at size n or less. By default the
             engine derives one from the rule.
@@ -182,6 +193,7 @@ class Model:
     definition: Sites | Bonds | Graphs | Callable[[frozenset[Site]], int] | None = None
     symmetry: Symmetry = Symmetry()
     oeis: str | Oeis | None = None
+    symmetric_oeis: Mapping[str, str | Oeis] = field(default_factory=dict)
     least_size: int = 1
     size_step: int = 1
     span: Callable[[int], int] | None = None

@@ -21,6 +21,11 @@ def validate(model: Model, payloads: Iterable[Payload] = ()) -> None:
     record = model.oeis.id if isinstance(model.oeis, Oeis) else model.oeis
     if not isinstance(record, str | None):
         _refuse(model, "oeis", 'its number as text, such as "A001168", or an Oeis')
+    records = model.symmetric_oeis
+    if not isinstance(records, Mapping) or not all(
+        kind in ("free", "one-sided") and isinstance(each, str | Oeis) for kind, each in records.items()
+    ):
+        _refuse(model, "symmetric_oeis", 'records under "free" and "one-sided", as in {"free": "A000105"}')
     for name in ("least_size", "size_step"):
         if not isinstance(getattr(model, name), Integral):
             _refuse(model, name, "a whole number")

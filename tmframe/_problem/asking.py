@@ -37,8 +37,6 @@ def domain_of(
     for name in (name for name, value in regions.items() if value):
         option = {"marks": "mark", "over": "for"}.get(name, name)
         raise InputError(f"--{option} needs a region: add --region.")
-    if by not in (None, "box"):
-        raise InputError(f"Counts cannot be split by {by!r}: the one choice is --by box.")
     if box is not None:
         if not isinstance(box, tuple | list) or len(box) != 2:
             raise InputError(f"The box cannot be {box!r}: give its width and its length.")

@@ -6,6 +6,7 @@ from tmframe._errors import InputError, check_whole
 from tmframe._model.model import Model
 from tmframe._model.payload import Payload
 from tmframe._problem.domains import MOST_SIZE, PLANE, Domain
+from tmframe._problem.equivalence import Equivalence
 
 
 @dataclass(frozen=True)
@@ -17,12 +18,14 @@ class Problem:
         limit: the largest size, or None for every size that a finite domain holds.
         payloads: what is summed over the objects, or what they are counted by.
         domain: where they lie.
+        equivalence: which of them count as one, if not just translates.
     """
 
     model: Model
     limit: int | None
     payloads: tuple[Payload, ...] = ()
     domain: Domain = PLANE
+    equivalence: Equivalence | None = None
 
     def __post_init__(self) -> None:
         if not (self.model.rule.connected or self.domain.methods):

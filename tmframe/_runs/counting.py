@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from tmframe._engine.plan import Plan
+from tmframe._errors import InputError
 from tmframe._problem.problem import Problem
 from tmframe._runs.display import shown
 from tmframe._runs.driver import Finished, execute
@@ -22,13 +23,20 @@ def counting(
 
     `vet` may refuse the plan before any work is done.
     """
+    if resources.fixed and (not problem.equivalence or problem.equivalence.under):
+        raise InputError("--fixed serves --free, --one-sided and --by symmetry: add one of them.")
     plan = plan_for(problem, resources.technique)
     with contextlib.ExitStack() as until_delivered:
         with shown(quiet) as (say, show):
             if vet:
                 vet(plan, say)
             resources = until_delivered.enter_context(keeping(plan, replace(resources, say=say, show=show)))
-            plan = choose_method(plan, resources)
-            preflight(plan, say)
-            finished = execute(plan, resources)
+            if problem.equivalence:
+                from tmframe._runs.symmetric.course import execute_symmetric
+
+                finished = execute_symmetric(plan, resources)
+            else:
+                plan = choose_method(plan, resources)
+                preflight(plan, say)
+                finished = execute(plan, resources)
         yield finished

@@ -3,10 +3,6 @@
 import contextlib
 import errno
 import gc
-import os
-import shlex
-import signal
-import threading
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -26,6 +22,7 @@ from tmframe._runs.forecast.needs import checkpoint_wait, shortage
 from tmframe._runs.forecast.progress import Forecast
 from tmframe._runs.resources import Resources
 from tmframe._runs.runners.threads import Threads
+from tmframe._runs.stopping import Signals, Stopped, how_to_resume
 from tmframe._runs.storage.segment_files import Damaged
 from tmframe._runs.storage.store import OutOfMemory, Store, out_of_memory
 from tmframe._runs.watch import Watch
@@ -48,10 +45,6 @@ class Finished(NamedTuple):
     steps: int
     peak: int  # signatures
     peak_bytes: int
-
-
-class Stopped(KeyboardInterrupt):
-    """A signal ended the count. `args` are the signal's number and what to tell the user."""
 
 
 def execute(plan: Plan, resources: Resources, fingerprint: str | None = None) -> Finished:
@@ -118,7 +111,7 @@ class _Run:
         self._store = Store(directory.folder if directory and resources.run_dir else None, cap, threads)
         self._schedule, self._watch = Schedule(plan), Watch(self._program)
         self._forecast: Forecast | None = None
-        self._signal = 0
+        self._signals = Signals()
         self._whole = True  # false while the schedule changes, when it is unfit for a checkpoint
         self._began = self._checkpointed = self._reported = self._told = time.monotonic()
         self._interval = max(checkpoint_wait(0) - (self._began - resources.began), WORTH_KEEPING)
@@ -128,7 +121,7 @@ class _Run:
     def finish(self) -> tuple[Schedule, int]:
         with self._exit:
             if self.directory or self._store.cap:
-                self._exit.enter_context(self._noting_signals())
+                self._exit.enter_context(self._signals.noted())
             self._exit.callback(lambda: self.directory.tidy() if self.directory else None)
             self._exit.callback(self._store.close)
             if self.directory:
@@ -149,7 +142,7 @@ class _Run:
                             error.args = (f"{error} {self._how_to_resume()}",)
                 raise
             if not self._schedule.finished:
-                raise Stopped(self._signal, self._how_to_resume())
+                raise Stopped(self._signals.number, self._how_to_resume())
         return self._schedule, self._store.peak
 
     def _count(self) -> None:
@@ -176,7 +169,7 @@ class _Run:
 
     def _goes_on(self) -> bool:
         self._chores()
-        return not self._signal
+        return not self._signals.number
 
     @contextlib.contextmanager
     def _changing(self) -> Iterator[None]:
@@ -239,7 +232,7 @@ class _Run:
                 raise OSError(errno.ENOSPC, "it would take over half of the free space")
             if first:
                 self.directory = self._open(path)
-                self._exit.enter_context(self._noting_signals())
+                self._exit.enter_context(self._signals.noted())
                 self._resources.say(
                     f"Saving this count in {path}. If it stops, the same command takes it up."
                 )
@@ -253,30 +246,4 @@ class _Run:
             self._unsaved = True
 
     def _how_to_resume(self) -> str:
-        if self._resources.run_dir is None:
-            if self.directory is None:
-                return "Stopped."
-            folder = str(self.directory.path)
-            return f"Stopped at a checkpoint, which the same count takes up. It is kept in {folder}"
-        folder = shlex.quote(os.fspath(self._resources.run_dir))
-        return f"Stopped at a checkpoint. To go on: tmframe resume {folder}"
-
-    @contextlib.contextmanager
-    def _noting_signals(self) -> Iterator[None]:
-        """With files to keep or to clear away, stop between two commits. A second Ctrl-C stops at once."""
-
-        def note(number: int, frame: object) -> None:
-            if self._signal and number == signal.SIGINT:
-                raise KeyboardInterrupt
-            self._signal = number
-
-        in_main = threading.current_thread() is threading.main_thread()
-        names = ("SIGINT", "SIGTERM", "SIGHUP") if in_main else ()
-        numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
-        heeded = [number for number in numbers if signal.getsignal(number) != signal.SIG_IGN]  # mind nohup
-        before = {number: signal.signal(number, note) for number in heeded}
-        try:
-            yield
-        finally:
-            for number, handler in before.items():
-                signal.signal(number, handler)
+        return how_to_resume(self._resources, self.directory.path if self.directory else None)

@@ -16,6 +16,7 @@ from tmframe._oeis import Oeis, as_record
 from tmframe._plugins.registry import Registry
 from tmframe._problem.asking import domain_of
 from tmframe._problem.domains import PLANE
+from tmframe._problem.equivalence import Equivalence
 from tmframe._problem.problem import Problem
 from tmframe._problem.technique import Technique
 from tmframe._rules import tabulated
@@ -42,15 +43,16 @@ def describe(plan: Plan) -> dict[str, Any]:
     }
 
 
-def recreate(described: Mapping[str, Any], registry: Registry) -> tuple[Problem, Technique]:
-    """Return the problem and the technique that `describe` has recorded."""
+def recreate(manifest: Mapping[str, Any], registry: Registry) -> tuple[Problem, Technique]:
+    """Return the problem and the technique that a run directory has recorded."""
+    described, stored = manifest["request"], manifest.get("equivalence")
     model = registry.model(described["model"]).with_parameters(**described["parameters"])
     model = model.on(described["lattice"])
     payloads = tuple(map(registry.payload, described["payloads"]))
     domain = domain_of(model, *map(described.get, ("by", "box", "width", "regions")))
     how = {name: described[name] for name in ("sweep", "prune", "prime_bits")}
     technique = Technique(cut_height=described.get("cut_height"), **how)
-    return Problem(model, described["n"], payloads, domain), technique
+    return Problem(model, described["n"], payloads, domain, stored and Equivalence(*stored)), technique
 
 
 def fingerprint(plan: Plan, patient: bool = False, variables: Sequence[str] = ()) -> str:

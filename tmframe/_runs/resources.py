@@ -13,6 +13,7 @@ from tmframe._problem.technique import DEFAULT_TECHNIQUE, Technique
 from tmframe._runs import machine
 from tmframe._runs.cap import Cap
 from tmframe._runs.display import Progress
+from tmframe._series import Series
 
 MOST_THREADS = 1024
 Say = Callable[[str], None]
@@ -29,6 +30,7 @@ class Resources:
     client: Any = None  # a distributed.Client, or a scheduler's address
     plugins: tuple[Path, ...] = ()  # the files that the model came from
     technique: Technique = DEFAULT_TECHNIQUE
+    fixed: Series | None = None  # the fixed count, for a count up to symmetry, if it is known
     say: Say = lambda message: None
     show: Callable[[Progress], None] | None = None
     kept: Path | None = None  # where a count without a run directory saves itself, if it lasts

@@ -9,6 +9,7 @@ from filelock import Timeout
 from tmframe._engine.plan import Plan
 from tmframe._errors import InputError
 from tmframe._plugins.registry import Registry
+from tmframe._problem.equivalence import Equivalence
 from tmframe._runs import identity
 from tmframe._runs.display import duration_in_words
 from tmframe._runs.machine import size_in_words
@@ -23,7 +24,7 @@ def fit_of(path: Path, registry: Registry) -> str:
     """Say whether these plugins give the count that the directory holds."""
     manifest = directory.existing_manifest(path)
     try:
-        plan = directory.as_begun(Plan(*identity.recreate(manifest["request"], registry)), manifest)
+        plan = directory.as_begun(Plan(*identity.recreate(manifest, registry)), manifest)
         directory.check_same(path, plan, manifest, directory.identity_of(plan, identity.fingerprint(plan)))
     except InputError as error:
         return f"do not fit. {error}"
@@ -50,8 +51,12 @@ def status_of(path: Path) -> dict[str, str]:
         running = time.time() - report.get("time", 0) < 60
 
     finished = checkpoint is not None and checkpoint["finished"]
+    if equivalence := manifest.get("equivalence"):
+        finished = report.get("finished") == equivalence
     words = [asked["model"], *(f"{name}={value}" for name, value in asked["parameters"].items())]
     words += [f"with {name}" for name in asked["payloads"]]
+    if equivalence:
+        words.append(f"({Equivalence(*equivalence)})")
     if asked["lattice"] != "square":
         words.append(f"on the {asked['lattice']} lattice")
     if (region := asked.get("regions", {}).get("region")) is None:
@@ -71,7 +76,10 @@ def status_of(path: Path) -> dict[str, str]:
         facts["time spent"] = duration_in_words(report["seconds"])
         if not finished and report["seconds_left"] is not None:
             facts["time left"] = f"about {duration_in_words(report['seconds_left'])}"
-    if not finished:
+    if not finished and (parts := list(folder.glob("symmetric-*.zip"))):
+        age = time.time() - max(part.stat().st_mtime for part in parts)
+        facts["checkpoint"] = f"{duration_in_words(age)} ago, among the symmetric objects"
+    elif not finished:
         facts["checkpoint"] = "none yet"
         if checkpoint:
             facts["checkpoint"] = f"{duration_in_words(age)} ago, at {checkpoint['steps']:,} state steps"

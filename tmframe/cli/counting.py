@@ -2,6 +2,7 @@
 
 import re
 import sys
+import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -12,8 +13,10 @@ import typer
 
 from tmframe._errors import InputError, TmframeError
 from tmframe._problem.asking import domain_of
+from tmframe._problem.equivalence import equivalence_of, splits_of
 from tmframe._problem.problem import Problem
 from tmframe._problem.technique import Technique
+from tmframe._series import read_series
 from tmframe.cli import options
 from tmframe.cli.destination import Destination
 from tmframe.cli.options import LatticeName, ModelName, PayloadNames, PluginFiles, Settings, Threads
@@ -30,7 +33,17 @@ def _option(*names: str, metavar: str | None = None, help: str) -> Any:
 
 Limit = Annotated[int | None, _option("-n", metavar="N", help="The largest size.")]
 By = Annotated[
-    str | None, _option("--by", metavar="box", help="Split the counts by bounding box: n w l count.")
+    list[str] | None,
+    _option("--by", metavar="box|symmetry", help="Split the counts by bounding box, or by symmetry class."),
+]
+Free = Annotated[bool, _option("--free", help="Count objects up to turns and mirrors.")]
+OneSided = Annotated[bool, _option("--one-sided", help="Count objects up to turns.")]
+InvariantUnder = Annotated[
+    str | None,
+    _option("--invariant-under", metavar="NAME", help="Only objects that, say, a half-turn keeps."),
+]
+Fixed = Annotated[
+    str | None, _option("--fixed", metavar="FILE", help="The fixed count's result, so that it need not run.")
 ]
 Box = Annotated[str | None, _option("--box", metavar="WxL", help="Only objects that span exactly this box.")]
 Width = Annotated[int | None, _option("--width", metavar="W", help="Only objects exactly this wide.")]
@@ -93,6 +106,9 @@ def _problem(
     payload: PayloadNames = None,
     settings: Settings = None,
     lattice: LatticeName = None,
+    free: Free = False,
+    one_sided: OneSided = False,
+    invariant_under: InvariantUnder = None,
     by: By = None,
     box: Box = None,
     width: Width = None,
@@ -102,8 +118,14 @@ def _problem(
 ) -> Problem:
     registry = options.open_registry(plugin)
     chosen = options.choose_model(registry, model, settings, lattice)
-    payloads = tuple(map(registry.payload, payload or ()))
-    return Problem(chosen, n, payloads, domain_of(chosen, by, _read_box(box), width, regions))
+    by_box, by_class = splits_of(by)
+    return Problem(
+        chosen,
+        n,
+        tuple(map(registry.payload, payload or ())),
+        domain_of(chosen, by_box, _read_box(box), width, regions),
+        equivalence_of(chosen.lattice, free, one_sided, by_class, invariant_under),
+    )
 
 
 def _technique(
@@ -127,13 +149,13 @@ def _resources(
 
 def _delivery(
     format: Format = None, output: Output = None, quiet: Quiet = False, stats: Stats = False
-) -> Callable[[Problem, "Resources"], None]:
+) -> Callable[..., None]:
     """Return the function that counts, and delivers the result as these options say."""
 
-    def deliver(problem: Problem, resources: "Resources") -> None:
+    def deliver(problem: Problem, resources: "Resources", *inputs: str) -> None:
         from tmframe._runs.counting import counting
 
-        destination = Destination(output, format, resources.plugins, resources.run_dir)
+        destination = Destination(output, format, [*resources.plugins, *inputs], resources.run_dir)
         with counting(problem, resources, quiet, destination.check_count) as finished:
             if stats:
                 print(f"state_steps={finished.steps} peak_states={finished.peak}", file=sys.stderr)
@@ -144,10 +166,15 @@ def _delivery(
 
 @options.with_groups(problem=_problem, technique=_technique, resources=_resources, deliver=_delivery)
 def count(
-    problem: Problem, technique: Technique, resources: "Resources", deliver: Callable[..., None]
+    problem: Problem,
+    technique: Technique,
+    resources: "Resources",
+    deliver: Callable[..., None],
+    fixed: Fixed = None,
 ) -> None:
     """Count a model's objects of every size up to n."""
-    deliver(problem, replace(resources, technique=technique))
+    known = None if fixed is None else read_series(fixed)
+    deliver(problem, replace(resources, technique=technique, fixed=known), *filter(None, [fixed]))
 
 
 @options.with_groups(deliver=_delivery)
@@ -168,7 +195,7 @@ def resume(
 
     manifest = existing_manifest(directory)
     files = plugin or trusted_plugins(manifest)
-    problem, technique = recreate(manifest["request"], options.open_registry(files))
+    problem, technique = recreate(manifest, options.open_registry(files))
     resources = _resources(list(files), threads, memory, str(directory), checkpoint_every, scheduler)
     deliver(problem, replace(resources, technique=technique))
 
@@ -219,9 +246,18 @@ def estimate(
 
     say = partial(print, file=sys.stderr)
     resources = Resources(threads, memory, ".", checkpoint_every, say=say)
-    plan = choose_method(plan_for(problem, technique), Resources(threads, memory, say=say), to_run=False)
+    plan, free, cores = plan_for(problem, technique), free_memory()[0], threads or usable_cores()
+    if problem.equivalence:
+        from tmframe._runs.symmetric.trials import estimate_in_words
+
+        print("The symmetric objects:")
+        _print_facts(estimate_in_words(plan, cores))
+        if problem.equivalence.under:
+            return
+        print("\nThe fixed count, which comes first unless --fixed gives it:")
+        resources = replace(resources, began=time.monotonic())
+    plan = choose_method(plan, Resources(threads, memory, say=resources.say), to_run=False)
     found = estimating.estimate(plan, resources)
-    free, cores = free_memory()[0], threads or usable_cores()
     scale = "the width " if plan.method.scale else "n = "
     need = f"{size_in_words(found.needs.memory)} ({size_in_words(free)} is free)"
     if found.needs.spilled:

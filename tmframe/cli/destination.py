@@ -19,7 +19,18 @@ if TYPE_CHECKING:
 
 FileName = str | os.PathLike[str]
 
-_WHAT_IS_COUNTED = ("model", "parameters", "lattice", "box", "width", "region", "required", "kinds", "sizes")
+_WHAT_IS_COUNTED = (
+    "model",
+    "parameters",
+    "lattice",
+    "box",
+    "width",
+    "region",
+    "required",
+    "kinds",
+    "sizes",
+    "symmetry",
+)
 _PREVIEW_SIZE, _PREVIEW_STEPS = 10, 1_000_000
 
 
@@ -180,6 +191,11 @@ def _preview(plan: "Plan", say: Callable[[str], None]) -> tuple[Series, int]:
     from tmframe._engine.states.small import run_small
     from tmframe._runs import identity
 
+    if plan.problem.equivalence:
+        from tmframe._runs.symmetric.result import small_result
+
+        first = small_result(plan.varied(limit=min(plan.limit, _PREVIEW_SIZE // 2), cut_height=None), say)
+        return replace(first, limit=plan.limit), first.limit
     facts = identity.provenance(plan, ""), identity.oeis_record(plan)
     empty = Series(plan.all_variables, plan.columns, {}, plan.domain.complete_to(plan.limit), *facts)
     with contextlib.suppress(InputError):  # a box may be too large for any small object

@@ -11,8 +11,10 @@ import typer
 
 from tmframe._errors import InputError, ModelError
 from tmframe._files import check_writable, write_atomically
+from tmframe._model.model import claimed
 from tmframe._problem.asking import domain_of
 from tmframe._problem.drawings import as_drawing
+from tmframe._problem.equivalence import equivalence_of
 from tmframe._problem.regions import Regions
 from tmframe._rules import Kink, Rule, tabulated
 from tmframe._rules.kink import NEIGHBOURS, in_neighbour_order, in_slot_order, joins, slots_at
@@ -155,6 +157,12 @@ def draw(
     regions: Mapping[str, Any],
     model: Annotated[str, typer.Argument(metavar="[MODEL]", help="A model from `tmframe list`.")] = "animals",
     n: Annotated[int | None, typer.Option("-n", help="The size of the objects.")] = None,
+    free: Annotated[
+        bool, typer.Option("--free", help="Draw a shape once, however it is turned or mirrored.")
+    ] = False,
+    one_sided: Annotated[
+        bool, typer.Option("--one-sided", help="Draw a shape once, however it is turned.")
+    ] = False,
     output: Annotated[
         Path | None, typer.Option("-o", "--output", metavar="FILE.svg", help="Write a picture, not text.")
     ] = None,
@@ -165,12 +173,14 @@ def draw(
     """Draw the objects of one size, from the model's definition, or draw a region."""
     from tmframe._brute.objects import pictures, svg
     from tmframe._brute.objects.definition import Definition
+    from tmframe._brute.symmetric import distinct
     from tmframe.testing import CheckError
 
     chosen = options.choose_model(options.open_registry(plugin), model, settings, lattice)
+    equivalence = equivalence_of(chosen.lattice, free, one_sided, False, None)
     if isinstance(domain := domain_of(chosen, regions=regions), Regions):
-        if n is not None or output is not None:
-            raise InputError("With --region this draws the region itself, as text: drop -n and -o.")
+        if n is not None or output is not None or equivalence:
+            raise InputError("With --region this draws the region itself, as text: drop -n, -o and --free.")
         print(*(as_drawing(region, chosen.lattice) for region in domain.members.values()), sep="\n\n")
         return
     if n is None or not chosen.rule.connected:
@@ -185,9 +195,16 @@ def draw(
         objects = Definition(chosen).objects(n)
     except CheckError as error:
         raise ModelError(error.args[1]) from None
+    if equivalence:
+        if len(claimed(chosen.symmetry)) < len(chosen.lattice.reflections):
+            raise InputError(
+                f"{equivalence.option} needs every symmetry of the lattice, which {model} lacks."
+            )
+        objects = list(distinct(objects, reflecting=free))
     total = sum(weight for _, weight in objects)
     where = "" if lattice is None else f" on the {chosen.lattice} lattice"
-    caption = f"{model}{where}, n = {n}: {total} object{'' if total == 1 else 's'}"
+    kind = f"{equivalence} " if equivalence else ""
+    caption = f"{model}{where}, n = {n}: {total} {kind}object{'' if total == 1 else 's'}"
     if output is not None:
         write_atomically(output, svg.as_svg(objects, caption))
         print(f"{caption}, drawn in {output}")

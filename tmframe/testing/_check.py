@@ -17,7 +17,7 @@ from tmframe._brute.survey import Survey
 from tmframe._errors import InputError
 from tmframe._lattices import Lattice
 from tmframe._model.binding import bind_payload
-from tmframe._model.model import Model
+from tmframe._model.model import Model, claimed
 from tmframe._model.origin import on_trust
 from tmframe._model.payload import Payload
 from tmframe._model.validation import validate, validate_table
@@ -25,6 +25,7 @@ from tmframe._plugins.registry import Files, Parameters, resolve
 from tmframe._rules import tabulated
 from tmframe._rules.stepping import Step
 from tmframe.testing import _counts
+from tmframe.testing._classes import compare_classes
 from tmframe.testing._report import Report
 
 _REGIONS = 20  # random ones, in which the engine is compared with the definition
@@ -205,6 +206,10 @@ def _check_engine(
             f"The engine matches brute force at every limit to n = {limit}, {where}, pruned and "
             f"unpruned{unpruned}, and by box."
         )
+        if len(claimed(model.symmetry)) == len(survey.geometry.reflections):
+            say("Counting the free objects of each symmetry class ...")
+            if compare_classes(survey, checks, longest.payloads, limit, say):
+                passed.append(f"The free objects of each symmetry class match brute force to n = {limit}.")
     say(f"Counting to n = {further} with and without the claims ...")
     rows = replace(longest, model=_counts.bare(model)).count().rows
     if model.count_bound:

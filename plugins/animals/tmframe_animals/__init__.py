@@ -26,6 +26,20 @@ def tmframe_models() -> list[Model]:
             symmetry=SQUARE,
             concatenation=["rands-welsh"],
             oeis=Oeis("A001168", initial=((0, 1),)),
-            lattices={"square": {}, "triangular": {"oeis": "A001207"}, "honeycomb": {"oeis": "A001420"}},
+            symmetric_oeis={
+                "free": Oeis("A000105", initial=((0, 1),)),
+                "one-sided": Oeis("A000988", initial=((0, 1),)),
+            },
+            lattices={
+                "square": {},
+                "triangular": {
+                    "oeis": "A001207",
+                    "symmetric_oeis": {"free": "A000228", "one-sided": "A006535"},
+                },
+                "honeycomb": {
+                    "oeis": "A001420",
+                    "symmetric_oeis": {"free": "A000577", "one-sided": "A006534"},
+                },
+            },
         )
     ]

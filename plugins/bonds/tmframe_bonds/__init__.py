@@ -92,6 +92,7 @@ def tmframe_models() -> list[Model]:
             description="Bond animals (fixed polysticks), by bonds",
             definition=Bonds(lambda bonds: True),
             symmetry=SQUARE,
+            symmetric_oeis={"free": "A019988"},
             lattices=lattices(square="A096267", honeycomb="A197461"),  # the kagome lattice's site animals
         ),
         bond_trees(),

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from tmframe import LATTICES, SQUARE, Kink, Lattice, Model, Outcome, Rule, Site, Sites, hookimpl
+from tmframe import LATTICES, SQUARE, Kink, Lattice, Model, Oeis, Outcome, Rule, Site, Sites, hookimpl
 
 
 def new_hole(kink: Kink, occupied: bool) -> bool:
@@ -52,6 +52,7 @@ def tmframe_models() -> list[Model]:
             Rule(hole_free, corner=True),
             description="Site animals without holes, by sites",
             symmetry=SQUARE,
+            symmetric_oeis={"free": Oeis("A000104", initial=((0, 1),))},
             lattices=free,
         ),
         Model(

@@ -56,6 +56,7 @@ def trees(max_degree: int = 4) -> Model:
         fields = {"rule": rule, "definition": is_tree, "oeis": OEIS.get((lattice.name, most))}
         if (lattice.name, most) == ("square", 4):  # the case for which the paper makes this argument
             fields["concatenation"] = ["whittington-soteros"]
+            fields["symmetric_oeis"] = {"free": "A131482"}
         return fields
 
     return Model(

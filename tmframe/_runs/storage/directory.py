@@ -91,6 +91,7 @@ def identity_of(plan: Plan, fingerprint: str) -> dict[str, Any]:
         "fingerprint": fingerprint,
         "encoding": snapshot.encoding(plan),
         "claims": digests.digests_of(plan),
+        "equivalence": plan.problem.equivalence,  # that was last asked for: all share the fixed count
     }
 
 

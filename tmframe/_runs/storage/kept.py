@@ -39,6 +39,8 @@ def keeping(plan: Plan, resources: Resources) -> Iterator[Resources]:
     if root and not folder:
         how = {"sweep": plan.technique.sweep, "cut_height": plan.technique.cut_height}
         asked = identity.describe(plan) | how
+        if plan.problem.equivalence:
+            asked["equivalence"] = plan.problem.equivalence
         key = hashlib.sha256(json.dumps(asked, sort_keys=True, default=str).encode()).hexdigest()[:8]
         found = (path for path in kept_runs(key) if _can_take_up(path, plan, resources))
         folder = next(found, root / f"{key}-{secrets.token_hex(4)}")

@@ -1,0 +1,204 @@
+"""A count up to symmetry from start to finish. Each thread takes one part at a time, and saves it itself."""
+
+import contextlib
+import threading
+import time
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from pathlib import Path
+
+from tmframe._engine.native import loader
+from tmframe._engine.plan import Plan
+from tmframe._errors import RunError, TmframeError
+from tmframe._runs import identity, machine
+from tmframe._runs.display import Progress
+from tmframe._runs.driver import REPORT_EVERY, WORTH_KEEPING, Finished, execute
+from tmframe._runs.forecast.choice import choose_method
+from tmframe._runs.forecast.needs import checkpoint_wait
+from tmframe._runs.forecast.progress import SETTLED
+from tmframe._runs.preflight import preflight
+from tmframe._runs.resources import Resources
+from tmframe._runs.stopping import Signals, Stopped, how_to_resume
+from tmframe._runs.storage.directory import RunDirectory
+from tmframe._runs.storage.segment_files import Damaged
+from tmframe._runs.storage.spill import spill_folder
+from tmframe._runs.storage.store import OutOfMemory
+from tmframe._runs.symmetric import saving
+from tmframe._runs.symmetric.result import check_fixed, series_from
+from tmframe._runs.symmetric.trials import expected_steps
+from tmframe._series import Series
+from tmframe._symmetric.burnside import Burnside
+from tmframe._symmetric.tallies import Part
+
+LITTLE = 1 << 20  # bytes of a part that is not worth a look at the memory
+
+
+def execute_symmetric(plan: Plan, resources: Resources) -> Finished:
+    """Count the fixed objects, unless they are known or not needed, and then the symmetric ones."""
+    burnside, fixed, fixed_steps, peak = Burnside(plan), resources.fixed, 0, 0
+    loader.prepare(plan.kernels[:1], resources.say)
+    fingerprint = identity.fingerprint(plan)
+    if fixed is not None:
+        check_fixed(fixed, plan, fingerprint)
+    elif resources.folder:
+        fixed = saving.saved_fixed(resources.folder)
+    runs_fixed = burnside.needs_fixed and fixed is None
+    if runs_fixed or resources.folder:
+        plan = choose_method(plan, resources, to_run=runs_fixed)
+    preflight(plan, resources.say)
+    expected = expected_steps(burnside, resources.threads or machine.usable_cores())
+    if runs_fixed:
+        fixed, fixed_steps, peak, _ = execute(plan, resources, fingerprint)
+    course = _Course(plan, burnside, resources, fixed if burnside.needs_fixed else None, fingerprint)
+    try:
+        series = course.finish(expected)
+    except OSError as error:
+        place = error.filename or resources.run_dir or "the spill folder"
+        raise RunError(
+            f"Cannot use {place} ({error.strerror or error}): put that right, then resume."
+        ) from None
+    except OverflowError:
+        raise RunError("A series of one symmetric object has outgrown 61 bits, which is the limit.") from None
+    return Finished(series, fixed_steps + course.steps, peak, 0)
+
+
+class _Course:
+    def __init__(
+        self, plan: Plan, burnside: Burnside, resources: Resources, fixed: Series | None, fingerprint: str
+    ) -> None:
+        self._plan, self._burnside, self._resources = plan, burnside, resources
+        self._fixed, self._fingerprint = fixed, fingerprint
+        self._threads = min(resources.threads or machine.usable_cores(), len(burnside.parts))
+        self._parts: dict[str, Part] = {}
+        self._directory: RunDirectory | None = None
+        self._exit, self._signals, self._stop = contextlib.ExitStack(), Signals(), threading.Event()
+        self._began, self._restored = time.monotonic(), 0
+
+    @property
+    def steps(self) -> int:
+        return sum(part.steps for part in list(self._parts.values()))
+
+    def finish(self, expected: float) -> Series:
+        resources, kept = self._resources, self._resources.kept
+        with self._exit:
+            self._exit.enter_context(self._signals.noted())
+            if resources.folder:
+                self._open(resources.folder)
+            with ThreadPoolExecutor(self._threads) as pool:
+                tasks = [pool.submit(self._count, name) for name in self._burnside.parts]
+                try:
+                    while wait(tasks, REPORT_EVERY, FIRST_EXCEPTION).not_done and not self._signals.number:
+                        if any(task.done() and task.exception() for task in tasks):
+                            break
+                        if kept and not self._directory and self._is_worth_keeping():
+                            self._keep(kept)
+                            kept = None
+                        self._report(expected)
+                finally:
+                    self._stop.set()
+            advice = how_to_resume(resources, self._directory.path if self._directory else None)
+            try:
+                finished = all([task.result() for task in tasks])  # noqa: C419 - every error must show
+            except (OutOfMemory, MemoryError):
+                raise OutOfMemory(
+                    f"One step needs more memory than there is, or than --memory allows. {advice}"
+                ) from None
+            if not finished:
+                raise Stopped(self._signals.number, advice)
+            self._report(expected, finished=True)
+        tallies = {name: part.tally for name, part in self._parts.items()}
+        return series_from(self._plan, self._burnside, self._fixed, tallies, self._fingerprint)
+
+    def _is_worth_keeping(self) -> bool:
+        return time.monotonic() > max(self._resources.began + checkpoint_wait(0), self._began + WORTH_KEEPING)
+
+    def _open(self, path: Path) -> None:
+        directory = RunDirectory(path, self._plan, self._fingerprint, self._resources.plugins)
+        self._exit.callback(directory.close)
+        if self._fixed and self._fixed != saving.saved_fixed(path):
+            saving.save_fixed(self._fixed, directory.folder)
+        self._directory = directory
+
+    def _keep(self, path: Path) -> None:
+        try:
+            path.parent.mkdir(0o700, parents=True, exist_ok=True)
+            self._open(path)
+            self._resources.say(f"Saving this count in {path}. If it stops, the same command takes it up.")
+        except (OSError, TmframeError) as error:
+            self._resources.say(f"Cannot save this count in {path.parent}: {error}")
+            return
+        for name, part in list(self._parts.items()):
+            if not part.remains:
+                self._save(name, part)
+
+    def _count(self, name: str) -> bool:
+        """Count one part, from where it was saved, and say whether it finished."""
+        if self._stop.is_set():
+            return False
+        with contextlib.ExitStack() as stack:
+            part = self._parts[name] = self._restored_part(name, stack)
+            saved, every, changed = time.monotonic(), self._resources.checkpoint_every, False
+            while part.remains and not self._stop.is_set() and self._make_room(part, stack):
+                part.advance()
+                now, changed = time.monotonic(), True
+                if self._directory and now - saved >= (
+                    checkpoint_wait(now - self._began) if every is None else every
+                ):
+                    self._save(name, part)
+                    saved = time.monotonic()
+            if changed:
+                self._save(name, part)
+            if part.remains and not self._stop.is_set():
+                raise OutOfMemory
+            return not part.remains
+
+    def _restored_part(self, name: str, stack: contextlib.ExitStack) -> Part:
+        part = self._burnside.start(name)
+        if (path := self._file(name)) and path.exists():
+            try:
+                saving.restore(part, path, lambda: self._make_room(part, stack))
+                self._restored += part.steps
+            except Damaged as damage:
+                self._resources.say(f"Damage: {damage}. That part starts again.")
+                return self._burnside.start(name)
+        return part
+
+    def _make_room(self, part: Part, stack: contextlib.ExitStack) -> bool:
+        """Spill if the next steps of all the threads might not fit, and say whether they then do."""
+        if part.held + part.working <= LITTLE:
+            return True
+        if self._is_cramped(part):
+            part.spill(lambda: stack.enter_context(spill_folder()))
+            machine.return_free_memory()
+        return self._room() > part.working
+
+    def _is_cramped(self, part: Part) -> bool:
+        return (
+            self._room() < self._threads * max(each.working for each in [part, *self._parts.values()]) * 1.5
+        )
+
+    def _room(self) -> float:
+        cap = self._resources.memory
+        return 0.9 * machine.free_memory()[0] if cap is None else machine.parse_size(cap) - machine.resident()
+
+    def _file(self, name: str) -> Path | None:
+        return self._directory.folder / f"symmetric-{name}.zip" if self._directory else None
+
+    def _save(self, name: str, part: Part) -> None:
+        try:
+            if path := self._file(name):
+                saving.save(part, path)
+        except OSError as error:
+            if self._resources.run_dir and part.remains:
+                raise
+            self._resources.say(f"Cannot save this count for now: {error}")
+
+    def _report(self, expected: float, finished: bool = False) -> None:
+        steps, seconds = self.steps, time.monotonic() - self._began
+        left, made = 0 if finished else max(expected - steps, steps / 100), steps - self._restored
+        seconds_left = left * seconds / made if made and expected and seconds > SETTLED else None
+        progress = Progress(steps / (steps + left) if steps else finished, seconds_left, steps, seconds)
+        if self._resources.show and seconds > 1:
+            self._resources.show(progress)
+        if self._directory:
+            done = {"finished": list(self._burnside.equivalence)} if finished else {}
+            self._directory.report(progress._asdict() | done)
