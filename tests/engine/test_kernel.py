@@ -144,8 +144,7 @@ def test_a_bound_that_raises_is_an_error():
 
 def test_primes_and_remainders():
     assert choose_primes(10**6, 15) == (32749, 32719, 32717)
-    remainders = Remainders(choose_primes(10**40, 62))
+    primes = choose_primes(10**40, 62)
+    remainders = Remainders(primes)
     for value in (0, -1, 10**40, -(10**40)):
-        assert (
-            remainders.lift(remainders.combine([value % p for p in remainders.primes]), 10**40, "") == value
-        )
+        assert remainders.lift(remainders.combine([value % p for p in primes]), 10**40, "") == value
