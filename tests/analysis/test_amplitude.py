@@ -25,14 +25,14 @@ def test_solved_series(term, exponent, expected, growth):
     result = amplitude(from_zero([term(n) for n in range(40)]), exponent)
     assert result.amplitude.value == pytest.approx(expected, abs=1e-6) and not result.warnings
     assert result.growth_constant.value == pytest.approx(growth, abs=1e-7)
-    assert "assumed corrections are the larger error" in result.notes[0]
+    assert abs(result.amplitude.value - expected) < result.amplitude.error < 1e-5
 
 
 def test_lattice_series():
-    assert amplitude(published("animals", 56), 0).amplitude.value == pytest.approx(0.316915, abs=2e-5)
+    assert amplitude(published("animals", 56), 0).amplitude.value == pytest.approx(0.316915, abs=5e-5)
     assert amplitude(published("polygons"), "3/2").amplitude.value == pytest.approx(0.5623013, abs=1e-7)
     walks = amplitude(published("walks", 40), "-43/32")
-    assert walks.amplitude.value == pytest.approx(1.17704, abs=1e-4) and "alternating" in walks.notes[1]
+    assert walks.amplitude.value == pytest.approx(1.17704, abs=1e-4) and "alternating" in walks.notes[0]
 
 
 def test_given_corrections_are_all_used_and_the_plot_shows_the_fits():
@@ -45,10 +45,15 @@ def test_given_corrections_are_all_used_and_the_plot_shows_the_fits():
 
 @pytest.mark.parametrize(
     ("term", "exponent", "warning"),
-    [(catalan, 0.4, "does not settle"), (lambda n: (3 + (-1) ** n) * catalan(n), 0.5, "does not die out")],
+    [
+        (catalan, 0.4, "does not settle"),
+        (catalan, 0.49, "does not settle"),
+        (lambda n: (3 + (-1) ** n) * catalan(n), 0.5, "does not die out"),
+    ],
 )
-def test_a_wrong_form_gets_a_warning(term, exponent, warning):
-    assert warning in amplitude(from_zero([term(n) for n in range(40)]), exponent).warnings[0]
+def test_a_wrong_form_gets_no_error(term, exponent, warning):
+    result = amplitude(from_zero([term(n) for n in range(40)]), exponent)
+    assert warning in result.warnings[-1] and result.amplitude.error == math.inf
 
 
 @pytest.mark.parametrize(

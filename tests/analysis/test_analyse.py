@@ -37,7 +37,11 @@ PAPER = {  # u_c and theta for L = 0, 2, ..., 10
 
 @functools.cache
 def as_in_the_paper(name):
-    options = {"size_exponent": True, "count_exponent": 0} if "gyration" in name else {"bias_exponent": 0}
+    options = (
+        {"size_exponent": True, "count_exponent": 0, "size_power": 2}
+        if "gyration" in name
+        else {"bias_exponent": 0}
+    )
     return analyse(published(name, LENGTHS[name]), **options)
 
 
@@ -171,20 +175,31 @@ def test_what_cannot_be_analysed_gets_a_message(series, message):
         (values("animals", 12), {}, "short"),
         (values("animals", 12), {}, "do not agree"),
         (values("animals", 24), {"bias_exponent": 1}, "far from"),
-        (values("animals", 24), {"size_exponent": True}, "nu lies outside"),
+        (
+            values("animals", 24),
+            {"size_exponent": True, "count_exponent": 0, "size_power": 2},
+            "lies outside",
+        ),
         ([a + (-4) ** n for n, a in enumerate(values("animals", 32))], {}, "nearer singularity"),
     ],
 )
-def test_doubtful_estimates_come_with_a_warning(series, options, warning):
-    assert any(warning in text for text in analyse(series, **options).warnings)
+def test_a_doubtful_estimate_has_no_error_and_says_why(series, options, warning):
+    result = analyse(series, **options)
+    assert any(warning in text for text in result.warnings)
+    assert (result.nu or result.growth_constant).error == math.inf
 
 
 @pytest.mark.parametrize(
     ("value", "error", "text"),
-    [(0.246149987, 4.3e-8, "0.246149987(43)"), (-0.5, 0.000996, "-0.5000(10)"), (40.0, 3.0, "40 +/- 3")],
+    [
+        (0.246149987, 4.3e-8, "0.246149987(43)"),
+        (-0.5, 0.000996, "-0.5000(10)"),
+        (40.0, 3.0, "40 +/- 3"),
+        (4.06251, math.inf, "~4.063"),
+    ],
 )
-def test_a_spread_is_quoted_in_the_last_digits(value, error, text):
-    assert quoted(Estimate(value, error)) == text
+def test_an_error_is_quoted_in_the_last_digits(value, error, text):
+    assert quoted(Estimate(value, error, spread=0.002)) == text
 
 
 def test_whatever_carries_indices_keeps_them():

@@ -12,7 +12,7 @@ def test_predictions_match_later_counts():
     predictions, counted = predict(published("animals", 46)), published("animals")
     assert [p.n for p in predictions] == [47, 48, 49, 50, 51]
     assert str(int(predictions[0].value))[:15] == str(counted[47])[:15]
-    assert all(abs(p.value - counted[p.n]) < p.spread < counted[p.n] / 10**12 for p in predictions)
+    assert all(abs(p.value - counted[p.n]) < p.error < counted[p.n] / 10**12 for p in predictions)
     with pytest.raises(InputError):
         Series(("n",), ("count",), {(47,): (predictions[0].value,)}, 47)
 

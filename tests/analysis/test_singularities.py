@@ -7,6 +7,7 @@ import math
 from fractions import Fraction
 
 import pytest
+from counting import scaled
 from samples import catalan, from_zero, published, values
 
 from tmframe import InputError, Series
@@ -17,9 +18,9 @@ U_TREES = 0.263487
 U_WALKS = 0.379052
 
 
-def with_count(count, series):
+def with_count(count, series, payload="gyration"):
     rows = {key: (count[key], *row) for key, row in series.rows.items()}
-    return Series(("n",), ("count", "gyration"), rows, series.limit)
+    return Series(("n",), ("count", payload), rows, series.limit, {"payload": payload})
 
 
 def places(result):
@@ -36,29 +37,32 @@ def test_nu_uses_the_counts_own_exponent():
     result = analyse(with_count(published("polygons"), gyration), size_exponent=True)
     assert result.nu.value == pytest.approx(0.75, abs=0.002) and not result.warnings
     assert result.count_exponent.value == pytest.approx(1.5, abs=0.002)
-    given = analyse(gyration, size_exponent=True, count_exponent="3/2")
+    given = analyse(gyration, size_exponent=True, count_exponent="3/2", size_power=2)
     assert given.nu.value == pytest.approx(0.75, abs=0.002) and not given.warnings
 
 
-def test_nu_without_a_count_says_what_it_assumes():
-    result = analyse(published("walks-end-to-end", 24), size_exponent=True)
-    assert result.nu.value == pytest.approx(0.42, abs=0.01)
-    assert "assumes" in result.warnings[-1] and "--count-exponent" in result.warnings[-1]
-    wrong = analyse(published("polygons-gyration", 18), size_exponent=True)
-    assert "assumption is probably wrong" in wrong.warnings[-1]
+def test_nu_asks_for_what_the_series_does_not_say():
+    walks = published("walks-end-to-end", 24)
+    with pytest.raises(InputError, match="--size-power"):
+        analyse(walks, size_exponent=True, count_exponent=0)
+    with pytest.raises(InputError, match="--count-exponent"):
+        analyse(walks, size_exponent=True, size_power=0)
 
 
 def test_nu_of_an_end_to_end_distance_has_no_factor_n_squared():
-    result = analyse(published("walks-end-to-end", 24), size_exponent=True, count_exponent=Fraction(-43, 32))
-    assert result.nu.value == pytest.approx(0.75, abs=0.005) and "a_n <R^2>_n" in result.warnings[-1]
+    walks = with_count(published("walks"), published("walks-end-to-end", 24), "end-to-end")
+    result = analyse(walks, size_exponent=True)
+    assert abs(result.nu.value - 0.75) < result.nu.error < 0.05
 
 
 def test_nu_is_exact_from_exact_equations_and_doubts_a_count_that_does_not_belong():
     gyration = from_zero([n**3 * catalan(n) for n in range(40)])
     result = analyse(with_count(from_zero([*map(catalan, range(40))]), gyration), size_exponent=True)
     assert result.nu.exact == Fraction(1, 2) and not result.warnings
-    for count, warning in [([3**n for n in range(40)], "another growth"), ([0] * 40, "gives no exponent")]:
-        assert warning in analyse(with_count(from_zero(count), gyration), size_exponent=True).warnings[0]
+    other = analyse(with_count(from_zero([3**n for n in range(40)]), gyration), size_exponent=True)
+    assert "another growth" in other.warnings[0] and other.nu.error == math.inf
+    with pytest.raises(InputError, match="gives no exponent"):
+        analyse(with_count(from_zero([0] * 40), gyration), size_exponent=True)
 
 
 def test_a_negative_singularity_that_is_taking_over_is_no_complex_pair():
@@ -77,15 +81,19 @@ def test_a_negative_singularity_that_is_taking_over_is_no_complex_pair():
 def test_near_takes_the_physical_singularity():
     result = site_percolation(near=0.6)
     assert result.critical_point.value == pytest.approx(0.5927, abs=0.002)
-    assert result.critical_point.error < site_percolation().singularities[1].real.error
+    assert result.critical_point.spread < site_percolation().singularities[1].real.spread
     assert [kind for kind, _ in places(result)] == ["negative", "positive"]
-    with pytest.raises(InputError, match=r"near u = 0.9; those that do show are at 0.26"):
+    with pytest.raises(InputError, match=r"near u = 0.9; those that do show are at ~0.26"):
         analyse(published("trees", 20), near=0.9)
 
 
 def test_assuming_the_critical_point_sharpens_the_exponent():
     result = site_percolation(bias_critical_point="0.592746")
-    assert result.exponent.value == pytest.approx(-43 / 18, abs=0.03) and result.exponent.error < 0.07
+    assert (
+        abs(result.exponent.value + 43 / 18)
+        < result.exponent.error
+        < site_percolation(near=0.6).exponent.error
+    )
     assert "u_c    = 0.592746 (assumed)" in as_text(result) and result.assumed == "critical point"
     polygons = analyse(published("polygons", 20), bias_critical_point=0.37905228)
     assert polygons.exponent.value == pytest.approx(1.5, abs=1e-3) and not polygons.warnings
@@ -125,7 +133,7 @@ def test_periodic_zeros_are_no_fall(pattern):
 
 def test_positive_terms_raise_no_alarm_about_a_nearer_singularity():
     # Walks have a second singularity at -u_c, which the approximants put a little too near.
-    result = analyse(published("walks-gyration"))
+    result = analyse(published("walks-gyration", scaled(40, 71)))
     assert places(result)[:2] == [
         ("negative", pytest.approx(-U_WALKS, 0.01)),
         ("positive", pytest.approx(U_WALKS, 1e-4)),

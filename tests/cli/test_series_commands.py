@@ -26,12 +26,12 @@ def both():
     """A stored result with two columns."""
     trees, gyration = read_series(TREES), read_series(GYRATION)
     rows = {(n,): (trees[n], gyration[n]) for n in range(1, 25)}
-    return Series(("n",), ("count", "gyration"), rows, 24).render("rows")
+    return Series(("n",), ("count", "gyration"), rows, 24, {"payload": "gyration"}).render("rows")
 
 
-def test_analyse_prints_the_table_and_the_caveat():
+def test_analyse_prints_the_table_and_the_spread():
     text = run("analyse", TREES, "--terms", 24).stdout
-    assert "n = 1..24" in text and "lambda = 3.79" in text and "not a rigorous error" in text
+    assert "n = 1..24" in text and "lambda = 3.79" in text and "spread, which is not an error" in text
     assert [line.split()[0] for line in text.splitlines()[4:10]] == ["0", "2", "4", "6", "8", "10"]
 
 
@@ -40,7 +40,10 @@ def test_analyse_as_json_from_a_pipe_uses_the_last_column_and_says_so(both):
     document = json.loads(result.stdout)
     expected = {"critical_point": 0.2635, "growth_constant": 3.795, "exponent": -3.282, "nu": 0.641}
     assert {key: document[key]["value"] for key in expected} == pytest.approx(expected, rel=1e-2)
-    assert all(document[key]["error"] > 0 for key in expected) and "gyration" in result.stderr
+    assert (
+        all(document[key]["error"] > document[key]["spread"] / 2 > 0 for key in expected)
+        and "gyration" in result.stderr
+    )
 
 
 @pytest.mark.parametrize("format", ["rows", "foreign"])
@@ -49,8 +52,17 @@ def test_nu_finds_the_count_column_beside_a_chosen_one(format):
     text = f"n,Count,R2\n{rows}"
     if format == "rows":
         text = read_series(io.StringIO(f'n,"count","R2"\n{rows}')).render("rows")
-    result = run("analyse", "-", "--size-exponent", "--column", "R2", "--format", "json", stdin=text)
+    options = "--size-exponent", "--size-power", 2, "--column", "R2", "--format", "json"
+    result = run("analyse", "-", *options, stdin=text)
     assert json.loads(result.stdout)["nu"]["exact"] == "1/2" and not result.stderr
+
+
+def test_a_short_series_gets_no_bracket():
+    text = run("analyse", TREES, "--terms", 16).stdout
+    assert "lambda = ~3." in text and "No error is given, since 16 terms" in text
+    document = json.loads(run("analyse", TREES, "--terms", 16, "--format", "json").stdout)
+    assert document["growth_constant"]["error"] is None and document["growth_constant"]["spread"] > 0
+    assert run("predict", TREES, "--terms", 16).stdout.endswith(" none\n")
 
 
 def test_amplitude_as_text_and_json():
@@ -65,9 +77,9 @@ def test_amplitude_as_text_and_json():
         "1, 3/2, 2",
     ]
     text = run(*arguments).stdout
-    assert "to n = 56" in text and "A      = 0.3169" in text and "corrections are the larger error" in text
+    assert "to n = 56" in text and "A      = 0.3169" in text
     document = json.loads(run(*arguments, "--format", "json").stdout)
-    assert document["amplitude"] == pytest.approx({"value": 0.3169, "error": 1e-4}, abs=5e-5)
+    assert document["amplitude"] == pytest.approx({"value": 0.3169, "error": 1e-4, "spread": 1e-4}, abs=1e-4)
     assert document["corrections"] == ["1", "3/2", "2"]
 
 

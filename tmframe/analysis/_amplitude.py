@@ -1,6 +1,9 @@
 """The amplitude A in a(n) ~ A lambda^n n^(-theta-1), by fitting the last terms exactly.
 
 log |a(n)| + (theta + 1) log n = n log lambda + log A + sum of b_k n^-e_k, solved in high precision.
+
+The e_k are seldom known, so we fit with several sets of them, quote the fit that moves least, and widen its
+error to cover all that are nearly as steady. The weights were tuned with `benchmarks/error_bars.py`.
 """
 
 import itertools
@@ -12,32 +15,59 @@ from typing import NamedTuple
 from flint import arb, arb_mat, ctx
 
 from tmframe._errors import InputError
-from tmframe.analysis._options import Number, exact_exponent
+from tmframe.analysis._options import FEWEST_FOR_AN_ERROR, Number, exact_exponent, too_short
 from tmframe.analysis._results import Amplitude, AmplitudeFit, Estimate
 from tmframe.analysis._terms import SeriesLike, Terms, direction, refuse_if_dying_out, terms_of, to_fmpq
 
 MOST_CORRECTIONS = 20
 
 _USUAL_CORRECTIONS = 12
+_PLAUSIBLE = [  # 1, 2, 3, ...; then 1, 3/2, 2, ...; then 1/2, 1, 3/2, ...
+    tuple(Fraction(first + step * k, 2) for k in range(_USUAL_CORRECTIONS))
+    for first, step in [(2, 2), (2, 1), (1, 1)]
+]
 _PRECISION = 1024
 _LAST_TERMS = 120  # enough for the longest fit, and to watch it settle
 _ENDS_KEPT = 16
 _SPARE_TERMS = 2  # beyond one fit, to tell how it moves
 _LARGEST_LOG = 700.0  # of a float
-_UNSETTLED = 2e-3
+_WINDOW = 0.15  # the part of the series over which a fit's drift is watched
+_SLOWEST = 0.45  # no drift is taken to die out more slowly than n^-0.45
+_RIVALS = 6  # times as unsteady as the best fit, up to which others count
+_MARGINS = 1.15, 0.7  # for the amplitude and for the growth constant
+_WIDEST = 0.3  # the relative error past which the fit has not settled
 
-
-class _Fit(NamedTuple):
-    log_amplitude: float
-    log_growth: float
+_Logs = tuple[float, float]  # of the amplitude and of the growth constant
 
 
 class _Choice(NamedTuple):
-    """The fits by number of corrections, each by last n from the latest down; and the one to quote."""
+    """A choice is the fit with the first `used` of `powers`, among `fits` by that number and by last n."""
 
-    fits: list[dict[int, _Fit]]
-    corrections: int
-    error: _Fit
+    fits: list[dict[int, _Logs]]
+    powers: Sequence[Fraction]
+    used: int
+    smoothed: bool
+
+    def latest(self, part: int = 0, fewer: int = 0) -> float:
+        return next(iter(self.fits[self.used - fewer].values()))[part]
+
+    def drift(self, part: int = 0) -> tuple[float, float]:
+        """Return how far the fit has yet to go as n grows, and the power of 1/n by which it is slowing."""
+        sizes, logs = list(self.fits[self.used]), [fit[part] for fit in self.fits[self.used].values()]
+        half = max(1, min(round(_WINDOW * sizes[0] / (sizes[0] - sizes[1]) / 2), (len(sizes) - 1) // 2))
+        moved = max(abs(log - logs[0]) for log in logs[: 2 * half + 1])
+        late, early = (
+            (logs[at] - logs[at + half]) / math.log(sizes[at] / sizes[at + half]) for at in (0, half)
+        )
+        if late * early <= 0:
+            return moved / 2, math.inf
+        span = math.log(sizes[0] / sizes[2 * half])
+        power = 2 * math.log(early / late) / span
+        return moved * max(0.3, 1 / math.expm1(span * max(0.6 * power, _SLOWEST + part))), power
+
+    def movement(self, part: int = 0) -> float:
+        """Say how far the fit moves, with later terms or with its last correction."""
+        return max(self.drift(part)[0], 2.5 * abs(self.latest(part) - self.latest(part, fewer=1)))
 
 
 def amplitude(
@@ -46,7 +76,7 @@ def amplitude(
     """Estimate A in a(n) ~ A lambda^n n^(-exponent-1).
 
     `corrections` are the exponents e of the relative corrections n^-e, all of which are then used. By
-    default they are 1, 2, 3, ..., as many as make the fit steadiest.
+    default they are whole or half numbers, whichever and as many as make the fit steadiest.
 
     >>> central = [math.comb(2 * n, n) for n in range(1, 30)]
     >>> round(amplitude(central, "-1/2").amplitude.value ** -2, 6)
@@ -56,19 +86,19 @@ def amplitude(
     terms = terms_of(series)
     refuse_if_dying_out(terms)
     positions = _regular_tail(terms, 2 + _SPARE_TERMS + len(given or [1]))
-    powers = given or tuple(map(Fraction, range(1, _USUAL_CORRECTIONS + 1)))
+    sizes, choices = [terms.size(at) for at in positions], list[_Choice]()
     with ctx.workprec(_PRECISION):
-        sizes = [terms.size(at) for at in positions]
-        rows = [_equation(terms, at, theta, powers) for at in positions]
-        choice = _choose(_fits(rows, sizes, smooth=False), given)
-        swing, lasting = _alternating_part([row[0] for row in rows])
-        smoothed = _choose(_fits(rows, sizes, smooth=True), given) if swing else None
-    if smoothed and (not choice or smoothed.error < choice.error):
-        choice = smoothed
-    logs = (*choice.fits[choice.corrections][sizes[-1]], *choice.error) if choice else ()
-    if not choice or max(map(abs, logs)) > _LARGEST_LOG:
+        for powers in [given, *_PLAUSIBLE] if given else _PLAUSIBLE:
+            rows = [_equation(terms, at, theta, powers) for at in positions]
+            swing, lasting = _alternating_part([row[0] for row in rows])
+            for smooth in (False, True) if swing else (False,):
+                fits = _fits(rows, sizes, smooth)
+                choices += (_Choice(fits, powers, count, smooth) for count in range(1, len(fits)))
+    choices.sort(key=_Choice.movement)
+    asked = [each for each in choices if not given or (each.powers is given and each.used == len(given))]
+    if not asked or max(abs(asked[0].latest(0)), abs(asked[0].latest(1))) > _LARGEST_LOG:
         raise InputError("The terms do not fit A lambda^n n^(-theta-1); check the exponent with 'analyse'.")
-    return _result(terms, theta, powers, choice, smoothed=choice is smoothed, lasting=lasting)
+    return _result(terms, theta, asked[0], choices, lasting)
 
 
 def checked_corrections(corrections: Iterable[Number] | None) -> tuple[Fraction, ...] | None:
@@ -85,7 +115,7 @@ def checked_corrections(corrections: Iterable[Number] | None) -> tuple[Fraction,
 
 
 def _regular_tail(terms: Terms, fewest: int) -> range:
-    """The positions of the last terms, as far back as their signs agree or alternate."""
+    """Find the positions of the last terms, as far back as their signs agree or alternate."""
     values, sign = terms.values, direction(terms.values)
     start = len(values) - 1
     earliest = max(0, len(values) - _LAST_TERMS, -terms.first // terms.step + 1)
@@ -105,14 +135,14 @@ def _regular_tail(terms: Terms, fewest: int) -> range:
 
 
 def _equation(terms: Terms, at: int, theta: Fraction, powers: Sequence[Fraction]) -> list[arb]:
-    """The left side for one term, and the factors of log A, of log lambda and of each correction."""
+    """Give the left side for one term, and the factors of log A, of log lambda and of each correction."""
     n = arb(terms.size(at))
     left = (arb(abs(terms.values[at])) / terms.denominator).log() + arb(to_fmpq(theta + 1)) * n.log()
     return [left, arb(1), n, *(n ** -arb(to_fmpq(e)) for e in powers)]
 
 
-def _fits(rows: list[list[arb]], sizes: Sequence[int], smooth: bool) -> list[dict[int, _Fit]]:
-    """By number of corrections and last n. It stops at the first number that the terms cannot bear.
+def _fits(rows: list[list[arb]], sizes: Sequence[int], smooth: bool) -> list[dict[int, _Logs]]:
+    """Fit with each number of corrections that the terms can bear, ending at each of the last n.
 
     To `smooth` is to add neighbouring equations, again and again. They stay true, and each pass divides a
     part (-1)^n n^-e by about n, whatever its exponent e.
@@ -128,31 +158,17 @@ def _fits(rows: list[list[arb]], sizes: Sequence[int], smooth: bool) -> list[dic
         fits = {}
         for back in range(min(_ENDS_KEPT, len(rows) - unknowns + 1)):
             used = rows[len(rows) - back - unknowns : len(rows) - back]
-            matrix, left = (
-                arb_mat([row[1 : unknowns + 1] for row in used]),
-                arb_mat([row[:1] for row in used]),
-            )
-            solution = matrix.solve(left, nonstop=True)
-            fits[sizes[-1 - back]] = _Fit(float(solution[0, 0]), float(solution[1, 0]))
+            matrix = arb_mat([row[1 : unknowns + 1] for row in used])
+            solution = matrix.solve(arb_mat([row[:1] for row in used]), nonstop=True)
+            fits[sizes[-1 - back]] = float(solution[0, 0]), float(solution[1, 0])
         if len(fits) <= _SPARE_TERMS or not all(math.isfinite(sum(fit)) for fit in fits.values()):
             break
         found.append(fits)
     return found
 
 
-def _choose(fits: list[dict[int, _Fit]], given: Sequence[Fraction] | None) -> _Choice | None:
-    """An error is the most that a fit moves without its last correction, or without its last terms."""
-    choices = []
-    for k in range(1, len(fits)):
-        latest, *earlier = fits[k].values()
-        others = [next(iter(fits[k - 1].values())), *earlier[: max(_SPARE_TERMS, len(earlier) // 3)]]
-        error = _Fit(*(max(abs(other[part] - latest[part]) for other in others) for part in (0, 1)))
-        choices.append(_Choice(fits, k, error))
-    return min(choices[len(given) - 1 :] if given else choices, key=lambda choice: choice.error, default=None)
-
-
 def _alternating_part(logs: list[arb]) -> tuple[bool, bool]:
-    """Whether the terms have one, and whether it fails to die out. High differences leave only that."""
+    """Tell whether the terms have an alternating part, and whether it lasts. High differences show it."""
     for _ in range(min(_USUAL_CORRECTIONS, len(logs) // 3)):
         logs = [(b - a) / 2 for a, b in itertools.pairwise(logs)]
     swings = [float(value) for value in logs[len(logs) // 2 - 1 :]]
@@ -160,43 +176,54 @@ def _alternating_part(logs: list[arb]) -> tuple[bool, bool]:
     return present, present and abs(swings[-1]) > max(1e-9, 0.97 * abs(swings[0]))
 
 
+def _error(quoted: _Choice, choices: Sequence[_Choice], part: int) -> float:
+    """Find the error of the steadiest of `choices`, and add its distance from the fit that is quoted."""
+    best = choices[0]
+    rivals = [choice for choice in choices if choice.movement() <= _RIVALS * best.movement()]
+    farthest = max(abs(rival.latest(part) - best.latest(part)) for rival in rivals)
+    luck = 0.3 * choices[:4][-1].movement(part)  # among so many fits, one may stand still by chance
+    own = _MARGINS[part] * (max(best.movement(part), farthest, 1e-14) + luck)
+    return own + abs(quoted.latest(part) - best.latest(part))
+
+
 def _result(
-    terms: Terms,
-    theta: Fraction,
-    powers: Sequence[Fraction],
-    choice: _Choice,
-    *,
-    smoothed: bool,
-    lasting: bool,
+    terms: Terms, theta: Fraction, quoted: _Choice, choices: list[_Choice], lasting: bool
 ) -> Amplitude:
     alternating = direction(terms.values) < 0
     sign = -1 if terms.values[-1] < 0 and not alternating else 1
-    fit, error = choice.fits[choice.corrections][terms.sizes[-1]], choice.error
-    size, growth = math.exp(fit.log_amplitude), math.exp(fit.log_growth)
+    errors = [_error(quoted, choices, part) for part in (0, 1)]
+    to_go, power = choices[0].drift()
+    # A wrong exponent adds a multiple of log n to every fit, which never slows down.
+    endless = abs(power) < 0.1 and to_go >= choices[0].movement() > 1e-12
     notes = {
-        "The error shows only how the fit settles. The assumed corrections are the larger error: try others,"
-        " such as --corrections 1,3/2,2,5/2,3, and quote the digits that stay.": True,
-        "The terms have an alternating part, which the fit averages out.": smoothed,
+        "The terms have an alternating part, which the fit averages out.": quoted.smoothed,
         "The signs alternate, so this is the amplitude of |a(n)|.": alternating,
         f"The form holds for n = {terms.first}, {terms.size(1)}, ...; the other terms are 0.": terms.step > 1,
     }
-    warnings = {
-        "The fit does not settle, so the exponent or the corrections are probably wrong, or the series is too"
-        " short.": error.log_amplitude > _UNSETTLED,
-        "The alternating part does not die out, so even and odd terms have no common amplitude; this is their"
-        " geometric mean.": lasting,
+    doubts = {
+        too_short(len(terms.values)): len(terms.values) < FEWEST_FOR_AN_ERROR,
+        "No error is given, since the fit does not settle: the exponent is wrong, a logarithm multiplies the"
+        " terms, or the series is too short.": endless or errors[0] > _WIDEST,
+        "No error is given, since the alternating part does not die out, so that even and odd terms have no"
+        " common amplitude; this is their geometric mean.": lasting,
     }
+    warnings = tuple(text for text, applies in doubts.items() if applies)
+
+    def estimate(part: int, sign: int) -> Estimate:
+        size, step = math.exp(quoted.latest(part)), abs(quoted.latest(part) - quoted.latest(part, fewer=1))
+        return Estimate(sign * size, math.inf if warnings else size * errors[part], spread=size * step)
+
     return Amplitude(
-        amplitude=Estimate(sign * size, size * max(error.log_amplitude, 1e-15)),
-        growth_constant=Estimate(growth, growth * max(error.log_growth, 1e-15)),
+        amplitude=estimate(0, sign),
+        growth_constant=estimate(1, 1),
         exponent=theta,
-        corrections=tuple(powers[: choice.corrections]),
+        corrections=tuple(quoted.powers[: quoted.used]),
         sizes=terms.sizes,
         table=tuple(
-            AmplitudeFit(tuple(powers[:k]), n, sign * math.exp(min(each.log_amplitude, _LARGEST_LOG)))
-            for k, fits in enumerate(choice.fits)
-            for n, each in reversed(fits.items())
+            AmplitudeFit(tuple(quoted.powers[:k]), n, sign * math.exp(min(logs[0], _LARGEST_LOG)))
+            for k, fits in enumerate(quoted.fits)
+            for n, logs in reversed(fits.items())
         ),
         notes=tuple(text for text, applies in notes.items() if applies),
-        warnings=tuple(text for text, applies in warnings.items() if applies),
+        warnings=warnings,
     )

@@ -14,6 +14,7 @@ from tmframe.analysis._results import Analysis, Estimate
 from tmframe.analysis._terms import COUNT, SeriesLike, one_variable, terms_of
 
 _LARGEST_RATIO_BITS = 300  # keeps every root well inside the range of a float
+_SIZE_POWERS = {"gyration": 2, "end-to-end": 0}  # by the payload that made the series
 _LEAST_NU = 0.1  # well below the 1/4 of branched objects in high dimensions
 
 
@@ -26,15 +27,18 @@ def analyse(
     bias_critical_point: Number | None = None,
     size_exponent: bool = False,
     count_exponent: Number | None = None,
+    size_power: int | None = None,
     terms: int | None = None,
 ) -> Analysis:
     """Locate a singularity of a series, and estimate its exponent.
 
     `order` is that of the approximants' differential equation. `near` takes the real singularity near that
     u, and not the one nearest the origin. `bias_exponent` assumes the exponent to sharpen the critical
-    point, and `bias_critical_point` does the reverse. `size_exponent` takes the series for
-    n^2 a_n <R^2>_n and fills in `nu`, using `count_exponent` as the exponent of a_n. The approximants use
-    `terms` terms, at most 200, or by default as many as take a few seconds.
+    point, and `bias_critical_point` does the reverse. The approximants use `terms` terms, at most 200, or
+    by default as many as take a few seconds.
+
+    `size_exponent` takes the series for n^k a_n <R^2>_n and fills in `nu`. That needs the exponent of a_n
+    and the power k. A result of tmframe supplies both; otherwise give `count_exponent` and `size_power`.
 
     Raises InputError if the series is finite or too short, or if it shows no such singularity.
 
@@ -52,12 +56,16 @@ def analyse(
         raise InputError("Assuming the exponent would assume nu; drop --bias-exponent or --size-exponent.")
     if theta is not None and point is not None:
         raise InputError("Nothing would be left to estimate; drop --bias-exponent or --bias-critical-point.")
-    if of_count is not None and not size_exponent:
-        raise InputError("The count's exponent is used to find nu; add --size-exponent.")
+    if (of_count is not None or size_power is not None) and not size_exponent:
+        raise InputError("--count-exponent and --size-power are used to find nu; add --size-exponent.")
     options = Options(order, terms, nonzero_place(near, "The place for --near") or point, theta, point)
     series = one_variable(series)
-    result = _singularity(series, options)
-    return _with_nu(result, series, options, of_count) if size_exponent else result
+    if not size_exponent:
+        return _singularity(series, options)
+    power = _size_power(series, size_power)
+    return _with_nu(
+        series, options, _count_analysis(series, options) if of_count is None else of_count, power
+    )
 
 
 def _singularity(series: Series, options: Options) -> Analysis:
@@ -72,45 +80,43 @@ def _singularity(series: Series, options: Options) -> Analysis:
     return result
 
 
-def _with_nu(result: Analysis, series: Series, options: Options, given: Fraction | None) -> Analysis:
-    """A factor n^k lowers the exponent by k, so n^2 <R^2>_n lowers the count's by 2 + 2 nu."""
-    theta = result.exponent
-    count, warnings = (
-        (Estimate(float(given), 0.0, given), [])
-        if given is not None
-        else _count_exponent(result, series, options)
-    )
-    assumed = count is None
-    count = count or Estimate(0.0, 0.0, Fraction(0))
-    fall, weight = count.value - theta.value, 2
-    if not assumed and 0.5 < fall < 1.9:
-        weight = 0
-        warnings.append(
-            f"The exponent is only {fall:.2f} below the count's, which leaves no room for a factor n^2. So nu"
-            " assumes that the series is a_n <R^2>_n, as a sum of squared end-to-end distances is."
+def _size_power(series: Series, given: int | None) -> int:
+    column = series.columns[-1]
+    if given is None and column in series.provenance.get("payload", "").split():
+        given = _SIZE_POWERS.get(column)
+    if given not in range(5):
+        raise InputError(
+            "nu needs the k, from 0 to 4, for which the series is n^k a_n <R^2>_n. Give --size-power 2 for a"
+            " sum over all pairs of sites, or --size-power 0 for a sum of squared end-to-end distances."
         )
-    exact = None if theta.exact is None or count.exact is None else (count.exact - theta.exact - weight) / 2
-    nu = Estimate((fall - weight) / 2, math.hypot(count.error, theta.error) / 2, exact)
-    if not _LEAST_NU < nu.value <= 1 + 3 * nu.error:
-        cause = "that assumption is probably wrong" if assumed else "this is probably not a gyration series"
-        warnings.append(f"nu lies outside {_LEAST_NU} to 1, so {cause}.")
-    return replace(result, nu=nu, count_exponent=count, warnings=(*result.warnings, *warnings))
+    return given or 0
 
 
-def _count_exponent(result: Analysis, series: Series, options: Options) -> tuple[Estimate | None, list[str]]:
-    """The exponent of a_n, if it is known, and the warnings about it."""
-    assumption = (
-        "nu assumes that the series is n^2 a_n <R^2>_n, and that the count a_n has the exponent 0, as for"
-        " animals and trees; for anything else give --count-exponent, or a file with a count column."
-    )
+def _count_analysis(series: Series, options: Options) -> Analysis:
+    ask = "nu needs the exponent of the count a_n; give --count-exponent, which is 0 for animals and trees"
     if COUNT not in series.columns[:-1]:
-        return None, [assumption]
+        raise InputError(f"{ask}, or a file with a count column.")
     try:
-        count = _singularity(series.column(COUNT), options)
+        return _singularity(series.column(COUNT), options)
     except InputError as error:
-        return None, [f"The count column gives no exponent. {error}", assumption]
-    warnings = [f"In the count column: {text}" for text in count.warnings if text not in result.warnings]
-    ours, theirs = result.growth_constant, count.growth_constant
-    if abs(ours.value - theirs.value) > max(0.01 * ours.value, 10 * math.hypot(ours.error, theirs.error)):
-        warnings.append(f"The count has another growth constant, {quoted(theirs)}, so nu means nothing.")
-    return count.exponent, warnings
+        raise InputError(f"{ask}. The count column gives no exponent. {error}") from None
+
+
+def _with_nu(series: Series, options: Options, count: Analysis | Fraction, power: int) -> Analysis:
+    """Find nu from the fall of the exponent, which is k + 2 nu for a factor n^k <R^2>_n."""
+    result, doubts = _singularity(series, options), []
+    theta = result.exponent
+    if isinstance(count, Analysis):
+        doubts += [f"In the count column: {text}" for text in count.warnings if text not in result.warnings]
+        ours, theirs = result.growth_constant, count.growth_constant
+        if abs(ours.value - theirs.value) > max(0.01 * ours.value, 10 * (ours.spread + theirs.spread)):
+            doubts.append(f"nu has no error, since the count has another growth constant, {quoted(theirs)}.")
+    base = count.exponent if isinstance(count, Analysis) else Estimate(float(count), 0.0, count)
+    exact = None if theta.exact is None or base.exact is None else (base.exact - theta.exact - power) / 2
+    value, spread = (base.value - theta.value - power) / 2, math.hypot(base.spread, theta.spread) / 2
+    if not _LEAST_NU < value <= 1 + 10 * spread:
+        doubts.append(f"nu has no error, since it lies outside {_LEAST_NU} to 1; check the options for it.")
+    nu = Estimate(
+        value, math.inf if doubts else (base.error + theta.error) / 2, None if doubts else exact, spread
+    )
+    return replace(result, nu=nu, count_exponent=base, warnings=(*result.warnings, *doubts))

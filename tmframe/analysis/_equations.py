@@ -9,10 +9,8 @@ from flint import acb, fmpq, fmpq_mat, fmpz, fmpz_mat, fmpz_poly, nmod_mat
 
 PRIME = 2**61 - 1  # whatever is found modulo this is then solved and checked over the integers
 DEGREES = (0, 2, 4, 6, 8, 10)  # the paper's degrees L of P
-MOST_UNUSED = 8
 
 _SPARE_TERMS = 5  # that an equation must fit, beyond those that determine it, to count as exact
-_DEGREE_SPREAD = 2
 _HIGHEST_EXACT_ORDER = 4
 _EXACT_SEARCH_TERMS = 200
 
@@ -57,11 +55,13 @@ def _equation(solution: Sequence[fmpz], degrees: Sequence[int], degree: int) -> 
     return Equation(tuple(fmpz_poly(list(solution[a:b])) for a, b in itertools.pairwise(ends)), degree)
 
 
-def approximants(values: Sequence[int], order: int, degree: int, unused: int = MOST_UNUSED) -> list[Equation]:
-    """Solve for every approximant with near-equal degrees that leaves at most `unused` of `values` unused."""
+def approximants(
+    values: Sequence[int], order: int, degree: int, unused: int, slack: int = 2
+) -> list[Equation]:
+    """Solve for every approximant that leaves at most `unused` values unused, with degrees within `slack`."""
     found = []
     for used in range(len(values) - unused, len(values) + 1):
-        for degrees in _near_equal(used - degree - order - 1, order + 1):
+        for degrees in _near_equal(used - degree - order - 1, order + 1, slack):
             rows = _system(values[:used], degrees, degree)
             fixed = len(rows[0]) - degrees[-1] - 1  # Q_K(0) = 1
             right = [-row.pop(fixed) for row in rows]
@@ -71,10 +71,10 @@ def approximants(values: Sequence[int], order: int, degree: int, unused: int = M
     return found
 
 
-def _near_equal(total: int, count: int) -> Iterator[tuple[int, ...]]:
-    """Yield the tuples of `count` positive degrees that sum to `total` and differ by little."""
-    for least in range(max(1, total // count - _DEGREE_SPREAD), total // count + 1):
-        for extra in itertools.product(range(_DEGREE_SPREAD + 1), repeat=count):
+def _near_equal(total: int, count: int, slack: int) -> Iterator[tuple[int, ...]]:
+    """Yield the tuples of `count` positive degrees that sum to `total` and differ by at most `slack`."""
+    for least in range(max(1, total // count - slack), total // count + 1):
+        for extra in itertools.product(range(slack + 1), repeat=count):
             if min(extra) == 0 and least * count + sum(extra) == total:
                 yield tuple(least + more for more in extra)
 

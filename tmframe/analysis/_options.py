@@ -12,6 +12,7 @@ from tmframe._series.digits import abridge
 
 HIGHEST_ORDER = 4
 MOST_TERMS = 200  # for one differential equation
+FEWEST_FOR_AN_ERROR = 20  # terms; the errors are calibrated from there on
 
 Number = int | float | Fraction | Decimal | str
 """Text is a fraction or a decimal. A float stands for the decimal that it prints as: 0.1 is 1/10."""
@@ -42,6 +43,10 @@ class Options:
             if not x.imag and x.real * sign > 0
         }
         return min((at for at in misses if misses[at] <= _NEAR), key=misses.__getitem__, default=None)
+
+
+def too_short(count: int) -> str:
+    return f"No error is given, since {count} terms are too short a series; it takes {FEWEST_FOR_AN_ERROR}."
 
 
 def check_order(order: int) -> None:

@@ -22,7 +22,7 @@ def _radius(x: Estimate, step: int) -> Estimate:
         root = Fraction(*(int(fmpz(abs(part)).root(step)) for part in x.exact.as_integer_ratio()))
         if root**step == abs(x.exact):
             return Estimate(float(root), 0.0, root)
-    return Estimate(radius, x.error / abs(x.value) / step * radius)
+    return x.mapped(radius, radius / x.value / step)
 
 
 def _times(sign: int, size: Estimate) -> Estimate:
@@ -33,7 +33,7 @@ def in_u_variable(x: Estimate, step: int, *, real: bool) -> tuple[Estimate | Non
     """Return the critical point, if it is real, and the growth constant. Unless `real`, x is a modulus."""
     radius = _radius(x, step)
     exact = radius.exact and 1 / radius.exact
-    growth = Estimate(float(exact or 1 / radius.value), radius.error / radius.value**2, exact)
+    growth = replace(radius.mapped(float(exact or 1 / radius.value), radius.value**-2), exact=exact)
     if not real or (x.value < 0 and step % 2 == 0):
         return None, growth
     return _times(1 if x.value > 0 else -1, radius), growth
@@ -51,8 +51,9 @@ def singularities_in_u(
             yield Singularity(_times(-1 if argument else 1, radius), _ZERO, radius, exponent)
             continue
         u = 1j * radius.value if 2 * argument == step else cmath.rect(radius.value, math.pi * argument / step)
-        error = math.hypot(radius.error, radius.value * angle.error / step)
-        yield Singularity(Estimate(u.real, error), Estimate(u.imag, error), radius, exponent)
+        spread = math.hypot(radius.spread, radius.value * angle.spread / step)
+        real, imaginary = (Estimate(part, radius.error, spread=spread) for part in (u.real, u.imag))
+        yield Singularity(real, imaginary, radius, exponent)
 
 
 def place_notes(z: complex, step: int, singularities: Sequence[Singularity]) -> Iterator[str]:

@@ -19,18 +19,29 @@ _OPTIONAL = "exact", "nu", "count_exponent", "assumed", "rational"
 
 
 def quoted(estimate: Estimate | None) -> str:
-    """Write an estimate as the paper does: 0.24614999(24) is 0.24614999 with a spread of 0.00000024."""
+    """Write an estimate as the paper does: 0.24614999(24) has an error of 0.00000024.
+
+    One that has no error is written ~0.2461500, to the first digit of its spread.
+    """
     if estimate is None:
         return "not real"
     if estimate.exact is not None:
         return to_text(as_term(estimate.exact))
-    error = max(estimate.error, 1e-14 * abs(estimate.value))  # a float holds no more
     if estimate.error == 0:
         return f"{estimate.value:.13g}"
-    decimals = 1 - math.floor(math.log10(float(f"{error:.1e}")))
-    if not 0 < decimals <= 20 or error >= 1:
-        return f"{estimate.value:.6g} +/- {error:.2g}"
-    return f"{estimate.value:z.{decimals}f}({round(error * 10**decimals)})"
+    bracketed = math.isfinite(estimate.error)
+    width = max(estimate.error if bracketed else estimate.spread, 1e-14 * abs(estimate.value), 1e-99)
+    decimals = 1 - math.floor(math.log10(float(f"{width:.1e}")))
+    if decimals > 20 or width >= 1:
+        value = round(estimate.value, decimals)
+        return f"{value:z.15g} +/- {width:.2g}" if bracketed else f"~{value:z.15g}"
+    if bracketed:
+        return f"{estimate.value:z.{decimals}f}({round(width * 10**decimals)})"
+    return f"~{estimate.value:z.{decimals - 1}f}"
+
+
+def _spread(estimate: Estimate | None) -> str:
+    return f"{estimate.spread:.1e}" if estimate and estimate.spread else "-"
 
 
 def place_of(singularity: Singularity) -> str:
@@ -43,18 +54,19 @@ def as_text(result: Analysis | Amplitude) -> str:
     body = _analysis_lines(result) if isinstance(result, Analysis) else _amplitude_lines(result)
     warnings = (f"Warning: {warning}" for warning in result.warnings)
     heading = f"{len(sizes)} terms, n = {sizes[0]}..{sizes[-1]}"
-    return "\n".join([heading, "", *body, "", *result.notes, *warnings, ""])
+    remarks = [*result.notes, *warnings]
+    return "\n".join([heading, "", *body, *(["", *remarks] if remarks else []), ""])
 
 
 def _analysis_lines(result: Analysis) -> list[str]:
     lines = []
     if result.table:
-        rows = [
-            (str(r.degree), quoted(r.critical_point), quoted(r.exponent), str(r.approximants))
-            for r in result.table
-        ]
-        heading = f"Differential approximants of order {result._evidence.order}"
-        lines += [heading, *_aligned([("L", "u_c", "theta", "count"), *rows]), ""]
+        rows = [("L", "u_c", "spread", "theta", "spread", "count")]
+        for row in result.table:
+            point, theta = row.critical_point, row.exponent
+            shown = quoted(point), _spread(point), quoted(theta), _spread(theta)
+            rows.append((str(row.degree), *shown, str(row.approximants)))
+        lines += [f"Differential approximants of order {result._evidence.order}", *_aligned(rows), ""]
     if rational := result.rational:
         heading = f"Rational generating function, with a recurrence of order {rational.order}"
         lines += [heading, f"F(u) = {factored(rational)}", recurrence(rational), ""]
@@ -69,6 +81,12 @@ def _analysis_lines(result: Analysis) -> list[str]:
     if result.nu:
         count = quoted(result.count_exponent)
         lines.append(f"size exponent    nu     = {quoted(result.nu)}, if the count has theta = {count}")
+    if result.table:
+        named = {"u_c": result.critical_point, "theta": result.exponent}
+        spreads = " and ".join(
+            f"{_spread(each)} in {name}" for name, each in named.items() if each and each.spread
+        )
+        lines.append(f"The approximants' spread, which is not an error, is {spreads or 0}.")
     return lines
 
 
@@ -85,11 +103,11 @@ def _aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
 
 
 def _singularity_lines(singularities: Sequence[Singularity]) -> Iterator[str]:
-    rows = [
-        (s.kind, place_of(s), quoted(s.modulus), quoted(s.exponent) if s.exponent else "none")
-        for s in singularities[:_MOST_LISTED]
-    ]
-    yield from _aligned([("kind", "u", "|u|", "theta"), *rows])
+    rows = [("kind", "u", "|u|", "spread", "theta", "spread")]
+    for s in singularities[:_MOST_LISTED]:
+        theta = quoted(s.exponent) if s.exponent else "none"
+        rows.append((s.kind, place_of(s), quoted(s.modulus), _spread(s.modulus), theta, _spread(s.exponent)))
+    yield from _aligned(rows)
     if len(singularities) > _MOST_LISTED:
         yield f"and {len(singularities) - _MOST_LISTED} farther ones, which --format json lists"
 
@@ -109,7 +127,7 @@ def _amplitude_lines(result: Amplitude) -> list[str]:
         f"amplitude        A      = {quoted(result.amplitude)}, in a(n) ~ A lambda^n n^(-theta-1)",
         f"growth constant  lambda = {quoted(result.growth_constant)}",
         f"exponent         theta  = {result.exponent} (assumed)",
-        f"corrections      e      = {', '.join(map(str, result.corrections))} (assumed)",
+        f"corrections      e      = {', '.join(map(str, result.corrections))}",
     ]
 
 
@@ -130,6 +148,8 @@ def _plain(value: Any) -> Any:
     """Turn a result into dictionaries and lists, with its exact numbers as text."""
     if isinstance(value, tuple):
         return list(map(_plain, value))
+    if value == math.inf:  # an error that is not given
+        return None
     if not is_dataclass(value):
         return to_text(as_term(value)) if isinstance(value, Fraction) else value
     plain = {field.name: _plain(getattr(value, field.name)) for field in fields(value) if field.compare}

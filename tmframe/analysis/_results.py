@@ -11,14 +11,21 @@ from tmframe.analysis._terms import Terms
 
 @dataclass(frozen=True)
 class Estimate:
-    """An estimate is a value and its spread among approximants, which is not a rigorous error.
+    """An estimate is a value with an error, within which the truth lies in at least 9 cases of 10.
 
-    Where an equation fits every term the error is 0, and `exact` holds the value if it is rational.
+    The error is infinite where the series cannot support one; the result's `warnings` then say why.
+    `spread` is the scatter among the approximants, which is often far smaller than the error. Where an
+    equation fits every term the error is 0, and `exact` holds the value if it is rational.
     """
 
     value: float
     error: float
     exact: Fraction | None = None
+    spread: float = 0.0
+
+    def mapped(self, value: float, slope: float) -> "Estimate":
+        """Carry this estimate over to a function of it that has this value and slope."""
+        return Estimate(value, self.error * abs(slope), spread=self.spread * abs(slope))
 
 
 @dataclass(frozen=True)
@@ -26,6 +33,7 @@ class Singularity:
     """A singularity lies at u = `real`, or a pair of them lies at `real` +- i `imaginary`.
 
     For a pair, `exponent` is the real part of theirs. It is None where the singularity is not a power.
+    From approximants these have a spread but no error; `analyse` with `near` gives a real one its error.
     """
 
     real: Estimate
@@ -93,6 +101,8 @@ class Evidence:
     root: complex
     euler: Fraction = Fraction(0)  # the approximants are in the variable x / (1 + euler x)
     roots: Sequence[complex] = ()  # of every approximant
+    other_order: Sequence[Point] = ()  # empty if the series supports no error
+    earlier: dict[float, list[Point]] = field(default_factory=dict)  # by the part of the terms used
 
     @property
     def pooled(self) -> list[Point]:
@@ -105,7 +115,7 @@ class Analysis:
 
     `critical_point` may be negative, and is None if it is not real. `growth_constant` is 1 over its modulus.
     `singularities` lists all that were found, without bias, from the origin outwards. `count_exponent` is
-    the one that `nu` rests on. `sizes` are the n of the terms used. Read `warnings` before quoting a number.
+    the one that `nu` rests on. `sizes` are the n of the terms used. `warnings` say why an error is missing.
     """
 
     method: Literal["approximants", "biased approximants", "rational", "differential equation"]
@@ -137,8 +147,8 @@ class AmplitudeFit:
 class Amplitude:
     """a(n) ~ amplitude * growth_constant^n * n^(-exponent-1), with relative corrections n^-e.
 
-    The errors show only how the fit settles, as `table` does in full. The assumed `corrections` are the
-    larger error.
+    `corrections` are the e of the fit that is quoted, and `table` shows how fits with them settle. The
+    errors also cover the fits with other corrections.
     """
 
     amplitude: Estimate

@@ -24,6 +24,7 @@ Near = Annotated[str | None, option("--near", "U", "Take the singularity near U,
 BiasExponent = Annotated[str | None, option("--bias-exponent", "THETA", "Assume theta, to sharpen u_c.")]
 BiasPoint = Annotated[str | None, option("--bias-critical-point", "U", "Assume u_c, to sharpen theta.")]
 CountExponent = Annotated[str | None, option("--count-exponent", "THETA", "The count's theta, for nu.")]
+SizePower = Annotated[int | None, option("--size-power", "K", "For nu: the series is n^K a_n <R^2>_n.")]
 Corrections = Annotated[str | None, option("--corrections", "E,E,...", "Assume the corrections n^-E.")]
 Columns = Annotated[list[str] | None, option("--column", "NAME", "The column of both files, or of each.")]
 
@@ -41,6 +42,7 @@ def analyse(
     bias_critical_point: BiasPoint = None,
     size_exponent: Annotated[bool, typer.Option("--size-exponent", help="Also give nu.")] = False,
     count_exponent: CountExponent = None,
+    size_power: SizePower = None,
     plot: Plot = None,
     format: Report = "text",
     column: Column = None,
@@ -63,6 +65,7 @@ def analyse(
         bias_critical_point=bias_critical_point,
         size_exponent=size_exponent,
         count_exponent=count_exponent,
+        size_power=size_power,
     )
     _report(result, series, as_json, plot)
 
@@ -101,24 +104,27 @@ def predict(
     as_json = _wants_json(format)
     series = read_one_column(file, Choices(column, start, terms))
     predictions = analysis.predict(series, count, order=order)
+    note = "The true term lies within the error in 9 cases of 10; the spread is that of the approximants."
     if not any(p.spread for p in predictions):
         note = "One recurrence, fitted but not proved, gives every known term and these."
-    else:
-        note = "The spread among approximants is not a rigorous error."
-    if any(100 * p.spread > p.value.copy_abs() for p in predictions):
-        note += " The approximants do not agree well, so do not rely on these values."
+    elif any(p.error.is_infinite() for p in predictions):
+        note = "No error is given where the series has under 20 terms or the approximants do not agree."
     rows = [
-        (p.n, to_text(p.fraction) if p.fraction else f"{p.value:e}", f"{p.spread:e}" if p.spread else "0")
+        {
+            "n": p.n,
+            "approximate": to_text(p.fraction) if p.fraction else f"{p.value:e}",
+            "spread": f"{p.spread:e}" if p.spread else "0",
+            "error": None if p.error.is_infinite() else f"{p.error:e}" if p.error else "0",
+        }
         for p in predictions
     ]
     if as_json:
-        listed = [{"n": n, "approximate": value, "spread": spread} for n, value, spread in rows]
-        _print_json("prediction", {"predictions": listed, "note": note})
+        _print_json("prediction", {"predictions": rows, "note": note})
         return
     print(f"# Approximate terms, predicted from those to n = {series.limit}. They are not exact.")
-    print(f"# {note}\n# n approximation spread")
-    for n, value, spread in rows:
-        print(f"{n} ~{value} {spread}")
+    print(f"# {note}\n# n approximation spread error")
+    for row in rows:
+        print(f"{row['n']} ~{row['approximate']} {row['spread']} {row['error'] or 'none'}")
 
 
 def bound(

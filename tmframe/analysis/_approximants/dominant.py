@@ -7,7 +7,9 @@ from dataclasses import replace
 from fractions import Fraction
 
 from tmframe._errors import InputError
+from tmframe.analysis._approximants.errors import OF_A_PLACE, OF_AN_EXPONENT, with_error, with_second_opinions
 from tmframe.analysis._approximants.roots import (
+    FEWEST_APPROXIMANTS,
     Shared,
     biased,
     clipped,
@@ -17,7 +19,7 @@ from tmframe.analysis._approximants.roots import (
     shared_roots,
 )
 from tmframe.analysis._equations import DEGREES
-from tmframe.analysis._options import MOST_TERMS, Options
+from tmframe.analysis._options import FEWEST_FOR_AN_ERROR, MOST_TERMS, Options, too_short
 from tmframe.analysis._places import in_u_variable, nothing_near, place_notes, singularities_in_u
 from tmframe.analysis._reports import quoted
 from tmframe.analysis._results import Analysis, Estimate, Evidence, Point, Singularity, TableRow
@@ -26,15 +28,12 @@ from tmframe.analysis._terms import Terms, direction
 _USUAL_TERMS = 80
 _USUAL_BITS = 100
 _FEWEST_AFFORDABLE = 16
-_SHORT = 20
 _ALTERNATING = 5  # last terms, to show that a negative singularity has taken over
-_SPREAD = (
-    "Each error is the spread among approximants. It is not a rigorous error: the true one can be larger."
-)
+_WIDEST_SPREAD = 0.15  # of the exponent, past which a pole is hard to tell from a square root
 
 
 def affordable(terms: Terms) -> int:
-    """How many terms, from the first, a family of approximants can use in a few seconds."""
+    """Say how many terms, from the first, a family of approximants can use in a few seconds."""
     known = len(terms.values)
     fractions = [Fraction(value, terms.denominator) for value in terms.values[:_USUAL_TERMS]]
     lengths = [max(abs(f.numerator), f.denominator - 1).bit_length() for f in fractions]
@@ -44,7 +43,7 @@ def affordable(terms: Terms) -> int:
             return count
     raise InputError(
         "The first terms have so many digits that approximants would take minutes; give a series that starts"
-        f" with smaller terms, or insist with 'analyse --terms {_SHORT}'."
+        f" with smaller terms, or insist with 'analyse --terms {FEWEST_FOR_AN_ERROR}'."
     )
 
 
@@ -76,37 +75,47 @@ def from_approximants(whole: Terms, options: Options) -> Analysis:
     points = {L: points_near(members, chosen.z) for L, members in roots.items()}
     evidence = Evidence(terms, options.order, points, chosen.z, roots=[z for r in everything for z, _ in r])
     if options.near is not None:
-        evidence = min(evidence, _transformed(evidence), key=_spread)
+        evidence = min(evidence, _transformed(evidence), key=lambda each: _place(each.pooled).spread)
     # A loosely shared root may be an artefact, but not if it lies before all that are sharp.
     reach = min((abs(root.z) for root in shared if root.sharp), default=abs(chosen.z))
     others = [root for root in shared if root is not chosen and (root.sharp or abs(root.z) < reach)]
-    result = _result(evidence, _listed([chosen._replace(points=evidence.pooled), *others], terms.step))
+    singularities = _listed([chosen._replace(points=evidence.pooled), *others], terms.step)
 
-    x, exponent = middle(p.x for p in evidence.pooled), result.exponent
-    agree = x.error < 1e-3 * abs(x.value) and exponent.error < 0.1
-    agree = agree and 2 * len(evidence.pooled) >= len(everything)
+    x, exponent = _place(evidence.pooled), _exponent(evidence.pooled)
+    agree = exponent.spread < _WIDEST_SPREAD and 2 * len(evidence.pooled) >= len(everything)
     explained = options.near is not None or _explains_growth(terms.values, x.value, exponent.value)
     sign = direction(terms.values)
     # Under irregular signs a real singularity has rivals, and need not explain the growth.
-    if not agree and not explained and (sign or chosen.z.imag):
+    if not explained and (sign or chosen.z.imag) and (not agree or x.spread > 1e-3 * abs(x.value)):
         raise _disagreement(terms, remedy)
     nearer = any(_clearly_nearer(root, x) for root in others)
+    checked = with_second_opinions(evidence) if agree and count >= FEWEST_FOR_AN_ERROR else None
+    agree = agree and (checked is None or len(checked.other_order) >= FEWEST_APPROXIMANTS)
     doubts = {
-        f"The {'part in use' if count < known else 'series'} is short:"
-        f" with {count} terms these estimates are rough.": count < _SHORT,
-        "The approximants do not agree well, so these estimates are rough at best.": not agree,
-        "The last terms do not grow as this singularity implies, so do not rely on it as their growth"
-        " constant.": not explained,
-        "The signs of the terms are irregular, so another singularity is at least as near as this one.": (
-            not sign and options.near is None and not chosen.z.imag and chosen.z.real > 0
-        ),
+        too_short(count): count < FEWEST_FOR_AN_ERROR,
+        "No error is given, since the approximants do not agree about the kind of singularity.": not agree,
+        "No error is given, since the last terms do not grow as this singularity implies.": not explained,
+        "No error is given, since the signs of the terms are irregular, which shows that another singularity"
+        " is at least as near.": not sign
+        and options.near is None
+        and not chosen.z.imag
+        and chosen.z.real > 0,
         # By Pringsheim's theorem, terms of one sign have no singularity nearer than the positive one.
-        "The approximants share a nearer singularity in another direction, which will govern later terms,"
-        " so do not rely on this growth constant.": (nearer and options.near is None and sign != 1),
+        "No error is given, since the approximants share a nearer singularity in another direction, which"
+        " will govern later terms.": nearer and options.near is None and sign != 1,
     }
-    notes = [_SPREAD, *_choice_notes(result, options, nearer), *([cut] if count < known else [])]
     warnings = tuple(doubt for doubt, applies in doubts.items() if applies)
-    return _with_bias(replace(result, notes=tuple(notes), warnings=warnings), options)
+    result = _result(checked if checked and not warnings else evidence, singularities)
+    notes = (*_choice_notes(result, options, nearer), *([cut] if count < known else []))
+    return _with_bias(replace(result, notes=notes, warnings=warnings), options)
+
+
+def _place(points: Sequence[Point]) -> Estimate:
+    return middle(point.x for point in points)
+
+
+def _exponent(points: Sequence[Point]) -> Estimate:
+    return middle(point.exponent for point in points)
 
 
 def _choose(shared: Sequence[Shared], terms: Terms, options: Options) -> Shared | None:
@@ -131,7 +140,7 @@ def _disagreement(terms: Terms, remedy: str) -> InputError:
 
 
 def _transformed(evidence: Evidence) -> Evidence:
-    """The same singularity, from approximants in a variable that sends its opposite point far away."""
+    """Find the same singularity again, in a variable that sends its opposite point far away."""
     terms, z = evidence.terms, evidence.root
     euler = Fraction(2) ** round(-math.log2(abs(z))) * (1 if z.real > 0 else -1)
     points = {L: points_near(family(terms.values, evidence.order, L, euler), z) for L in DEGREES}
@@ -139,40 +148,36 @@ def _transformed(evidence: Evidence) -> Evidence:
     return replace(evidence, points=points, euler=euler) if enough else evidence
 
 
-def _spread(evidence: Evidence) -> float:
-    return middle(p.x for p in evidence.pooled).error
-
-
 def _listed(shared: Sequence[Shared], step: int) -> tuple[Singularity, ...]:
     found: list[Singularity] = []
     for root in sorted(shared, key=lambda root: abs(root.z)):
-        x, exponent = middle(p.x for p in root.points), middle(p.exponent for p in root.points)
-        found += singularities_in_u(x, middle(abs(cmath.phase(p.z)) for p in root.points), exponent, step)
+        angle = middle(abs(cmath.phase(point.z)) for point in root.points)
+        found += singularities_in_u(_place(root.points), angle, _exponent(root.points), step)
     return tuple(found)
 
 
 def _result(evidence: Evidence, singularities: tuple[Singularity, ...]) -> Analysis:
-    def estimates(points: Sequence[Point]) -> tuple[Estimate | None, Estimate, Estimate]:
-        x = middle(p.x for p in points)
-        point, growth = in_u_variable(x, evidence.terms.step, real=not evidence.root.imag)
-        return point, middle(p.exponent for p in points), growth
-
-    point, exponent, growth = estimates(evidence.pooled)
-    rows = {L: points for L, points in evidence.points.items() if len(points) > 2}
+    step, real = evidence.terms.step, not evidence.root.imag
+    point, growth = in_u_variable(with_error(evidence, _place, OF_A_PLACE), step, real=real)
+    table = tuple(
+        TableRow(L, in_u_variable(_place(points), step, real=real)[0], _exponent(points), len(points))
+        for L, points in evidence.points.items()
+        if len(points) > 2
+    )
     return Analysis(
         method="approximants",
         critical_point=point,
         growth_constant=growth,
-        exponent=exponent,
+        exponent=with_error(evidence, _exponent, OF_AN_EXPONENT),
         sizes=evidence.terms.sizes,
         singularities=singularities,
-        table=tuple(TableRow(L, *estimates(points)[:2], len(points)) for L, points in rows.items()),
+        table=table,
         _evidence=evidence,
     )
 
 
 def _clearly_nearer(root: Shared, x: Estimate) -> bool:
-    return 1 - abs(root.z / x.value) > max(root.scatter, 5 * min(root.scatter, 0.01), x.error / abs(x.value))
+    return 1 - abs(root.z / x.value) > max(root.scatter, 5 * min(root.scatter, 0.01), x.spread / abs(x.value))
 
 
 def _choice_notes(result: Analysis, options: Options, nearer: bool) -> Iterator[str]:
@@ -188,7 +193,7 @@ def _choice_notes(result: Analysis, options: Options, nearer: bool) -> Iterator[
 
 
 def _explains_growth(values: Sequence[int], x: float, exponent: float) -> bool:
-    """An independent check: the last terms must grow roughly as x^-n n^(-exponent-1).
+    """Check independently that the last terms grow roughly as x^-n n^(-exponent-1).
 
     It compares the largest of two runs of terms, so that zeros and oscillations do not matter.
     """
@@ -203,30 +208,34 @@ def _explains_growth(values: Sequence[int], x: float, exponent: float) -> bool:
 
 
 def _with_bias(result: Analysis, options: Options) -> Analysis:
-    """The approximants' errors in x and in the exponent go together, so knowing one sharpens the other."""
+    """Use that the approximants' misses in x and in the exponent go together: one sharpens the other."""
     evidence, step = result._evidence, result.sizes.step
-    kept, real = clipped(evidence.pooled), not evidence.root.imag
-    if (theta := options.bias_exponent) is not None:
-        x = biased([(p.exponent, p.x) for p in kept], theta)
-        if x.value * kept[0].x <= 0:
-            raise InputError(f"No critical point fits the exponent {theta:g}; check it without the bias.")
-        exponent, unbiased = Estimate(theta, 0.0), result.exponent
-        far = abs(theta - unbiased.value) > max(0.02, 10 * unbiased.error)
-        claim, hint = f"exponent {theta:g}", "; the exponent is theta in (1 - u/u_c)^theta"
-        point, growth = in_u_variable(x, step, real=real)
-        result = replace(result, assumed="exponent")
-    elif (u := options.bias_critical_point) is not None:
-        assert result.critical_point is not None
-        exponent, unbiased = biased([(p.x, p.exponent) for p in kept], u**step), result.critical_point
-        far = abs(abs(u) - abs(unbiased.value)) > max(1e-4 * abs(u), 10 * unbiased.error)
-        claim, hint = f"critical point {u:g}", ""
-        point, growth = in_u_variable(Estimate(u, 0.0), 1, real=True)
-        result = replace(result, assumed="critical point")
+    theta, u = options.bias_exponent, options.bias_critical_point
+    if theta is not None:
+        unbiased, gap, least = result.exponent, theta - result.exponent.value, 0.02
+    elif u is not None and result.critical_point is not None:
+        unbiased, gap, least = result.critical_point, abs(u) - abs(result.critical_point.value), 1e-4 * abs(u)
     else:
         return result
-    doubt = (
-        f"The assumed {claim} is far from the approximants' {quoted(unbiased)}, so the bias misleads{hint}."
-    )
-    warnings = (*result.warnings, doubt) if far else result.warnings
+    reach = 2 * unbiased.error if math.isfinite(unbiased.error) else 10 * unbiased.spread
+    if abs(gap) > max(least, reach):
+        evidence = replace(evidence, other_order=())
+        doubt = (
+            f"No error is given, since the assumed value is far from the approximants' {quoted(unbiased)}."
+        )
+        result = replace(result, warnings=(*result.warnings, doubt))
+
+    def measure(points: Sequence[Point]) -> Estimate:
+        pairs = [(point.exponent, point.x) for point in clipped(points) or points]
+        return biased([pair[::-1] for pair in pairs], u**step) if u else biased(pairs, theta or 0)
+
+    if u:
+        exponent = with_error(evidence, measure, OF_AN_EXPONENT)
+        point, growth = in_u_variable(Estimate(u, 0.0), 1, real=True)
+    else:
+        exponent, x = Estimate(theta or 0.0, 0.0), with_error(evidence, measure, OF_A_PLACE)
+        if x.value * evidence.pooled[0].x <= 0:
+            raise InputError(f"No critical point fits the exponent {theta:g}; check it without the bias.")
+        point, growth = in_u_variable(x, step, real=not evidence.root.imag)
     result = replace(result, critical_point=point, growth_constant=growth, exponent=exponent)
-    return replace(result, method="biased approximants", warnings=warnings)
+    return replace(result, method="biased approximants", assumed="critical point" if u else "exponent")

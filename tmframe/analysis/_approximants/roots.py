@@ -4,17 +4,20 @@ import math
 import statistics
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
+import numpy as np
 from flint import acb, acb_poly, ctx
 
-from tmframe.analysis._equations import MOST_UNUSED, Equation, approximants, complex_roots
+from tmframe.analysis._equations import Equation, approximants, complex_roots
 from tmframe.analysis._results import Estimate, Point
 
 MAD_TO_DEVIATION = 1.4826  # takes a normal distribution's median absolute deviation to its standard one
 
 _PRECISION = 128
 _CLIP = 3
+_MOST_UNUSED = 8
 FEWEST_APPROXIMANTS = 5
 _SHARP = 0.02
 _LOOSE = 0.1
@@ -40,18 +43,25 @@ def middle(values: Iterable[float]) -> Estimate:
     """Take the median, and the spread about it as a standard deviation."""
     values = list(values)
     median = statistics.median(values)
-    return Estimate(median, MAD_TO_DEVIATION * statistics.median(abs(value - median) for value in values))
+    deviation = statistics.median(abs(value - median) for value in values)
+    return Estimate(median, math.inf, spread=MAD_TO_DEVIATION * deviation)
 
 
+@lru_cache(maxsize=64)  # so that a second analysis of a series, with an assumption, is quick
 def family(
-    values: Sequence[int], order: int, degree: int, euler: Fraction = Fraction(0), unused: int = MOST_UNUSED
+    values: tuple[int, ...],
+    order: int,
+    degree: int,
+    euler: Fraction | int = 0,
+    unused: int = _MOST_UNUSED,
+    slack: int = 2,
 ) -> list[Roots]:
     """Find the roots, in x, of the approximants of one degree L in the variable x / (1 + euler x)."""
-    equations = approximants(_euler_transform(values, euler) if euler else values, order, degree, unused)
-    return [_roots_of(equation, euler) for equation in equations]
+    moved = _euler_transform(values, euler) if euler else values
+    return [_roots_of(equation, euler) for equation in approximants(moved, order, degree, unused, slack)]
 
 
-def _euler_transform(values: Sequence[int], euler: Fraction) -> list[int]:
+def _euler_transform(values: Sequence[int], euler: Fraction | int) -> list[int]:
     """Expand a multiple of the same function as a series in z, where x = z / (1 - euler z)."""
     p, q, last = euler.numerator, euler.denominator, len(values) - 1
     later = [
@@ -61,7 +71,7 @@ def _euler_transform(values: Sequence[int], euler: Fraction) -> list[int]:
     return [values[0] * q**last, *later]
 
 
-def _roots_of(equation: Equation, euler: Fraction) -> Roots:
+def _roots_of(equation: Equation, euler: Fraction | int) -> Roots:
     *_, lower, top = equation.q
     found: Roots = []
     with ctx.workprec(_PRECISION):
@@ -88,15 +98,15 @@ def clipped(points: Sequence[Point]) -> list[Point]:
     return [
         p
         for p in points
-        if abs(p.x - x.value) <= _CLIP * x.error
-        and abs(p.exponent - exponent.value) <= _CLIP * exponent.error
+        if abs(p.x - x.value) <= _CLIP * x.spread
+        and abs(p.exponent - exponent.value) <= _CLIP * exponent.spread
     ]
 
 
 def biased(pairs: Sequence[tuple[float, float]], assumed: float) -> Estimate:
     """Read off the second coordinate of the line through `pairs`, where the first is `assumed`.
 
-    The error adds the scatter about the line and the line's own standard error there.
+    The spread adds the scatter about the line and the line's own standard error there.
     """
     xs, ys = zip(*pairs, strict=True)
     if len(pairs) < 3 or len(set(xs)) == 1:
@@ -104,14 +114,19 @@ def biased(pairs: Sequence[tuple[float, float]], assumed: float) -> Estimate:
     slope, intercept = statistics.linear_regression(xs, ys)
     scatter = math.sqrt(sum((y - intercept - slope * x) ** 2 for x, y in pairs) / (len(pairs) - 2))
     lever = (assumed - statistics.fmean(xs)) ** 2 / statistics.pvariance(xs)
-    return Estimate(intercept + slope * assumed, scatter * math.sqrt(1 + (1 + lever) / len(pairs)))
+    return Estimate(
+        intercept + slope * assumed, math.inf, spread=scatter * math.sqrt(1 + (1 + lever) / len(pairs))
+    )
 
 
 def shared_roots(approximants: Sequence[Roots]) -> list[Shared]:
     """Find one root for each place where the approximants crowd, from the origin outwards."""
     sample = approximants[:: max(1, len(approximants) // _CANDIDATES_FROM)]
     candidates = [z for roots in sample for z, theta in roots if theta is not None and z.imag >= 0]
-    scored = [(_scatter(approximants, z), z) for z in candidates]
+    table = np.full((len(approximants), 1 + max(map(len, approximants), default=0)), math.inf, complex)
+    for row, roots in zip(table, approximants, strict=True):
+        row[: len(roots)] = [root for root, _ in roots]
+    scored = [(float(np.median(abs(table - z).min(axis=1))) / abs(z), z) for z in candidates]
     found: list[Shared] = []
     for scatter, z in sorted(scored, key=lambda pair: pair[0]):
         if scatter >= _LOOSE:
@@ -123,8 +138,3 @@ def shared_roots(approximants: Sequence[Roots]) -> list[Shared]:
             if len(points) >= FEWEST_APPROXIMANTS:
                 found.append(Shared(z, scatter, points))
     return sorted(found, key=lambda root: abs(root.z))
-
-
-def _scatter(approximants: Sequence[Roots], z: complex) -> float:
-    distances = (min((abs(root - z) for root, _ in roots), default=math.inf) for roots in approximants)
-    return statistics.median(distances) / abs(z)

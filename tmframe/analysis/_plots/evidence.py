@@ -38,7 +38,7 @@ def plot(analysis: Analysis | Amplitude, path: PlotPath = None, *, title: str = 
     if isinstance(analysis, Amplitude):
         figure, (by_size, by_corrections) = panels(2, path)
         _settling(by_size, by_corrections, analysis)
-        summary = f"amplitude {quoted(analysis.amplitude)}, for the assumed exponent and corrections"
+        summary = f"amplitude {quoted(analysis.amplitude)}, for the assumed exponent"
     else:
         figure, (scatter, convergence, ratios, plane) = panels(4, path)
         _scatter(scatter, analysis)
@@ -81,7 +81,7 @@ def _convergence(axes: Axes, analysis: Analysis) -> None:
     evidence = analysis._evidence
     values = evidence.terms.values
     axes.axhline(1 / analysis.growth_constant.value, color="black", linewidth=0.8)
-    axes.set(title="Convergence", xlabel="terms used", ylabel=_radius_label(analysis))
+    axes.set(title="Convergence, with the spread", xlabel="terms used", ylabel=_radius_label(analysis))
     if not evidence.points:
         axes.set(title="Convergence: the equation is exact", xticks=[])
         return
@@ -90,7 +90,7 @@ def _convergence(axes: Axes, analysis: Analysis) -> None:
         families = (family(values[:length], evidence.order, L, evidence.euler, 0) for L in evidence.points)
         if found := points_near(itertools.chain.from_iterable(families), evidence.root):
             radius = middle(_radius(p.x, analysis) for p in found)
-            axes.errorbar(length, radius.value, radius.error, fmt="o", color="C0", markersize=3)
+            axes.errorbar(length, radius.value, radius.spread, fmt="o", color="C0", markersize=3)
 
 
 def _ratios(axes: Axes, analysis: Analysis) -> None:
@@ -145,7 +145,9 @@ def _settling(by_size: Axes, by_corrections: Axes, result: Amplitude) -> None:
         sizes, values = [fit.n for fit in fits[k]], [fit.amplitude for fit in fits[k]]
         by_size.plot(sizes, values, "o-", markersize=2.5, linewidth=0.8, label=f"k = {k}")
     reach = 2 * max(
-        estimate.error, *(abs(fits[k][-1].amplitude - estimate.value) for k in drawn if k <= quoted_at)
+        1e-14 * abs(estimate.value),
+        estimate.error if math.isfinite(estimate.error) else 0,
+        *(abs(fits[k][-1].amplitude - estimate.value) for k in drawn if k <= quoted_at),
     )
     by_size.axhline(estimate.value, color="black", linewidth=0.8)
     by_size.set(title="With later terms", xlabel="last $n$ of the fit", ylabel="$A$")
