@@ -1,1 +1,1 @@
-"""Reading a series: from bytes to text, from text to a table by its form, and from the table to terms."""
+"""Reading a series: from bytes to text, from text to a sheet by its form, and from the sheet to terms."""

@@ -8,8 +8,8 @@ from tmframe._errors import InputError
 from tmframe._series.reading import damage, ending
 from tmframe._series.reading.fields import PLAIN, read_index, read_terms
 from tmframe._series.reading.roles import Choices, names_for, repeats, roles
+from tmframe._series.reading.sheet import Sheet
 from tmframe._series.reading.source import MAX_INDEX, Excerpt, Source, Unreadable, name_of, read_text, wanted
-from tmframe._series.reading.table import Table
 from tmframe._series.series import Series
 from tmframe._series.spelling import one_line
 
@@ -62,12 +62,12 @@ def _parse(text: str, choices: Choices) -> Series:
     if choices.terms is None:  # first, since a row that is cut would be refused for a lesser reason
         ending.check_whole(text)
     try:
-        table = forms.read(text, choices.terms and choices.terms + _LOOK_AHEAD)
-        if choices.terms and table.limit is None and _may_have_several_variables(table):
-            table = forms.read(text, None)  # since a term may then have many rows
+        sheet = forms.read(text, choices.terms and choices.terms + _LOOK_AHEAD)
+        if choices.terms and sheet.limit is None and _may_have_several_variables(sheet):
+            sheet = forms.read(text, None)  # since a term may then have many rows
         vouched = bool(re.search(r"^# *exact\W*?$", text, re.MULTILINE))
-        table.exact |= vouched
-        series = _to_series(table, choices)
+        sheet.exact |= vouched
+        series = _to_series(sheet, choices)
     except Unreadable as error:
         raise forms.never_read(text) or error from None
     ending.check_whole(text, len(series.variables), series.limit if choices.terms else None)
@@ -76,50 +76,50 @@ def _parse(text: str, choices: Choices) -> Series:
     return series
 
 
-def _may_have_several_variables(table: Table) -> bool:
-    columns = list(zip(*table.rows, strict=True))
-    return table.variables > 1 or any(repeats([field.text for field in column]) for column in columns[:-2])
+def _may_have_several_variables(sheet: Sheet) -> bool:
+    columns = list(zip(*sheet.rows, strict=True))
+    return sheet.variables > 1 or any(repeats([field.text for field in column]) for column in columns[:-2])
 
 
-def _to_series(table: Table, choices: Choices) -> Series:
-    variables, values = roles(table, choices)
-    rows, kept = _rows_wanted(table, variables, choices.terms)
+def _to_series(sheet: Sheet, choices: Choices) -> Series:
+    variables, values = roles(sheet, choices)
+    rows, kept = _rows_wanted(sheet, variables, choices.terms)
     if variables:
         keys = [tuple(read_index(row[at]) for at in variables) for row in wanted(rows[:kept], None)]
-        damage.check_indices(keys, [row[0].line for row in rows[:kept]], gaps=table.limit is not None)
+        damage.check_indices(keys, [row[0].line for row in rows[:kept]], gaps=sheet.limit is not None)
     else:
         keys = [(at + (1 if choices.start is None else choices.start),) for at in range(kept)]
     columns = []
     for at in values:
         fields = [row[at] for row in rows[: kept + _LOOK_AHEAD]]
-        columns.append(read_terms(fields[:kept], decimal_comma=table.decimal_comma))
-        if not table.exact:
+        columns.append(read_terms(fields[:kept], decimal_comma=sheet.decimal_comma))
+        if not sheet.exact:
             damage.check_unrounded(columns[-1], fields)
-    limit = keys[-1][0] if table.limit is None or kept < len(rows) else table.limit
+    limit = keys[-1][0] if sheet.limit is None or kept < len(rows) else sheet.limit
     if keys and keys[-1][0] > limit:
         raise rows[-1][0].refuse(
             f"lies past the limit {limit} in the header; drop the row or raise the limit"
         )
-    left, right = names_for(table, variables, values)
-    oeis = table.oeis if values[-1] == len(table.names) - 1 else None  # it belongs to the last column
+    left, right = names_for(sheet, variables, values)
+    oeis = sheet.oeis if values[-1] == len(sheet.names) - 1 else None  # it belongs to the last column
     terms = dict(zip(keys, zip(*columns, strict=True), strict=True))
-    return Series(left, right, terms, limit, table.provenance, oeis)
+    return Series(left, right, terms, limit, sheet.provenance, oeis)
 
 
 def _rows_wanted(
-    table: Table, variables: Sequence[int], terms: int | None
+    sheet: Sheet, variables: Sequence[int], terms: int | None
 ) -> tuple[list[list[Excerpt]], int]:
     """Put the rows in the order of rising n, and count those that hold the first `terms` sizes."""
-    rows = table.rows
+    rows = sheet.rows
     ends = [row[variables[0]] for row in (rows[0], rows[-1])] if rows and variables else []
     plain = ends and all(PLAIN.fullmatch(end.text[:9]) for end in ends)
-    if plain and terms is None and not table.fault and read_index(ends[0]) > read_index(ends[1]):
+    if plain and terms is None and not sheet.fault and read_index(ends[0]) > read_index(ends[1]):
         rows = rows[::-1]
     if terms is None or len(variables) < 2:
         kept = min(terms or len(rows), len(rows))
     else:
         sizes = itertools.groupby(rows, key=lambda row: row[variables[0]].text)
         kept = sum(len(list(group)) for _, group in itertools.islice(sizes, terms))
-    if table.fault and (terms is None or kept < terms or (len(variables) > 1 and kept == len(rows))):
-        raise table.fault
+    if sheet.fault and (terms is None or kept < terms or (len(variables) > 1 and kept == len(rows))):
+        raise sheet.fault
     return rows, kept

@@ -1,4 +1,4 @@
-"""Deciding which columns of a table are variables, and which are the series."""
+"""Deciding which columns of a sheet are variables, and which are the series."""
 
 import itertools
 from collections import Counter
@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from tmframe._series.reading.fields import PLAIN, has_decimals, is_number
 from tmframe._series.reading.header import INDEX_NAMES
+from tmframe._series.reading.sheet import Sheet
 from tmframe._series.reading.source import Unreadable
-from tmframe._series.reading.table import Table
 
 _SAMPLE = 1000  # rows that decide
 
@@ -36,23 +36,23 @@ class Choices(NamedTuple):
         raise Unreadable(f"{chosen!r} is not one of its value columns; give --column {_menu(names, values)}")
 
 
-def roles(table: Table, choices: Choices) -> tuple[list[int], list[int]]:
+def roles(sheet: Sheet, choices: Choices) -> tuple[list[int], list[int]]:
     """Return the positions of the variables and of the values. A plain list has no variable."""
-    names = table.names or [""] * len(table.rows[0])
-    if 0 < table.variables < len(names):
-        return list(range(table.variables)), choices.pick(names, list(range(table.variables, len(names))))
-    texts = [[row[at].text for row in table.rows[:_SAMPLE]] for at in range(len(names))]
-    line = table.rows[0][0].line
+    names = sheet.names or [""] * len(sheet.rows[0])
+    if 0 < sheet.variables < len(names):
+        return list(range(sheet.variables)), choices.pick(names, list(range(sheet.variables, len(names))))
+    texts = [[row[at].text for row in sheet.rows[:_SAMPLE]] for at in range(len(names))]
+    line = sheet.rows[0][0].line
     numeric = [at for at, column in enumerate(texts) if any(map(is_number, column))] or [0]
     whole = [at for at in numeric if any(is_number(text) and "/" not in text for text in texts[at])]
     if len(whole) > 1 and choices.column is None:  # a further column of fractions holds ratios or dates
         numeric = whole
-    if table.names and len(numeric) > 1 and not names[numeric[0]] and counts_up(texts[numeric[0]]):
+    if sheet.names and len(numeric) > 1 and not names[numeric[0]] and counts_up(texts[numeric[0]]):
         del numeric[0]  # the row numbers that a data frame writes
         if choices.start is None and _index(numeric, names, texts) is None:
             raise Unreadable("the first column may be n or row numbers; name it n, or give --start", line)
     index = _index(numeric, names, texts)
-    if index is None and len(numeric) > 1 and not (table.names and choices.column):
+    if index is None and len(numeric) > 1 and not (sheet.names and choices.column):
         raise Unreadable(
             "no column counts up as n would; put n first, or put [ ] around it all if it is one list", line
         )
@@ -71,11 +71,11 @@ def roles(table: Table, choices: Choices) -> tuple[list[int], list[int]]:
     return variables, exact
 
 
-def names_for(table: Table, variables: list[int], values: list[int]) -> tuple[tuple[str, ...], ...]:
-    """Name the variables and the values as the table does, if its names tell them apart."""
-    given = table.names or [""] * len(table.rows[0])
+def names_for(sheet: Sheet, variables: list[int], values: list[int]) -> tuple[tuple[str, ...], ...]:
+    """Name the variables and the values as the file does, if its names tell them apart."""
+    given = sheet.names or [""] * len(sheet.rows[0])
     left, right = tuple(given[at] for at in variables) or ("n",), tuple(given[at] for at in values)
-    if (table.variables or all(left + right)) and len(set(left + right)) == len(left + right):
+    if (sheet.variables or all(left + right)) and len(set(left + right)) == len(left + right):
         return left, right
     numbered = tuple(f"value{at + 1}" for at in range(len(right)))
     return ("n", *(f"v{at + 1}" for at in range(1, len(left)))), numbered if len(right) > 1 else ("value",)

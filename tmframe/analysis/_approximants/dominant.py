@@ -7,7 +7,12 @@ from dataclasses import replace
 from fractions import Fraction
 
 from tmframe._errors import InputError
-from tmframe.analysis._approximants.errors import OF_A_PLACE, OF_AN_EXPONENT, with_error, with_second_opinions
+from tmframe.analysis._approximants.error_bars import (
+    OF_A_PLACE,
+    OF_AN_EXPONENT,
+    with_error,
+    with_second_opinions,
+)
 from tmframe.analysis._approximants.roots import (
     FEWEST_APPROXIMANTS,
     Shared,

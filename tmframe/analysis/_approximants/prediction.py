@@ -12,7 +12,7 @@ from flint import arb, ctx, fmpq
 from tmframe._errors import InputError
 from tmframe._series import Term
 from tmframe.analysis._approximants.dominant import affordable, refuse_if_short
-from tmframe.analysis._approximants.errors import other_order
+from tmframe.analysis._approximants.error_bars import other_order
 from tmframe.analysis._approximants.roots import FEWEST_APPROXIMANTS, MAD_TO_DEVIATION
 from tmframe.analysis._equations import DEGREES, Equation, approximants, exact_equation
 from tmframe.analysis._exact.rational import rational_function

@@ -1,26 +1,26 @@
 """The forms that a series comes in.
 
 A form is a function of a page. It returns None if the page does not have its look. Otherwise it returns the
-table that it finds there or, if the form is a wrapper, the page within.
+sheet that it finds there or, if the form is a wrapper, the page within.
 """
 
 import re
 from collections.abc import Callable
 
-from tmframe._series.reading.forms import columns, lists, oeis, own, power_series, wrappers
+from tmframe._series.reading.forms import lists, oeis, own, power_series, tabular, wrappers
 from tmframe._series.reading.page import Page
+from tmframe._series.reading.sheet import Sheet
 from tmframe._series.reading.source import Unreadable
-from tmframe._series.reading.table import Table
 
 # They go from the most particular look to the least.
-_FORMS: tuple[Callable[[Page], Table | Page | None], ...] = (
+_FORMS: tuple[Callable[[Page], Sheet | Page | None], ...] = (
     *(own.json_format, own.rows_format, own.table_format, own.csv_by_first_row, own.csv_by_header),
     wrappers.latex,
     *(oeis.internal_format, oeis.search_result, oeis.stripped),
     *(wrappers.session, wrappers.labelled),
     *(power_series.series_data, power_series.sum_of_powers),
-    *(lists.r_vector, lists.bracketed, columns.across, lists.plain),
-    *(columns.side_by_side, columns.delimited),
+    *(lists.r_vector, lists.bracketed, tabular.across, lists.plain),
+    *(tabular.side_by_side, tabular.delimited),
 )
 _FIX = "give a list of integers, or one line 'n a(n)' for each term"
 _AS_TEXT = "copy the terms into a plain text file"
@@ -46,12 +46,12 @@ _NEVER_READ = {
 }
 
 
-def read(text: str, most: int | None) -> Table:
-    """Find the table in `text`, or at least its first `most` rows."""
+def read(text: str, most: int | None) -> Sheet:
+    """Find the sheet in `text`, or at least its first `most` rows."""
     page = Page(text, most)
     for form in _FORMS:
         found = form(page)
-        if isinstance(found, Table):
+        if isinstance(found, Sheet):
             if not found.rows and (found.fault or found.limit is None):
                 raise found.fault or Unreadable(f"it holds no terms; {_FIX}")
             return found

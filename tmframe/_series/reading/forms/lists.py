@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from tmframe._series.reading import header
 from tmframe._series.reading.page import SPACES, Page
 from tmframe._series.reading.roles import counts_up
+from tmframe._series.reading.sheet import Sheet
 from tmframe._series.reading.source import Excerpt, Unreadable, wanted
-from tmframe._series.reading.table import Table
 
 _OPENING = re.compile(r"\s*(?:\w+(?:\[[0-9]*\])?\s*:?=\s*)?[{\[(](?=\s*(?:[-+0-9{\[(\"]|Fraction\(|$))")
 _CONTAINER = r"(?:(?:\w+\.)?(?:array|[Vv]ec(?:tor)?|Col|[Ll]ist|tuple|Matrix|Series)\()*"
@@ -20,15 +20,15 @@ _PAIR = re.compile(r'\s*[{\[(]\s*"?([^,\s"]+)"?\s*,\s*"?([^,\s"})\]]+)"?\s*[})\]
 _ENTRY = re.compile(r'\s*"?(-?[0-9]+)"?\s*(?::|->|=>)\s*"?([^,\s"]+)"?\s*(?:,|\Z)')
 
 
-def plain(page: Page) -> Table | None:
+def plain(page: Page) -> Sheet | None:
     """Read terms on one line, or on several that each end in a comma."""
     if not page.body or len(header.names(page)) > 1 or not _is_list(page.body, page.top.separator):
         return None
     header.check_titles(page, 1)
-    return Table.of_terms(wanted(items(page.body, page.top.separator), page.most))
+    return Sheet.of_terms(wanted(items(page.body, page.top.separator), page.most))
 
 
-def bracketed(page: Page) -> Table | None:
+def bracketed(page: Page) -> Sheet | None:
     """Read terms or pairs in brackets, such as `trees = {1, 2, 6}`, `[(1, 1)]` or `array([1, 2])`."""
     for line in page.top.lines:
         bare = _OPENING.match(line.text)
@@ -36,15 +36,15 @@ def bracketed(page: Page) -> Table | None:
         if opening and (lines := _within(list(page.lines_from(line)), opening[0])) is not None:
             first = lines[0].text.lstrip() if lines else ""
             if first.startswith(("{", "[", "(")) or _ENTRY.match(first):
-                return Table(wanted(_pairs(lines, _ENTRY if _ENTRY.match(first) else _PAIR), page.most))
+                return Sheet(wanted(_pairs(lines, _ENTRY if _ENTRY.match(first) else _PAIR), page.most))
             separator = "," if any("," in line.text for line in lines) else SPACES
-            return Table.of_terms(wanted(items(lines, separator), page.most))
+            return Sheet.of_terms(wanted(items(lines, separator), page.most))
         if bare:  # the look of a call is also that of a title, such as "See: [1, 2]"
             raise line.refuse("opens a list that does not close at the end of the file; close it")
     return None
 
 
-def r_vector(page: Page) -> Table | None:
+def r_vector(page: Page) -> Sheet | None:
     """Read a vector as R prints it, with the position of each line's first term: `[5]  55 174`."""
 
     def terms(first: Excerpt) -> Iterator[Excerpt]:
@@ -57,7 +57,7 @@ def r_vector(page: Page) -> Table | None:
             count += len(found)
 
     first = next((line for line in page.top.lines if re.match(r'\[1\] +"?-?[0-9]', line.text)), None)
-    return first and Table.of_terms(wanted(terms(first), page.most))
+    return first and Sheet.of_terms(wanted(terms(first), page.most))
 
 
 def items(lines: Sequence[Excerpt], separator: str) -> Iterator[Excerpt]:

@@ -9,13 +9,13 @@ from tmframe._oeis import Oeis
 from tmframe._series.reading.fields import read_index
 from tmframe._series.reading.forms.lists import items
 from tmframe._series.reading.page import Page
+from tmframe._series.reading.sheet import Sheet
 from tmframe._series.reading.source import Excerpt, Unreadable, wanted
-from tmframe._series.reading.table import Table
 
 _STRIPPED = r"(A[0-9]{6,})(?: ,|:? +)(?=-?[0-9]+,)"
 
 
-def internal_format(page: Page) -> Table | None:
+def internal_format(page: Page) -> Sheet | None:
     """Read an entry whose terms are on the lines %S, %T and %U, and whose first n is on the line %O."""
     entry = re.search(r"^%S (A[0-9]{6,}) ", page.head, re.MULTILINE)
     if not entry or page.top.first:  # above rows it is a comment
@@ -29,10 +29,10 @@ def internal_format(page: Page) -> Table | None:
     letters = "VWX" if "V" in lines else "STU"  # older entries give the signed terms apart
     if letters[2] in lines and letters[1] not in lines:
         raise Unreadable(f"the line %{letters[1]} is missing; copy the entry again", lines[letters[2]].line)
-    return _table(entry[1], [lines[key] for key in letters if key in lines], lines.get("O"), page.most)
+    return _sheet(entry[1], [lines[key] for key in letters if key in lines], lines.get("O"), page.most)
 
 
-def search_result(page: Page) -> Table | None:
+def search_result(page: Page) -> Sheet | None:
     """Read an entry as a search with fmt=json gives it: alone, in a list, or under "results"."""
     if not re.match(r'\s*(?:\[\s*)?\{\s*"', page.head) or not re.search(r'"data"\s*:\s*"-?[0-9]', page.head):
         return None
@@ -44,21 +44,21 @@ def search_result(page: Page) -> Table | None:
         id, data, offset = f"A{entries[0]['number']:06}", entries[0]["data"], entries[0].get("offset")
     except (AttributeError, LookupError, TypeError, ValueError, RecursionError):
         raise Unreadable("it is not a whole OEIS entry in JSON; download it again") from None
-    return _table(id, [Excerpt(0, str(data))], None if offset is None else Excerpt(0, str(offset)), page.most)
+    return _sheet(id, [Excerpt(0, str(data))], None if offset is None else Excerpt(0, str(offset)), page.most)
 
 
-def stripped(page: Page) -> Table | None:
+def stripped(page: Page) -> Sheet | None:
     """Read a line of the file `stripped`, which gives no offset: `A001411 ,1,4,12,36,`."""
     if not page.top.first or not (name := re.match(_STRIPPED, page.top.first.text)):
         return None
     first, *rest = page.body
     if rest and re.match(_STRIPPED, rest[0].text):
         raise Unreadable("a second OEIS sequence starts here; pick one line with grep", rest[0].line)
-    return _table(name[1], [Excerpt(first.line, first.text[name.end() :]), *rest], None, page.most)
+    return _sheet(name[1], [Excerpt(first.line, first.text[name.end() :]), *rest], None, page.most)
 
 
-def _table(id: str, data: Sequence[Excerpt], offset: Excerpt | None, most: int | None) -> Table:
-    """Make the table of an entry. Without an offset its n is unknown, so it gets no record."""
+def _sheet(id: str, data: Sequence[Excerpt], offset: Excerpt | None, most: int | None) -> Sheet:
+    """Make the sheet of an entry. Without an offset its n is unknown, so it gets no record."""
     first = read_index(Excerpt(offset.line, offset.text.partition(",")[0])) if offset else None
-    table = Table.of_terms(wanted(items(data, ","), most), first)
-    return replace(table, exact=True, oeis=Oeis(id) if offset else None)
+    sheet = Sheet.of_terms(wanted(items(data, ","), most), first)
+    return replace(sheet, exact=True, oeis=Oeis(id) if offset else None)

@@ -10,11 +10,11 @@ from tmframe._errors import InputError
 from tmframe._oeis import Oeis
 from tmframe._series.digits import abridge
 from tmframe._series.reading.fields import read_index, read_terms
-from tmframe._series.reading.forms.columns import delimited
+from tmframe._series.reading.forms.tabular import delimited
 from tmframe._series.reading.page import Page
 from tmframe._series.reading.roles import repeats
+from tmframe._series.reading.sheet import Sheet
 from tmframe._series.reading.source import Excerpt, Unreadable, wanted
-from tmframe._series.reading.table import Table
 from tmframe._series.spelling import WORD, from_csv, from_word
 from tmframe._series.writing.formats import JSON_KIND, ROWS_KEYS, ROWS_TITLE, VERSION
 
@@ -31,7 +31,7 @@ def is_json(text: str) -> bool:
     return bool(re.match(r'\s*\{\s*"', text) and re.search(r'"format"\s*:\s*"tmframe-', text))
 
 
-def json_format(page: Page) -> Table | None:
+def json_format(page: Page) -> Sheet | None:
     if not is_json(page.text):
         return None
     try:
@@ -47,49 +47,49 @@ def json_format(page: Page) -> Table | None:
             raise Unreadable(
                 f"it has {len(rows)} rows but its row_count is {promised}; use the original file"
             )
-        table = Table(rows, names, len(document["variables"]), provenance=provenance)
-        return _checked(table, _small(document["limit"]), document.get("oeis"))
+        sheet = Sheet(rows, names, len(document["variables"]), provenance=provenance)
+        return _checked(sheet, _small(document["limit"]), document.get("oeis"))
     except json.JSONDecodeError as error:
         raise Unreadable(f"the JSON is broken ({error.msg}); save it again", error.lineno) from None
     except _DAMAGE:
         raise Unreadable("a key of this JSON series is missing or of the wrong type; save it again") from None
 
 
-def rows_format(page: Page) -> Table | None:
+def rows_format(page: Page) -> Sheet | None:
     """Read a `rows` file. One that was shortened or extended is complete to its last row."""
     if not page.head.lstrip().startswith(ROWS_TITLE):
         return None
     title, *lines = [(at, line.strip()) for at, line in enumerate(page.text.split("\n"), 1) if line.strip()]
     _check_version(title[1].removeprefix(ROWS_TITLE))
     wanted(lines[1000:], page.most)  # refuses far too many at once
-    header, table = {}, Table([])
+    header, sheet = {}, Sheet([])
     try:
         for number, line in lines:
             if line.startswith(ROWS_TITLE):
                 raise Unreadable("a second series starts here; keep one series in a file", number)
             if not line.startswith("#"):
-                table.rows.append([Excerpt(number, word) for word in line.partition("#")[0].split()])
-            elif not table.rows and (entry := re.fullmatch(rf"# ({WORD}): (.*)", line)):
+                sheet.rows.append([Excerpt(number, word) for word in line.partition("#")[0].split()])
+            elif not sheet.rows and (entry := re.fullmatch(rf"# ({WORD}): (.*)", line)):
                 if entry[1] in ROWS_KEYS:
                     header[entry[1]] = entry[2]
                 else:
-                    table.provenance[from_word(entry[1])] = from_word(entry[2])
-        table.names = [from_word(word) for word in re.findall(WORD, header["columns"])]
-        table.variables, count = len(re.findall(WORD, header["variables"])), len(table.rows)
+                    sheet.provenance[from_word(entry[1])] = from_word(entry[2])
+        sheet.names = [from_word(word) for word in re.findall(WORD, header["columns"])]
+        sheet.variables, count = len(re.findall(WORD, header["variables"])), len(sheet.rows)
         whole = count == int(header["rows"])
-        if not whole and (table.variables > 1 or not count):
+        if not whole and (sheet.variables > 1 or not count):
             raise Unreadable(
                 f"it has {count} rows but its header says {header['rows']}, so it was cut or edited;"
                 " use the whole file, with --terms to shorten it"
             )
         return _checked(
-            table, _small(header["limit"]) if whole else None, json.loads(header.get("oeis", "0"))
+            sheet, _small(header["limit"]) if whole else None, json.loads(header.get("oeis", "0"))
         )
     except _DAMAGE:
         raise Unreadable("its header is damaged; restore it, or delete it to read the bare rows", 1) from None
 
 
-def table_format(page: Page) -> Table | None:
+def table_format(page: Page) -> Sheet | None:
     """Read a `table` file, whose caption says which columns are variables."""
     caption = re.search(_CAPTION, page.head)
     if not caption or page.has_rows_before(caption.start()):
@@ -98,36 +98,36 @@ def table_format(page: Page) -> Table | None:
     header = re.compile(r"\n*(.*)\n+(?: *-+(?: +-+)+ *\n)?").match(page.text, caption.end())
     words = re.findall(WORD, header[1]) if header else []
     intact = words[: len(variables)] == variables
-    table = delimited(page.after(header.end()) if header and intact else page)
-    if table and intact and len(words) == len(table.rows[0]):
-        table.names = [from_word(word) for word in words]
-    return table and replace(table, variables=len(variables), exact=True)
+    sheet = delimited(page.after(header.end()) if header and intact else page)
+    if sheet and intact and len(words) == len(sheet.rows[0]):
+        sheet.names = [from_word(word) for word in words]
+    return sheet and replace(sheet, variables=len(variables), exact=True)
 
 
-def csv_by_first_row(page: Page) -> Table | None:
+def csv_by_first_row(page: Page) -> Sheet | None:
     """Read CSV whose first row quotes its variables, `"1","0",1`, or its values, `1,0,"1"`."""
     top = re.fullmatch(rf'{_HEADER}([-0-9",]+)', page.head)
     if top and top[2].count(",") + 1 < len(re.findall(_NAME, top[1])):
         raise Unreadable("the file is cut short in its first row; copy it again", 2)
     top = re.match(_QUOTED_VARIABLES, page.text) or re.match(_QUOTED_VALUES, page.text)
-    if not top or not (table := delimited(page.after(top.end()))):
+    if not top or not (sheet := delimited(page.after(top.end()))):
         return None
     fields = re.findall(_NAME, top[1])
-    table.names = [from_csv(field[1:-1].replace('""', '"') if field[0] == '"' else field) for field in fields]
-    return replace(table, variables=top[2].count(",")) if len(fields) == len(table.rows[0]) else None
+    sheet.names = [from_csv(field[1:-1].replace('""', '"') if field[0] == '"' else field) for field in fields]
+    return replace(sheet, variables=top[2].count(",")) if len(fields) == len(sheet.rows[0]) else None
 
 
-def csv_by_header(page: Page) -> Table | None:
+def csv_by_header(page: Page) -> Sheet | None:
     """Read CSV whose header quotes the names of its values: `n,"count","gyration"`."""
     preamble = page.top.preamble if '","' in page.head else []
     header = len(preamble) == 1 and re.fullmatch(r'((?:\w+,)+)"[^"]*"(?:,"[^"]*")+', preamble[0].text)
-    if not header or not (table := delimited(page)):
+    if not header or not (sheet := delimited(page)):
         return None
-    table.variables = header[1].count(",")
-    keys = [" ".join(field.text for field in row[: table.variables]) for row in table.rows]
-    if "count" in table.names[table.variables :] and repeats(keys):  # a variable's name needed its quotes
-        table.variables = table.names.index("count")
-    return table
+    sheet.variables = header[1].count(",")
+    keys = [" ".join(field.text for field in row[: sheet.variables]) for row in sheet.rows]
+    if "count" in sheet.names[sheet.variables :] and repeats(keys):  # a variable's name needed its quotes
+        sheet.variables = sheet.names.index("count")
+    return sheet
 
 
 def _check_version(version: str) -> None:
@@ -137,21 +137,21 @@ def _check_version(version: str) -> None:
         )
 
 
-def _checked(table: Table, limit: int | None, oeis: Any) -> Table:
-    """Finish a table of `rows` or `json`, ending it before any row with the wrong number of fields."""
-    width = len(table.names)
-    if not 0 < table.variables < width == len(set(table.names)):
+def _checked(sheet: Sheet, limit: int | None, oeis: Any) -> Sheet:
+    """Finish a sheet of `rows` or `json`, ending it before any row with the wrong number of fields."""
+    width = len(sheet.names)
+    if not 0 < sheet.variables < width == len(set(sheet.names)):
         raise ValueError
     if oeis:
         initial = [(_small(n), read_terms([_field(term)])[0]) for n, term in oeis["initial"]]
         offset = _small(oeis["offset"]) if "offset" in oeis else None
-        table.oeis = Oeis(str(oeis["id"]), _small(oeis["index_divisor"]), initial, offset)  # type: ignore[arg-type]
-    for at, row in enumerate(table.rows):
+        sheet.oeis = Oeis(str(oeis["id"]), _small(oeis["index_divisor"]), initial, offset)  # type: ignore[arg-type]
+    for at, row in enumerate(sheet.rows):
         if len(row) != width:
             reason = f"a row has {len(row)} fields, but the header names {width}; correct it"
             fault = Unreadable(reason, row[0].line if row else None)
-            return replace(table, rows=table.rows[:at], fault=fault, exact=True)
-    return replace(table, limit=limit, exact=True)
+            return replace(sheet, rows=sheet.rows[:at], fault=fault, exact=True)
+    return replace(sheet, limit=limit, exact=True)
 
 
 def _field(value: object) -> Excerpt:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from tmframe._series.reading.forms.lists import items
 from tmframe._series.reading.page import Page
+from tmframe._series.reading.sheet import Sheet
 from tmframe._series.reading.source import MAX_DIGITS, Excerpt, wanted
-from tmframe._series.reading.table import Table
 
 _CALL = r"(?s)[^\n]*?SeriesData\[\s*\w+,\s*0,\s*\{(.*)\},\s*(-?[0-9]{1,7}),\s*(-?[0-9]{1,7}),\s*1\s*\][;\s]*"
 _SUPERSCRIPTS = "\u2070\u00b9\u00b2\u00b3\u2074\u2075\u2076\u2077\u2078\u2079"
@@ -46,7 +46,7 @@ class _Monomial(NamedTuple):
     coefficient: str | None  # the O(x^n) that ends the series has none
 
 
-def series_data(page: Page) -> Table | None:
+def series_data(page: Page) -> Sheet | None:
     """Read Mathematica's InputForm, `SeriesData[x, 0, {1, 4, 12}, 0, 3, 1]`, which leaves out last zeros."""
     first = next((line for line in page.top.lines if "SeriesData[" in line.text[:1000]), None)
     if first is None:
@@ -61,10 +61,10 @@ def series_data(page: Page) -> Table | None:
     if len(terms) > len(sizes):
         raise first.refuse("has more coefficients than its order allows; print it again")
     zeros = itertools.repeat(Excerpt(first.line, "0"), len(sizes) - len(terms))
-    return Table.of_terms(wanted(itertools.chain(terms, zeros), page.most), sizes.start)
+    return Sheet.of_terms(wanted(itertools.chain(terms, zeros), page.most), sizes.start)
 
 
-def sum_of_powers(page: Page) -> Table | None:
+def sum_of_powers(page: Page) -> Sheet | None:
     """Read a sum such as `f := 1 + 4*x + 104/3*x^3 + O(x^4):`, in which a missing power is 0."""
     preamble, row, _ = page.top
     first = next((line for line in preamble if re.search(_LOOK, line.text[: 2 * MAX_DIGITS])), None)
@@ -79,10 +79,10 @@ def sum_of_powers(page: Page) -> Table | None:
         monomials.reverse()
     _check([*monomials, end] if end else monomials, end)
     if not monomials:
-        return Table([])
+        return Sheet([])
     sizes = range(monomials[0].n, end.n if end else monomials[-1].n + 1)
     terms = {m.n: Excerpt(m.written.line, m.coefficient or "") for m in monomials}
-    return Table.of_terms(
+    return Sheet.of_terms(
         (terms.get(n, Excerpt(first.line, "0")) for n in wanted(sizes, page.most)), sizes.start
     )
 

@@ -1,4 +1,4 @@
-"""The table of fields that a form finds in a file."""
+"""The fields that a form finds in a file, before they are read as numbers."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -8,8 +8,8 @@ from tmframe._series.reading.source import Excerpt, Unreadable
 
 
 @dataclass
-class Table:
-    """A table has rows of equally many fields. A list is a table of one column."""
+class Sheet:
+    """A sheet has rows of equally many fields. A list is a sheet of one column."""
 
     rows: list[list[Excerpt]]
     names: list[str] = field(default_factory=list)
@@ -22,9 +22,9 @@ class Table:
     fault: Unreadable | None = None  # of the line after the last row; it matters if that line is wanted
 
     @staticmethod
-    def of_terms(terms: Iterable[Excerpt], first: int | None = None) -> "Table":
-        """Make a table of a list of terms, which start at n = `first` if the file says so."""
+    def of_terms(terms: Iterable[Excerpt], first: int | None = None) -> "Sheet":
+        """Make a sheet of a list of terms, which start at n = `first` if the file says so."""
         if first is None:
-            return Table([[term] for term in terms])
+            return Sheet([[term] for term in terms])
         rows = [[Excerpt(term.line, str(n)), term] for n, term in enumerate(terms, first)]
-        return Table(rows, ["n", "value"], variables=1)
+        return Sheet(rows, ["n", "value"], variables=1)

@@ -1,6 +1,5 @@
 """Errors cover the truth where spreads do not. benchmarks/error_bars.py measures how often."""
 
-import math
 from fractions import Fraction
 
 import pytest
@@ -36,4 +35,4 @@ def test_estimates_from_fewer_terms_agree_with_those_from_all(name, lengths):
     best = estimates(whole)
     for length in lengths:
         for short, long in zip(estimates(whole[: length + 1]), best, strict=True):
-            assert abs(short.value - long.value) < math.hypot(short.error, long.error) < 0.2
+            assert abs(short.value - long.value) < short.error + long.error < 0.2

@@ -6,13 +6,13 @@ from tmframe._series.reading import header
 from tmframe._series.reading.fields import read_index
 from tmframe._series.reading.page import SPACES, Page, split
 from tmframe._series.reading.roles import small_integers
+from tmframe._series.reading.sheet import Sheet
 from tmframe._series.reading.source import Excerpt, wanted
-from tmframe._series.reading.table import Table
 
 _LONGEST_IN_PARTS = 1000
 
 
-def delimited(page: Page) -> Table | None:
+def delimited(page: Page) -> Sheet | None:
     """Read a b-file, a CSV file or any other table with a line for each row."""
     if not page.body:
         return None
@@ -20,7 +20,7 @@ def delimited(page: Page) -> Table | None:
     return _rows_of(page, header.names(page))
 
 
-def across(page: Page) -> Table | None:
+def across(page: Page) -> Sheet | None:
     """Read a table that runs across the page, with the names down its left side."""
     if not page.body:  # with only spaces in it, a name and its numbers pass for a title
         lines = [Excerpt(line.line, "\t".join(split(line, SPACES))) for line in page.top.preamble]
@@ -28,15 +28,15 @@ def across(page: Page) -> Table | None:
         page = Page(page.text, page.most, lambda: iter(lines[starts[0] :] if starts else []))
     if len(page.body) < 2 or not _names_the_index(split(page.body[0], page.top.separator)[0]):
         return None
-    table = _rows_of(page, [])
-    if table.fault:
-        raise table.fault
-    names, *table.rows = wanted(map(list, zip(*table.rows, strict=True)), None)
-    table.names = [field.text for field in names]
-    return table
+    sheet = _rows_of(page, [])
+    if sheet.fault:
+        raise sheet.fault
+    names, *sheet.rows = wanted(map(list, zip(*sheet.rows, strict=True)), None)
+    sheet.names = [field.text for field in names]
+    return sheet
 
 
-def side_by_side(page: Page) -> Table | None:
+def side_by_side(page: Page) -> Sheet | None:
     """Read a paper's table in two or more parts, under a header such as `n c_n n c_n`."""
     widths = [width for width in range(2, min(page.width // 2, 20) + 1) if page.width % width == 0]
     lines = list(itertools.islice(page.lines_from(page.body[0]), _LONGEST_IN_PARTS + 1)) if widths else []
@@ -52,7 +52,7 @@ def side_by_side(page: Page) -> Table | None:
             if short := [part for part in parts if len(part) < width]:
                 raise short[0][0].refuse("starts a row that is short of fields; fill it in")
             parts.sort(key=lambda part: (read_index(part[0]), part))
-            return Table(parts, names[:width], decimal_comma=page.top.separator == ";")
+            return Sheet(parts, names[:width], decimal_comma=page.top.separator == ";")
     return None
 
 
@@ -60,22 +60,22 @@ def _names_the_index(field: str) -> bool:
     return field.lower() in header.INDEX_NAMES
 
 
-def _rows_of(page: Page, names: list[str]) -> Table:
+def _rows_of(page: Page, names: list[str]) -> Sheet:
     """Take the rows as far as they have as many fields as the first."""
     separator, width = page.top.separator, page.width
-    table = Table([], names, decimal_comma=separator == ";")
+    sheet = Sheet([], names, decimal_comma=separator == ";")
     for line in page.body:
         fields = split(line, separator)
         if separator == "\t" and width == 2 != len(fields):
             fields = split(line, SPACES)
         if len(fields) < width or any(fields[width:]):
-            table.fault = line.refuse(
+            sheet.fault = line.refuse(
                 f"has {len(fields)} fields, but line {page.body[0].line} has {width};"
                 " give every row the same fields, in plain digits, and start remarks with #"
             )
             break
-        table.rows.append([Excerpt(line.line, field) for field in fields[:width]])
-    return table
+        sheet.rows.append([Excerpt(line.line, field) for field in fields[:width]])
+    return sheet
 
 
 def _are_one_table(parts: list[list[Excerpt]], names: list[str], width: int) -> bool:
