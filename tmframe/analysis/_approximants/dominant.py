@@ -25,10 +25,10 @@ from tmframe.analysis._approximants.roots import (
 )
 from tmframe.analysis._equations import DEGREES
 from tmframe.analysis._options import FEWEST_FOR_AN_ERROR, MOST_TERMS, Options, too_short
-from tmframe.analysis._places import in_u_variable, nothing_near, place_notes, singularities_in_u
 from tmframe.analysis._reports import quoted
 from tmframe.analysis._results import Analysis, Estimate, Evidence, Point, Singularity, TableRow
 from tmframe.analysis._terms import Terms, direction
+from tmframe.analysis._variable_u import in_u_variable, nothing_near, place_notes, singularities_in_u
 
 _USUAL_TERMS = 80
 _USUAL_BITS = 100

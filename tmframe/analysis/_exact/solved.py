@@ -16,9 +16,9 @@ from tmframe.analysis._exact.singular_points import (
     singular_points,
 )
 from tmframe.analysis._options import MOST_TERMS, Options
-from tmframe.analysis._places import in_u_variable, nothing_near, place_notes, singularities_in_u
 from tmframe.analysis._results import Analysis, Estimate, Evidence
 from tmframe.analysis._terms import Terms, refuse_if_dying_out
+from tmframe.analysis._variable_u import in_u_variable, nothing_near, place_notes, singularities_in_u
 
 _UNPROVED = "is fitted to the terms and agrees with all of them, but is not proved."
 
