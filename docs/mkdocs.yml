@@ -49,6 +49,7 @@ nav:
       - docs/analysis.md
       - docs/series-files.md
       - docs/percolation-and-collapse.md
+      - docs/adsorption.md
       - docs/reproduce-the-paper.md
       - results/README.md
   - How it works:

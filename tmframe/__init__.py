@@ -1,6 +1,6 @@
 """Transfer-matrix enumeration on plane lattices, with models and payloads as plugins."""
 
-from tmframe._api import count
+from tmframe._api import count, get_model
 from tmframe._errors import InputError, ModelError, RunError, TmframeError
 from tmframe._lattices import LATTICES, Bond, Lattice, Site
 from tmframe._model.model import SQUARE, Bonds, Boundary, Graphs, Model, Sites, Symmetry
@@ -40,6 +40,7 @@ __all__ = [
     "TmframeError",
     "__version__",
     "count",
+    "get_model",
     "hookimpl",
     "read_series",
 ]

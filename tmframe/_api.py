@@ -29,6 +29,8 @@ def count(
     by: str | Iterable[str] | None = None,
     box: tuple[int, int] | None = None,
     width: int | None = None,
+    wall: bool = False,
+    from_wall: bool = False,
     region: RegionGiven | None = None,
     require: Iterable[Spot] = (),
     cover: bool = False,
@@ -61,6 +63,8 @@ def count(
         by: "box" adds the bounding box's w and l as variables, and "symmetry" gives the free objects of
             each symmetry class. A list may hold both.
         box, width: only objects with exactly this (w, l), or this w.
+        wall, from_wall: count the objects in a half plane that touch its wall, or that start there, by their
+            sites on the wall.
         region: count every placement in this region: a size (W, L) or "WxL", a drawing, a file that has
             one, or a set of sites (x, y).
         require, cover: the sites of the region that an object must occupy, or True for all of them.
@@ -103,9 +107,21 @@ def count(
     }
     by, by_class = splits_of(by)
     equivalence = equivalence_of(model.lattice, free, one_sided, by_class, invariant_under)
-    problem = Problem(model, n, tuple(chosen), domain_of(model, by, box, width, regions), equivalence)
+    domain = domain_of(model, by, box, width, regions, "start" if from_wall else "touch" if wall else None)
+    problem = Problem(model, n, tuple(chosen), domain, equivalence)
     known = fixed if isinstance(fixed, Series | None) else read_series(fixed)
     technique = Technique(sweep, cut_height, prune, prime_bits)
     resources = Resources(threads, memory, run_dir, checkpoint_every, client, files, technique, known)
     with counting(problem, resources, quiet=not verbose) as finished:
         return finished.series
+
+
+def get_model(
+    name: str, *, lattice: str | Lattice | None = None, plugins: Files = (), **parameters: Any
+) -> Model:
+    """Return a model from `tmframe list`, to build on. Further keywords set its parameters.
+
+    >>> get_model("trees", max_degree=2).parameters
+    {'max_degree': 2}
+    """
+    return resolve(name, (), parameters, plugins, lattice)[0]

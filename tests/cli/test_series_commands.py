@@ -153,7 +153,6 @@ def test_convert_follows_the_stored_oeis_record(tmp_path):
         (["predict", TREES, "--next", 0], "1 to 200"),
         (["compare", "-", "-"], "only one series"),
         (["compare", TREES, DATA / "by-width.txt"], "variables"),
-        (["convert", DATA / "by-width.txt", "--format", "bfile"], "one variable"),
     ],
 )
 def test_bad_options(arguments, message):

@@ -119,5 +119,5 @@ def test_an_unknown_name_gets_a_suggestion():
     registry = load_registry()
     with pytest.raises(InputError, match="did you mean animals"):
         registry.model("animal")
-    with pytest.raises(InputError, match="choose from bond-perimeter, contacts, end-to-end, gyration"):
+    with pytest.raises(InputError, match="choose from area, bond-perimeter, contacts, end-to-end, gyration"):
         registry.payload("xyz")

@@ -9,6 +9,7 @@ from counting import DATA
 
 from tmframe import InputError, Series, read_series
 from tmframe._series import FORMATS
+from tmframe._series.writing.formats import BFILES
 
 STORED = DATA / "stored"
 # The terms fall and are short, so that they give no hint of a cut.
@@ -19,7 +20,7 @@ CASES = [
     (series, format)
     for series in (ONE, TWO_COLUMNS, TABLE, ONE[:9], TABLE[:9])
     for format in FORMATS
-    if format != "bfile" or series is ONE
+    if format not in BFILES or series is ONE
 ]
 EDITABLE = [format for format in FORMATS if format != "json"]
 

@@ -41,7 +41,7 @@ class PayloadCheck:
     def __init__(self, payload: Payload, survey: Survey) -> None:
         self.payload, self.survey = payload, survey
         self.movable = payload.translate is not False or not payload.series
-        self.sweeps = survey.sweeps if self.movable else ("columns",)
+        self.sweeps = survey.sweeps if self.movable and not payload.enclosed else ("columns",)
         self._matrices: dict[tuple[object, ...], dict[str, Values]] = {}
         self._increments: dict[Move, list[int]] = {}
         self._start = {COUNT: 1, **payload.series}
@@ -185,6 +185,9 @@ class PayloadCheck:
         moves = _moves(placed, sweep)
         totals = map(sum, zip(*map(self._added, moves), strict=True))
         variables = dict(zip(self.payload.variables, totals, strict=True))
+        if name := self.payload.enclosed:  # no sum over moves, so only the engine's counts can test it
+            shape, function = placed.shape, self.payload.definition[name]
+            variables[name] = number("payload.definition", f"The definition of {name}", function, *shape[:2])
         columns = self._read(self._updated(self._start, moves), size)
         if tuple(columns) != self.columns:
             raise self._fault("read", f"has other columns at n = {size}: give the same for every n.")

@@ -9,8 +9,8 @@ from tmframe._engine.encoding.residues import choose_primes
 from tmframe._engine.methods.base import Method, single_sweep
 from tmframe._engine.methods.cuts import Cuts
 from tmframe._engine.methods.regions import InRegions
+from tmframe._engine.methods.strips import InColumns
 from tmframe._engine.premises import Premises
-from tmframe._engine.sweeps.columns import Columns
 from tmframe._engine.sweeps.diagonal import Diagonal
 from tmframe._errors import InputError
 from tmframe._problem.problem import Problem
@@ -19,7 +19,7 @@ from tmframe._problem.technique import DEFAULT_TECHNIQUE, Technique
 METHODS: dict[str, type[Method]] = {  # by the name that --sweep takes
     "diagonal": single_sweep(Diagonal),
     "cuts": Cuts,
-    "columns": single_sweep(Columns),
+    "columns": InColumns,
     "region": InRegions,
 }
 
@@ -71,6 +71,8 @@ class Plan(Premises):
             return None if name in self.domain.methods else f"{self.domain.option} has a sweep of its own"
         if name not in (known := self.lattice.sweeping.methods):
             return f"The {self.lattice} lattice has no sweep but {' and '.join(known)}"
+        if self.observables.enclosed and name != "columns":
+            return f"{self.observables.enclosed[0]} needs the sweep in columns"
         return METHODS[name].obstacle(self)
 
     @property

@@ -31,7 +31,8 @@ class Premises:
         model = self.model = problem.model
         self.problem, self.technique = problem, technique
         self.lattice, self.domain = model.lattice, problem.domain
-        self.observables = Observables([bind_payload(each, model) for each in problem.payloads], model.rule)
+        payloads = [bind_payload(each, model) for each in (*problem.payloads, *self.domain.payloads())]
+        self.observables = Observables(payloads, model.rule)
         self.table = self.table_for(self.observables)
         self.variables = (*model.rule.variables, *self.observables.variables)
         self.all_variables = self.domain.arranged(("n", *self.domain.variables, *self.variables))

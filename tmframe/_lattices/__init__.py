@@ -25,4 +25,9 @@ def lattice_named(name: str | Lattice) -> Lattice:
         raise InputError(
             "Two lattices are called hexagonal: say triangular for six neighbours, or honeycomb for three."
         )
+    if name in ("kagome", "kagom\N{LATIN SMALL LETTER E WITH ACUTE}"):
+        raise InputError(
+            "The sites of the kagome lattice are the bonds of the honeycomb: for its site animals, count "
+            "bond-animals --lattice honeycomb."
+        )
     raise InputError(f"There is no lattice called {name!r}: choose from {', '.join(LATTICES)}.")

@@ -22,6 +22,7 @@ _SHARED = "rule", "description", "definition", "symmetry", "cover"
 _LOCAL = (
     "oeis",
     "symmetric_oeis",
+    "start",
     "least_size",
     "size_step",
     "span",
@@ -175,6 +176,8 @@ class Model:
         sweep: the sweep that it prefers.
         concatenation: the arguments, "rands-welsh" or "whittington-soteros", by which two of its objects
             join into a third. With one, `tmframe bound` states its bound on the growth constant as a fact.
+        start: for --from-wall, the mark of the sites at which an object may start, and the number of times
+            that the model counts each object.
         cover: whether its objects occupy every site of their region, as --cover asks of any model.
         lattices: the names of those that it has, or for each name the fields that differ there. The other
             fields describe the first. Its rule, description, definition and symmetry serve the rest
@@ -201,6 +204,7 @@ class Model:
     bounds: Mapping[str, Callable[[Boundary], int]] = field(default_factory=dict)
     sweep: str | None = None
     concatenation: Sequence[str] = ()
+    start: tuple[str, int] | None = None
     cover: bool = False
     lattices: Lattices = ("square",)
     parameters: Mapping[str, int | str | bool] = field(default_factory=dict)

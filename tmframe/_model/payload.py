@@ -83,6 +83,8 @@ class Payload:
             total(x * x), or over those with a mark, such as total(x, "end"). Given alone, it yields the
             series, every matrix and the definition. It says how the payload stacks, for the cut method.
         for_model: returns the payload to use for a given model, if that depends on the model.
+        enclosed: for a model of closed curves, the name of a variable that counts the faces inside them. It
+            needs a `definition`, and the sweep in columns.
         oeis: by the A-number of a model's count, the OEIS record of this payload's last column.
         lattices: the names of those on which it is right, or for each name the fields that differ there.
 
@@ -106,6 +108,7 @@ class Payload:
     transpose: Callable[[int], Matrix] | bool = False
     definition: Mapping[str, Callable[[frozenset[Site], frozenset[Bond]], int]] = field(default_factory=dict)
     for_model: Callable[[Model], "Payload"] | None = None
+    enclosed: str | None = None
     oeis: Mapping[str, str | Oeis] = field(default_factory=dict)
     formula: Callable[[Callable[..., Any], Any, Any], Mapping[str, Any]] | None = None
     lattices: Lattices = ("square",)
@@ -118,6 +121,10 @@ class Payload:
         first = next(iter(lattices))  # which the fields describe
         for name, value in {**lattices[first], "lattices": lattices | {first: {}}}.items():
             object.__setattr__(self, name, value)
+        if self.enclosed is not None:
+            if self.enclosed not in self.definition:
+                raise ModelError(f"The payload {self.name} needs a definition of {self.enclosed!r}.")
+            object.__setattr__(self, "variables", {**self.variables, self.enclosed: _bonds_between_columns})
         parts = [self.series, self.update, self.read, self.factor]
         if any(parts[: 3 if self.formula else 4]) and not all(parts):
             raise ModelError(
@@ -129,3 +136,8 @@ class Payload:
             raise ModelError(
                 f"The payload {self.name} lists the series {COUNT}, which is the count: leave it out."
             )
+
+
+def _bonds_between_columns(move: Move) -> int:
+    """The engine turns these two bits into faces. A site with one neighbour has it in its own column."""
+    return (move.join_lower and len(move.joins) > 1) + 2 * move.join_third

@@ -5,6 +5,7 @@ plugin with it.
 """
 
 from collections.abc import Callable, Iterable, Mapping
+from itertools import product
 from numbers import Integral
 from typing import NoReturn
 
@@ -21,6 +22,8 @@ def validate(model: Model, payloads: Iterable[Payload] = ()) -> None:
     record = model.oeis.id if isinstance(model.oeis, Oeis) else model.oeis
     if not isinstance(record, str | None):
         _refuse(model, "oeis", 'its number as text, such as "A001168", or an Oeis')
+    if model.start is not None and model.start not in product(tabulated(model.rule).marks, range(1, 100)):
+        _refuse(model, "start", 'one of its marks and a whole number, as in ("end", 2)')
     records = model.symmetric_oeis
     if not isinstance(records, Mapping) or not all(
         kind in ("free", "one-sided") and isinstance(each, str | Oeis) for kind, each in records.items()

@@ -12,6 +12,7 @@ from tmframe._model.model import Model
 from tmframe._problem.domains import MOST_SIZE, MOST_WIDTH, Box, Domain, Strip
 from tmframe._problem.drawings import read_drawing
 from tmframe._problem.regions import Region, Regions
+from tmframe._problem.walls import Wall
 from tmframe._series.reading.source import Unreadable, read_text
 
 MOST_SITES = 2_000_000  # of all the regions of one count
@@ -27,9 +28,15 @@ def domain_of(
     box: object = None,
     width: int | None = None,
     regions: Mapping[str, Any] | None = None,
+    wall: str | None = None,
 ) -> Domain:
-    """Return the domain that these options name. `regions` holds the arguments of `regions_of`."""
+    """Return the domain that these options name. `regions` holds the arguments of `regions_of`.
+
+    `wall` is "touch" or "start", for what an object must do there.
+    """
     regions = regions or {}
+    if wall and (box, width, regions.get("region")) != (None, None, None):
+        raise InputError("--wall counts in the whole half plane: drop --box, --width and --region.")
     if regions.get("region") is not None:
         if (by, box, width) != (None, None, None):
             raise InputError("--by, --box and --width are for the plane: drop them, or drop --region.")
@@ -37,6 +44,10 @@ def domain_of(
     for name in (name for name, value in regions.items() if value):
         option = {"marks": "mark", "over": "for"}.get(name, name)
         raise InputError(f"--{option} needs a region: add --region.")
+    if wall == "start" and not model.start:
+        raise InputError(f"{model.name} does not say where its objects start: use --wall.")
+    if wall:
+        return Wall(model.start[0] if model.start and wall == "start" else None, by_box=bool(by))
     if box is not None:
         if not isinstance(box, tuple | list) or len(box) != 2:
             raise InputError(f"The box cannot be {box!r}: give its width and its length.")

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar
 
+from tmframe._model.payload import Payload
+
 MOST_WIDTH = 62  # unit cells across a boundary
 MOST_SIZE = 16_000  # of an object, and so of a side of its box
 
@@ -22,6 +24,7 @@ class Domain:
     least_span: int = 0
 
     is_whole_plane: ClassVar[bool] = True
+    is_narrow: ClassVar[bool] = False  # so that the work grows as a power of n
     methods: ClassVar[tuple[str, ...]] = ()  # those that serve it, in place of the lattice's
     advice: ClassVar[str] = "lower n, or count one narrow strip with --width"  # when a boundary is too long
 
@@ -44,6 +47,10 @@ class Domain:
     def unit_cells(self) -> int | None:
         """The most unit cells that an object can cover, if the domain is finite."""
         return None
+
+    def payloads(self) -> list[Payload]:
+        """Return the payloads that the domain adds, after those of the problem."""
+        return []
 
     def stored(self) -> dict[str, Any]:
         """Return the fields that name this domain in a run directory, and that `domain_of` reads."""
@@ -77,6 +84,7 @@ class Strip(Domain):
     width: int
 
     is_whole_plane: ClassVar[bool] = False
+    is_narrow: ClassVar[bool] = True
     advice: ClassVar[str] = "choose a narrower strip"
     option = "--width"
 

@@ -49,7 +49,7 @@ def recreate(manifest: Mapping[str, Any], registry: Registry) -> tuple[Problem, 
     model = registry.model(described["model"]).with_parameters(**described["parameters"])
     model = model.on(described["lattice"])
     payloads = tuple(map(registry.payload, described["payloads"]))
-    domain = domain_of(model, *map(described.get, ("by", "box", "width", "regions")))
+    domain = domain_of(model, *map(described.get, ("by", "box", "width", "regions", "wall")))
     how = {name: described[name] for name in ("sweep", "prune", "prime_bits")}
     technique = Technique(cut_height=described.get("cut_height"), **how)
     return Problem(model, described["n"], payloads, domain, stored and Equivalence(*stored)), technique

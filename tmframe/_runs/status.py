@@ -55,6 +55,8 @@ def status_of(path: Path) -> dict[str, str]:
         finished = report.get("finished") == equivalence
     words = [asked["model"], *(f"{name}={value}" for name, value in asked["parameters"].items())]
     words += [f"with {name}" for name in asked["payloads"]]
+    if "wall" in asked:
+        words.append("at a wall")
     if equivalence:
         words.append(f"({Equivalence(*equivalence)})")
     if asked["lattice"] != "square":

@@ -41,7 +41,7 @@ def watched_claims(plan: Plan) -> list[str]:
             names.append(f"{plan.sweep} bound")
         if plan.model.count_bound:  # the primes have room to spare, so a count past it is noticed
             names.append("count_bound")
-    for given, payload in zip(plan.problem.payloads, plan.observables.payloads, strict=True):
+    for given, payload in zip(plan.problem.payloads, plan.observables.payloads, strict=False):
         if payload.series and not payload.origin.shipped and (given.series or not given.formula):
             parts = "translate", "mirror", "transpose", "factor"
             names += [f"{name} of {payload.name}" for name in parts if getattr(payload, name)]

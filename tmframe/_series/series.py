@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from types import MappingProxyType
 from typing import Any, overload
 
 from tmframe._errors import InputError
 from tmframe._oeis import Oeis
+from tmframe._series import values as arithmetic
 from tmframe._series.digits import abridge, as_term, to_text
 from tmframe._series.spelling import one_line
 from tmframe._series.writing import exports, formats
@@ -18,7 +20,7 @@ _Term = int | Any
 """A term may be a Fraction, but counts are integers, so callers should not have to allow for both."""
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, init=False)
 class Series:
     """A series holds exact terms by size n and any further variables, and is complete to n = `limit`.
 
@@ -28,6 +30,10 @@ class Series:
 
     Iterating gives the last column, a term for each row; `items()` gives the indices too. `s[5:21]` is
     the series of the rows with 5 <= n < 21.
+
+    `Series([1, 2, 6])` has those terms from n = `start`, and a mapping or a pandas Series brings its own
+    indices. `+`, `-`, `*` and `/` act term by term, up to the lesser limit. `table[:, 1]` is the series
+    at one value of a further variable.
 
     Two series are equal when their limits and numbers are, whatever their names and provenance.
 
@@ -40,44 +46,65 @@ class Series:
     columns: tuple[str, ...]
     rows: Mapping[tuple[int, ...], tuple[_Term, ...]]
     limit: int
-    provenance: Mapping[str, str] = field(default_factory=dict)
-    oeis: Oeis | None = None
+    provenance: Mapping[str, str]
+    oeis: Oeis | None
 
-    def __post_init__(self) -> None:
-        names = (*self.variables, *self.columns)
-        if not self.variables or not self.columns or len(set(names)) < len(names):
+    __array_ufunc__ = None  # so that a numpy number leaves its product with a series to the series
+
+    def __init__(
+        self,
+        variables: Any,
+        columns: Any = None,
+        rows: Any = None,
+        limit: Any = None,
+        provenance: Mapping[str, str] = MappingProxyType({}),
+        oeis: Oeis | None = None,
+        *,
+        start: int = 1,
+    ) -> None:
+        if columns is None:
+            terms = (
+                variables._terms() if isinstance(variables, Series) else arithmetic.indexed(variables, start)
+            )
+            limit = variables.limit if isinstance(variables, Series) else max(terms, default=(0,))[0]
+            variables = ["n", *(f"v{at}" for at in range(2, max(map(len, terms), default=1) + 1))]
+            columns, rows = ["value"], {key: (term,) for key, term in terms.items()}
+        names = (*variables, *columns)
+        if not variables or not columns or len(set(names)) < len(names):
             raise InputError(f"A series needs a variable and a column, all named differently, not {names}.")
         try:
-            limit = operator.index(self.limit)
+            limit = operator.index(limit)
             rows = sorted(
-                (tuple(map(operator.index, key)), tuple(map(as_term, values)))
-                for key, values in self.rows.items()
+                (tuple(map(operator.index, key)), tuple(map(as_term, row))) for key, row in rows.items()
             )
-        except TypeError as error:
+        except (TypeError, AttributeError) as error:
             raise InputError(
                 f"The rows of a series map tuples of integers to tuples of integers or fractions: {error}."
             ) from None
-        for key, values in rows:
-            if (len(key), len(values)) != (len(self.variables), len(self.columns)):
+        for key, row in rows:
+            if (len(key), len(row)) != (len(variables), len(columns)):
                 raise InputError(f"Row {key} does not have one entry for each of {names}.")
             if key[0] > limit:
                 raise InputError(f"Row {key} lies past the limit {limit}; drop it or raise the limit.")
-        provenance = {str(key): str(value) for key, value in self.provenance.items()}
-        vars(self).update(variables=tuple(self.variables), columns=tuple(self.columns), limit=limit)
-        vars(self).update(rows=MappingProxyType(dict(rows)), provenance=MappingProxyType(provenance))
+        facts = MappingProxyType({str(key): str(value) for key, value in provenance.items()})
+        vars(self).update(variables=tuple(variables), columns=tuple(columns), limit=limit, oeis=oeis)
+        vars(self).update(rows=MappingProxyType(dict(rows)), provenance=facts)
 
     @overload
-    def __getitem__(self, index: int | tuple[int, ...]) -> _Term: ...
+    def __getitem__(self, index: int | tuple[int, ...]) -> _Term: ...  # type: ignore[overload-overlap]
 
     @overload
-    def __getitem__(self, index: slice) -> Series: ...
+    def __getitem__(self, index: slice | tuple[int | slice, ...]) -> Series: ...
 
-    def __getitem__(self, index: int | tuple[int, ...] | slice) -> _Term | Series:
+    def __getitem__(self, index: int | slice | tuple[int | slice, ...]) -> _Term | Series:
         if isinstance(index, slice):
             return self._sliced(index)
-        key = tuple(map(operator.index, index if isinstance(index, tuple) else (index,)))
-        if len(key) != len(self.variables):
+        parts: tuple[Any, ...] = index if isinstance(index, tuple) else (index,)
+        if len(parts) != len(self.variables):
             raise IndexError(f"Index this series as [{', '.join(self.variables)}].")
+        if any(isinstance(part, slice) for part in parts):
+            return self._part(parts)
+        key = tuple(map(operator.index, parts))
         if key in self.rows:
             return self.rows[key][-1]
         name, n = self.variables[0], key[0]
@@ -109,6 +136,73 @@ class Series:
         # With rows left out it is no longer the OEIS's sequence, whose b-file would give 0 for them.
         return replace(self, rows=rows, limit=limit, oeis=self.oeis if len(rows) == len(head) else None)
 
+    def _part(self, parts: tuple[Any, ...]) -> Series:
+        if any(isinstance(part, slice) and part != slice(None) for part in parts[1:]):
+            raise IndexError(f"Only {self.variables[0]} takes a range: give the others a value, or a colon.")
+        fixed = {at: operator.index(part) for at, part in enumerate(parts) if not isinstance(part, slice)}
+        if 0 in fixed:
+            self[(fixed[0], *[0] * len(parts[1:]))]  # raises if that size is not known
+        whole = self if 0 in fixed else self._sliced(parts[0])
+        rows, names = (
+            arithmetic.selected(whole.rows, fixed),
+            [n for at, n in enumerate(self.variables) if at not in fixed],
+        )
+        if len(names) == 1 and 0 not in fixed:
+            rows = {key[:1]: (0,) * len(self.columns) for key in whole.rows} | rows
+        limit = max(rows, default=(0,))[0] if 0 in fixed else whole.limit
+        return Series(names, self.columns, rows, limit)
+
+    def __add__(self, other: Series) -> Series:
+        return self._termwise(operator.add, other)
+
+    def __sub__(self, other: Series) -> Series:
+        return self._termwise(operator.sub, other)
+
+    def __mul__(self, other: Series | _Term) -> Series:
+        return self._termwise(operator.mul, self._constant(other))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: Series | _Term) -> Series:
+        return self._termwise(arithmetic.ratio, self._constant(other))
+
+    def __neg__(self) -> Series:
+        return self * -1
+
+    def ratios(self) -> Series:
+        """Return each term over the one before it that is not 0."""
+        if len(self.variables) > 1:
+            raise InputError("Ratios of successive terms need a series in one variable.")
+        terms = [pair for pair in self._terms().items() if pair[1]]
+        return self._with(
+            {key: arithmetic.ratio(term, before) for (_, before), (key, term) in pairwise(terms)}, self.limit
+        )
+
+    def convolve(self, other: Series) -> Series:
+        """Return the product of the two generating functions."""
+        return self._with(*arithmetic.convolved(self._terms(), self._alike(other), (self.limit, other.limit)))
+
+    def _terms(self) -> arithmetic.Terms:
+        return {key: row[-1] for key, row in self.rows.items()}
+
+    def _with(self, terms: arithmetic.Terms, limit: int) -> Series:
+        return Series(self.variables, ("value",), {key: (term,) for key, term in terms.items()}, limit)
+
+    def _alike(self, other: object) -> arithmetic.Terms:
+        if not isinstance(other, Series) or other.variables[1:] != self.variables[1:]:
+            raise InputError(f"Combine this series with another Series in {', '.join(self.variables)}.")
+        return other._terms()
+
+    def _constant(self, number: Any) -> Any:
+        try:
+            return self._with(dict.fromkeys(self.rows, as_term(number)), self.limit)
+        except TypeError:
+            return number
+
+    def _termwise(self, combine: Callable[[Any, Any], Any], other: Series) -> Series:
+        terms, limit = self._alike(other), min(self.limit, getattr(other, "limit", 0))
+        return self._with(arithmetic.termwise(combine, self._terms(), terms, limit), limit)
+
     def __iter__(self) -> Iterator[_Term]:
         return (values[-1] for values in self.rows.values())
 
@@ -136,7 +230,7 @@ class Series:
         return replace(self, columns=(name,), rows=rows, oeis=self.oeis if name == self.columns[-1] else None)
 
     def render(self, format: str = "rows") -> str:
-        """Return the text of this series in the format `table`, `rows`, `csv`, `json` or `bfile`."""
+        """Return the text of this series in the format `table`, `rows`, `csv`, `json`, `bfile` or `oeis`."""
         return formats.render(self, format)
 
     def to_pandas(self) -> Any:

@@ -188,6 +188,8 @@ def _refuse_unfit(premises: Premises, option: str) -> None:
             )
     for payload in (each for each in payloads if each.series and not each.translate):
         raise InputError(f"{option} moves objects to a centre, and {payload.name} has no `translate`.")
+    for name in premises.observables.enclosed:
+        raise InputError(f"{option} cannot count by {name}, which needs the sweep in columns.")
     if premises.sites > MOST_SITES or len(premises.variables) > MOST_VARIABLES:
         raise InputError(
             f"{option} allows objects of {MOST_SITES} sites and {MOST_VARIABLES} further variables, and this "

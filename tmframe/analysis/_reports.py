@@ -137,25 +137,25 @@ def as_json(result: Analysis | Amplitude) -> str:
         "format": f"tmframe-{type(result).__name__.lower()}",
         "version": 1,
         "terms": {"count": len(sizes), "first": sizes[0], "last": sizes[-1]},
-        **{name: value for name, value in _plain(result).items() if name != "sizes"},
+        **{name: value for name, value in plain(result).items() if name != "sizes"},
     }
     if isinstance(result, Amplitude):
-        document["exponent"] = _plain(Estimate(float(result.exponent), 0.0, result.exponent))
+        document["exponent"] = plain(Estimate(float(result.exponent), 0.0, result.exponent))
     return json.dumps(document, indent=2) + "\n"
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """Turn a result into dictionaries and lists, with its exact numbers as text."""
     if isinstance(value, tuple):
-        return list(map(_plain, value))
+        return list(map(plain, value))
     if value == math.inf:  # an error that is not given
         return None
     if not is_dataclass(value):
         return to_text(as_term(value)) if isinstance(value, Fraction) else value
-    plain = {field.name: _plain(getattr(value, field.name)) for field in fields(value) if field.compare}
+    own = {field.name: plain(getattr(value, field.name)) for field in fields(value) if field.compare}
     if isinstance(value, Singularity):
-        plain["kind"] = value.kind
+        own["kind"] = value.kind
     if isinstance(value, Rational):
-        plain |= {"formula": factored(value), "order": value.order, "valid_from": value.valid_from}
-        plain |= {name: list(map(to_text, getattr(value, name))) for name in _COEFFICIENTS}
-    return {name: item for name, item in plain.items() if item is not None or name not in _OPTIONAL}
+        own |= {"formula": factored(value), "order": value.order, "valid_from": value.valid_from}
+        own |= {name: list(map(to_text, getattr(value, name))) for name in _COEFFICIENTS}
+    return {name: item for name, item in own.items() if item is not None or name not in _OPTIONAL}

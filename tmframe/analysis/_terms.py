@@ -2,19 +2,15 @@
 
 import itertools
 import math
-import operator
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any, SupportsIndex, cast
+from typing import SupportsIndex
 
 from flint import fmpq
 
 from tmframe._errors import InputError
 from tmframe._series import Series, Term
-from tmframe._series.digits import as_term
-from tmframe._series.reading.damage import check_indices
-from tmframe._series.reading.source import Unreadable
 
 SeriesLike = Series | Mapping[int, SupportsIndex | Fraction] | Iterable[SupportsIndex | Fraction]
 
@@ -57,44 +53,7 @@ class Terms:
 
 def as_series(series: SeriesLike) -> Series:
     """Make a Series of terms that carry their indices, or else of plain terms from n = 1."""
-    if isinstance(series, Series):
-        return series
-    rows: dict[tuple[int, ...], tuple[Term, ...]] = {}
-    for index, term in _indexed(series):
-        try:
-            key = tuple(map(operator.index, index if isinstance(index, tuple) else (index,)))
-        except TypeError:
-            raise InputError(f"The index {index!r} is no integer; index the terms by n.") from None
-        if key in rows:
-            raise InputError(f"The index {index!r} has two terms; give one for each n.")
-        try:
-            rows[key] = (as_term(term),)
-        except TypeError:
-            raise InputError(f"Term {index} is {term!r}; give exact integers or fractions.") from None
-    keys = sorted(rows)
-    try:
-        check_indices(keys, range(len(keys)))
-    except Unreadable as gap:
-        raise InputError(f"{str(gap).partition(';')[0]}; give a term for every n.") from None
-    further = [f"v{at}" for at in range(2, max(map(len, keys), default=1) + 1)]
-    return Series(("n", *further), ("value",), rows, keys[-1][0] if keys else 0)
-
-
-def _indexed(terms: Any) -> Iterable[tuple[Any, Any]]:
-    """Pair each term with its index. Mappings, pandas and xarray have their own."""
-    if isinstance(terms, str | bytes | Set) or not isinstance(terms, Iterable):
-        raise InputError("Give a Series or a list of integers; tmframe.read_series reads a file.")
-    if hasattr(terms, "columns"):
-        raise InputError('Give one column of the data frame, as frame.set_index("n")["count"].')
-    if hasattr(terms, "coords"):
-        terms = cast(Any, terms).to_series()
-    index: Any = getattr(terms, "index", None)
-    if getattr(index, "step", None) == 1 and index.name is None and index.start != 1:
-        raise InputError(
-            'The index may be n or just row numbers; if it is n, say so with .rename_axis("n"),'
-            " or else give list(terms), which start at n = 1."
-        )
-    return terms.items() if hasattr(terms, "items") else enumerate(terms, 1)
+    return series if isinstance(series, Series) else Series(series)
 
 
 def one_variable(series: SeriesLike) -> Series:

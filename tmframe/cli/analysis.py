@@ -53,7 +53,7 @@ def analyse(
     from tmframe import analysis
     from tmframe.analysis._options import MOST_TERMS
 
-    as_json = _wants_json(format)
+    as_json = wants_json(format)
     check_plot_file(plot, file)
     series = read_one_column(file, Choices(column, start, terms), beside="count" if size_exponent else None)
     result = analysis.analyse(
@@ -83,7 +83,7 @@ def amplitude(
     """Estimate A in a(n) ~ A lambda^n n^(-theta-1), and show how the fit settles."""
     from tmframe import analysis
 
-    as_json = _wants_json(format)
+    as_json = wants_json(format)
     check_plot_file(plot, file)
     series = read_one_column(file, Choices(column, start, terms))
     _report(analysis.amplitude(series, exponent, corrections=corrections), series, as_json, plot)
@@ -101,7 +101,7 @@ def predict(
     """Approximate the next terms of a series, to check a newly counted one."""
     from tmframe import analysis
 
-    as_json = _wants_json(format)
+    as_json = wants_json(format)
     series = read_one_column(file, Choices(column, start, terms))
     predictions = analysis.predict(series, count, order=order)
     note = "The true term lies within the error in 9 cases of 10; the spread is that of the approximants."
@@ -119,7 +119,7 @@ def predict(
         for p in predictions
     ]
     if as_json:
-        _print_json("prediction", {"predictions": rows, "note": note})
+        print_json("prediction", {"predictions": rows, "note": note})
         return
     print(f"# Approximate terms, predicted from those to n = {series.limit}. They are not exact.")
     print(f"# {note}\n# n approximation spread error")
@@ -140,13 +140,13 @@ def bound(
     """Bound the growth constant from below, for a model whose objects can be concatenated."""
     from tmframe import analysis
 
-    as_json = _wants_json(format)
+    as_json = wants_json(format)
     series = read_one_column(file, Choices(column, start, terms))
     result = analysis.bound(series, method, digits=digits, proved=proved)
     value = f"{result.value:f}"
     if as_json:
         facts = {name: getattr(result, name) for name in ("proved", "method", "limit", "assumption")}
-        _print_json("bound", {"lower_bound" if result.proved else "conditional_bound": value, **facts})
+        print_json("bound", {"lower_bound" if result.proved else "conditional_bound": value, **facts})
     elif result.proved:
         print(f"growth constant >= {value}")
         print(f"By {result.method} from n = 1..{result.limit}, in exact arithmetic and rounded down.")
@@ -183,7 +183,7 @@ def compare(
         raise typer.Exit(1)
 
 
-def _wants_json(format: str) -> bool:
+def wants_json(format: str) -> bool:
     if format not in ("text", "json"):
         raise InputError(f"There is no format {format!r} here; choose text or json.")
     return format == "json"
@@ -200,5 +200,5 @@ def _report(result: "Analysis | Amplitude", series: Series, as_json: bool, plot:
         analysis.plot(result, plot, title=series.provenance.get("model", ""))
 
 
-def _print_json(kind: str, fields: dict[str, object]) -> None:
+def print_json(kind: str, fields: dict[str, object]) -> None:
     print(json.dumps({"format": f"tmframe-{kind}", "version": 1, **fields}, indent=2))

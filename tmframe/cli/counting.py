@@ -47,6 +47,8 @@ Fixed = Annotated[
 ]
 Box = Annotated[str | None, _option("--box", metavar="WxL", help="Only objects that span exactly this box.")]
 Width = Annotated[int | None, _option("--width", metavar="W", help="Only objects exactly this wide.")]
+Wall = Annotated[bool, _option("--wall", help="Objects that touch a wall, by their sites on it.")]
+FromWall = Annotated[bool, _option("--from-wall", help="The same, for walks that start on the wall.")]
 Sweep = Annotated[
     str | None, _option("--sweep", metavar="NAME", help="cuts, diagonal or columns. By default the cheapest.")
 ]
@@ -68,7 +70,9 @@ Scheduler = Annotated[str | None, _option("--scheduler", metavar="ADDRESS", help
 Format = Annotated[
     str | None,
     _option(
-        "--format", metavar="table|rows|csv|json|bfile", help="By default a table on a terminal, else rows."
+        "--format",
+        metavar="table|rows|csv|json|bfile|oeis",
+        help="By default a table on a terminal, else rows.",
     ),
 ]
 Output = Annotated[
@@ -112,6 +116,8 @@ def _problem(
     by: By = None,
     box: Box = None,
     width: Width = None,
+    wall: Wall = False,
+    from_wall: FromWall = False,
     plugin: PluginFiles = None,
     *,
     regions: Mapping[str, Any],
@@ -123,7 +129,14 @@ def _problem(
         chosen,
         n,
         tuple(map(registry.payload, payload or ())),
-        domain_of(chosen, by_box, _read_box(box), width, regions),
+        domain_of(
+            chosen,
+            by_box,
+            _read_box(box),
+            width,
+            regions,
+            "start" if from_wall else "touch" if wall else None,
+        ),
         equivalence_of(chosen.lattice, free, one_sided, by_class, invariant_under),
     )
 

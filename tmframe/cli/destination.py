@@ -12,7 +12,7 @@ from tmframe._errors import InputError, RunError, TmframeError
 from tmframe._files import check_writable, descriptor_of, rescue, write_atomically
 from tmframe._series import Series, check_format, one_line, read_series
 from tmframe._series.reading.reader import holds_numbers
-from tmframe._series.writing.formats import bfile_terms
+from tmframe._series.writing.formats import BFILES, bfile_terms
 
 if TYPE_CHECKING:
     from tmframe._engine.plan import Plan
@@ -30,6 +30,7 @@ _WHAT_IS_COUNTED = (
     "kinds",
     "sizes",
     "symmetry",
+    "wall",
 )
 _PREVIEW_SIZE, _PREVIEW_STEPS = 10, 1_000_000
 
@@ -60,7 +61,7 @@ class Destination:
     def check_count(self, plan: "Plan", say: Callable[[str], None]) -> None:
         """Refuse before a count what `write` would refuse after it, as far as its first terms can tell."""
         check_format(self.format, plan.all_variables, plan.columns)
-        if self.format == "bfile":  # whose indices the sizes must fit
+        if self.format in BFILES:  # whose indices the sizes must fit
             _preview(plan, say)[0].render(self.format)
         if (stored := self._stored()) is not None:
             self._check_holds(stored, *_preview(plan, say))
@@ -104,13 +105,16 @@ class Destination:
         """Refuse to lose any of `stored`. The terms of `new` past the size `known` are yet to come."""
         reason = _other_problem(stored, new)
         if reason is None:
-            losses = [] if self.format == "bfile" else [_loss(stored, new, known)]
-            if len(new.variables) == 1 and (new.oeis or not losses):  # a b-file has the indices of the OEIS
-                divisor = new.oeis.index_divisor if new.oeis else 1
-                rows: dict[tuple[int, ...], tuple[object, ...]]
-                rows = {(index,): (term,) for index, term in bfile_terms(new).items()}
-                listed = Series(("n",), ("value",), rows, new.limit // divisor)
-                losses.append(_loss(stored, listed, known // divisor))
+            losses = [] if self.format in BFILES else [_loss(stored, new, known)]
+            if (len(new.variables) == 1 and new.oeis) or not losses:  # a b-file has the indices of the OEIS
+                divisor, terms = new.oeis.index_divisor if new.oeis else 1, bfile_terms(new)
+                limit, known = new.limit // divisor, known // divisor
+                if len(new.variables) > 1:  # a triangle, whose length shows only when it is whole
+                    limit, known = len(terms) if known >= limit else max(stored.limit, len(terms)), len(terms)
+                listed = Series(
+                    ("n",), ("value",), {(index,): (term,) for index, term in terms.items()}, limit
+                )
+                losses.append(_loss(stored, listed, known))
             reason = losses[0] if all(losses) else None
         if reason:
             raise InputError(f"-o would replace {self.path!r}, which {reason}: remove it or choose another.")

@@ -8,6 +8,7 @@ import typer
 from tmframe._errors import InputError
 from tmframe._series import FORMATS, Series
 from tmframe._series.reading.roles import Choices
+from tmframe._series.writing.formats import BFILES
 from tmframe.cli.destination import Destination, check_plot_file
 from tmframe.cli.inputs import Column, File, Plot, Start, Terms, option, read, read_one_column, tell
 
@@ -42,7 +43,7 @@ def evaluate(
     """
     from tmframe import analysis
 
-    fugacities, moments = _settings("--at", at or ()), _moments(moment or [])
+    fugacities, moments = read_fugacities("--at", at or ()), _moments(moment or [])
     destination = Destination(output, format, [file])
     check_plot_file(plot, file, output)
     series = read(file, Choices(column, None, terms))
@@ -73,10 +74,10 @@ def convert(
     """Write a series in another format, such as a b-file for the OEIS."""
     destination = Destination(output, format, [file])
     choices = Choices(column, start, terms)
-    _write(read_one_column(file, choices) if format == "bfile" else read(file, choices), destination)
+    _write(read_one_column(file, choices) if format in BFILES else read(file, choices), destination)
 
 
-def _settings(option: str, settings: Iterable[str]) -> dict[str, str]:
+def read_fugacities(option: str, settings: Iterable[str]) -> dict[str, str]:
     values: dict[str, str] = {}
     for setting in settings:
         name, equals, value = (part.strip() for part in setting.rpartition("="))
@@ -95,10 +96,10 @@ def _moments(settings: list[str]) -> int | dict[str, int]:
 
     if len(settings) == 1 and "=" not in settings[0]:
         return whole(settings[0])
-    return {name: whole(k) for name, k in _settings("--moment", settings).items()}
+    return {name: whole(k) for name, k in read_fugacities("--moment", settings).items()}
 
 
 def _write(series: Series, destination: Destination) -> None:
     destination.write(series)
-    if destination.format == "bfile" and series.oeis is None:
+    if destination.format in BFILES and series.oeis is None:
         tell("note: the series has no OEIS record, so the index is its own n; check it against the entry")

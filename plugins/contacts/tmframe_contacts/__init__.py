@@ -1,4 +1,4 @@
-"""Second variables that count the lattice's bonds at an object: its contacts, and its bond perimeter."""
+"""Second variables that count the lattice's bonds at an object: contacts, interactions and perimeter."""
 
 from functools import partial
 
@@ -15,12 +15,29 @@ def contacts(sites: frozenset[Site], bonds: frozenset[Bond], lattice: Lattice = 
 
 CONTACTS = Payload(
     "contacts",
-    description="A second variable: the number of adjacent occupied pairs",
+    description="A second variable: all pairs of adjacent sites, whether a bond joins them or not",
     variables={"contacts": new_contacts},
     mirror=True,
     transpose=True,
     lattices={
         name: {"definition": {"contacts": partial(contacts, lattice=lattice)}}
+        for name, lattice in LATTICES.items()
+    },
+)
+
+
+def interactions(sites: frozenset[Site], bonds: frozenset[Bond], lattice: Lattice) -> int:
+    return contacts(sites, bonds, lattice) - len(bonds)
+
+
+INTERACTIONS = Payload(
+    "interactions",
+    description="A second variable: the contacts that no bond joins, as for interacting walks",
+    variables={"interactions": lambda move: new_contacts(move) - sum(move.joins)},
+    mirror=True,
+    transpose=True,
+    lattices={
+        name: {"definition": {"interactions": partial(interactions, lattice=lattice)}}
         for name, lattice in LATTICES.items()
     },
 )
@@ -53,4 +70,4 @@ BOND_PERIMETER = Payload(
 
 @hookimpl
 def tmframe_payloads() -> list[Payload]:
-    return [CONTACTS, BOND_PERIMETER]
+    return [CONTACTS, INTERACTIONS, BOND_PERIMETER]

@@ -9,7 +9,8 @@ from collections.abc import Iterator
 from itertools import product
 from typing import Any
 
-from tmframe import SQUARE, Bond, Bonds, Boundary, Kink, Model, Oeis, Outcome, Rule, hookimpl
+from tmframe import SQUARE, Bond, Bonds, Boundary, Kink, Model, Oeis, Outcome, Payload, Rule, hookimpl
+from tmframe_polygons.area import AREA
 
 ISOLATED, FIRST, LAST = 1, 2, 4
 
@@ -126,3 +127,8 @@ def tmframe_models() -> list[Model]:
             lattices=ON,
         )
     ]
+
+
+@hookimpl
+def tmframe_payloads() -> list[Payload]:
+    return [AREA]

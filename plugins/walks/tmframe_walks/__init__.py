@@ -64,6 +64,7 @@ def on(lattice: str, ways: int, **fields: Any) -> dict[str, Any]:
         "oeis": Oeis(OEIS[lattice], initial=((0, 1),)),
         "rule": Rule(outcomes, start=ways * Rule(outcomes).start, accept=[2]),
         "definition": Bonds(weight, marks={"end": ends}),
+        "start": ("end", ways),
         "count_bound": lambda n: z * (z - 1) ** max(n - 1, 0),
     }
 
@@ -92,6 +93,7 @@ PATHS = Model(
     symmetry=SQUARE,
     lattices={
         name: {field: fields[field] for field in fields.keys() & {"count_bound", "bounds", "sweep"}}
+        | {"start": ("end", 1)}
         for name, fields in ON.items()
     },
 )

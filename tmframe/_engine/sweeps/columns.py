@@ -41,16 +41,17 @@ class FixedStrip(Sweep):
 class Columns(FixedStrip, WholeSweep):
     name = "columns"
     sides = FIRST_SIDE | LAST_SIDE
+    lead = 0  # if it doubles, the least that an object's length exceeds its width
 
-    def __init__(self, premises: Premises) -> None:
+    def __init__(self, premises: Premises, may_fold: bool = True, may_double: bool = True) -> None:
         sweeping, extent, observables = premises.lattice.sweeping, premises.extent, premises.observables
         width, self._length = premises.domain.sides
-        mirrors = sweeping.mirrors_strips and premises.respects("mirror", FOLDING)
+        mirrors = may_fold and sweeping.mirrors_strips and premises.respects("mirror", FOLDING)
         self.folds = mirrors and observables.translates
-        self.doubles = width is None and premises.respects("transpose", DOUBLING)
+        self.doubles = may_double and width is None and premises.respects("transpose", DOUBLING)
         if width and self._length and self._length < width and not premises.lacking("transpose"):
             width, self._length = self._length, width
-        widest = min((premises.span + 1) // 2, extent) if self.doubles else extent
+        widest = min((premises.span + 1 - self.lead) // 2, extent) if self.doubles else extent
         widths = range(width, min(width, extent) + 1) if width else range(1, widest + 1)
         super().__init__(premises, widths, extent, self._length)
 
@@ -86,4 +87,4 @@ class Columns(FixedStrip, WholeSweep):
         return [box if domain.by_box else () for box in boxes]
 
     def _least_length(self, width: int) -> int:
-        return max(width if self.doubles else 0, self.premises.domain.least_span + 1 - width)
+        return max(width + self.lead if self.doubles else 0, self.premises.domain.least_span + 1 - width)

@@ -21,6 +21,8 @@ class Keys(KeyLayout):
         for index, name in enumerate(premises.variables):
             empty, occupied = table.amounts(index, occupied=False), table.amounts(index, occupied=True)
             least, most = (sites * (end(occupied) + table.reach * end(empty)) for end in (min, max))
+            if name in premises.observables.enclosed:  # any unit cell may be inside, occupied or not
+                most = 2 * (rows + 1) * slots
             ranges[name] = least, most
         flag_bits, advice = (ROW | sweep.sides | sweep.entry).bit_length(), premises.domain.advice
         super().__init__(flag_bits, max(table.states), ranges, table.stride, table.reach, slots, advice)

@@ -73,6 +73,9 @@ class Observables:
         self.payloads, self.lattice = tuple(payloads), rule.lattice
         self.contexts = contexts(rule.lattice.reads, tabulated(rule).markings)
         self.variables = tuple(name for payload in payloads for name in payload.variables)
+        self.enclosed = [payload.enclosed for payload in payloads if payload.enclosed]
+        if self.enclosed[1:]:
+            raise InputError(f"{' and '.join(self.enclosed)} both count the enclosed faces: keep one.")
         self.initial = [1]
         self._places: dict[Payload, dict[str, int]] = {}
         self._last: dict[Payload, tuple[Matrix, Sparse]] = {}  # most moves give the same as the one before

@@ -5,6 +5,7 @@ from functools import cached_property, lru_cache
 
 from tmframe._engine.encoding.layout import PLAIN, ROLE_BITS
 from tmframe._engine.table.corner import where_it_matters, with_gaps
+from tmframe._engine.table.inside import with_inside
 from tmframe._engine.table.minimal import Fold, Merging, merged, merging, viable
 from tmframe._engine.table.observables import Context, Observables
 from tmframe._engine.table.transitions import Automaton, Slot, written_out
@@ -58,6 +59,9 @@ class Table:
         merges = minimise and (in_region or not model.bounds)
         built = _build(self._rule, effects, remembers, folds, minimise, merges, in_region)
         self._automaton, self._merging, self.margin = built
+        if observables.enclosed:
+            variable = len(model.rule.variables) + observables.variables.index(observables.enclosed[0])
+            self._automaton = with_inside(self._automaton, variable)
         _, self.states, _, self.transitions, self.starts = self._automaton
 
         plain = [slot for slot in self._automaton.slots if not slot.gap]
@@ -91,7 +95,7 @@ class Table:
         slots = self._merging.slots[fold.stage]
         return (
             {s: slots[fold.of_slot(s._replace(gap=False))]._replace(gap=s.gap) for s in self.slots},
-            {state: states[fold.of_state(state)] for state in self.states},
+            {state: states.get(fold.of_state(state), state) for state in self.states},
         )
 
     @cached_property

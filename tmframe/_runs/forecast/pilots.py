@@ -60,7 +60,7 @@ class Pilots:
         self.height = height or self._method.usual_height(plan, plan.limit)
         self.rungs: list[Pilot] = []
         self._higher: dict[Plan, Pilot | None] = {}
-        self.narrow = not (plan.domain.is_whole_plane or plan.method.scale)  # then the work is a power of n
+        self.narrow = plan.domain.is_narrow
         stride, least = self._method.stride(plan), 2 if plan.method.scale else plan.model.least_size + 5
         sizes = range(least + (plan.scale - least) % stride, plan.scale + 1, stride)
         self._sizes = [n for rung, n in enumerate(sizes, 1) if not self.narrow or rung.bit_count() == 1]

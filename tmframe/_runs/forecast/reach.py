@@ -18,8 +18,7 @@ PACE = 2e7  # plain state steps in a second, on a fast core
 def refuse_hopeless(plan: Plan, resources: Resources) -> None:
     """Raise InputError if every method would far outgrow the memory and the disk, or take decades."""
     asked = plan.technique
-    exponential = plan.domain.is_whole_plane or plan.method.scale
-    if plan.sites <= FEW_SITES or not exponential or resources.client is not None:
+    if plan.sites <= FEW_SITES or plan.domain.is_narrow or resources.client is not None:
         return
     space = machine.free_memory()[1] + machine.free_disk(resources.disk)
     pace = PACE * (resources.threads or machine.usable_cores())

@@ -107,7 +107,7 @@ def as_begun(plan: Plan, manifest: dict[str, Any]) -> Plan:
 
 def check_same(path: Path, plan: Plan, found: dict[str, Any], wanted: dict[str, Any]) -> None:
     """Refuse another count's directory."""
-    for name, value in wanted["request"].items():
+    for name, value in (dict.fromkeys(found["request"]) | wanted["request"]).items():
         old = found["request"].get(name)
         if name == "parameters":  # one that the model has gained since is judged by the fingerprint
             old = value | old

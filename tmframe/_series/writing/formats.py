@@ -1,9 +1,10 @@
-"""The five formats that we write. Whatever is written here must open in every later release."""
+"""The formats that we write. Whatever is written here must open in every later release."""
 
 from __future__ import annotations
 
 import json
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import TYPE_CHECKING
 
 from tmframe._errors import InputError
@@ -23,16 +24,19 @@ ROWS_KEYS = ("variables", "columns", "limit", "rows", "oeis")
 LAST_ROW = "# last row: "
 """By the comment that starts so, a reader knows whether the file is whole."""
 
+BFILES = "bfile", "oeis"
+
 _WIDEST_ALIGNED = 72
+_LONGEST_DATA = 260  # characters of the DATA section of an OEIS entry
 
 
 def check_format(format: str, variables: Sequence[str], columns: Sequence[str]) -> None:
     """Raise InputError unless `format` can hold a series with these variables and columns."""
     if format not in FORMATS:
         raise InputError(f"There is no format {format!r}; choose from {', '.join(FORMATS)}.")
-    if format == "bfile" and len(variables) != 1:
+    if format in BFILES and len(variables) > 2:
         raise InputError(
-            f"A b-file has one variable, but {columns[-1]} here depends on {', '.join(variables)};"
+            f"A b-file has one variable or two, but {columns[-1]} here depends on {', '.join(variables)};"
             " use the format rows, csv or json."
         )
 
@@ -59,7 +63,15 @@ def aligned(series: Series) -> str:
 
 
 def bfile_terms(series: Series) -> dict[int, Term]:
-    """Give the last column of a series in one variable consecutive indices, as its OEIS record has them."""
+    """Give the last column of a series in one variable consecutive indices, as its OEIS record has them.
+
+    A table in two variables is a triangle, read by rows. Each runs from the table's least value of the
+    second variable to its own last entry.
+    """
+    if len(series.variables) == 2:
+        ends = {n: k for (n, k), term in series.items() if term}
+        least = min((k for (_, k), term in series.items() if term), default=0)
+        return dict(enumerate((series[n, k] for n in ends for k in range(least, ends[n] + 1)), 1))
     record = series.oeis or Oeis("")
     divisor, terms = record.index_divisor, dict[int, Term](record.initial)
     for n, term in series.items():
@@ -151,8 +163,28 @@ def _bfile(series: Series) -> list[str]:
                 " use the format rows, csv or json."
             )
     rows = [[str(index), to_text(term)] for index, term in bfile_terms(series).items()]
-    return [*_announce_last(rows), *map(" ".join, rows)]
+    about = []
+    if len(series.variables) == 2 and (keys := [key for key, term in series.items() if term]):
+        (size, other), least = map(to_word, series.variables), min(k for _, k in keys)
+        about.append(f"# Read by rows {size} = {keys[0][0]} to {keys[-1][0]}, each from {other} = {least}.")
+    return [*_announce_last(rows), *about, *map(" ".join, rows)]
 
 
-_WRITERS = {"table": _table, "rows": _rows, "csv": _csv, "json": _json, "bfile": _bfile}
+def _oeis(series: Series) -> list[str]:
+    """Write the b-file, below the fields that an entry needs."""
+    lines, terms = _bfile(series), bfile_terms(series)
+    texts = list(map(to_text, terms.values()))
+    fitting = sum(end - 2 <= _LONGEST_DATA for end in accumulate(len(text) + 2 for text in texts))
+    first = min(terms, default=1) if len(series.variables) == 1 else min(series.rows, default=(1,))[0]
+    large = next((at for at, term in enumerate(terms.values(), 1) if not -2 < term < 2), 1)
+    name = f"b{one_line(series.oeis.id[1:])}.txt" if series.oeis else "bNNNNNN.txt, with the entry's A-number"
+    return [
+        f"# DATA {', '.join(texts[: fitting or 1])}",
+        f"# OFFSET {first},{large}",
+        f"# B-FILE {name}",
+        *lines,
+    ]
+
+
+_WRITERS = {"table": _table, "rows": _rows, "csv": _csv, "json": _json, "bfile": _bfile, "oeis": _oeis}
 FORMATS = tuple(_WRITERS)

@@ -48,7 +48,7 @@ def plot_fugacity(
     name = next(iter(at), further[0])
     position(series, name)
     held = {other: y for other, y in {**dict.fromkeys(further, 1), **at}.items() if other != name}
-    distributions = _distributions(evaluate(counts_of(series), held) if held else counts_of(series))
+    distributions = distributions_of(evaluate(counts_of(series), held) if held else counts_of(series))
     marked = float(exact_number(at[name], f"The fugacity {name!r}")) if at else 0
     logs = _range(distributions[max(distributions)], marked)
 
@@ -59,7 +59,7 @@ def plot_fugacity(
 
     colours = ScalarMappable(Normalize(min(distributions), max(distributions)), "viridis_r")
     for n, distribution in distributions.items():
-        for axes, curve in zip((means, variances), _moments(distribution, logs), strict=True):
+        for axes, curve in zip((means, variances), moments(distribution, logs), strict=True):
             axes.plot(np.exp(logs), curve / n, color=colours.to_rgba(np.array(n)), linewidth=0.9)
     size = one_line(series.variables[0])
     for axes, heading, quantity in ((means, "Mean", "mean"), (variances, "Specific heat", "variance")):
@@ -77,7 +77,7 @@ def plot_fugacity(
     return finish(figure, path, title, f"weight y^{one_line(name)}{fixed}")
 
 
-def _distributions(table: Series) -> dict[int, Distribution]:
+def distributions_of(table: Series) -> dict[int, Distribution]:
     if any(count < 0 for (count,) in table.rows.values()):
         raise InputError("A mean and a variance need weights of 0 or more; give such counts and fugacities.")
     rows = [
@@ -92,7 +92,7 @@ def _distributions(table: Series) -> dict[int, Distribution]:
     return {n: (columns[:, 1], columns[:, 2]) for n, columns in drawn}
 
 
-def _moments(distribution: Distribution, logs: Floats) -> tuple[Floats, Floats]:
+def moments(distribution: Distribution, logs: Floats) -> tuple[Floats, Floats]:
     """Compute the mean and the variance at each log y."""
     values, log_counts = distribution
     log_weights = log_counts + np.outer(logs, values)
@@ -105,6 +105,6 @@ def _moments(distribution: Distribution, logs: Floats) -> tuple[Floats, Floats]:
 def _range(largest: Distribution, marked: float) -> Floats:
     """Choose values of log y that cover the peak of the largest size, y = 1 and the marked fugacity."""
     wide = np.linspace(-_WIDEST, _WIDEST, _POINTS)
-    variance = _moments(largest, wide)[1]
+    variance = moments(largest, wide)[1]
     shown = [0.0, math.log(marked) if marked > 0 else 0.0, *wide[variance > _FLANK * variance.max()]]
     return np.linspace(min(shown) - 0.5, max(shown) + 0.5, _POINTS)

@@ -1,0 +1,1 @@
+"""A table over a range of a fugacity: its singularity at each value, and its phase transition."""
