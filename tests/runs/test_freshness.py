@@ -142,6 +142,13 @@ def test_a_bound_is_compiled_again_when_a_constant_changes_and_only_then():
     assert len(own_bound._compiled) == compiled
 
 
+def test_a_bound_is_compiled_once_for_all_processes(monkeypatch):
+    walks = count("walks", 9)
+    monkeypatch.setattr(own_bound, "_compiled", {})
+    monkeypatch.setattr("tmframe._engine.native.bound_compiler.compile_bound", None)
+    assert count("walks", 9) == walks
+
+
 def test_a_stored_run_belongs_to_its_span(tmp_path):
     short, right = (Model("mine", ANIMALS, span=lambda n, most=most: min(n, most)) for most in (12, 99))
     count(trusted(short), 14, width=2, run_dir=tmp_path)

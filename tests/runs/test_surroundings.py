@@ -13,12 +13,13 @@ from types import SimpleNamespace
 import platformdirs
 import psutil
 import pytest
-from counting import COMMAND, ROOT, last_column, printed, published, refusal, tmframe_command
+from counting import COMMAND, ROOT, last_column, printed, published, refusal
 from typer.testing import CliRunner
 
 import tmframe
 from tmframe import InputError, RunError, count
 from tmframe._engine.native import loader
+from tmframe._engine.native.bound_compiler import compile_bound
 from tmframe._engine.native.worker import Worker
 from tmframe._engine.states.schedule import Schedule
 from tmframe._runs import driver, machine
@@ -231,8 +232,9 @@ def test_odd_options_are_one_sentence(tmp_path, monkeypatch):
     assert "no parameter 'self'" in refusal("count", "trees", "-n", 5, "--set", "self=1")
     assert "--run-dir is empty" in refusal("count", "trees", "-n", 5, "--run-dir", "")
     assert list(tmp_path.iterdir()) == []
-    done = tmframe_command("count", "polygons", "-n", 8, env={"NUMBA_DISABLE_JIT": "1"})
-    assert re.fullmatch(r"error: .*unset NUMBA_DISABLE_JIT\.\n", done.stderr)
+    monkeypatch.setattr("numba.config.DISABLE_JIT", True)
+    with pytest.raises(InputError, match="unset NUMBA_DISABLE_JIT"):
+        compile_bound(lambda boundary: 0, "mine")
 
 
 def test_list_and_help_are_whole_at_80_columns():

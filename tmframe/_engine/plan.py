@@ -8,8 +8,8 @@ from tmframe._engine.encoding.layout import KEY_WORDS
 from tmframe._engine.encoding.residues import choose_primes
 from tmframe._engine.methods.base import Method, single_sweep
 from tmframe._engine.methods.cuts import Cuts
+from tmframe._engine.methods.in_columns import InColumns
 from tmframe._engine.methods.regions import InRegions
-from tmframe._engine.methods.strips import InColumns
 from tmframe._engine.premises import Premises
 from tmframe._engine.sweeps.diagonal import Diagonal
 from tmframe._errors import InputError

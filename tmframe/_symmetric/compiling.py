@@ -1,6 +1,7 @@
 """The decorators of the compiled loops, which numba caches on disk and runs on any thread."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar, cast
 
 from numba import njit
@@ -8,10 +9,14 @@ from numba import njit
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-def compiled(function: F) -> F:
-    return cast(F, njit(cache=True, nogil=True, error_model="numpy")(function))
+def compiled(function: F, **options: bool) -> F:
+    jit = partial(njit, nogil=True, error_model="numpy", **options)
+    try:
+        return cast(F, jit(cache=True)(function))
+    except RuntimeError:  # numba has found no folder that it may write to
+        return cast(F, jit()(function))
 
 
 def inner(function: F) -> F:
     """Compile a function that allocates nothing, so that it need not count references."""
-    return cast(F, njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
+    return compiled(function, _nrt=False)
