@@ -44,15 +44,31 @@ class Equation:
 def _system(values: Sequence[int], degrees: Sequence[int], degree: int) -> list[list[int]]:
     """Make a row for each power of x that P cannot absorb, and a column for each coefficient of each Q_k."""
     weighted = [[n**k * value for n, value in enumerate(values)] for k in range(len(degrees))]
+    return shifted_rows(weighted, degrees, range(degree + 1, len(values)))
+
+
+def shifted_rows(series: Sequence[Sequence[int]], degrees: Sequence[int], powers: range) -> list[list[int]]:
+    """Give these powers of x in a sum of series, each times an unknown polynomial of its degree."""
     return [
-        [weighted[k][n - j] if j <= n else 0 for k, top in enumerate(degrees) for j in range(top + 1)]
-        for n in range(degree + 1, len(values))
+        [series[k][n - j] if j <= n else 0 for k, top in enumerate(degrees) for j in range(top + 1)]
+        for n in powers
     ]
 
 
-def _equation(solution: Sequence[fmpz], degrees: Sequence[int], degree: int) -> Equation:
+def _polynomials(solution: Sequence[fmpz], degrees: Sequence[int]) -> tuple[fmpz_poly, ...]:
     ends = itertools.accumulate((top + 1 for top in degrees), initial=0)
-    return Equation(tuple(fmpz_poly(list(solution[a:b])) for a, b in itertools.pairwise(ends)), degree)
+    return tuple(fmpz_poly(list(solution[a:b])) for a, b in itertools.pairwise(ends))
+
+
+def is_singular(system: list[list[int]]) -> bool:
+    return nmod_mat([[entry % PRIME for entry in row] for row in system], PRIME).rank() < len(system[0])
+
+
+def annulling(system: list[list[int]], degrees: Sequence[int]) -> tuple[fmpz_poly, ...]:
+    """Return polynomials whose coefficients solve a system in lowest terms. They are 0 if no others do."""
+    solution = fmpz_mat(system).nullspace()[0].transpose().tolist()[0]
+    content = fmpz_poly(solution).content() or 1
+    return _polynomials([each // content for each in solution], degrees)
 
 
 def approximants(
@@ -67,7 +83,8 @@ def approximants(
             right = [-row.pop(fixed) for row in rows]
             if solved := solve(rows, right):
                 rest, constant = solved
-                found.append(_equation([*rest[:fixed], constant, *rest[fixed:]], degrees, degree))
+                q = _polynomials([*rest[:fixed], constant, *rest[fixed:]], degrees)
+                found.append(Equation(q, degree))
     return found
 
 
@@ -85,8 +102,7 @@ def exact_equation(values: Sequence[int]) -> Equation | None:
     residues = [value % PRIME for value in head]
 
     def fits(order: int, top: int) -> bool:
-        matrix = nmod_mat(_system(residues, [top] * (order + 1), top), PRIME)
-        return matrix.rank() < matrix.ncols()
+        return is_singular(_system(residues, [top] * (order + 1), top))
 
     for order in range(1, _HIGHEST_EXACT_ORDER + 1):
         highest = (len(head) + 1 - _SPARE_TERMS) // (order + 2) - 1
@@ -94,13 +110,9 @@ def exact_equation(values: Sequence[int]) -> Equation | None:
             continue
         top = next(top for top in range(1, highest + 1) if fits(order, top))
         degrees = [top] * (order + 1)
-        basis, nullity = fmpz_mat(_system(head, degrees, top)).nullspace()
-        if nullity:
-            solution = fmpz_poly([basis[row, 0] for row in range(basis.nrows())])
-            content = solution.content()
-            equation = _equation([solution[row] // content for row in range(basis.nrows())], degrees, top)
-            if not equation.q[-1].is_zero() and _holds(equation, values):
-                return equation
+        equation = Equation(annulling(_system(head, degrees, top), degrees), top)
+        if not equation.q[-1].is_zero() and _holds(equation, values):
+            return equation
     return None
 
 

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from itertools import accumulate, count
 
-from flint import fmpz_mat, fmpz_poly, nmod_mat
+from flint import fmpz_poly
 
 from tmframe._errors import InputError
-from tmframe._series.digits import to_text
-from tmframe.analysis._equations import PRIME
-from tmframe.analysis._exact.rational import factored, in_u, rational_function
+from tmframe.analysis._equations import annulling, is_singular, shifted_rows
+from tmframe.analysis._exact.rational import factored, in_u, monomials, rational_function, signed_sum
 from tmframe.analysis._terms import SeriesLike, Terms, terms_of
 
 SPARE = 5  # terms that an equation must fit beyond those that determine it
@@ -83,8 +83,7 @@ def _algebraic(terms: Terms) -> Guess | None:
     known = [[int(power[n]) for n in range(len(terms.values))] for power in powers]
 
     def rows(power: int, degree: int, used: int) -> list[list[int]]:
-        places = [(k, j) for k in range(power + 1) for j in range(degree + 1)]
-        return [[known[k][n - j] if j <= n else 0 for k, j in places] for n in range(used)]
+        return shifted_rows(known, [degree] * (power + 1), range(used))
 
     if not (fit := _fitted(rows, range(2, HIGHEST_POWER + 1), len(terms.values))):
         return None
@@ -100,16 +99,12 @@ def _algebraic(terms: Terms) -> Guess | None:
     return Guess("algebraic", spare, f"G.f. A(x) satisfies {oeis} = 0.", plain.replace("^", "**"), plain)
 
 
-def _recurrence_rows(terms: Terms) -> Rows:
+def _recurrence(terms: Terms) -> Guess | None:
     def rows(order: int, degree: int, used: int) -> list[list[int]]:
         places = [(j, k) for j in range(order + 1) for k in range(degree + 1)]
         return [[(terms.first + n) ** k * terms.values[n - j] for j, k in places] for n in range(order, used)]
 
-    return rows
-
-
-def _recurrence(terms: Terms) -> Guess | None:
-    if not (fit := _fitted(_recurrence_rows(terms), range(1, SEARCHED // 2), len(terms.values))):
+    if not (fit := _fitted(rows, range(1, SEARCHED // 2), len(terms.values))):
         return None
     parts, spare = fit
     sign = 1 if next(filter(None, parts)).leading_coefficient() > 0 else -1
@@ -129,10 +124,7 @@ def _differential(terms: Terms) -> Guess | None:
     ]
 
     def rows(order: int, degree: int, used: int) -> list[list[int]]:
-        return [
-            [places[i][n - j] for i in range(order + 1) for j in range(degree + 1)]
-            for n in range(degree, used)
-        ]
+        return shifted_rows(places, [degree] * (order + 1), range(degree, used))
 
     if not (fit := _fitted(rows, range(1, HIGHEST_ORDER + 1), len(terms.values))):
         return None
@@ -156,64 +148,33 @@ def _fitted(rows: Rows, orders: Iterable[int], length: int) -> tuple[list[fmpz_p
     used = min(length, SEARCHED)
     for order in orders:
         most = next(degree for degree in count() if (order + 1) * (degree + 1) + SPARE > used + 1)
-        for highest in reversed(range(most)):
-            if (
-                len(system := [*filter(any, rows(order, highest, used))])
-                >= (order + 1) * (highest + 1) - 1 + SPARE
-            ):
-                break
-        else:
+        systems = ([*filter(any, rows(order, highest, used))] for highest in reversed(range(most)))
+        system = next((each for each in systems if each and len(each) >= len(each[0]) - 1 + SPARE), None)
+        if system is None:
             return None
-        if not _is_singular(system):
+        if not is_singular(system):
             continue
-        degree = next(each for each in count() if _is_singular(rows(order, each, used)))
-        basis = fmpz_mat(rows(order, degree, used)).nullspace()[0]
-        solution = [int(basis[at, 0]) for at in range(basis.nrows())]
+        degree = next(each for each in count() if is_singular(rows(order, each, used)))
+        parts = annulling(rows(order, degree, used), [degree] * (order + 1))
+        solution = [int(part[j]) for part in parts for j in range(degree + 1)]
         whole = [*filter(any, rows(order, degree, length))]
         if any(solution) and not any(sum(a * b for a, b in zip(row, solution, strict=True)) for row in whole):
-            solution = [each // math.gcd(*solution) for each in solution]
-            parts = [fmpz_poly(solution[at : at + degree + 1]) for at in range(0, len(solution), degree + 1)]
-            return parts, len(whole) - len(solution) + 1
+            return list(parts), len(whole) - len(solution) + 1
     return None
 
 
-def _is_singular(system: list[list[int]]) -> bool:
-    return nmod_mat([[entry % PRIME for entry in row] for row in system], PRIME).rank() < len(system[0])
-
-
 def _reduced(parts: Sequence[fmpz_poly]) -> list[fmpz_poly]:
-    common = fmpz_poly([])
-    for part in parts:
-        common = common.gcd(part)
+    common = reduce(fmpz_poly.gcd, parts)
     return [part // common for part in parts]
 
 
 def _sum(parts: Sequence[fmpz_poly], variable: str, symbols: Sequence[str]) -> str:
     """Write the sum of each polynomial times its symbol."""
-
-    def signed(pairs: Iterable[tuple[int, str]]) -> str:
-        text = "".join(
-            f" {'-' if factor < 0 else '+'} "
-            + "*".join(
-                [to_text(abs(factor))]
-                if not name
-                else [name]
-                if abs(factor) == 1
-                else [to_text(abs(factor)), name]
-            )
-            for factor, name in pairs
-        )
-        return text[3:] if text.startswith(" +") else f"-{text[3:]}"
-
     pairs = []
     for part, symbol in zip(parts, symbols, strict=True):
-        own = [
-            (int(c), ("", variable)[k] if k < 2 else f"{variable}^{k}")
-            for k, c in enumerate(part.coeffs())
-            if c
-        ]
+        own = monomials(part, variable)
         if len(own) > 1 and symbol:
-            pairs.append((1, f"({signed(own)})*{symbol}"))
+            pairs.append((1, f"({signed_sum(own)})*{symbol}"))
         else:
             pairs += [(factor, "*".join(filter(None, (name, symbol)))) for factor, name in own]
-    return signed(pairs)
+    return signed_sum(pairs)

@@ -51,7 +51,7 @@ def factored(rational: Rational) -> str:
 
 
 def recurrence(rational: Rational) -> str:
-    earlier = _sum((c, f"a(n-{k})") for k, c in enumerate(rational.recurrence, 1))
+    earlier = signed_sum((c, f"a(n-{k})") for k, c in enumerate(rational.recurrence, 1))
     return f"a(n) = {earlier} for n >= {rational.valid_from}"
 
 
@@ -62,7 +62,7 @@ def _factors(coefficients: Sequence[Term]) -> tuple[fmpq, list[str]]:
     constant, texts = polynomial[0], []
     for factor, times in sorted(factors, key=lambda pair: (pair[0].degree(), pair[0].coeffs())):
         constant /= factor[0] ** times
-        text = _sum((int(c), _power(k)) for k, c in enumerate(factor.coeffs()))
+        text = signed_sum(monomials(factor, "u"))
         texts.append(f"({text})" if times == 1 else f"({text})^{times}")
     return constant, texts
 
@@ -71,11 +71,15 @@ def _coefficient(size: Term) -> str:
     return "" if size == 1 else to_text(size)
 
 
-def _power(k: int) -> str:
-    return {0: "", 1: "u"}.get(k, f"u^{k}" if k > 0 else f"u^({k})")
+def _power(k: int, variable: str = "u") -> str:
+    return {0: "", 1: variable}.get(k, f"{variable}^{k}" if k > 0 else f"{variable}^({k})")
 
 
-def _sum(terms: Iterable[tuple[Term, str]]) -> str:
+def monomials(polynomial: fmpz_poly, variable: str) -> list[tuple[int, str]]:
+    return [(int(c), _power(k, variable)) for k, c in enumerate(polynomial.coeffs()) if c]
+
+
+def signed_sum(terms: Iterable[tuple[Term, str]]) -> str:
     text = ""
     for coefficient, symbol in terms:
         if coefficient:

@@ -12,7 +12,7 @@ from tmframe.analysis._fugacities import evaluate, further_variables, position
 from tmframe.analysis._options import Number, exact_number
 from tmframe.analysis._plots.specific_heat import distributions_of
 from tmframe.analysis._results import Estimate
-from tmframe.analysis._scans.transition import Peak, from_crossings, from_peaks, peaks_of
+from tmframe.analysis._scans.phase_transition import Peak, from_crossings, from_peaks, peaks_of
 from tmframe.analysis._terms import counts_of
 
 MOST_POINTS = 1000
