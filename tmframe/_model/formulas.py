@@ -13,7 +13,8 @@ from typing import Any
 from flint import fmpq, fmpq_mpoly_ctx
 
 from tmframe._errors import InputError, ModelError, blaming
-from tmframe._lattices import Lattice, Site
+from tmframe._lattices import Site
+from tmframe._lattices.groups import Linear, applied
 from tmframe._model.model import Model
 from tmframe._model.payload import Payload
 from tmframe._rules import tabulated
@@ -91,9 +92,8 @@ def _sum_over(members: Members, group: int, a: int, b: int) -> int:
     return sum(x**a * y**b for own, (x, y) in members if own == group)
 
 
-def reflecting(lattice: Lattice, reflection: str) -> Change:
-    (a, b), (c, d) = lattice.reflections[reflection]
-    return moving(a * X + c * Y, b * X + d * Y)
+def mapping(linear: Linear) -> Change:
+    return moving(*applied(linear, (X, Y)))
 
 
 def columns_of(payload: Payload, model: Model) -> Columns:

@@ -145,8 +145,8 @@ def derived(payload: Payload, model: Model) -> Payload:
         )
     reflections = {
         name: change
-        for name in lattice.reflections
-        for change in [formulas.reflecting(lattice, name)]
+        for name, linear in lattice.reflections.items()
+        for change in [formulas.mapping(linear)]
         if all(change(column) == column for column in columns.values())
         and (getattr(payload, name) or not payload.variables)
     }

@@ -28,9 +28,9 @@ class Method(ABC):
     def __init__(self, premises: Premises) -> None: ...
 
     @staticmethod
-    @abstractmethod
     def obstacle(premises: Premises) -> str | None:
         """Say why the method cannot serve a problem, if it cannot."""
+        return None
 
     @staticmethod
     def stride(premises: Premises) -> int:
@@ -63,11 +63,9 @@ def single_sweep(kind: type[WholeSweep]) -> type[Method]:
     """Return the method that builds whole objects in one sweep of this kind."""
 
     class SingleSweep(Method):
+        obstacle = staticmethod(kind.obstacle)
+
         def __init__(self, premises: Premises) -> None:
             self.sweeps = [kind(premises)]
-
-        @staticmethod
-        def obstacle(premises: Premises) -> str | None:
-            return kind.obstacle(premises)
 
     return SingleSweep

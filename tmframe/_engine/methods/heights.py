@@ -14,6 +14,8 @@ from typing import Any
 from flint import fmpq_mat
 
 from tmframe._engine.premises import Premises
+from tmframe._lattices.groups import generated
+from tmframe._model import formulas
 from tmframe._model.formulas import Change, Polynomial, X, Y, adding, by_degree, columns_of, groups_in, moving
 from tmframe._model.moments import Moments
 from tmframe._model.payload import Payload
@@ -36,7 +38,8 @@ class Heights:
     """
 
     def __init__(self, premises: Premises, reflections: Sequence[str]) -> None:
-        symmetries, columns = _group(premises, reflections), {}
+        group = generated(premises.lattice.reflections[name] for name in reflections)
+        symmetries, columns = list(map(formulas.mapping, group)), {}
         for payload in (payload for payload in premises.observables.payloads if payload.series):
             if payload.formula is None:
                 raise NoHeights(f"{payload.name} has no formula to say how it stacks")
@@ -76,18 +79,6 @@ class Heights:
         rise, size = self.rise ** (rows - 1), range(len(self.moments.basis))
         matrices = [union * rise for union in self._unions]
         return {place: [matrix[place] for matrix in matrices] for place in product(size, size)}
-
-
-def _group(premises: Premises, reflections: Sequence[str]) -> list[Change]:
-    bases = [((1, 0), (0, 1))]
-    for first, second in bases:
-        for name in reflections:
-            image = premises.lattice.reflected(name, first), premises.lattice.reflected(name, second)
-            if image not in bases:
-                bases.append(image)
-    if not any(payload.series for payload in premises.observables.payloads):
-        return []
-    return [moving(a * X + c * Y, b * X + d * Y) for (a, b), (c, d) in bases]
 
 
 def _in_heights(part: Polynomial, symmetries: Sequence[Change], payload: Payload) -> Polynomial:

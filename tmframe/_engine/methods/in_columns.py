@@ -17,10 +17,6 @@ class InColumns(Method):
         self.sweeps = wall_sweeps(premises) if isinstance(domain, Wall) else [Columns(premises)]
         self._start = premises.model.start if isinstance(domain, Wall) and domain.start else None
 
-    @staticmethod
-    def obstacle(premises: Premises) -> str | None:
-        return None
-
     def count_bound(self) -> int | None:
         return self._start and self._premises.count_bound() * 2 * self._premises.sites
 

@@ -55,10 +55,6 @@ class InRegions(Method):
         ]
 
     @staticmethod
-    def obstacle(premises: Premises) -> str | None:
-        return None
-
-    @staticmethod
     def stride(premises: Premises) -> int:
         return 2
 

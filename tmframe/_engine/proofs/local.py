@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from functools import cache, lru_cache
+from functools import cache, lru_cache, reduce
 from typing import Any, NamedTuple
 
 from tmframe._engine.proofs import weights
-from tmframe._engine.proofs.weights import Operator, scaled, summed
+from tmframe._engine.proofs.weights import Operator, followed, scaled, summed
 from tmframe._rules import Kink, Letter, Outcome
 from tmframe._rules.entries import Entry, derive
 from tmframe._rules.kink import in_slot_order, links
@@ -54,7 +54,7 @@ def local_rule(table: Tabulation, state_map: Iterable[tuple[int, int]]) -> Local
         for cycle in _cycle_weights(table, cases, moves):
             mapped = {(image.get(a, a), image.get(b, b)): weight for (a, b), weight in cycle.items()}
             if (
-                all(weight == _closing(moves.get(move, {}), cycle, cycles) for move, cycles, weight in cases)
+                all(weight == reduce(followed, [cycle] * k, moves.get(move, {})) for move, k, weight in cases)
                 and weights.commute(cycle, mixture(moves, "cycle"))
                 and mapped == cycle
             ):
@@ -69,12 +69,6 @@ def mixture(moves: Moves, name: str) -> Operator:
         for move in moves
         for place, weight in moves[move].items()
     )
-
-
-def _closing(operator: Operator, cycle: Operator, cycles: int) -> Operator:
-    for _ in range(cycles):
-        operator = weights.followed(operator, cycle)
-    return operator
 
 
 def _cycle_weights(
@@ -135,13 +129,9 @@ def _grouped(
             if entry.state in useful and not entry.strands:
                 after = _blind(entry.after[:reads], paths)
                 move = LocalMove(before, corner, entry.occupied, entry.joins[:reads], entry.marks, after)
-                terms[move].append(((kink.state, entry.state), _weight(entry.size, *entry.adds)))
+                weight = weights.monomial("rule", (entry.size, *entry.adds))
+                terms[move].append(((kink.state, entry.state), weight))
     return {move: summed(some) for move, some in terms.items()}
-
-
-@cache
-def _weight(*powers: int) -> int:
-    return weights.monomial("rule", powers)
 
 
 def _corner(table: Tabulation, kink: Kink) -> bool:

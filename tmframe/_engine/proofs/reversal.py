@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from tmframe._engine.encoding.layout import MAX_SLOTS
 from tmframe._engine.proofs.local import LocalMove, LocalRule, Moves
-from tmframe._engine.proofs.weights import PRIME, Operator, followed, monomial, scaled, unknown
+from tmframe._engine.proofs.weights import PRIME, Operator, followed, monomial, scaled, summed, unknown
 from tmframe._engine.table.minimal import Merging, merging
 from tmframe._engine.table.observables import Context, Decision, contexts
 from tmframe._engine.table.transitions import Slot, written_out
@@ -99,8 +99,7 @@ def _unit_moves(rule: LocalRule, adds: Adds) -> dict[_UnitMove, Operator]:
                 left = _slot(second.after[0], second.occupied), after[1]
                 unit = _UnitMove(before, False, (first, later), left)
                 both = followed(moves[move], moves[second])
-                known = found.setdefault(unit, {})
-                known |= {place: (known.get(place, 0) + weight) % PRIME for place, weight in both.items()}
+                found[unit] = summed([*found.get(unit, {}).items(), *both.items()])
     return {unit: scaled(weights, monomial("payload", adds[unit.context])) for unit, weights in found.items()}
 
 

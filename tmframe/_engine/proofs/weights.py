@@ -6,6 +6,7 @@ Two different polynomials of degree d agree at such a point with a chance of at 
 import random
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
+from functools import cache
 from math import prod
 from typing import Any
 
@@ -21,7 +22,8 @@ def unknown(*name: Hashable) -> int:
     return _values[name]
 
 
-def monomial(kind: str, powers: Iterable[int]) -> int:
+@cache
+def monomial(kind: str, powers: tuple[int, ...]) -> int:
     return prod(pow(unknown(kind, place), power, PRIME) for place, power in enumerate(powers)) % PRIME
 
 

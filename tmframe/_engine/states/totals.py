@@ -1,5 +1,6 @@
 """The counts of finished objects, and the series that they make."""
 
+from functools import cache
 from operator import add
 
 import numpy as np
@@ -41,16 +42,14 @@ class Totals:
         """Return the result. With n as its only variable, it has a row for each of the model's sizes."""
         plan, model = self._plan, self._plan.model
         remainders, names = Remainders(plan.primes), plan.columns
-        read_outs: dict[int, list[dict[int, int]]] = {}
+        read_out = cache(plan.method.read_out)
         rows: Rows = {}
         for variables, (lo, held) in plan.method.join(self.sums, plan.primes).items():
             for n, residues in enumerate(held.transpose(0, 2, 1).tolist(), lo):
                 if n < model.least_size or not any(map(any, residues)):
                     continue
-                if n not in read_outs:
-                    read_outs[n] = plan.method.read_out(n)
                 series = [remainders.combine(each) for each in residues]
-                sums = (sum(c * series[k] for k, c in column.items()) for column in read_outs[n])
+                sums = (sum(c * series[k] for k, c in column.items()) for column in read_out(n))
                 subjects = (f"The {name} at n = {n}" for name in names)
                 values = tuple(map(remainders.lift, sums, plan.bounds, subjects))
                 key = plan.domain.arranged((n, *variables))
