@@ -20,7 +20,7 @@ from tmframe._problem.equivalence import CLASSES, FREE, INVARIANT, ONE_SIDED, Eq
 from tmframe._runs.symmetric.result import small_result
 from tmframe._symmetric import burnside
 from tmframe.cli import app
-from tmframe.testing._classes import compare_classes
+from tmframe.testing._counts import Run, compare_classes
 
 
 def quickly(model, n, kind, under="", payloads=(), **options):
@@ -111,7 +111,7 @@ def test_random_symmetric_rules_match_brute_force_class_by_class(seed, lattice):
     checks = [PayloadCheck(bind_payload(payload, model), survey) for payload in payloads]
     for check in checks:
         check.check()
-    assert compare_classes(survey, checks, payloads, sites - of_bonds, print)
+    assert compare_classes(Run(model, tuple(payloads), sites - of_bonds), survey, checks, print)
 
 
 @pytest.mark.parametrize(

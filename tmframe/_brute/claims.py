@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -119,24 +120,22 @@ def check_count_bound(bound: Callable[[int], int], rows: Mapping[tuple[int, ...]
 
 def check_bound(survey: Survey, sweep: str) -> int:
     """Test a model's own bound after every cell of every object. Returns how many boundaries it saw."""
-    claims: dict[_View, int] = {}
+    bound = cache(partial(_ask_bound, survey.model, sweep))
     for shape in dict.fromkeys(built.shape for built in survey.objects):
         for end in replay(survey.reader, shape, sweep, every_site=True).complete:
             if end.size < survey.model.least_size:
                 continue
             for prefix in end.history()[:-1]:
                 for view in _views(survey.model, shape, prefix, sweep):
-                    if view not in claims:
-                        claims[view] = _ask_bound(survey.model, sweep, view)
-                    if claims[view] > end.size - prefix.size:
+                    if bound(view) > end.size - prefix.size:
                         raise CheckError(
                             "bound",
-                            f"The {sweep} bound overestimates. It is {claims[view]} on {_spelt(view)}, but "
+                            f"The {sweep} bound overestimates. It is {bound(view)} on {_spelt(view)}, but "
                             f"this object of size {end.size} needs only {end.size - prefix.size} more from "
                             "there. Sites still to come are +."
                             + exhibit(picture(shape, dict.fromkeys(_later(shape, prefix, sweep), "+"))),
                         )
-    return len(claims)
+    return bound.cache_info().currsize
 
 
 def _views(model: Model, shape: Shape, prefix: Prefix, sweep: str) -> Iterator[_View]:

@@ -39,17 +39,14 @@ class _Move(NamedTuple):
 
 
 class _Route(NamedTuple):
-    """A linked list of moves."""
+    """A route is some moves, with the one that was added last in front."""
 
     cost: int = 0
-    move: _Move | None = None
-    rest: "_Route | None" = None
+    moves: tuple[_Move, ...] = ()
 
     def plus(self, move: _Move) -> "_Route":
-        return _Route(self.cost + 100 * move.transition.size + move.transition.use.occupied, move, self)
-
-    def moves(self) -> list[_Move]:
-        return [self.move, *self.rest.moves()] if self.move and self.rest else []
+        cost = 100 * move.transition.size + move.transition.use.occupied
+        return _Route(self.cost + cost, (move, *self.moves))
 
 
 def larger_shapes(reader: Reader, geometry: Geometry, of_bonds: bool, beyond: int) -> list[Shape]:
@@ -84,7 +81,7 @@ def _built(reader: Reader, geometry: Geometry, of_bonds: bool, most_side: int, s
                 break
             layers = larger
         for before, after in _chosen(_through(layers), sample):
-            found.append(_shape(before.moves() + after.moves(), geometry, of_bonds))
+            found.append(_shape(before.moves + after.moves, geometry, of_bonds))
     return found
 
 
@@ -144,12 +141,11 @@ def _keep_cheaper(routes: dict[_Node, _Route], node: _Node, route: _Route) -> No
 def _chosen(routes: list[tuple[_Route, _Route]], sample: int) -> list[tuple[_Route, _Route]]:
     cheapest: dict[Use, tuple[_Route, _Route]] = {}
     for before, after in sorted(routes, key=lambda halves: halves[0].cost + halves[1].cost):
-        assert after.move is not None
-        cheapest.setdefault(after.move.transition.use, (before, after))
+        cheapest.setdefault(after.moves[0].transition.use, (before, after))
     return [*cheapest.values(), *random.Random(0).sample(routes, min(sample, len(routes)))]
 
 
-def _shape(moves: list[_Move], geometry: Geometry, of_bonds: bool) -> Shape:
+def _shape(moves: tuple[_Move, ...], geometry: Geometry, of_bonds: bool) -> Shape:
     sites = frozenset(move.stop.site for move in moves if move.transition.use.occupied)
     bonds = frozenset(bond for move in moves for bond in compress(move.stop.bonds, move.transition.joins))
     return Shape(sites, bonds if of_bonds else None, geometry).cornered()

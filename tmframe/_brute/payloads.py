@@ -1,6 +1,7 @@
 """A payload followed along single objects in plain Python, against its definition and its claims."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 from tmframe._brute.claims import number
@@ -42,8 +43,7 @@ class PayloadCheck:
         self.payload, self.survey = payload, survey
         self.movable = payload.translate is not False or not payload.series
         self.sweeps = survey.sweeps if self.movable and not payload.enclosed else ("columns",)
-        self._matrices: dict[tuple[object, ...], dict[str, Values]] = {}
-        self._increments: dict[Move, list[int]] = {}
+        self._matrix, self._added = cache(self._ask_matrix), cache(self._ask_variables)
         self._start = {COUNT: 1, **payload.series}
         self.columns = tuple(self._read(self._start, survey.model.least_size))
         self.values: dict[Built, Values] = {}  # the variables and then the columns of each object
@@ -193,13 +193,11 @@ class PayloadCheck:
             raise self._fault("read", f"has other columns at n = {size}: give the same for every n.")
         return variables | columns
 
-    def _added(self, move: Move) -> list[int]:
-        if move not in self._increments:
-            self._increments[move] = [
-                number("payload.variables", f"The variable {name} at {move}", function, move)
-                for name, function in self.payload.variables.items()
-            ]
-        return self._increments[move]
+    def _ask_variables(self, move: Move) -> list[int]:
+        return [
+            number("payload.variables", f"The variable {name} at {move}", function, move)
+            for name, function in self.payload.variables.items()
+        ]
 
     def _updated(self, series: Values, moves: Iterable[Move]) -> Values:
         for move in moves:
@@ -210,16 +208,10 @@ class PayloadCheck:
     def _read(self, series: Values, size: int) -> Values:
         return _applied(self._matrix("read", size), series)
 
-    def _matrix(self, part: str, *arguments: object) -> dict[str, Values]:
-        key = part, *arguments
-        if key not in self._matrices:
-            function: Callable[..., Any] | bool | None = getattr(self.payload, part)
-            with running(f"payload.{part}", f"The {part} of the payload {self.payload.name}"):
-                matrix = function(*arguments) if callable(function) else {}
-            self._matrices[key] = self._validated(part, matrix)
-        return self._matrices[key]
-
-    def _validated(self, part: str, matrix: Any) -> dict[str, Values]:
+    def _ask_matrix(self, part: str, *arguments: object) -> dict[str, Values]:
+        function: Callable[..., Any] | bool | None = getattr(self.payload, part)
+        with running(f"payload.{part}", f"The {part} of the payload {self.payload.name}"):
+            matrix = function(*arguments) if callable(function) else {}
         try:
             rows = {new: {old: whole(row[old]) for old in row.keys()} for new, row in matrix.items()}  # noqa: SIM118
         except AttributeError:

@@ -43,20 +43,12 @@ class Reader:
     def __init__(self, rule: Rule) -> None:
         self.rule = rule
         self.accepted, self.sees_corner = tabulated(rule).accepted, True in tabulated(rule).corners
-        self._known: dict[tuple[Signature, int, int, bool, int, bool], list[Transition]] = {}
-
-    def transitions(
-        self, source: Signature, lower: int, reads: int, occupied: bool, state: int, corner: bool
-    ) -> list[Transition]:
-        """Return the moves from a signature, even those that end in a state which is not accepted."""
-        key = source, lower, reads, occupied, state, corner and self.sees_corner
-        if (known := self._known.get(key)) is None:
-            known = self._known[key] = list(self._transitions(*key))
-        return known
+        self.transitions = cache(lambda *setting: list(self._transitions(*setting)))
 
     def _transitions(
         self, source: Signature, lower: int, reads: int, occupied: bool, state: int, corner: bool
     ) -> Iterator[Transition]:
+        """Yield the moves from a signature, even those that end in a state which is not accepted."""
         starting = occupied and not any(letter.role for letter in source)
         kink = kink_at(source, lower, reads, state, corner)
         outcomes = starts_at(self.rule, kink) if starting else self.rule.outcomes(kink)
@@ -189,14 +181,12 @@ def replay(reader: Reader, shape: Shape, sweep: str, every_site: bool = False) -
 def occupied_outcomes(rule: Rule) -> list[tuple[int, int, int]]:
     """Return the size, the joins and the live neighbours of each occupied outcome."""
     table = tabulated(rule)
-    cells = [(kink, starts_at(rule, kink)) for kink in table.starts]
-    found = []
-    for kink, outcomes in cells + [(kink, rule.outcomes(kink)) for kink in table.cells]:
-        for outcome in outcomes:
-            if outcome.occupied:
-                size = 1 if outcome.size is None else outcome.size
-                found.append((size, sum(joins(kink, outcome)), sum(site.live for site in kink.neighbours)))
-    return found
+    return [
+        (entry.size, sum(entry.joins), sum(site.live for site in kink.neighbours))
+        for kink, entries in (*table.starts.items(), *table.cells.items())
+        for entry in entries
+        if entry.occupied
+    ]
 
 
 def picks_bonds(rule: Rule) -> bool:

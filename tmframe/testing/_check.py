@@ -25,7 +25,6 @@ from tmframe._plugins.registry import Files, Parameters, resolve
 from tmframe._rules import tabulated
 from tmframe._rules.stepping import Step
 from tmframe.testing import _counts
-from tmframe.testing._classes import compare_classes
 from tmframe.testing._report import Report
 
 _REGIONS = 20  # random ones, in which the engine is compared with the definition
@@ -208,7 +207,7 @@ def _check_engine(
         )
         if len(claimed(model.symmetry)) == len(survey.geometry.reflections):
             say("Counting the free objects of each symmetry class ...")
-            if compare_classes(survey, checks, longest.payloads, limit, say):
+            if _counts.compare_classes(run, survey, checks, say):
                 passed.append(f"The free objects of each symmetry class match brute force to n = {limit}.")
     say(f"Counting to n = {further} with and without the claims ...")
     rows = replace(longest, model=_counts.bare(model)).count().rows

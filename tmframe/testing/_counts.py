@@ -1,6 +1,6 @@
 """The engine's counts against the surveyed objects, and the search for the cause of a difference."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
@@ -8,14 +8,16 @@ from typing import Any
 from tmframe._brute.faults import CheckError, Rows, first_difference
 from tmframe._brute.in_regions import add_row
 from tmframe._brute.payloads import PayloadCheck
-from tmframe._brute.survey import ON, Survey
+from tmframe._brute.survey import ON, Built, Survey
+from tmframe._brute.symmetric import canonical, class_of
 from tmframe._errors import InputError, ModelError, RunError
 from tmframe._model.model import Model, Symmetry, claimed, only
 from tmframe._model.origin import on_trust
 from tmframe._model.payload import Payload
 from tmframe._problem.asking import domain_of
+from tmframe._problem.equivalence import CLASSES, Equivalence
 from tmframe._problem.problem import Problem
-from tmframe._problem.technique import Technique
+from tmframe._problem.technique import DEFAULT_TECHNIQUE, Technique
 from tmframe._rules import tabulated
 from tmframe._series import Series
 
@@ -36,16 +38,18 @@ class Run:
     threads: int | None = 1
     cut_height: int | None = None
 
+    def problem(self) -> Problem:
+        """Take every claim on trust, to find out whether they are true."""
+        payloads = tuple(map(on_trust, self.payloads))
+        return Problem(on_trust(self.model), self.n, payloads, domain_of(self.model, self.by))
+
     def count(self) -> Series:
-        """Count with every claim taken on trust, to find out whether they are true."""
         from tmframe._runs.driver import execute
         from tmframe._runs.preflight import plan_for
         from tmframe._runs.resources import Resources
 
-        payloads = tuple(map(on_trust, self.payloads))
-        problem = Problem(on_trust(self.model), self.n, payloads, domain_of(self.model, self.by))
         try:
-            plan = plan_for(problem, Technique(self.sweep, self.cut_height, self.prune))
+            plan = plan_for(self.problem(), Technique(self.sweep, self.cut_height, self.prune))
             return execute(plan, Resources(self.threads), fingerprint="").series
         except ModelError as error:
             if not self.model.bounds:
@@ -67,13 +71,21 @@ class Run:
 def surveyed_rows(survey: Survey, checks: Sequence[PayloadCheck], limit: int, by_box: bool = False) -> Rows:
     """Return the rows that a count to `limit` must give."""
     rows: dict[tuple[int, ...], tuple[int, ...]] = {}
+    for built, variables, values in _weighed(survey, checks, limit):
+        key = (built.size, *(built.shape.box if by_box else ()), *variables)
+        add_row(rows, key, [built.ways, *values.values()])
+    return rows
+
+
+def _weighed(
+    survey: Survey, checks: Sequence[PayloadCheck], limit: int
+) -> Iterator[tuple[Built, list[int], dict[str, int]]]:
+    """Yield each object of a count to `limit`, its further variables, and what it adds to the payloads."""
     for built in survey.objects:
         if survey.model.least_size <= built.size <= limit:
             variables = [each.values[built][name] for each in checks for name in each.payload.variables]
-            columns = [1, *(each.values[built][name] for each in checks for name in each.columns)]
-            key = (built.size, *(built.shape.box if by_box else ()), *built.adds, *variables)
-            add_row(rows, key, [built.ways * value for value in columns])
-    return rows
+            values = {name: built.ways * each.values[built][name] for each in checks for name in each.columns}
+            yield built, [*built.adds, *variables], values
 
 
 def bare(model: Model) -> Model:
@@ -125,6 +137,38 @@ def compare_cuts(longest: Run, expected: Rows, source: str) -> bool:
     return True
 
 
+def compare_classes(
+    run: Run, survey: Survey, checks: Sequence[PayloadCheck], say: Callable[[str], None]
+) -> bool:
+    """Compare the free objects of each class with brute force, if the model can be counted so."""
+    from tmframe._runs.preflight import plan_for
+    from tmframe._runs.symmetric.result import small_result
+
+    problem = replace(run.problem(), equivalence=Equivalence(CLASSES))
+    try:
+        series = small_result(plan_for(problem, DEFAULT_TECHNIQUE), say)
+    except ModelError as error:
+        raise CheckError("symmetry", str(error)) from error
+    except InputError:
+        return False
+    expected: dict[tuple[int, ...], tuple[int, ...]] = {}
+    firsts: dict[object, object] = {}  # of congruent shapes, only the first counts
+    for built, variables, values in _weighed(survey, checks, run.n):
+        shape = built.shape._replace(bonds=built.bonds)
+        if firsts.setdefault(canonical(shape), shape) == shape:
+            name = class_of(shape)
+            row = dict.fromkeys(series.columns, 0) | {name: built.ways}
+            row |= {f"{column}-{name}": value for column, value in values.items()}
+            add_row(expected, (built.size, *variables), list(row.values()))
+    if found := first_difference(series.rows, expected, series.variables, series.columns):
+        raise CheckError(
+            "symmetry",
+            "By symmetry class, the count gives {} instead of {} at {}, compared with brute force. "
+            "Please report it as a fault in tmframe.".format(*found),
+        )
+    return True
+
+
 def _cause(run: Run, expected: Rows) -> tuple[str, str]:
     """Take the model's claims away, and give them back one at a time."""
     model, plain = run.model, bare(run.model)
@@ -150,10 +194,9 @@ def _cause(run: Run, expected: Rows) -> tuple[str, str]:
             )
     if model.bounds and fails(bounds=model.bounds):
         return "bound", f"It is right without the model's {run.sweep} bound, so that overestimates."
-    if model.span and fails(span=model.span):
-        return "span", "It is right without the model's span, so that is too small."
-    if model.count_bound and fails(count_bound=model.count_bound):
-        return "count_bound", "It is right without the model's count_bound, so that is too small."
+    for name in ("span", "count_bound"):
+        if (claim := getattr(model, name)) and fails(**{name: claim}):
+            return name, f"It is right without the model's {name}, so that is too small."
     if model.bounds and not fails(symmetry=model.symmetry, span=model.span):
         return "bound", f"It is right without the model's {run.sweep} bound: look at its use of `missing`."
     return "engine", "No claim of the model is wrong alone, so tmframe may be at fault: please report it."

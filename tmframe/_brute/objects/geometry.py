@@ -26,6 +26,8 @@ class Geometry:
         sweeps: the orders in which a rule must be right.
         folds: for a reflection, the order whose rows it maps to themselves.
         quick, most: the sizes to which brute force takes seconds, and at which it meets a million sets.
+        spot, signs, stretch: in a picture, a site's column and its line from below; the character for each
+            site of a unit cell; and the factor on the columns where bonds are drawn.
     """
 
     name: str
@@ -38,6 +40,9 @@ class Geometry:
     folds: Mapping[str, str]
     quick: Sizes
     most: Sizes
+    spot: Callable[[int, int], Site]
+    signs: str = "#"
+    stretch: int = 1
 
     def unit_cell_of(self, site: Site) -> Site:
         return site[0] // self.period, site[1] // self.period
@@ -86,6 +91,7 @@ SQUARE = Geometry(
     folds={"mirror": "columns", "transpose": "diagonal"},
     quick=Sizes(8, 7),
     most=Sizes(12, 10),
+    spot=lambda x, y: (2 * x, y),
 )
 TRIANGULAR = Geometry(
     "triangular",
@@ -98,6 +104,8 @@ TRIANGULAR = Geometry(
     folds={"transpose": "diagonal"},
     quick=Sizes(7, 5),
     most=Sizes(10, 7),
+    spot=lambda x, y: (2 * x + y, y),
+    stretch=2,
 )
 HONEYCOMB = Geometry(
     "honeycomb",
@@ -110,6 +118,8 @@ HONEYCOMB = Geometry(
     folds={},
     quick=Sizes(10, 8),
     most=Sizes(14, 13),
+    spot=lambda x, y: (2 * (2 * x + y) // 3, y // 3),  # as a brick wall
+    signs="^v",
 )
 
 

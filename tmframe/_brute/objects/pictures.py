@@ -1,9 +1,8 @@
 """Shapes as text, with x to the right and y upwards. Off the square lattice, the y axis leans right."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import product, zip_longest
 from textwrap import indent
-from typing import NamedTuple
 
 from tmframe._brute.objects.shapes import Shape
 from tmframe._lattices import Site
@@ -11,34 +10,19 @@ from tmframe._lattices import Site
 _GAP = 4  # characters between two pictures
 
 
-class _Type(NamedTuple):
-    """This says how a lattice is set in type."""
-
-    spot: Callable[[int, int], Site]  # a site's column, and its line from below
-    signs: str  # for each site of a unit cell
-    stretch: int  # of the columns, where bonds are drawn
-
-
-_TYPES = {  # by the number of a site's neighbours
-    4: _Type(lambda x, y: (2 * x, y), "#", 1),
-    6: _Type(lambda x, y: (2 * x + y, y), "#", 2),
-    3: _Type(lambda x, y: (2 * (2 * x + y) // 3, y // 3), "^v", 1),  # as a brick wall
-}
-
-
 def picture(shape: Shape, signs: Mapping[Site, str] | None = None) -> str:
     """Draw a cornered shape, with `#` for a site, or else the character that `signs` gives it.
 
     On the honeycomb, A and B are the triangles `^` and `v`.
     """
-    geometry, setting = shape.geometry, _TYPES[len(shape.geometry.around(1, 1))]
+    geometry = shape.geometry
     bonded = shape.bonds is not None
 
     def spot(site: Site) -> Site:
-        column, line = setting.spot(*site)
-        return (setting.stretch * column, 2 * line) if bonded else (column, line)
+        column, line = geometry.spot(*site)
+        return (geometry.stretch * column, 2 * line) if bonded else (column, line)
 
-    drawn = {spot(site): setting.signs[geometry.place(site)] for site in shape.sites}
+    drawn = {spot(site): geometry.signs[geometry.place(site)] for site in shape.sites}
     drawn |= {spot(site): sign for site, sign in (signs or {}).items()}
     columns, lines = (range(min(values), max(values) + 1) for values in zip(*drawn, strict=True))
     for bond in shape.bonds or ():

@@ -34,15 +34,11 @@ class Shape(NamedTuple):
         bonds = frozenset((a, b) if a < b else (b, a) for a, b in ends)
         return Shape(frozenset(new.values()), bonds, self.geometry)
 
-    def shifted(self, dx: int, dy: int) -> "Shape":
-        """Return the shape moved by so many unit cells."""
-        period = self.geometry.period
-        return self.mapped(lambda x, y: (x + period * dx, y + period * dy)) if dx or dy else self
-
     def cornered(self) -> "Shape":
         """Return the translate whose bounding box has its lower left corner in the unit cell (0, 0)."""
         x, y = self.geometry.unit_cell_of((min(self.sites)[0], min(y for _, y in self.sites)))
-        return self.shifted(-x, -y)
+        period = self.geometry.period
+        return self.mapped(lambda a, b: (a - period * x, b - period * y)) if x or y else self
 
     def reflected(self, reflection: str) -> "Shape":
         return self.mapped(self.geometry.reflections[reflection]).cornered()
