@@ -81,7 +81,7 @@ def test_under_nohup_a_hang_up_stops_nothing(hang_up, tmp_path):
     assert last_column(count("trees", 18, run_dir=tmp_path)) == published("trees", 18)
 
 
-@pytest.mark.parametrize(("owner", "name", "kept"), [(Worker, "run", 1), (Schedule, "commit", 0)])
+@pytest.mark.parametrize(("owner", "name", "kept"), [(Worker, "run", 1), (Schedule, "_take", 0)])
 def test_a_memory_error_checkpoints_only_a_state_that_is_whole(tmp_path, monkeypatch, owner, name, kept):
     with monkeypatch.context() as patch, pytest.raises(RunError, match="--memory"):
         midway(patch, lambda: patch.setattr(owner, name, raising(MemoryError())))

@@ -52,7 +52,7 @@ def test_all_threads_count_and_mind_the_memory_but_only_the_caller_reports(monke
 
 @pytest.mark.parametrize(
     ("owner", "name", "whole"),
-    [(Worker, "run", True), (Schedule, "commit", False), (Schedule, "more_tasks", False)],
+    [(Worker, "run", True), (Schedule, "_take", False), (Schedule, "_open", False)],
 )
 def test_a_failure_in_another_thread_ends_the_count(tmp_path, monkeypatch, owner, name, whole):
     """Checkpoints are due at every turn, and none may hold a schedule that was left half changed."""

@@ -4,7 +4,7 @@ import contextlib
 import errno
 import gc
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -23,6 +23,7 @@ from tmframe._runs.forecast.progress import Forecast
 from tmframe._runs.resources import Resources
 from tmframe._runs.runners.threads import Threads
 from tmframe._runs.stopping import Signals, Stopped, how_to_resume
+from tmframe._runs.storage.directory import RunDirectory
 from tmframe._runs.storage.segment_files import Damaged
 from tmframe._runs.storage.store import OutOfMemory, Store, out_of_memory
 from tmframe._runs.watch import Watch
@@ -30,10 +31,8 @@ from tmframe._series import Series
 
 if TYPE_CHECKING:
     from tmframe._runs.runners.cluster import Cluster
-    from tmframe._runs.storage.directory import RunDirectory
 
-    Opener = Callable[[Path], RunDirectory]
-
+Opener = Callable[[Path], RunDirectory]
 WORTH_KEEPING = 10.0  # seconds of counting before the first checkpoint, however long the pilots took
 CHECKPOINT_SHARE = 0.05  # of the time, that checkpoints may then take
 REPORT_AFTER, REPORT_EVERY, STATUS_EVERY = 1.0, 0.25, 3.0
@@ -56,12 +55,9 @@ def execute(plan: Plan, resources: Resources, fingerprint: str | None = None) ->
     try:
         with contextlib.ExitStack() as stack:
 
-            def open_directory(path: Path) -> "RunDirectory":
-                from tmframe._runs.storage.directory import RunDirectory
-
+            def open_directory(path: Path) -> RunDirectory:
                 directory = RunDirectory(path, plan, fingerprint, resources.plugins)
-                stack.callback(directory.close)
-                return directory
+                return stack.enter_context(contextlib.closing(directory))
 
             schedule, peak_bytes = _despite_damage(plan, resources, open_directory)
             plan = schedule.plan
@@ -80,7 +76,7 @@ def execute(plan: Plan, resources: Resources, fingerprint: str | None = None) ->
         raise ModelError(f"{error} {rescue(series_of(plan, schedule, fingerprint).render())}") from None
 
 
-def _despite_damage(plan: Plan, resources: Resources, opener: "Opener") -> tuple[Schedule, int]:
+def _despite_damage(plan: Plan, resources: Resources, opener: Opener) -> tuple[Schedule, int]:
     directory = opener(resources.folder) if resources.folder else None
     for attempt in range(1, ATTEMPTS + 1):
         run = _Run(directory.plan if directory else plan, resources, directory, opener)
@@ -101,7 +97,7 @@ def series_of(plan: Plan, schedule: Schedule, fingerprint: str = "") -> Series:
 
 class _Run:
     def __init__(
-        self, plan: Plan, resources: Resources, directory: "RunDirectory | None", opener: "Opener"
+        self, plan: Plan, resources: Resources, directory: RunDirectory | None, opener: Opener
     ) -> None:
         self._plan, self._resources, self._open = plan, resources, opener
         self.directory, self._exit = directory, contextlib.ExitStack()
@@ -112,7 +108,6 @@ class _Run:
         self._schedule, self._watch = Schedule(plan), Watch(self._program)
         self._forecast: Forecast | None = None
         self._signals = Signals()
-        self._whole = True  # false while the schedule changes, when it is unfit for a checkpoint
         self._began = self._checkpointed = self._reported = self._told = time.monotonic()
         self._interval = max(checkpoint_wait(0) - (self._began - resources.began), WORTH_KEEPING)
         self._unsaved = False  # whether the last attempt to save itself failed
@@ -132,10 +127,10 @@ class _Run:
                 self._count()
                 self._checkpoint()
             except (MemoryError, OSError, RunError) as error:
-                if self._whole and self._schedule.finished:
+                if self._schedule.whole and self._schedule.finished:
                     self._resources.say(f"The count is done, but its last checkpoint failed: {error}")
                     return self._schedule, self._store.peak
-                if self._whole and not isinstance(error, Damaged):
+                if self._schedule.whole and not isinstance(error, Damaged):
                     with contextlib.suppress(MemoryError, OSError, RunError):  # the one before stays
                         self._checkpoint(due=isinstance(error, OutOfMemory))
                         if isinstance(error, OutOfMemory) and self.directory and not self._unsaved:
@@ -154,7 +149,7 @@ class _Run:
             gc.collect()  # the workers, which the error's frames refer to
             self._store.make_room(self._schedule, need)
 
-    def _resume(self, directory: "RunDirectory") -> None:
+    def _resume(self, directory: RunDirectory) -> None:
         room = 0 if self._store.cap or self._resources.client else machine.free_memory()[0] / 2
         self._schedule, self._earlier = directory.restore(self._store, room, self._resources.say)
         if self._schedule.opened and not self._schedule.finished:
@@ -162,20 +157,14 @@ class _Run:
 
     def _runner(self) -> "Threads | Cluster":
         if self._resources.client is None:
-            return Threads(self._program, self._schedule, self._store, self._changing)
+            return Threads(self._program, self._schedule, self._store)
         from tmframe._runs.runners.cluster import Cluster
 
-        return Cluster(self._program, self._schedule, self._store, self._changing, self._resources)
+        return Cluster(self._program, self._schedule, self._store, self._resources)
 
     def _goes_on(self) -> bool:
         self._chores()
         return not self._signals.number
-
-    @contextlib.contextmanager
-    def _changing(self) -> Iterator[None]:
-        self._whole = False
-        yield
-        self._whole = True
 
     def _chores(self) -> None:
         self._store.keep_within_memory(self._schedule)

@@ -4,8 +4,6 @@ import contextlib
 import time
 from pathlib import Path
 
-from filelock import Timeout
-
 from tmframe._engine.plan import Plan
 from tmframe._errors import InputError
 from tmframe._plugins.registry import Registry
@@ -15,7 +13,7 @@ from tmframe._runs.display import duration_in_words
 from tmframe._runs.machine import size_in_words
 from tmframe._runs.storage import directory
 from tmframe._runs.storage.documents import read_document
-from tmframe._runs.storage.lock import has_flock, locked, why_locked
+from tmframe._runs.storage.lock import Locked, has_flock, locked, why_locked
 from tmframe._runs.storage.segment_files import Damaged
 from tmframe._series import one_line
 
@@ -45,7 +43,7 @@ def status_of(path: Path) -> dict[str, str]:
     try:
         with locked(path, patience=0):
             running = False
-    except Timeout:
+    except Locked:
         running = True
     except OSError:  # someone else's directory: go by the age of its last report
         running = time.time() - report.get("time", 0) < 60

@@ -43,6 +43,7 @@ class Schedule:
         steps, stored, peak: signatures summed over all steps, those waiting now, and the most that waited.
         effort: the work so far in plain state steps, with what long terms add to it.
         compresses: whether new tasks are to compress what they write. It may change at any time.
+        whole: false during a change, and after one that failed. It is then unfit for a checkpoint.
     """
 
     def __init__(self, plan: Plan, seeds: Iterable[Seed] | None = None) -> None:
@@ -52,7 +53,7 @@ class Schedule:
         self.totals = Totals(plan)
         self.opened = self.steps = self.stored = self.peak = 0
         self.effort = 0.0
-        self.compresses = False
+        self.compresses, self.whole = False, True
         stages = enumerate(plan.sweeps)
         self._openings = [(stage, number) for stage, sweep in stages for number in range(len(sweep.openings))]
         self._underway: dict[Place, _Underway] = {}
@@ -100,18 +101,20 @@ class Schedule:
         There are none while every set waits for tasks under way. Small sets come in long chains, which no
         two cores can share, so a runner does well to put them ahead of the tasks that it holds.
         """
-        while not self.finished:
+        self.whole, tasks = False, list[Task]()
+        while not (tasks or self.finished):
             if not self.sets:
                 self._seed()
             movable = (place for place in self._free() if place not in self._underway)
             place = next((p for p in movable if not light or self.sets[p].words <= sizes.least), None)
             if place is None:
                 break
-            if tasks := self._open(place, sizes):
-                return tasks
-        return []
+            tasks = self._open(place, sizes)
+        self.whole = True
+        return tasks
 
     def commit(self, task: Task, result: Result) -> None:
+        self.whole = False
         underway = self._owner.pop(task)
         underway.results[task] = result
         signatures = self.sets[underway.place]
@@ -125,6 +128,7 @@ class Schedule:
         if not underway.tasks:
             assert signatures.done == ALL_HASHES
             del self.sets[underway.place], self._underway[underway.place]
+        self.whole = True
 
     def abandon(self) -> None:
         """Forget the tasks under way. Their signature sets wait again, as they would after a checkpoint."""

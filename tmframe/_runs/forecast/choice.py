@@ -11,6 +11,7 @@ from tmframe._runs.forecast.needs import OVERHEAD
 from tmframe._runs.forecast.pilots import Pilots, Work
 from tmframe._runs.forecast.reach import refuse_hopeless
 from tmframe._runs.resources import Resources
+from tmframe._runs.storage.directory import as_begun, read_manifest
 
 FEW_SITES = 14  # any sweep counts so far at once
 QUICK = 1_000_000  # state steps: a count of no more is done sooner than it is compared
@@ -34,11 +35,7 @@ def choose_method(plan: Plan, resources: Resources, to_run: bool = True) -> Plan
     else:
         choices = _ranked(plan, [asked.sweep] if asked.sweep else plan.choices(), resources)
     plan = _first(plan, choices)
-    if manifest:
-        from tmframe._runs.storage.directory import as_begun
-
-        return as_begun(plan, manifest)
-    return plan
+    return as_begun(plan, manifest) if manifest else plan
 
 
 def _first(plan: Plan, choices: list[tuple[str, int | None]]) -> Plan:
@@ -52,12 +49,8 @@ def _first(plan: Plan, choices: list[tuple[str, int | None]]) -> Plan:
 
 
 def _manifest(resources: Resources) -> dict[str, Any] | None:
-    if (folder := resources.folder) is None:
-        return None
-    from tmframe._runs.storage.directory import read_manifest
-
     with contextlib.suppress(InputError, OSError):  # opening the directory says what is wrong with it
-        if "request" in (manifest := read_manifest(folder) or {}):
+        if resources.folder and "request" in (manifest := read_manifest(resources.folder) or {}):
             return manifest
     return None
 

@@ -1,6 +1,5 @@
 """What a count would need here, from the same count at smaller sizes."""
 
-import contextlib
 import time
 from typing import NamedTuple
 
@@ -64,5 +63,5 @@ def _timed(plan: Plan, resources: Resources) -> tuple[float, int]:
     loader.prepare(plan.kernels, resources.say)
     began, schedule = time.monotonic(), Schedule(plan)
     store = Store(None, None, resources.threads or machine.usable_cores())
-    Threads(Program(plan), schedule, store, contextlib.nullcontext).run(lambda: True, 1)
+    Threads(Program(plan), schedule, store).run(lambda: True, 1)
     return time.monotonic() - began, schedule.steps

@@ -1,6 +1,7 @@
 """Pilots: the same count at smaller sizes, and what they say of its work."""
 
 import time
+from functools import cache
 from itertools import islice
 from typing import NamedTuple
 
@@ -59,7 +60,7 @@ class Pilots:
         self._plan, self._sweep, self._say, self._method = plan, sweep, say, METHODS[sweep]
         self.height = height or self._method.usual_height(plan, plan.limit)
         self.rungs: list[Pilot] = []
-        self._higher: dict[Plan, Pilot | None] = {}
+        self._higher = cache(lambda plan: self._run(plan.scale, (plan.method.height or 0) + 1))
         self.narrow = plan.domain.is_narrow
         stride, least = self._method.stride(plan), 2 if plan.method.scale else plan.model.least_size + 5
         sizes = range(least + (plan.scale - least) % stride, plan.scale + 1, stride)
@@ -124,9 +125,7 @@ class Pilots:
     def _row_of_height(self) -> Floats:
         """Return what one more does to the logarithms, in the largest pilot that has room for it."""
         for pilot in reversed(self.rungs):
-            if pilot.plan not in self._higher:
-                self._higher[pilot.plan] = self._run(pilot.plan.scale, (pilot.plan.method.height or 0) + 1)
-            if higher := self._higher[pilot.plan]:
+            if higher := self._higher(pilot.plan):
                 return _logs(higher) - _logs(pilot)
         return np.zeros_like(_logs(pilot))
 

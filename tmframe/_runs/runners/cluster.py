@@ -17,7 +17,6 @@ from tmframe._engine.states.schedule import Schedule
 from tmframe._engine.states.signature_sets import TaskSizes
 from tmframe._errors import InputError, RunError, TmframeError
 from tmframe._runs.resources import Resources
-from tmframe._runs.runners.threads import Changing
 from tmframe._runs.storage.segment_files import FileSegment, new_name
 from tmframe._runs.storage.store import Store
 
@@ -45,10 +44,8 @@ class _Sent:
 class Cluster:
     """This runner sends tasks to Dask workers, and commits each result once."""
 
-    def __init__(
-        self, program: Program, schedule: Schedule, store: Store, changing: Changing, resources: Resources
-    ) -> None:
-        self._schedule, self._changing = schedule, changing
+    def __init__(self, program: Program, schedule: Schedule, store: Store, resources: Resources) -> None:
+        self._schedule = schedule
         self._exit, client = contextlib.ExitStack(), resources.client
         self._client = self._connect(client) if isinstance(client, str) else client
         self._store, self._say = store, resources.say
@@ -67,30 +64,23 @@ class Cluster:
 
     def run(self, goes_on: Callable[[], bool], patience: float) -> None:
         """Count as `Threads.run` does, sending few enough tasks to save memory and enough for every core."""
-        schedule, changing = self._schedule, self._changing
-
-        def more_tasks(light: bool = False) -> list[Task]:
-            with changing():
-                return schedule.more_tasks(self.sizes, light)
-
         ready: deque[Task] = deque()
         with contextlib.closing(self):
-            while goes_on() and not schedule.finished:
-                self._feed(ready, more_tasks)
-                assert self._pending or schedule.finished
+            while goes_on() and not self._schedule.finished:
+                self._feed(ready)
+                assert self._pending or self._schedule.finished
                 if self._pending and (done := self._next_result(patience)):
                     self._pending -= 1
-                    with changing():
-                        schedule.commit(*done)
+                    self._schedule.commit(*done)
 
-    def _feed(self, ready: deque[Task], more_tasks: Callable[..., list[Task]]) -> None:
+    def _feed(self, ready: deque[Task]) -> None:
         while self._pending < self.depth:
-            while len(ready) < 2 and (tasks := more_tasks()):
+            while len(ready) < 2 and (tasks := self._schedule.more_tasks(self.sizes)):
                 ready.extend(tasks)
             if not ready:
                 return
             self._submit(ready.popleft())
-        for task in more_tasks(light=True) if ready else []:
+        for task in self._schedule.more_tasks(self.sizes, light=True) if ready else []:
             self._submit(task)
 
     def _submit(self, task: Task) -> None:

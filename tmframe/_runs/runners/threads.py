@@ -8,7 +8,6 @@ import queue
 import threading
 from collections import deque
 from collections.abc import Callable
-from contextlib import AbstractContextManager
 
 from tmframe._engine.native.program import Program
 from tmframe._engine.native.worker import Cancelled, Result, Task, Worker
@@ -16,7 +15,6 @@ from tmframe._engine.states.schedule import Schedule
 from tmframe._engine.states.signature_sets import LARGEST_TASK
 from tmframe._runs.storage.store import Store
 
-Changing = Callable[[], AbstractContextManager[None]]  # is entered around each change to the schedule
 SMALL_TASK = 1 << 13  # words; a count with no larger task is mostly Python, so it stays on one thread
 TAPER = 3  # halvings of a signature set's last task, so that the threads that share it finish together
 
@@ -24,9 +22,8 @@ TAPER = 3  # halvings of a signature set's last task, so that the threads that s
 class Threads:
     """This runner uses threads. The caller is one of them, and the others start as there is work."""
 
-    def __init__(self, program: Program, schedule: Schedule, store: Store, changing: Changing) -> None:
+    def __init__(self, program: Program, schedule: Schedule, store: Store) -> None:
         self._program, self._schedule, self._store = program, schedule, store
-        self._changing = changing
         self._turn = threading.Lock()  # guards the schedule, the store's choices and the next four
         self._ready: deque[Task] = deque()
         self._helpers: list[threading.Thread] = []
@@ -71,7 +68,8 @@ class Threads:
                         return
                     self._over = True  # so that nobody meets what a failure here leaves behind
                     if done:
-                        self._commit(*done.pop())
+                        self._busy -= 1
+                        self._schedule.commit(*done.pop())
                     if not goes_on():
                         return
                     task = self._take()
@@ -89,11 +87,6 @@ class Threads:
         finally:
             self._close()
 
-    def _commit(self, task: Task, result: Result) -> None:
-        self._busy -= 1
-        with self._changing():
-            self._schedule.commit(task, result)
-
     def _take(self) -> Task | None:
         """Whoever gets a task has one more thread look for another."""
         sizes, light = self._store.sizes, bool(self._ready)
@@ -101,8 +94,7 @@ class Threads:
             shared = self._busy < self._store.threads - 1
             sizes = sizes._replace(taper=TAPER) if shared else sizes._replace(least=LARGEST_TASK)
         if not light or self._helpers:
-            with self._changing():
-                self._ready.extendleft(reversed(self._schedule.more_tasks(sizes, light)))
+            self._ready.extendleft(reversed(self._schedule.more_tasks(sizes, light)))
         if not self._ready:
             assert self._busy or self._schedule.finished
             return None

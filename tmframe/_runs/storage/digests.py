@@ -30,12 +30,9 @@ def digests_of(plan: Plan) -> dict[str, Any]:
 
 def difference(stored: Mapping[str, Any], now: Mapping[str, Any]) -> str | None:
     """Return the part that has changed, if any."""
-    if stored["span"] != now["span"]:
-        return "span"
-    if stored["matrices"] != now["matrices"]:
-        return "payloads' matrices"
-    if stored.get("formulas") != now.get("formulas"):
-        return "payloads' formulas"
+    for name in ("span", "matrices", "formulas"):
+        if stored.get(name) != now.get(name):
+            return name if name == "span" else f"payloads' {name}"
     old, new = stored["bound"], now["bound"]
     if old is None or new is None:
         return None if old is new else "own bound"

@@ -14,8 +14,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from filelock import Timeout
-
 from tmframe._engine.encoding.residues import suffice
 from tmframe._engine.plan import Plan
 from tmframe._engine.states.schedule import Schedule
@@ -24,7 +22,7 @@ from tmframe._files import replacing, sync, when_free
 from tmframe._runs import identity
 from tmframe._runs.storage import digests, snapshot
 from tmframe._runs.storage.documents import document, read_document, write_document
-from tmframe._runs.storage.lock import locked, why_locked
+from tmframe._runs.storage.lock import Locked, locked, why_locked
 from tmframe._runs.storage.segment_files import Damaged, SegmentFile
 from tmframe._runs.storage.store import Store
 from tmframe._runs.storage.trust import remember_plugins
@@ -161,7 +159,7 @@ class RunDirectory:
             if (found := read_manifest(path)) is not None:  # refuse before touching anything
                 check_same(self.path, self.plan, found, wanted)
             self._take(wanted, plugins)
-        except Timeout:
+        except Locked:
             raise InputError(why_locked(path)) from None
         except (OSError, RunError) as error:
             if found is None or not _is_finished(folder_of(path, found)):

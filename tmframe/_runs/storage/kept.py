@@ -20,6 +20,7 @@ from tmframe._errors import InputError
 from tmframe._files import user_state
 from tmframe._runs import identity
 from tmframe._runs.resources import Resources
+from tmframe._runs.storage.directory import RunDirectory, as_begun, existing_manifest
 from tmframe._runs.storage.spill import clear_abandoned
 from tmframe._runs.storage.trust import forget_plugins
 
@@ -47,8 +48,6 @@ def keeping(plan: Plan, resources: Resources) -> Iterator[Resources]:
         resources = replace(resources, kept=folder)
     yield resources
     if folder and folder in kept_runs():
-        from tmframe._runs.storage.directory import existing_manifest
-
         with contextlib.suppress(InputError, OSError):
             forget_plugins(existing_manifest(folder))
         shutil.rmtree(folder, ignore_errors=True)
@@ -60,8 +59,6 @@ def _root() -> Path | None:
 
 def _can_take_up(path: Path, plan: Plan, resources: Resources) -> bool:
     """Say whether this folder holds the count, and no other process has it."""
-    from tmframe._runs.storage.directory import RunDirectory, as_begun, existing_manifest
-
     try:
         manifest = existing_manifest(path)
         method = {name: manifest["request"][name] for name in ("sweep", "cut_height")}

@@ -2,20 +2,24 @@
 
 import contextlib
 import errno
-from collections.abc import Iterator
 from pathlib import Path
-
-from filelock import FileLock, SoftFileLock
 
 LOCK = "tmframe-run.lock"
 
 
-@contextlib.contextmanager
-def locked(path: Path, patience: float) -> Iterator[None]:
-    """Hold the lock on a directory. Raises filelock's Timeout if another process has it."""
+class Locked(OSError):
+    """Another process holds the lock."""
+
+
+def locked(path: Path, patience: float) -> contextlib.AbstractContextManager[object]:
+    """Take the lock on a directory, for a `with` block to release. Raises Locked."""
+    from filelock import FileLock, SoftFileLock, Timeout  # which takes a moment to import
+
     kind = FileLock if has_flock(path) else SoftFileLock
-    with kind(path / LOCK, timeout=patience, thread_local=False):
-        yield
+    try:
+        return kind(path / LOCK, timeout=patience, thread_local=False).acquire()
+    except Timeout:
+        raise Locked from None
 
 
 def has_flock(path: Path) -> bool:

@@ -10,6 +10,7 @@ from pathlib import Path
 from tmframe._errors import InputError
 from tmframe._files import user_cache
 from tmframe._runs.machine import spill_parent
+from tmframe._runs.storage.lock import locked
 
 PREFIX = "tmframe-spill-"
 IN_USE = "in-use"  # made once the lock is held, so that a folder that is just being set up is left alone
@@ -17,8 +18,6 @@ IN_USE = "in-use"  # made once the lock is held, so that a folder that is just b
 
 @contextlib.contextmanager
 def spill_folder() -> Iterator[Path]:
-    from tmframe._runs.storage.lock import locked
-
     fix = "set TMPDIR to a folder on a disk, or give --run-dir"
     if not (parent := spill_parent()):
         raise InputError(f"--memory has no home folder to spill to: {fix}.")
@@ -39,10 +38,8 @@ def clear_abandoned() -> None:
     for parent in filter(None, (os.environ.get("TMPDIR"), str(user_cache() or ""))):
         with contextlib.suppress(OSError):
             for folder in Path(parent).glob(f"{PREFIX}*"):
-                from tmframe._runs.storage.lock import locked
-
                 if os.path.exists(folder / IN_USE) and not folder.is_symlink():
-                    with contextlib.suppress(OSError):  # filelock's Timeout is one
+                    with contextlib.suppress(OSError):  # Locked is one
                         with locked(folder, patience=0):
                             pass
                         shutil.rmtree(folder)

@@ -19,23 +19,21 @@ from tmframe._series import one_line
 
 def remember_plugins(manifest: dict[str, Any]) -> None:
     """Record that this user named the run's plugin files. If that fails, `resume` asks for them."""
-    for file in manifest["plugins"]:
-        if record := _record(manifest, file):
-            with contextlib.suppress(OSError):
-                record.parent.mkdir(parents=True, exist_ok=True)
-                record.touch()
+    for record in _records(manifest):
+        with contextlib.suppress(OSError):
+            record.parent.mkdir(parents=True, exist_ok=True)
+            record.touch()
 
 
 def forget_plugins(manifest: dict[str, Any]) -> None:
-    for file in manifest["plugins"]:
-        if record := _record(manifest, file):
-            record.unlink(missing_ok=True)
+    for record in _records(manifest):
+        record.unlink(missing_ok=True)
 
 
 def trusted_plugins(manifest: dict[str, Any]) -> list[Path]:
     """Return the run's plugin files. Raises InputError unless this user has named them all for this run."""
     files = manifest["plugins"]
-    if not all((record := _record(manifest, file)) and os.path.exists(record) for file in files):
+    if sum(map(os.path.exists, _records(manifest))) < len(files):
         options = " ".join(f"--plugin {shlex.quote(one_line(str(file)))}" for file in files)
         raise InputError(
             "This run names Python files, and there is no record that you started it from them: "
@@ -44,6 +42,7 @@ def trusted_plugins(manifest: dict[str, Any]) -> list[Path]:
     return [Path(file) for file in files]
 
 
-def _record(manifest: dict[str, Any], file: str) -> Path | None:
-    name = hashlib.sha256(json.dumps([manifest["id"], file]).encode()).hexdigest()
-    return (state := user_state()) and state / "plugins" / name
+def _records(manifest: dict[str, Any]) -> list[Path]:
+    pairs = (json.dumps([manifest["id"], file]).encode() for file in manifest["plugins"])
+    state = user_state()
+    return [state / "plugins" / hashlib.sha256(pair).hexdigest() for pair in pairs] if state else []
