@@ -55,6 +55,7 @@ def test_brute_force_meets_each_set_once(of_bonds, file):
 def test_every_shipped_model_passes_with_every_payload(name, n, parameters, monkeypatch):
     monkeypatch.setattr(_larger, "_SAMPLE", 20)
     unfit = set() if name in ("walks", "paths") else {"end-to-end"}  # which alone have ends
+    unfit |= set() if name == "polygons" else {"area"}
     engine = scaled(name in ("animals", "polygons", "site-perimeter"), True)
     payloads = [p for p in SHIPPED.payloads if p not in unfit]
     report = check(name, n, payloads=payloads, parameters=parameters, engine=engine)
