@@ -13,7 +13,7 @@ exclude_docs: |
   !/docs/examples/*.txt
   !/docs/images/*
   !/plugins/*/tmframe_*/*.py
-  !/results/*
+  !/results/**
   !/benchmarks/*.py
   !/css/**
   !/js/**
@@ -40,6 +40,8 @@ nav:
       - docs/lattices.md
       - docs/regions.md
       - docs/symmetry.md
+      - docs/growth.md
+      - docs/objects.md
       - docs/long-runs.md
   - Your own models:
       - docs/tutorial.md

@@ -3,6 +3,7 @@
 from tmframe._api import count, get_model
 from tmframe._errors import InputError, ModelError, RunError, TmframeError
 from tmframe._lattices import LATTICES, Bond, Lattice, Site
+from tmframe._matrix_api import growth, objects, scaling
 from tmframe._model.model import SQUARE, Bonds, Boundary, Graphs, Model, Sites, Symmetry
 from tmframe._model.payload import Matrix, Move, Payload
 from tmframe._plugins.registry import hookimpl
@@ -41,6 +42,9 @@ __all__ = [
     "__version__",
     "count",
     "get_model",
+    "growth",
     "hookimpl",
+    "objects",
     "read_series",
+    "scaling",
 ]

@@ -31,6 +31,7 @@ def count(
     width: int | None = None,
     wall: bool = False,
     from_wall: bool = False,
+    cylinder: int | tuple[int, int] | None = None,
     region: RegionGiven | None = None,
     require: Iterable[Spot] = (),
     cover: bool = False,
@@ -65,6 +66,7 @@ def count(
         box, width: only objects with exactly this (w, l), or this w.
         wall, from_wall: count the objects in a half plane that touch its wall, or that start there, by their
             sites on the wall.
+        cylinder: count on a plain cylinder of this width, or on the twisted cylinder (A, B).
         region: count every placement in this region: a size (W, L) or "WxL", a drawing, a file that has
             one, or a set of sites (x, y).
         require, cover: the sites of the region that an object must occupy, or True for all of them.
@@ -112,6 +114,10 @@ def count(
     known = fixed if isinstance(fixed, Series | None) else read_series(fixed)
     technique = Technique(sweep, cut_height, prune, prime_bits)
     resources = Resources(threads, memory, run_dir, checkpoint_every, client, files, technique, known)
+    if cylinder is not None:
+        from tmframe._matrix.asking import count_on_cylinder
+
+        return count_on_cylinder(problem, cylinder, resources)
     with counting(problem, resources, quiet=not verbose) as finished:
         return finished.series
 

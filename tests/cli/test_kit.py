@@ -134,8 +134,7 @@ def test_draw_in_svg_replaces_only_its_own_drawings(run):
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        ("draw lopsided -n 3 --plugin my.py", "has no definition"),
-        ("draw animals -n 30", "give 1 to 12"),
+        ("draw animals -n 13", "take a --sample"),
         ("draw animals -n 3 -o absent/out.svg", "folder does not exist"),
     ],
 )

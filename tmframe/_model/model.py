@@ -17,7 +17,7 @@ SWEEPS = ("diagonal", "columns")  # the orders in which a rule meets an object's
 Lattices = Mapping[str, Mapping[str, Any]] | Iterable[str]
 
 # The fields that may differ by lattice. These hold on all, unless a lattice has its own:
-_SHARED = "rule", "description", "definition", "symmetry", "cover"
+_SHARED = "rule", "description", "definition", "symmetry", "cover", "lifts"
 # and these are facts of one lattice, which would lose objects on another:
 _LOCAL = (
     "oeis",
@@ -179,6 +179,8 @@ class Model:
         start: for --from-wall, the mark of the sites at which an object may start, and the number of times
             that the model counts each object.
         cover: whether its objects occupy every site of their region, as --cover asks of any model.
+        lifts: whether each of its objects on a cylinder, unrolled along a spanning tree, is one of the plane.
+            Then `tmframe growth` states a cylinder's growth as a lower bound on the plane's.
         lattices: the names of those that it has, or for each name the fields that differ there. The other
             fields describe the first. Its rule, description, definition and symmetry serve the rest
             too, and nothing else does.
@@ -206,6 +208,7 @@ class Model:
     concatenation: Sequence[str] = ()
     start: tuple[str, int] | None = None
     cover: bool = False
+    lifts: bool = False
     lattices: Lattices = ("square",)
     parameters: Mapping[str, int | str | bool] = field(default_factory=dict)
     configure: Callable[..., "Model"] | None = None

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tmframe._symmetric.compiling import compiled, inner
+from tmframe._compiling import compiled, inner
 
 Array = NDArray[np.int64]
 Box = tuple[int, int, int, int]  # the least and the greatest x, and then y

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tmframe._symmetric.compiling import compiled, inner
+from tmframe._compiling import compiled, inner
 
 Array = NDArray[np.int64]
 DEAD = 1023  # in place of a component: the site is occupied, and is kept only until its faces are complete

@@ -12,9 +12,9 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
+from tmframe._compiling import compiled
 from tmframe._lattices import Lattice, Site
 from tmframe._lattices.groups import Placement
-from tmframe._symmetric.compiling import compiled
 
 Array = NDArray[np.int64]
 

@@ -11,7 +11,7 @@ from typer.core import TyperGroup
 
 from tmframe._errors import InputError, TmframeError
 from tmframe._version import VERSION
-from tmframe.cli import analysis, counting, exploring, kit, transforms
+from tmframe.cli import analysis, counting, exploring, kit, matrix, transforms
 from tmframe.cli.streams import guard_streams
 
 
@@ -49,7 +49,7 @@ def _tmframe(
     """Count lattice animals, trees and your own models by transfer matrices, and analyse the series."""
 
 
-for _commands in (counting, kit, analysis, exploring, transforms):
+for _commands in (counting, matrix, kit, analysis, exploring, transforms):
     _commands.register(app)
 for _command in app.registered_commands:  # or --help would cut each summary off at the end of its line
     _command.short_help = (inspect.getdoc(_command.callback) or "").partition("\n\n")[0]

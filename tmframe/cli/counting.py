@@ -19,6 +19,7 @@ from tmframe._problem.technique import Technique
 from tmframe._series import read_series
 from tmframe.cli import options
 from tmframe.cli.destination import Destination
+from tmframe.cli.matrix import Cylinder
 from tmframe.cli.options import LatticeName, ModelName, PayloadNames, PluginFiles, Settings, Threads
 from tmframe.cli.regions import region_options
 from tmframe.cli.streams import print_table
@@ -165,10 +166,15 @@ def _delivery(
 ) -> Callable[..., None]:
     """Return the function that counts, and delivers the result as these options say."""
 
-    def deliver(problem: Problem, resources: "Resources", *inputs: str) -> None:
+    def deliver(problem: Problem, resources: "Resources", *inputs: str, cylinder: str | None = None) -> None:
         from tmframe._runs.counting import counting
 
         destination = Destination(output, format, [*resources.plugins, *inputs], resources.run_dir)
+        if cylinder is not None:
+            from tmframe._matrix.asking import count_on_cylinder
+
+            destination.deliver(count_on_cylinder(problem, cylinder, resources))
+            return
         with counting(problem, resources, quiet, destination.check_count) as finished:
             if stats:
                 print(f"state_steps={finished.steps} peak_states={finished.peak}", file=sys.stderr)
@@ -184,10 +190,12 @@ def count(
     resources: "Resources",
     deliver: Callable[..., None],
     fixed: Fixed = None,
+    cylinder: Cylinder = None,
 ) -> None:
     """Count a model's objects of every size up to n."""
     known = None if fixed is None else read_series(fixed)
-    deliver(problem, replace(resources, technique=technique, fixed=known), *filter(None, [fixed]))
+    resources = replace(resources, technique=technique, fixed=known)
+    deliver(problem, resources, *filter(None, [fixed]), cylinder=cylinder)
 
 
 @options.with_groups(deliver=_delivery)

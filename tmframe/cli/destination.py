@@ -25,6 +25,7 @@ _WHAT_IS_COUNTED = (
     "lattice",
     "box",
     "width",
+    "cylinder",
     "region",
     "required",
     "kinds",

@@ -2,27 +2,33 @@
 
 import shutil
 import sys
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from tmframe._errors import InputError, ModelError
-from tmframe._files import check_writable, write_atomically
+from tmframe._files import write_atomically
 from tmframe._model.model import claimed
 from tmframe._problem.asking import domain_of
 from tmframe._problem.drawings import as_drawing
-from tmframe._problem.equivalence import equivalence_of
+from tmframe._problem.equivalence import FREE, equivalence_of
+from tmframe._problem.problem import Problem
 from tmframe._problem.regions import Regions
 from tmframe._rules import Kink, Rule, tabulated
 from tmframe._rules.kink import NEIGHBOURS, in_neighbour_order, in_slot_order, joins, slots_at
 from tmframe._rules.letters import parse_signature
 from tmframe._rules.stepping import Target
 from tmframe.cli import options
+from tmframe.cli.matrix import MOST_DRAWN, Sample, Seed, check_own, check_sample, chosen_from
 from tmframe.cli.options import LatticeName, ModelName, PayloadNames, PluginFiles, Settings, Threads
 from tmframe.cli.regions import region_options
+
+if TYPE_CHECKING:
+    from tmframe._brute.objects.shapes import Shape
 
 _OFFSETS = ("lower", 0), ("upper", 1), ("third", -1)  # in a signature
 
@@ -166,45 +172,42 @@ def draw(
     output: Annotated[
         Path | None, typer.Option("-o", "--output", metavar="FILE.svg", help="Write a picture, not text.")
     ] = None,
+    sample: Sample = None,
+    seed: Seed = None,
     plugin: PluginFiles = None,
     settings: Settings = None,
     lattice: LatticeName = None,
 ) -> None:
-    """Draw the objects of one size, from the model's definition, or draw a region."""
+    """Draw the objects of one size, or a sample of them, or draw a region."""
     from tmframe._brute.objects import pictures, svg
-    from tmframe._brute.objects.definition import Definition
-    from tmframe._brute.symmetric import distinct
-    from tmframe.testing import CheckError
 
     chosen = options.choose_model(options.open_registry(plugin), model, settings, lattice)
     equivalence = equivalence_of(chosen.lattice, free, one_sided, False, None)
     if isinstance(domain := domain_of(chosen, regions=regions), Regions):
-        if n is not None or output is not None or equivalence:
-            raise InputError("With --region this draws the region itself, as text: drop -n, -o and --free.")
+        if n is not None or output is not None or equivalence or sample is not None:
+            raise InputError(
+                "With --region this draws the region itself, as text: drop -n, -o, --free and --sample, "
+                "or use `tmframe objects`."
+            )
         print(*(as_drawing(region, chosen.lattice) for region in domain.members.values()), sep="\n\n")
         return
     if n is None or not chosen.rule.connected:
         raise InputError("Give a --region to draw, or the size -n of the objects of a connected model.")
-    if chosen.definition is None:
-        raise InputError(f"{model} has no definition to draw from: give its Model a `definition`.")
     if output == Path("-"):
         output = None
     if output is not None:
-        _check_picture_path(output, svg.SVG_OPENING.encode())
-    try:
-        objects = Definition(chosen).objects(n)
-    except CheckError as error:
-        raise ModelError(error.args[1]) from None
-    if equivalence:
-        if len(claimed(chosen.symmetry)) < len(chosen.lattice.reflections):
+        if output.suffix.lower() != ".svg":
             raise InputError(
-                f"{equivalence.option} needs every symmetry of the lattice, which {model} lacks."
+                f"-o writes SVG, and {output} is not named so: end it in .svg, or leave -o out for text."
             )
-        objects = list(distinct(objects, reflecting=free))
+        check_own(output, svg.SVG_OPENING.encode(), "drawing")
+    check_sample(sample, seed, MOST_DRAWN)
+    objects = _to_draw(Problem(chosen, n, equivalence=equivalence), sample, seed)
     total = sum(weight for _, weight in objects)
     where = "" if lattice is None else f" on the {chosen.lattice} lattice"
     kind = f"{equivalence} " if equivalence else ""
     caption = f"{model}{where}, n = {n}: {total} {kind}object{'' if total == 1 else 's'}"
+    caption += "" if sample is None else " at random"
     if output is not None:
         write_atomically(output, svg.as_svg(objects, caption))
         print(f"{caption}, drawn in {output}")
@@ -213,20 +216,37 @@ def draw(
         print(f"{caption}\n\n{drawn}".rstrip())
 
 
-def _check_picture_path(path: Path, opening: bytes) -> None:
-    if path.suffix.lower() != ".svg":
-        raise InputError(
-            f"-o writes SVG, and {path} is not named so: end it in .svg, or leave -o out for text."
-        )
-    check_writable(path)
+def _to_draw(problem: Problem, sample: int | None, seed: int | None) -> list[tuple["Shape", int]]:
+    """Return shapes with their weights. Small ones come from the definition, which helps to write a rule."""
+    from tmframe._brute.objects.definition import Definition
+    from tmframe._brute.symmetric import distinct
+    from tmframe.testing import CheckError
+
+    model, n, equivalence = problem.model, problem.limit or 0, problem.equivalence
     try:
-        foreign = path.is_file() and not opening.startswith(path.read_bytes()[: len(opening)])
-    except OSError:
-        foreign = True
-    if foreign:
-        raise InputError(
-            f"{path} exists and is not a drawing of tmframe's: remove it or choose another name."
+        definition = Definition(model) if model.definition and sample is None else None
+        objects = (
+            definition.objects(n)
+            if definition and n <= definition.geometry.quick[definition.of_bonds]
+            else None
         )
+    except CheckError as error:
+        raise ModelError(error.args[1]) from None
+    if objects is None:
+        from tmframe._matrix.automaton.layers import Workshop
+        from tmframe._matrix.objects.sequence import Objects
+
+        shapes = (
+            each.shape for each in chosen_from(Objects(problem, None, Workshop()), sample, seed, MOST_DRAWN)
+        )
+        return list(Counter(shapes).items()) if sample is None else [(shape, 1) for shape in shapes]
+    if equivalence is None:
+        return objects
+    if len(claimed(model.symmetry)) < len(model.lattice.reflections):
+        raise InputError(
+            f"{equivalence.option} needs every symmetry of the lattice, which {model.name} lacks."
+        )
+    return list(distinct(objects, reflecting=equivalence.kind == FREE))
 
 
 def new_plugin(

@@ -24,6 +24,7 @@ def tmframe_models() -> list[Model]:
             description="Site animals, by sites: fixed polyominoes, polyhexes or polyiamonds",
             definition=lambda sites: True,
             symmetry=SQUARE,
+            lifts=True,
             concatenation=["rands-welsh"],
             oeis=Oeis("A001168", initial=((0, 1),)),
             symmetric_oeis={

@@ -77,6 +77,7 @@ def bond_trees(max_degree: int = 6) -> Model:
         description="Bond trees, by bonds; max_degree=2 gives the paths",
         definition=Bonds(partial(is_tree, max_degree=max_degree)),
         symmetry=SQUARE,
+        lifts=True,
         lattices=fields,
         parameters={"max_degree": max_degree},
         configure=bond_trees,

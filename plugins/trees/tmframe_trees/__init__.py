@@ -64,6 +64,7 @@ def trees(max_degree: int = 4) -> Model:
         TREES,
         description="Site trees, by sites; max_degree=2 gives the snakes",
         symmetry=SQUARE,
+        lifts=True,
         lattices={name: on(LATTICES[name]) for name in MOST},
         parameters={"max_degree": max_degree},
         configure=trees,

@@ -64,7 +64,7 @@ def _face(geometry: Geometry, site: Site) -> list[Point]:
 
 def _box(shape: Shape) -> tuple[Point, Point]:
     """Return the lower left corner of the sites, and their extent."""
-    points = [_point(shape.geometry, site) for site in shape.sites]
+    points = [_point(shape.geometry, site) for site in shape.sites] or [0j]
     xs, ys = [point.real for point in points], [point.imag for point in points]
     return complex(min(xs), max(ys)), complex(round(max(xs) - min(xs), 6), round(max(ys) - min(ys), 6))
 

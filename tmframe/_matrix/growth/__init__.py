@@ -1,0 +1,1 @@
+"""Strips and cylinders of infinite length: growth rates, series and generating functions."""

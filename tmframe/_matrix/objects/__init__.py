@@ -1,0 +1,1 @@
+"""The objects themselves, as paths through the graph of signatures."""
