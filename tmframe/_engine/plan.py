@@ -6,18 +6,17 @@ from typing import Any
 
 from tmframe._engine.encoding.layout import KEY_WORDS
 from tmframe._engine.encoding.residues import choose_primes
-from tmframe._engine.methods.base import Method, single_sweep
+from tmframe._engine.methods.base import Method
 from tmframe._engine.methods.cuts import Cuts
-from tmframe._engine.methods.in_columns import InColumns
 from tmframe._engine.methods.regions import InRegions
+from tmframe._engine.methods.whole import InColumns, OnDiagonal
 from tmframe._engine.premises import Premises
-from tmframe._engine.sweeps.diagonal import Diagonal
 from tmframe._errors import InputError
 from tmframe._problem.problem import Problem
 from tmframe._problem.technique import DEFAULT_TECHNIQUE, Technique
 
 METHODS: dict[str, type[Method]] = {  # by the name that --sweep takes
-    "diagonal": single_sweep(Diagonal),
+    "diagonal": OnDiagonal,
     "cuts": Cuts,
     "columns": InColumns,
     "region": InRegions,

@@ -4,7 +4,7 @@ import contextlib
 import errno
 import gc
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -52,15 +52,27 @@ def execute(plan: Plan, resources: Resources, fingerprint: str | None = None) ->
         resources.say(note)
     loader.prepare(plan.kernels, resources.say)
     fingerprint = identity.fingerprint(plan) if fingerprint is None else fingerprint
+    with explaining(resources), contextlib.ExitStack() as stack:
+
+        def open_directory(path: Path) -> RunDirectory:
+            directory = RunDirectory(path, plan, fingerprint, resources.plugins)
+            return stack.enter_context(contextlib.closing(directory))
+
+        schedule, peak_bytes = _despite_damage(plan, resources, open_directory)
+        plan = schedule.plan
+    sizes = schedule.steps, schedule.peak, peak_bytes
     try:
-        with contextlib.ExitStack() as stack:
+        return Finished(series_of(plan, schedule, fingerprint), *sizes)
+    except ModelError as error:  # a size_step that only large objects belie: the digits are good
+        plan.model = replace(plan.model, size_step=1)
+        raise ModelError(f"{error} {rescue(series_of(plan, schedule, fingerprint).render())}") from None
 
-            def open_directory(path: Path) -> RunDirectory:
-                directory = RunDirectory(path, plan, fingerprint, resources.plugins)
-                return stack.enter_context(contextlib.closing(directory))
 
-            schedule, peak_bytes = _despite_damage(plan, resources, open_directory)
-            plan = schedule.plan
+@contextlib.contextmanager
+def explaining(resources: Resources) -> Iterator[None]:
+    """Turn a want of memory or a failure of the disk into advice."""
+    try:
+        yield
     except MemoryError:
         raise OutOfMemory(out_of_memory(machine.resident())) from None
     except OSError as error:
@@ -68,12 +80,6 @@ def execute(plan: Plan, resources: Resources, fingerprint: str | None = None) ->
         then = resuming if resources.run_dir else "or set TMPDIR to another disk"
         place = error.filename or resources.run_dir or "the spill folder"
         raise RunError(f"Cannot use {place} ({error.strerror or error}): put that right, {then}.") from None
-    sizes = schedule.steps, schedule.peak, peak_bytes
-    try:
-        return Finished(series_of(plan, schedule, fingerprint), *sizes)
-    except ModelError as error:  # a size_step that only large objects belie: the digits are good
-        plan.model = replace(plan.model, size_step=1)
-        raise ModelError(f"{error} {rescue(series_of(plan, schedule, fingerprint).render())}") from None
 
 
 def _despite_damage(plan: Plan, resources: Resources, opener: Opener) -> tuple[Schedule, int]:

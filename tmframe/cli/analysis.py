@@ -13,7 +13,8 @@ from tmframe._series import Series
 from tmframe._series.digits import to_text
 from tmframe._series.reading.roles import Choices
 from tmframe.cli.destination import check_plot_file
-from tmframe.cli.inputs import Column, File, Plot, Start, Terms, option, read, read_one_column, tell
+from tmframe.cli.inputs import Column, File, Plot, Start, Terms, read, read_one_column, tell
+from tmframe.cli.options import option
 
 if TYPE_CHECKING:
     from tmframe.analysis import Amplitude, Analysis

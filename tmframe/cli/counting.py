@@ -20,7 +20,17 @@ from tmframe._series import read_series
 from tmframe.cli import options
 from tmframe.cli.destination import Destination
 from tmframe.cli.matrix import Cylinder
-from tmframe.cli.options import LatticeName, ModelName, PayloadNames, PluginFiles, Settings, Threads
+from tmframe.cli.options import (
+    LatticeName,
+    ModelName,
+    PayloadNames,
+    PluginFiles,
+    Settings,
+    Text,
+    Texts,
+    Threads,
+    option,
+)
 from tmframe.cli.regions import region_options
 from tmframe.cli.streams import print_table
 
@@ -28,59 +38,36 @@ if TYPE_CHECKING:
     from tmframe._runs.resources import Resources
 
 
-def _option(*names: str, metavar: str | None = None, help: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=help, show_default=False)
-
-
-Limit = Annotated[int | None, _option("-n", metavar="N", help="The largest size.")]
+Limit = Annotated[int | None, option("-n", "N", "The largest size.")]
 By = Annotated[
-    list[str] | None,
-    _option("--by", metavar="box|symmetry", help="Split the counts by bounding box, or by symmetry class."),
+    Texts, option("--by", "box|symmetry", "Split the counts by bounding box, or by symmetry class.")
 ]
-Free = Annotated[bool, _option("--free", help="Count objects up to turns and mirrors.")]
-OneSided = Annotated[bool, _option("--one-sided", help="Count objects up to turns.")]
+Free = Annotated[bool, option("--free", None, "Count objects up to turns and mirrors.")]
+OneSided = Annotated[bool, option("--one-sided", None, "Count objects up to turns.")]
 InvariantUnder = Annotated[
-    str | None,
-    _option("--invariant-under", metavar="NAME", help="Only objects that, say, a half-turn keeps."),
+    Text, option("--invariant-under", "NAME", "Only objects that, say, a half-turn keeps.")
 ]
-Fixed = Annotated[
-    str | None, _option("--fixed", metavar="FILE", help="The fixed count's result, so that it need not run.")
-]
-Box = Annotated[str | None, _option("--box", metavar="WxL", help="Only objects that span exactly this box.")]
-Width = Annotated[int | None, _option("--width", metavar="W", help="Only objects exactly this wide.")]
-Wall = Annotated[bool, _option("--wall", help="Objects that touch a wall, by their sites on it.")]
-FromWall = Annotated[bool, _option("--from-wall", help="The same, for walks that start on the wall.")]
-Sweep = Annotated[
-    str | None, _option("--sweep", metavar="NAME", help="cuts, diagonal or columns. By default the cheapest.")
-]
-CutHeight = Annotated[
-    int | None, _option("--cut-height", metavar="H", help="For cuts. It changes the work, and no digit.")
-]
-NoPrune = Annotated[bool, _option("--no-prune", help="Use no bound, as a check on the bounds. Slow.")]
-PrimeBits = Annotated[int, _option("--prime-bits", metavar="15..62", help="The primes' size; 62 by default.")]
-Memory = Annotated[
-    str | None, _option("--memory", metavar="SIZE", help="Spill to disk to stay under, say, 2G.")
-]
-RunDir = Annotated[
-    str | None, _option("--run-dir", metavar="DIR", help="Keep checkpoints here, and resume from them.")
-]
+Fixed = Annotated[Text, option("--fixed", "FILE", "The fixed count's result, so that it need not run.")]
+Box = Annotated[Text, option("--box", "WxL", "Only objects that span exactly this box.")]
+Width = Annotated[int | None, option("--width", "W", "Only objects exactly this wide.")]
+Wall = Annotated[bool, option("--wall", None, "Objects that touch a wall, by their sites on it.")]
+FromWall = Annotated[bool, option("--from-wall", None, "The same, for walks that start on the wall.")]
+Sweep = Annotated[Text, option("--sweep", "NAME", "cuts, diagonal or columns. By default the cheapest.")]
+CutHeight = Annotated[int | None, option("--cut-height", "H", "For cuts. It changes the work, and no digit.")]
+NoPrune = Annotated[bool, option("--no-prune", None, "Use no bound, as a check on the bounds. Slow.")]
+PrimeBits = Annotated[int, option("--prime-bits", "15..62", "The primes' size; 62 by default.")]
+Memory = Annotated[Text, option("--memory", "SIZE", "Spill to disk to stay under, say, 2G.")]
+RunDir = Annotated[Text, option("--run-dir", "DIR", "Keep checkpoints here, and resume from them.")]
 Every = Annotated[
-    float | None, _option("--checkpoint-every", metavar="SECONDS", help="By default from 60 to 600, or more.")
+    float | None, option("--checkpoint-every", "SECONDS", "By default from 60 to 600, or more.")
 ]
-Scheduler = Annotated[str | None, _option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")]
+Scheduler = Annotated[Text, option("--scheduler", "ADDRESS", "Run on this Dask cluster.")]
 Format = Annotated[
-    str | None,
-    _option(
-        "--format",
-        metavar="table|rows|csv|json|bfile|oeis",
-        help="By default a table on a terminal, else rows.",
-    ),
+    Text, option("--format", "table|rows|csv|json|bfile|oeis", "By default a table on a terminal, else rows.")
 ]
-Output = Annotated[
-    str | None, _option("-o", "--output", metavar="FILE", help="Write to this file; - is stdout.")
-]
-Quiet = Annotated[bool, _option("--quiet", "-q", help="No progress bar and no notes.")]
-Stats = Annotated[bool, _option("--stats", help="Print state_steps and peak_states to stderr.")]
+Output = Annotated[Text, option("-o --output", "FILE", "Write to this file; - is stdout.")]
+Quiet = Annotated[bool, option("--quiet -q", None, "No progress bar and no notes.")]
+Stats = Annotated[bool, option("--stats", None, "Print state_steps and peak_states to stderr.")]
 Directory = Annotated[Path, typer.Argument(metavar="DIR", help="The folder given to count --run-dir.")]
 
 

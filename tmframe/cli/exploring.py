@@ -8,8 +8,8 @@ from tmframe._errors import InputError
 from tmframe._series.reading.roles import Choices
 from tmframe.cli.analysis import Report, print_json, wants_json
 from tmframe.cli.destination import check_plot_file
-from tmframe.cli.inputs import Column, File, Plot, Start, Terms, option, read, read_one_column
-from tmframe.cli.options import Threads
+from tmframe.cli.inputs import Column, File, Plot, Start, Terms, read, read_one_column
+from tmframe.cli.options import Threads, option
 from tmframe.cli.streams import print_table
 from tmframe.cli.transforms import At, read_fugacities
 

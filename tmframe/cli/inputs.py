@@ -5,7 +5,7 @@ import io
 import sys
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -13,11 +13,7 @@ from tmframe._errors import InputError
 from tmframe._series import Series, one_line
 from tmframe._series.reading.reader import read_with
 from tmframe._series.reading.roles import Choices
-
-
-def option(name: str, metavar: str, help: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=help)
-
+from tmframe.cli.options import option
 
 File = Annotated[str, typer.Argument(metavar="FILE", help="A series file, or - for standard input.")]
 Column = Annotated[str | None, option("--column", "NAME", "The series' column, by name or position from 1.")]

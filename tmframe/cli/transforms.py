@@ -10,7 +10,8 @@ from tmframe._series import FORMATS, Series
 from tmframe._series.reading.roles import Choices
 from tmframe._series.writing.formats import BFILES
 from tmframe.cli.destination import Destination, check_plot_file
-from tmframe.cli.inputs import Column, File, Plot, Start, Terms, option, read, read_one_column, tell
+from tmframe.cli.inputs import Column, File, Plot, Start, Terms, read, read_one_column, tell
+from tmframe.cli.options import option
 
 Format = Annotated[str | None, option("--format", "|".join(FORMATS), "By default a table or, piped, rows.")]
 Output = Annotated[

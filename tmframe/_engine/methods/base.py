@@ -6,7 +6,7 @@ from typing import Any
 
 from tmframe._engine.encoding.arrays import Array
 from tmframe._engine.premises import Premises
-from tmframe._engine.sweeps.base import Sweep, WholeSweep
+from tmframe._engine.sweeps.base import Sweep
 
 # For each shape and value of the variables: the least size lo, and residues[n - lo, prime, series].
 Sums = dict[tuple[int, ...], tuple[int, Array]]
@@ -57,15 +57,3 @@ class Method(ABC):
     def read_out(self, n: int) -> list[dict[int, int]]:
         """Return each column of the result as {series: coefficient} of what `join` gives."""
         return [{0: 1}, *self.sweeps[0].matrices.observables.read_out(n)]
-
-
-def single_sweep(kind: type[WholeSweep]) -> type[Method]:
-    """Return the method that builds whole objects in one sweep of this kind."""
-
-    class SingleSweep(Method):
-        obstacle = staticmethod(kind.obstacle)
-
-        def __init__(self, premises: Premises) -> None:
-            self.sweeps = [kind(premises)]
-
-    return SingleSweep

@@ -148,15 +148,7 @@ class Sweep(ABC):
 
 
 class WholeSweep(Sweep):
-    """This kind of sweep builds whole objects. It is a method by itself, and a model may give it a bound."""
-
-    @abstractmethod
-    def __init__(self, premises: Premises) -> None: ...
-
-    @staticmethod
-    def obstacle(premises: Premises) -> str | None:
-        """Say why the sweep cannot serve a problem, if it cannot."""
-        return None
+    """This kind of sweep builds whole objects. A model may give it a bound."""
 
     @abstractmethod
     def place_after(self, row: int, width: int, first: int, slot: int) -> Place:

@@ -11,7 +11,7 @@ from tmframe._engine.plan import Plan
 from tmframe._errors import RunError, TmframeError
 from tmframe._runs import identity, machine
 from tmframe._runs.display import Progress
-from tmframe._runs.driver import REPORT_EVERY, WORTH_KEEPING, Finished, execute
+from tmframe._runs.driver import REPORT_EVERY, WORTH_KEEPING, Finished, execute, explaining
 from tmframe._runs.forecast.choice import choose_method
 from tmframe._runs.forecast.needs import checkpoint_wait
 from tmframe._runs.forecast.progress import SETTLED
@@ -50,12 +50,8 @@ def execute_symmetric(plan: Plan, resources: Resources) -> Finished:
         fixed, fixed_steps, peak, _ = execute(plan, resources, fingerprint)
     course = _Course(plan, burnside, resources, fixed if burnside.needs_fixed else None, fingerprint)
     try:
-        series = course.finish(expected)
-    except OSError as error:
-        place = error.filename or resources.run_dir or "the spill folder"
-        raise RunError(
-            f"Cannot use {place} ({error.strerror or error}): put that right, then resume."
-        ) from None
+        with explaining(resources):
+            series = course.finish(expected)
     except OverflowError:
         raise RunError("A series of one symmetric object has outgrown 61 bits, which is the limit.") from None
     return Finished(series, fixed_steps + course.steps, peak, 0)
@@ -164,7 +160,7 @@ class _Course:
 
     def _make_room(self, part: Part, stack: contextlib.ExitStack) -> bool:
         """Spill if the next steps of all the threads might not fit, and say whether they then do."""
-        if part.held + part.working <= LITTLE:
+        if part.held + part.working <= LITTLE and self._resources.memory is None:
             return True
         if self._is_cramped(part):
             part.spill(lambda: stack.enter_context(spill_folder()))

@@ -1,4 +1,4 @@
-"""The paper's method, in columns, which serves the plane, a strip, a box and a wall."""
+"""The methods whose sweeps build whole objects."""
 
 from collections.abc import Sequence
 
@@ -7,11 +7,21 @@ import numpy as np
 from tmframe._engine.methods.base import Method, Sums
 from tmframe._engine.premises import Premises
 from tmframe._engine.sweeps.columns import Columns
+from tmframe._engine.sweeps.diagonal import Diagonal
 from tmframe._engine.sweeps.wall import wall_sweeps
 from tmframe._problem.walls import Wall
 
 
+class OnDiagonal(Method):
+    obstacle = staticmethod(Diagonal.obstacle)
+
+    def __init__(self, premises: Premises) -> None:
+        self.sweeps = [Diagonal(premises)]
+
+
 class InColumns(Method):
+    """The paper's method serves the plane, a strip, a box and a wall."""
+
     def __init__(self, premises: Premises) -> None:
         self._premises, domain = premises, premises.domain
         self.sweeps = wall_sweeps(premises) if isinstance(domain, Wall) else [Columns(premises)]
