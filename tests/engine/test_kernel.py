@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from counting import last_column, plan_of, published, summed
+from counting import last_column, plan_of, published, summed, thorough
 from signatures import pack, random_signature
 
 from tmframe import Model, Outcome, Payload, Rule, Symmetry, count
@@ -73,6 +73,7 @@ def test_steps_on_wide_keys_agree_with_the_plain_rule(model, width):
         assert +found == expected
 
 
+@thorough
 def test_a_count_to_80_on_the_diagonal():
     """Paths that go right or up: few signatures, but strips that grow both ways to 80 columns."""
 

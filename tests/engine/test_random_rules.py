@@ -77,6 +77,7 @@ def rule_with_every_tag(seed):
     return Rule(outcomes)
 
 
+@thorough
 @pytest.mark.parametrize("seed", scaled([1], [0, 1]))
 def test_the_sweeps_agree_with_every_tag(seed):
     model = trusted(Model("tags", rule_with_every_tag(seed), symmetry=Symmetry(transpose=True)))

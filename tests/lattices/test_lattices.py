@@ -119,7 +119,8 @@ def test_what_says_nothing_is_square():
 
 
 @pytest.mark.parametrize(
-    ("name", "words"), [("hexagonal", "six neighbours"), ("kagome", "choose from"), (3, "3")]
+    ("name", "words"),
+    [("hexagonal", "six neighbours"), ("kagome", "bond-animals"), ("cubic", "choose from"), (3, "3")],
 )
 def test_an_unknown_lattice_is_refused(name, words):
     with pytest.raises(InputError, match=words):

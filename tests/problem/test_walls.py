@@ -78,8 +78,10 @@ def test_one_sweep_gives_what_two_do(name, n, payloads):
 )
 @pytest.mark.parametrize("lattice", LATTICES)
 def test_the_sum_over_the_variable_is_the_plain_count(name, asked, lattice):
-    plain = {key: count for key, (count,) in small_count(name, 13, lattice=lattice).items() if count}
-    assert summed(tmframe.count(name, 13, lattice=lattice, **asked), "n") == plain
+    plain = {
+        key: count for key, (count,) in small_count(name, scaled(9, 16), lattice=lattice).items() if count
+    }
+    assert summed(tmframe.count(name, scaled(9, 16), lattice=lattice, **asked), "n") == plain
 
 
 @pytest.mark.parametrize("lattice", LATTICES)

@@ -41,6 +41,7 @@ def client(tmp_path_factory):
         yield connected
 
 
+@thorough
 def test_killing_all_workers_at_once_changes_no_digit(client, tmp_path, monkeypatch):
     monkeypatch.setattr(cluster, "LOCAL_WORDS", 20_000)
     victims, submit, sent = client.run(os.getpid).values(), client.submit, []

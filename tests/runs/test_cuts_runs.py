@@ -4,7 +4,17 @@ import shutil
 from dataclasses import replace
 
 import pytest
-from counting import DATA, Crash, last_column, plan_of, published, scaled, small_count, tmframe_command
+from counting import (
+    DATA,
+    Crash,
+    last_column,
+    plan_of,
+    published,
+    scaled,
+    small_count,
+    thorough,
+    tmframe_command,
+)
 
 from tmframe import InputError, Symmetry, count
 from tmframe._engine.states.small import run_small
@@ -81,6 +91,7 @@ def test_a_stored_run_belongs_to_a_formula_only_if_cuts_use_it(tmp_path):
         run("cuts", edited)
 
 
+@thorough
 def test_a_long_count_takes_cuts_at_a_height_near_the_best():
     plan = choice.choose_method(plan_of("animals", 36), Resources())
     assert plan.sweep == "cuts"

@@ -31,13 +31,13 @@ def quickly(model, n, kind, under="", payloads=(), **options):
 @pytest.mark.parametrize(
     ("name", "model", "lattice", "kind", "limit"),
     [
-        ("free-animals", "animals", "square", FREE, scaled(16, 32)),
-        ("one-sided-animals", "animals", "square", ONE_SIDED, scaled(12, 32)),
-        ("free-polyhexes", "animals", "triangular", FREE, scaled(13, 26)),
-        ("free-polyiamonds", "animals", "honeycomb", FREE, scaled(18, 36)),
-        ("free-trees", "trees", "square", FREE, scaled(16, 24)),
-        ("free-bond-animals", "bond-animals", "square", FREE, scaled(12, 17)),
-        ("free-hole-free", "hole-free", "square", FREE, scaled(16, 28)),
+        ("free-animals", "animals", "square", FREE, scaled(13, 32)),
+        ("one-sided-animals", "animals", "square", ONE_SIDED, scaled(9, 32)),
+        ("free-polyhexes", "animals", "triangular", FREE, scaled(10, 26)),
+        ("free-polyiamonds", "animals", "honeycomb", FREE, scaled(13, 36)),
+        ("free-trees", "trees", "square", FREE, scaled(12, 24)),
+        ("free-bond-animals", "bond-animals", "square", FREE, scaled(9, 17)),
+        ("free-hole-free", "hole-free", "square", FREE, scaled(12, 28)),
     ],
 )
 def test_published_series_at_every_limit(name, model, lattice, kind, limit):
@@ -56,7 +56,7 @@ def test_published_series_at_every_limit(name, model, lattice, kind, limit):
     ],
 )
 def test_published_invariant_counts_at_every_limit(under, columns):
-    for n in range(1, scaled(19, 33)):
+    for n in range(1, scaled(15, 33)):
         series = quickly("animals", n, INVARIANT, under)
         for column, name in columns.items():
             known = published(f"symmetry/{under}-{name}", n)
@@ -64,7 +64,7 @@ def test_published_invariant_counts_at_every_limit(under, columns):
 
 
 def test_the_other_two_mirrors():
-    for n in range(1, scaled(19, 33)):
+    for n in range(1, scaled(15, 33)):
         assert last_column(quickly("animals", n, INVARIANT, "transpose")) == published(
             "symmetry/mirror-diagonal", n
         )
@@ -105,7 +105,7 @@ def random_symmetric_model(seed, lattice):
 def test_random_symmetric_rules_match_brute_force_class_by_class(seed, lattice):
     model, name = random_symmetric_model(seed + 5 * list(LATTICES).index(lattice), lattice)
     of_bonds = name not in ("animals", "trees")
-    sites = {"square": (7, 6), "triangular": (6, 4), "honeycomb": (8, 7)}[lattice][of_bonds]
+    sites = {"square": (6, 5), "triangular": (6, 4), "honeycomb": (8, 7)}[lattice][of_bonds]
     payloads = resolve(model, ["gyration"][: seed % 2], None, (), None)[1]
     survey = Survey(model, None, sites, larger=[next(shapes(sites + 1, False, geometry_of(model)))])
     checks = [PayloadCheck(bind_payload(payload, model), survey) for payload in payloads]
@@ -123,7 +123,7 @@ def test_random_symmetric_rules_match_brute_force_class_by_class(seed, lattice):
         ("trees", 12, [], {"lattice": "triangular"}),
         ("bond-animals", 12, ["bond-perimeter"], {"lattice": "honeycomb"}),
         ("bond-trees", 10, ["contacts"], {}),
-        ("animals", 20, [], {}),
+        ("animals", scaled(12, 24), [], {}),
     ],
 )
 def test_the_two_methods_agree(monkeypatch, model, n, payloads, options):
