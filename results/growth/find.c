@@ -151,6 +151,12 @@ static uint32_t number(uint64_t at) {
 
 static void note(Key key, uint64_t at) { keys[number(at)] = key; }
 
+/* Add two floats, rounding down. The last round must, or a tiny second term might be counted too high. */
+static float at_most(float one, float other) {
+    float sum = one + other;
+    return sum - fmaxf(one, other) > fminf(one, other) ? nextafterf(sum, 0) : sum;
+}
+
 static void save(const char *name, const char *ending, const void *data, size_t bytes) {
     char path[4096];
     snprintf(path, sizeof path, "%s.%s", name, ending);
@@ -201,8 +207,10 @@ int main(int count, char **arguments) {
         old = new, new = spare;
         for (int level = 0; level < slots; level++) {
 #pragma omp parallel for schedule(dynamic, 1 << 16)
-            for (uint32_t at = levels[level]; at < levels[level + 1]; at++)
-                new[at] = new[edges[at][0]] + old[edges[at][1]] / 4;
+            for (uint32_t at = levels[level]; at < levels[level + 1]; at++) {
+                float empty = new[edges[at][0]], occupied = old[edges[at][1]] / 4;
+                new[at] = round < rounds ? empty + occupied : at_most(empty, occupied);
+            }
         }
     }
     for (uint64_t at = 1; at < size; at++) {
@@ -214,6 +222,6 @@ int main(int count, char **arguments) {
     while (most > 0 && most * scale < 0.5) scale *= 2;
     for (uint64_t at = 1; at < size; at++) new[at] *= scale;
     save(arguments[4], "values", new, size * 4);
-    printf("%.5f\n", 4 * least - 2e-5); /* which leaves room for the rounding of the last round */
+    printf("%.5f\n", 4 * least - 2e-5); /* which leaves room for the rounding of the ratios */
     return 0;
 }

@@ -17,7 +17,7 @@ def programs(tmp_path_factory):
     folder = tmp_path_factory.mktemp("programs")
     for name in ("find", "check"):
         subprocess.run(
-            ["cc", "-O1", "-o", folder / name, ROOT / "results" / "growth" / f"{name}.c"], check=True
+            ["cc", "-O1", "-o", folder / name, ROOT / "results" / "growth" / f"{name}.c", "-lm"], check=True
         )
     return folder
 

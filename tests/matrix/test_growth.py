@@ -143,6 +143,12 @@ def test_the_matrix_has_the_eigenvalues(tube):
     assert found.bounds_plane == ("strip" in tube)
 
 
+def test_a_period_is_told_from_a_nearly_ordered_phase():
+    assert tmframe.growth("dimers", cylinder=5, cover=True).second < 0.6  # only even lengths can be covered
+    ordered = tmframe.growth("hard-squares", cylinder=8, at={"n": 1e6})
+    assert ordered.second == pytest.approx(1) and ordered.correlation_length is None
+
+
 def test_a_fugacity_weights_the_function_exactly():
     expected = [0] * 13
     for (n, area), (count,) in tmframe.count("polygons", 12, width=3, payloads=["area"]).rows.items():

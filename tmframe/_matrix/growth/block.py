@@ -4,6 +4,7 @@ import io
 import math
 import time
 from fractions import Fraction
+from functools import cached_property
 from itertools import count, pairwise
 from pathlib import Path
 
@@ -86,7 +87,11 @@ class Block:
         return Fraction(low) * (1 - self.slack), Fraction(high) * (1 + self.slack)
 
     def largest(self, weights: Array) -> list[float]:
-        """Return the moduli of the few largest eigenvalues. They come with no proof."""
+        """Return the moduli of the few largest eigenvalues, in descending order. They come with no proof.
+
+        If the block has a period, so many eigenvalues share the largest modulus, which is given once.
+        If they cannot be found, the list holds NaN.
+        """
         from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigs
 
         perron = self._old.copy()
@@ -98,17 +103,25 @@ class Block:
             return np.asarray(self._new / perron)
 
         try:
-            if self.core <= DENSE:
+            if self.core <= max(DENSE, self.period + 3):
                 values = np.linalg.eigvals([product(row) for row in np.eye(self.core)])
             else:
                 operator = LinearOperator((self.core, self.core), product, dtype=float)
                 start = np.random.default_rng(0).random(self.core)
-                values = eigs(operator, 3, v0=start, tol=1e-10, maxiter=100, return_eigenvectors=False)
-        except ArpackNoConvergence as error:
-            values = error.eigenvalues
+                values = eigs(
+                    operator, self.period + 2, v0=start, tol=1e-10, maxiter=100, return_eigenvectors=False
+                )
+        except ArpackNoConvergence:
+            return [math.nan]
         finally:
             self._old[:] = perron
-        return [float(value) for value in abs(values)]
+        return sorted(map(float, abs(values)), reverse=True)[self.period - 1 :]
+
+    @cached_property
+    def period(self) -> int:
+        """The greatest common divisor of the numbers of rounds after which a signature can recur."""
+        size = len(self._edges.starts) - 1
+        return kernel.period(self._edges, self.core, np.full(size, -1, np.int32), np.zeros(size, np.int32))
 
     def save(self) -> None:
         if self._file is not None:

@@ -1,5 +1,7 @@
 """The compiled loops over a graph's edges, of which the product of matrix and vector is the hottest."""
 
+import math
+
 import numpy as np
 
 from tmframe._compiling import inner
@@ -48,6 +50,21 @@ def renumber(edges: Edges, prompt: Array, order: Array, places: Array, shift: in
                 kept.effects[count] = edges.effects[edge]
                 count += 1
         kept.starts[place + 1] = count
+
+
+@inner
+def period(edges: Edges, shift: int, rounds: Array, queue: Array) -> int:
+    """Return the period of a block that `renumber` has made. Each shifted edge begins a new round."""
+    found, size, rounds[0] = 0, 1, 0
+    for at in range(len(queue)):
+        for edge in range(edges.starts[queue[at]], edges.starts[queue[at] + 1]):
+            shifted = edges.targets[edge] >= len(queue)
+            target, reached = edges.targets[edge] - shift * shifted, rounds[queue[at]] + shifted
+            if rounds[target] < 0:
+                rounds[target], queue[size] = reached, target
+                size += 1
+            found = math.gcd(found, reached - rounds[target])
+    return found
 
 
 @inner

@@ -16,7 +16,7 @@ from tmframe._matrix.automaton.kernel import DONE
 from tmframe._matrix.automaton.moves import Array, Fugacities
 from tmframe._matrix.growth.exact import Rational, generating_function
 from tmframe._matrix.growth.graph import Graph, sparse
-from tmframe._matrix.growth.spectrum import Interval, Spectrum
+from tmframe._matrix.growth.spectrum import RESOLVED, Interval, Spectrum
 from tmframe._matrix.growth.tubes import Strip, Twisted
 
 
@@ -68,8 +68,8 @@ class Growth:
 
     @property
     def correlation_length(self) -> float | None:
-        """The number of rows over which the second eigenvalue's share falls by a factor of e."""
-        return None if self.second is None else -1 / math.log(self.second)
+        """The number of rows over which the second eigenvalue's share falls by e, if that can be resolved."""
+        return None if self.second is None or self.second > 1 - RESOLVED else -1 / math.log(self.second)
 
     @property
     def bounds_plane(self) -> bool:
@@ -150,6 +150,7 @@ class Growth:
         ]
         if self.second is not None:
             lines.append(f"second eigenvalue of a row, over the first: {self.second:.8g} in modulus")
+        if self.correlation_length is not None:
             lines.append(f"correlation length: {self.correlation_length:.8g} rows")
         if self.bounds_plane:
             lines.append(f"The growth constant of the plane is at least {low}.")

@@ -12,6 +12,7 @@ from tmframe._matrix.automaton.moves import Array, Fugacities
 from tmframe._matrix.growth.block import Block
 from tmframe._matrix.growth.graph import Graph
 
+RESOLVED = 1e-9  # the least share of the first eigenvalue that the second is known to within
 FINE = 1e-12  # the relative error of the eigenvalues from which lengths are found
 
 
@@ -67,10 +68,12 @@ class Spectrum:
         return max(block.converge(weights, FINE) for block in self.blocks)
 
     def second(self, at: Fugacities) -> float | None:
-        """Return the modulus of a row's second eigenvalue over the first, less any that are as large."""
+        """Return the modulus of a row's second eigenvalue over the first, unless that cannot be resolved."""
         weights, first = self._weights(at), math.exp(self.radius(at))
-        found = [value / first for block in self.blocks for value in block.largest(weights)]
-        return max((value for value in found if 1e-9 < value < 1 - 1e-9), default=None)
+        found = sorted(value / first for block in self.blocks for value in block.largest(weights))
+        if len(found) < 2 or any(map(math.isnan, found)) or found[-2] < RESOLVED:
+            return None
+        return min(found[-2], 1.0)
 
     def _weights(self, at: Fugacities) -> Array:
         try:
