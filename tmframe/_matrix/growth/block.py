@@ -36,6 +36,8 @@ class Block:
 
     def __init__(self, graph: Graph, nodes: Array, prompt: Array, levels: Array, folder: Path | None) -> None:
         self._workshop, edges = graph.workshop, graph.edges
+        if graph.size == len(graph.keys):  # on a spiral, the targets of keys in order are nearly in order too
+            nodes = nodes[np.argsort(graph.keys[nodes, -1])]
         order = nodes[np.argsort(levels[nodes], kind="stable")]
         self._bounds = [0, *(np.flatnonzero(np.diff(levels[order])) + 1).tolist(), len(order)]
         self.core = int(np.count_nonzero(nodes < len(graph.keys)))
