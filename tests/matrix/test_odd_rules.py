@@ -48,3 +48,9 @@ def test_a_first_site_of_its_own():
     assert_agrees(model, 5, {(6, 5): 1})
     with pytest.raises(tmframe.InputError, match="twisted"):
         tmframe.growth(model, cylinder=4)
+
+
+@pytest.mark.usefixtures("without_quick_check")
+def test_a_false_span_loses_no_object():
+    model = Model("short", tmframe.get_model("animals").rule, span=lambda n: min(n, 5))
+    assert len(list(tmframe.objects(model, 6))) == 216

@@ -26,6 +26,7 @@ from tmframe._matrix.objects import twigs
 from tmframe._matrix.objects.courses import in_plane, in_region
 from tmframe._matrix.objects.figure import Figure
 from tmframe._matrix.objects.paths import Paths, total_of
+from tmframe._model.origin import with_origin
 from tmframe._problem.equivalence import FREE
 from tmframe._problem.problem import Problem
 from tmframe._problem.regions import Regions
@@ -111,6 +112,13 @@ class Objects(Sequence[Figure]):
         self._moves = moves = vetted_moves(problem, workshop)
         self._at = moves.fugacities(at, sized=problem.limit is None)
         premises = Premises(problem, Technique())
+        if domain.is_whole_plane and premises.relies_on_span and not problem.model.origin.shipped:
+            if premises.table.site_cost:  # then the rule itself gives a span, which needs no watch
+                model = with_origin(replace(problem.model, span=None), problem.model.origin)
+                premises = Premises(replace(problem, model=model), Technique())
+            else:
+                with counting(Problem(problem.model, problem.limit), Resources(workshop.threads), True):
+                    pass  # the count watches the span, and stops if it is false
         if equivalence := problem.equivalence:
             if not domain.is_whole_plane:
                 raise InputError(f"{equivalence.option} is for the plane: drop it, or drop --region.")
