@@ -22,7 +22,7 @@ from tmframe._engine.sweeps.base import WholeSweep
 from tmframe._engine.sweeps.steps import Seed
 from tmframe._errors import InputError, ModelError
 
-GRACE, SHARE = 2.0, 0.04  # the watch may take so many CPU seconds, and this share of the count's time
+GRACE, SHARE = 2.0, 0.02  # the watch may take so many CPU seconds, and this share of the count's time
 TURN = 0.5  # seconds that it saves up before it takes a turn
 MOST_WORDS = 1 << 21  # that one search may store
 NO_BOUND = 1 << 40

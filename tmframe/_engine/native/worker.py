@@ -1,6 +1,7 @@
 """A worker: the space of one thread, and the calls of the kernel that do a task in it."""
 
 import ctypes
+import secrets
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -19,6 +20,7 @@ from tmframe._engine.native.program import Program
 from tmframe._engine.sweeps.steps import SiteStep
 from tmframe._errors import RunError
 
+ALL_SAMPLED, ONE_IN = 2e7, 5  # after so many state steps, one task in so many gives the watch enough
 MERGE_FINISHED = 8  # more finished records than this are merged by the kernel before Python reads them
 
 
@@ -82,6 +84,7 @@ class Worker:
         self._primes = np.array(program.plan.primes)
         self._job = structure(Job)()
         self._arrays: dict[str, NDArray[Any]] = {}
+        self._steps = 0
         most, sampled = max(KEY_WORDS), fields.MOST_DISCARDS if program.plan.watches_bound else 0
         for name, size, dtype in [
             ("chunk_keys", 3 * CHUNK * most, np.int64),
@@ -158,6 +161,9 @@ class Worker:
         self._arrays["totals"][:] = 0
         job.sources, job.source_count, job.edges = address(sources), len(sources), address(edges)
         job.action, job.block, job.block_count = fields.ADVANCE, 0, blocks
+        if self._program.plan.watches_bound and not self._program.plan.table.margin:
+            self._steps += job.steps
+            job.watches = self._steps < ALL_SAMPLED or secrets.randbelow(ONE_IN) == 0
         job.steps = job.loaded = job.discarded = job.staging_used = job.staged_count = 0
         job.compresses = compresses
         words = narrow = stage.sweep.keys.kernel_words(part.width) if part.width else 1

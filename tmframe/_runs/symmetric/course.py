@@ -65,6 +65,7 @@ class _Course:
         self._fixed, self._fingerprint = fixed, fingerprint
         self._threads = min(resources.threads or machine.usable_cores(), len(burnside.parts))
         self._parts: dict[str, Part] = {}
+        self._turns, self._promised = threading.Condition(), dict[Part, int]()  # to the steps under way
         self._directory: RunDirectory | None = None
         self._exit, self._signals, self._stop = contextlib.ExitStack(), Signals(), threading.Event()
         self._began, self._restored = time.monotonic(), 0
@@ -133,8 +134,13 @@ class _Course:
         with contextlib.ExitStack() as stack:
             part = self._parts[name] = self._restored_part(name, stack)
             saved, every, changed = time.monotonic(), self._resources.checkpoint_every, False
-            while part.remains and not self._stop.is_set() and self._make_room(part, stack):
-                part.advance()
+            while part.remains and not self._stop.is_set() and self._reserve(part, stack):
+                try:
+                    part.advance()
+                finally:
+                    with self._turns:
+                        del self._promised[part]
+                        self._turns.notify_all()
                 now, changed = time.monotonic(), True
                 if self._directory and now - saved >= (
                     checkpoint_wait(now - self._began) if every is None else every
@@ -158,14 +164,27 @@ class _Course:
                 return self._burnside.start(name)
         return part
 
-    def _make_room(self, part: Part, stack: contextlib.ExitStack) -> bool:
-        """Spill if the next steps of all the threads might not fit, and say whether they then do."""
-        if part.held + part.working <= LITTLE and self._resources.memory is None:
-            return True
+    def _reserve(self, part: Part, stack: contextlib.ExitStack) -> bool:
+        """Wait until the memory has room for a part's next step. Say whether it has, once no other runs."""
+        is_little = part.held + part.working <= LITTLE and self._resources.memory is None
+        if not is_little:
+            self._make_room(part, stack)
+        with self._turns:
+            while not is_little and self._room() - sum(self._promised.values()) <= part.working:
+                part.spill(lambda: stack.enter_context(spill_folder()))
+                if not self._promised:
+                    machine.return_free_memory()
+                    if self._room() <= part.working:
+                        return False
+                    break
+                self._turns.wait()
+            self._promised[part] = part.working
+        return True
+
+    def _make_room(self, part: Part, stack: contextlib.ExitStack) -> None:
         if self._is_cramped(part):
             part.spill(lambda: stack.enter_context(spill_folder()))
             machine.return_free_memory()
-        return self._room() > part.working
 
     def _is_cramped(self, part: Part) -> bool:
         return (
