@@ -80,7 +80,7 @@ def test_a_dropped_mark(old, new, lack):
 
 
 def test_a_fault_in_relabelling_is_caught_by_union_find(monkeypatch):
-    monkeypatch.setattr(stepping, "_relabelled", lambda side, change: list(side))
+    monkeypatch.setattr(stepping, "relabelled", lambda side, change: list(side))
     cause, text = failure(animals)
     assert cause == "engine"
     assert "union-find gives" in text

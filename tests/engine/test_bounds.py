@@ -3,7 +3,7 @@
 import random
 from collections import Counter, defaultdict
 from functools import cache
-from itertools import pairwise
+from itertools import pairwise, product
 from math import ceil, inf
 
 import pytest
@@ -12,7 +12,7 @@ from signatures import pack, random_signature
 
 from tmframe import LATTICES, Letter
 from tmframe._engine.encoding.job import CHUNK
-from tmframe._engine.encoding.layout import ENTRY, FIRST_SIDE, LAST_SIDE, ROW
+from tmframe._engine.encoding.layout import FIRST_SIDE, LAST_SIDE, ROW
 from tmframe._engine.encoding.places import Part
 from tmframe._engine.native.program import Program
 from tmframe._engine.native.worker import Worker
@@ -39,8 +39,9 @@ def kernel_bounds(plan, cases, stage=0):
 
 
 @cache
-def moves_of(model, lattice):
+def moves_of(model, lattice, in_rows=False):
     table, by_source = plan_of(model, 5, lattice=lattice).table, defaultdict(list)
+    table = table.in_rows if in_rows else table
     letters = {str(role): Letter(role) for role in range(5)}
     for cell in table.transitions:
         by_source["".join(str(slot.letter) for slot in cell.source)].append(cell)
@@ -50,7 +51,7 @@ def moves_of(model, lattice):
         """(target or None if complete, which sites are occupied, size)"""
         padded, found = f"0{signature}0", []
         for cell in by_source[padded[lower + 3 - table.reach : lower + 3]]:
-            entry = cell.entry
+            entry = cell.entry._replace(new=cell.target[-2].letter, upper=cell.target[-1].letter)
             after = moved([letters[role] for role in padded], lower + 1, entry, table.reach)
             target = "".join([str(letter.role) for letter in after[1:-1]])
             if not (entry.closed and target.strip("0")):
@@ -112,36 +113,51 @@ def least_on_diagonal(model, lattice, sites, last_sites=None):
     """In a strip whose rows have `sites` sites and one fewer by turns.
 
     With `last_sites` it is of a tall piece, which a row of one site ends, and whose last row needs so many.
-    Its rows on the honeycomb have two lines, and the flags count the A sites as the sweep's state does.
     """
     moves, slots = moves_of(model, lattice), sites + (lattice != "triangular")
-    lines, one_a = LATTICES[lattice].basis_size, 1 << (ROW | ENTRY).bit_length()
 
     def successors(state):
         signature, flags, kink, missing, short = state
         if kink == sites - 1:
-            if last_sites and lines > 1 and not flags & 2 * one_a:
-                return
             if last_sites and len(signature.replace("0", "")) == 1:
                 yield from [(None, 0)] * (missing <= 0 and last_sites == 1)
                 return
             signature = "0" + signature[:-1] if short else signature
-            flags, kink, missing, short = 0, -1, max(missing - lines, -lines), not short
+            flags, kink, missing, short = 0, -1, max(missing - 1, -1), not short
         for target, cell, size in moves(signature, kink + 1):
             if any(cell) and short and kink + 1 == sites - 1:
                 continue
-            marked = flags | any(cell) * ROW
-            if last_sites and any(cell[:-1]):
-                marked |= one_a | (flags & one_a) << 1
-            inner = (marked // one_a).bit_count()
             if target:
-                yield (target, marked, kink + 1, missing, short), size
-            elif missing + lines - bool(inner) <= 0 and (not inner or inner >= last_sites):
+                yield (target, flags | any(cell) * ROW, kink + 1, missing, short), size
+            elif missing < 0:
                 yield None, size
 
-    rows = (6, 7) if last_sites or lattice == "square" else (-lines,)  # a flat object needs no length
-    flags = ROW | 3 * one_a if last_sites and lines > 1 else ROW
-    return search([(single(i, slots), flags, i, m, False) for i in range(sites) for m in rows], successors)
+    rows = (6, 7) if last_sites or lattice == "square" else (-1,)  # a flat object needs no length
+    return search([(single(i, slots), ROW, i, m, False) for i in range(sites) for m in rows], successors)
+
+
+def least_in_armchair_rows(model, dominoes, last_sites):
+    """Of a tall piece, in a strip whose rows have so many dominoes and one fewer by turns."""
+    moves, slots = moves_of(model, "honeycomb", in_rows=True), 2 * dominoes
+
+    def successors(state):
+        signature, _, kink, missing, short = state
+        if kink == slots - 1:
+            if len(signature.replace("0", "")) == 1:
+                yield from [(None, 0)] * (missing <= 0 and last_sites == 1)
+                return
+            if signature[-1 if short else 0] != "0":
+                return
+            signature = "0" + signature[:-1] if short else signature[1:] + "0"
+            kink, missing, short = -1, max(missing - 1, -1), not short
+        for target, _, size in moves(signature, kink + 1):
+            if target:
+                yield (target, 0, kink + 2, missing, short), size
+            elif missing < 0:
+                yield None, size
+
+    starts = product(range(slots), (7, 8), (False, True))
+    return search([(single(i, slots), 0, i | 1, missing, short) for i, missing, short in starts], successors)
 
 
 def exact_share(plan, least, stage=0):
@@ -178,9 +194,12 @@ def test_the_bound_on_the_diagonal_never_overestimates(model, sites, lattice):
 @pytest.mark.parametrize(("model", "sites"), [("animals", scaled(6, 8)), ("trees", 5), ("bond-animals", 4)])
 def test_the_bound_on_tall_pieces_never_overestimates(model, sites, lattice, last_sites):
     plan = plan_of(model, 50, lattice=lattice, sweep="cuts")
-    stage = 1 if last_sites == 1 else len(plan.sweeps) - 1
-    assert plan.sweeps[stage].last_sites == last_sites
-    assert exact_share(plan, least_on_diagonal(model, lattice, sites, last_sites), stage) > 0.25
+    assert plan.sweeps[last_sites].last_sites == last_sites
+    if lattice == "honeycomb":
+        least = least_in_armchair_rows(model, sites // 2 + 1, last_sites)
+    else:
+        least = least_on_diagonal(model, lattice, sites, last_sites)
+    assert exact_share(plan, least, last_sites) > 0.25
 
 
 def depth_at(signature, slot):
@@ -291,6 +310,7 @@ def test_the_column_bound_on_wide_and_deeply_nested_keys(slots):
         ({"sweep": "diagonal"}, 0, ("100102040", 0, 7, 6), 11),
         ({"sweep": "cuts"}, 1, ("100102040", 0, 7, 6), 12),
         ({"lattice": "honeycomb"}, 0, ("100102040", 0, 8, -1), 12),
+        ({"lattice": "honeycomb"}, 1, ("10010204", 0, 7, 6), 16),
     ],
 )
 def test_the_boundary_that_the_method_page_works_out(options, stage, case, needed):

@@ -86,6 +86,22 @@ def test_cuts_agree_with_columns_on_the_honeycomb(name):
     assert unpruned == up_to(9, expected)
 
 
+@pytest.mark.parametrize(
+    ("at_b", "reason"),
+    [
+        ([Outcome(False), Outcome(True, size=2)], "does not weigh A and B alike"),
+        ([Outcome(False, size=1), Outcome(True)], "adds to the size or to a variable at empty sites"),
+    ],
+)
+def test_cuts_look_at_the_dominoes_as_well_as_at_the_unit_cells(at_b, reason):
+    def outcomes(kink):
+        return at_b if len(kink.neighbours) == 1 and kink.lower.live else [Outcome(False), Outcome(True)]
+
+    model = trusted(Model("mine", Rule(outcomes), symmetry=SQUARE, lattices=["honeycomb"]))
+    with pytest.raises(InputError, match=reason):
+        plan_of(model, 5, sweep="cuts")
+
+
 def test_cuts_leave_the_honeycomb_to_columns_where_a_tag_or_a_series_would_pass_them():
     def outcomes(kink):
         at_a = len(kink.neighbours) == 2

@@ -16,18 +16,19 @@ class Sweeping(NamedTuple):
 
     Attributes:
         methods: those that can serve the lattice. The first that serves a problem is used for a small count.
-        column_bound: the name of the kernel's bound for a strip in columns.
-        mirrors_strips: whether a reflection maps each strip onto itself, so that signatures can be folded.
+        column_bound, tall_bound: the kernel's bounds for a strip in columns, and for tall pieces.
+        mirrors_strips: whether a reflection maps a strip of constant y onto itself, so that it can be folded.
         pitch: the number of columns to a slot, in a row x + y.
-        climb: the most lines x + y that a bridge can gain at no cost.
+        climb: the most rows of a tall piece that a bridge can gain at no cost, for the bound `tall`.
         cut_reflections: the symmetries that turn the rows of a flat object into the columns of a strip.
         cut_stride: the number of sites with which the best cut height grows by two.
         widest_row: from the sites and the cut height, the most slots that a row of a tall piece spans.
-        column_gap, row_gap: the ends of gaps in a column, and in a row x + y.
+        column_gap, row_gap, tall_gap: the ends of gaps in a column, a row x + y and a row of a tall piece.
     """
 
     methods: tuple[str, ...]
     column_bound: str
+    tall_bound: str
     mirrors_strips: bool
     pitch: int
     climb: int
@@ -36,6 +37,7 @@ class Sweeping(NamedTuple):
     widest_row: Callable[[int, int], int]
     column_gap: Gap
     row_gap: Gap
+    tall_gap: Gap
 
 
 def across_lines(lines: int) -> Gap:
@@ -69,9 +71,19 @@ def _honeycomb_row_gap(slot: int, kink: int) -> tuple[int, int, int]:
     return line + (slot == kink + 1), line + 1, line + 1 - rise
 
 
+def _armchair_gap(slot: int, kink: int) -> tuple[int, int, int]:
+    """Count the slots, and the lines of dominoes between them. A site leads only to the next in its slot.
+
+    That lies in a domino with the slot before or the one after, by turns from row to row.
+    """
+    line = slot + (slot + 1 - (slot + (slot <= kink)) % 2)
+    return line, line, line
+
+
 RIGHT_ANGLED = Sweeping(
     methods=("diagonal", "cuts", "columns"),
     column_bound="columns",
+    tall_bound="tall",
     mirrors_strips=True,
     pitch=2,
     climb=62,
@@ -80,10 +92,12 @@ RIGHT_ANGLED = Sweeping(
     widest_row=lambda sites, height: (sites + 1) // 2,  # a path along a row has a site in each column
     column_gap=across_lines(1),
     row_gap=_square_row_gap,
+    tall_gap=_square_row_gap,
 )
 SLANTED = Sweeping(
     methods=("cuts", "columns"),
     column_bound="slanted",
+    tall_bound="tall",
     mirrors_strips=False,
     pitch=1,
     climb=1,
@@ -92,11 +106,15 @@ SLANTED = Sweeping(
     widest_row=lambda sites, height: max(sites - height + 1, 1),  # and every other row needs a site too
     column_gap=across_lines(1),
     row_gap=_slanted_row_gap,
+    tall_gap=_slanted_row_gap,
 )
 ZIGZAG = SLANTED._replace(
-    climb=3,
-    cut_stride=5,
-    widest_row=lambda sites, height: max((sites + 1 - height // 2) // 2, 1),  # half the bonds up go straight
+    tall_bound="armchair",
+    pitch=2,
+    widest_row=lambda sites, height: (
+        max(min(sites // 2, sites - 2 * height + 2), 0) + 1
+    ),  # see docs/method.md
     column_gap=across_lines(2),
     row_gap=_honeycomb_row_gap,
+    tall_gap=_armchair_gap,
 )

@@ -70,18 +70,18 @@ def target_of(
 
 def moved(letters: Sequence[Letter], lower: int, entry: Entry, reads: int = 2) -> list[Letter]:
     kink = slots_at(lower, reads)
-    below = _relabelled([_mirrored(letter) for letter in reversed(letters[: kink.start])], entry.below)
-    above = _relabelled(letters[kink.stop :], entry.above)
-    return [*(_mirrored(letter) for letter in reversed(below)), *entry.letters(reads), *above]
+    below = relabelled(mirrored(letters[: kink.start]), entry.below)
+    return [*mirrored(below), *entry.letters(reads), *relabelled(letters[kink.stop :], entry.above)]
 
 
-def _mirrored(letter: Letter) -> Letter:
-    if not letter.live:
-        return letter
-    return Letter(role_of(has_later(letter.role), has_earlier(letter.role)), letter.tag)
+def mirrored(letters: Sequence[Letter]) -> list[Letter]:
+    return [
+        Letter(role_of(has_later(role), has_earlier(role)) if role else role, tag)
+        for role, tag in reversed(letters)
+    ]
 
 
-def _relabelled(side: Sequence[Letter], change: Relabel) -> list[Letter]:
+def relabelled(side: Sequence[Letter], change: Relabel) -> list[Letter]:
     """Relabel the sites above the kink, or the mirror image of those below it."""
     if not change:
         return list(side)

@@ -13,7 +13,7 @@ from tmframe._engine.encoding.layout import KEY_WORDS, MAX_SLOTS
 CHECKED = bool(os.environ.get("TMFRAME_CHECKED_KERNEL"))  # a slow build that aborts outside an array
 
 # The modules of `kernel.bounds` and of `kernel.row_ends`. A sweep names one of each.
-BOUNDS = ("columns", "slanted", "diagonal", "tall")
+BOUNDS = ("columns", "slanted", "diagonal", "tall", "armchair")
 ROW_ENDS = ("strips", "tall")
 
 CHUNK = 512  # sources that go through all passes of a step together
@@ -172,6 +172,7 @@ class Job:
     base: "int"
     stride: "int"
     behind: "int"  # the bits before lower that a step reads
+    replaces: "int"  # the slots that a step gives new sites: 1 or 2
     basis_size: "int"  # the sites of a unit cell
     bound_base: "int"  # of the first slot that bounds read
     live: "Key"  # the LIVE bit of every slot
@@ -188,14 +189,14 @@ class Job:
     join_cost: "int"
     further_cost: "int"  # the least that N_add grows if a lone site moves one slot further out
     last_sites: "int"  # that the last row needs, where the bound asks
-    climb: "int"  # the most lines that a bridge can gain at no cost
+    climb: "int"  # the most rows that a bridge can gain at no cost
     own_bound: "int"  # the address of the model's bound, or 0
     watches: "int"  # whether to sample what that bound discards
     series: "int"
     moduli: "Words"  # the prime of each word of a polynomial of residues
 
     # The row.
-    row: "int"  # in the units of `SiteStep.last_row`
+    row: "int"
     key_words: "int"  # of a record
     moves: "Pointer[Moves]"  # if there is a payload
     sites: "Pointer[SiteStep]"  # by step

@@ -6,18 +6,16 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from flint import fmpz_mpoly_ctx
 
 from tmframe._engine.encoding.layout import PLAIN
 from tmframe._engine.methods.base import Method, Sums
 from tmframe._engine.premises import Premises
 from tmframe._engine.sweeps.cuts.flat import Flat
-from tmframe._engine.sweeps.cuts.pieces import FirstCell, Setting
+from tmframe._engine.sweeps.cuts.pieces import Setting, first_site, starts_of
 from tmframe._engine.sweeps.cuts.tall import Tall
 from tmframe._engine.table import Table
+from tmframe._engine.table.dominoes import is_reversible
 from tmframe._rules.letters import ISOLATED
-
-Weights = dict[tuple[int, ...], int]  # the number of outcomes, by what they add to the size and the variables
 
 
 class Cuts(Method):
@@ -32,11 +30,15 @@ class Cuts(Method):
         self._premises, reflections = premises, _reflections(premises)
         self._heights = heights = Heights(premises, reflections)
         self.height = premises.technique.cut_height or self.usual_height(premises, premises.limit)
-        self._first_site, cells = _first_site(premises.table), _first_cells(premises.table)
+        self._first_site = first_site(premises.table)
         first_size, turns = min(self._first_site)[0], "transpose" in reflections
-        setting = Setting(self.height, turns, heights.payloads, first_size, heights.first_values, cells)
-        self._setting, starts = setting, product((True, False), range(premises.lattice.basis_size))
-        self.sweeps = [Flat(premises, setting), *(Tall(premises, setting, *start) for start in starts)]
+        self._setting = setting = Setting(
+            self.height, turns, heights.payloads, first_size, heights.first_values
+        )
+        self.sweeps = [
+            Flat(premises, setting),
+            *(Tall(premises, setting, single) for single in (True, False)),
+        ]
 
     @staticmethod
     def obstacle(premises: Premises) -> str | None:
@@ -49,9 +51,7 @@ class Cuts(Method):
                 return f"Cuts sweep flat objects sideways, and {reason}"
         if len(premises.observables.initial) > 1:
             if premises.lattice.basis_size > 1:
-                return (
-                    f"Cuts keep no payload's series on the {premises.lattice} lattice, whose lines are uneven"
-                )
+                return f"Cuts keep no payload's series on the {premises.lattice} lattice"
             from tmframe._engine.methods.heights import Heights, NoHeights
 
             try:
@@ -102,28 +102,6 @@ def _reflections(premises: Premises) -> list[str]:
     return [name for name in ("mirror", "transpose") if not premises.lacking(name, with_series=False)]
 
 
-def _weights(table: Table, sites: tuple[bool, ...]) -> Weights:
-    return Counter((move.entry.size, *move.adds) for move in table.starts if move.sites == sites)
-
-
-def _first_site(table: Table) -> Weights:
-    """Return the weights of an object's first site, as the last site of a unit cell has them."""
-    return _weights(table, min(move.sites for move in table.starts))
-
-
-def _first_cells(table: Table) -> list[FirstCell]:
-    """Divide the first site out of the starts that leave a live site. There are none if it is no factor."""
-    first, cells = _first_site(table), []
-    ring = fmpz_mpoly_ctx.get(("v", len(min(first))))
-    for sites in sorted({move.sites for move in table.starts if move.sites[-1]}):
-        quotient, rest = divmod(ring.from_dict(_weights(table, sites)), ring.from_dict(first))
-        if rest or min(quotient.coeffs()) < 0:
-            return []
-        for (size, *adds), ways in quotient.terms():
-            cells.append(FirstCell(sites, int(size), tuple(map(int, adds)), int(ways)))
-    return cells
-
-
 def _not_a_product(table: Table) -> str | None:
     """Say why the signature above a cut may differ from that of an object's first site, if it may."""
     if any(table.states):
@@ -132,20 +110,28 @@ def _not_a_product(table: Table) -> str | None:
         return "has tags or a state"
     if table.gap_bit:
         return "reads the corner"
-    if any(amount < 0 for move in table.transitions + table.starts for amount in move.adds):
-        return "subtracts from a variable"
     if any(slot.letter.tag for slot in table.slots) and table.stride > PLAIN:
         return "has tags"
     if table.retires or any(move.entry.retires for move in table.starts):
         return "retires sites"
     if not table.site_cost:
         return "can add sites without adding to the size"
+    return _uneven_steps(table) or _uneven_steps(table.in_rows)
+
+
+def _uneven_steps(table: Table) -> str | None:
+    """Say why the steps of a plain table may weigh two pieces otherwise than the whole, if they may."""
+    if any(amount < 0 for move in table.transitions + table.starts for amount in move.adds):
+        return "subtracts from a variable"
     empty = [move for move in table.transitions if not move.entry.occupied]
     if any(move.entry.size or any(move.adds) for move in empty):
         return "adds to the size or to a variable at empty sites"
     ways = Counter(move.source for move in empty)
     for source in product(table.slots, repeat=len(empty[0].source)):
-        cut_off = source[-2].letter.role == ISOLATED and sum(slot.letter.live for slot in source) > 1
+        alone = any(slot.letter.role == ISOLATED for slot in source[-2:][: table.replaces])
+        cut_off = alone and sum(slot.letter.live for slot in source) > 1
         if ways[source] != 1 and not cut_off:
             return "does not have exactly one way to leave each site empty"
-    return None if _first_cells(table) else "does not weigh its first site apart from the second"
+    if table.replaces > 1 and not is_reversible(table.transitions):
+        return "does not weigh A and B alike"
+    return None if starts_of(table) else "does not weigh its first site apart from the second"

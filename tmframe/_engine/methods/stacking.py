@@ -4,8 +4,7 @@ An object acts on whatever stands on its last site: it raises that by its height
 but the first. So a set of objects is a matrix on the payload's series, with polynomials in the size and
 the variables for entries, and stacking is the product of matrices. With no payload they are 1 by 1.
 
-On the honeycomb an object stands only on a site of its own first line's kind. So the matrices have a block
-for each kind of first line and of last line.
+On the honeycomb a cut is an A or a B. A mirror exchanges those, so half of each total belongs to either.
 """
 
 from collections import defaultdict
@@ -24,7 +23,6 @@ from tmframe._engine.sweeps.cuts.pieces import (
     TURNED,
     Kind,
     Setting,
-    label,
 )
 
 Polynomial = Any
@@ -41,9 +39,8 @@ class Stacker:
         self._ring = nmod_mpoly_ctx.get(("v", 1 + len(premises.variables)), modulus=prime, ordering="lex")
         self._zero, self._size = self._ring.constant(0), len(heights.moments.basis)
         self._too_large = self._ring.gen(0) ** (premises.limit - setting.first_size + 1)
-        self._lines, self._folds = premises.lattice.basis_size, premises.lattice.sweeping.mirrors_strips
-        self._order = self._lines * self._size
-        self._one: Matrix = {(i, i): self._zero + 1 for i in range(self._order)}
+        self._cuts, self._folds = premises.lattice.basis_size, premises.lattice.sweeping.pitch == 2
+        self._one: Matrix = {(i, i): self._zero + 1 for i in range(self._size)}
 
     def columns(self, sums: Sums, index: int, starts: Terms) -> list[Terms]:
         """Return the count and each column, by the size less the first site's, for the prime at `index`."""
@@ -57,11 +54,9 @@ class Stacker:
         cut = self._times(middle, _sum(tops + tall[Kind.TOP]))
         objects = _sum([cut, *flat[0], _negated(_sum(with_cuts)), *tall[Kind.WHOLE]])
 
-        heights, start = self._heights, self._ring.from_dict(starts)
-        empty = {
-            (i, 0): start * int(value) for i, value in enumerate([*heights.moments.initial] * self._lines)
-        }
-        found = _sum({(i % self._size, 0): entry} for (i, _), entry in self._times(objects, empty).items())
+        heights, start = self._heights, self._cuts * self._ring.from_dict(starts)
+        empty = {(i, 0): start * int(value) for i, value in enumerate(heights.moments.initial)}
+        found = self._times(objects, empty)
         series = self._apply(heights.first_site, [found.get((i, 0), self._zero) for i in range(self._size)])
         reads = zip(heights.moments.read.values(), heights.divisors, strict=True)
         columns = [self._combined([c / divisor for c in row], series) for row, divisor in reads]
@@ -70,6 +65,7 @@ class Stacker:
     def _read(self, sums: Sums, index: int) -> tuple[list[list[Matrix]], dict[int, list[Matrix]]]:
         """Return the flat objects by end condition and height, and the tall pieces by kind."""
         terms: dict[tuple[int, int, int], Terms] = defaultdict(dict)
+        share = pow(self._cuts, -1, self._prime)
         for (kind, height, *values), (lo, residues) in sums.items():
             for series, column in enumerate(residues[:, index].T.tolist()):
                 sizes = enumerate(column, lo - self._setting.first_size)
@@ -77,10 +73,10 @@ class Stacker:
 
         def vector(kind: int, height: int, condition: int = 0) -> Vector:
             places = range(condition * self._size, (condition + 1) * self._size)
-            return [self._ring.from_dict(terms.get((kind, height, place), {})) for place in places]
+            return [share * self._ring.from_dict(terms.get((kind, height, place), {})) for place in places]
 
-        def flat_objects(line: int, height: int) -> list[Matrix]:
-            conditions = [vector(label(Kind.FLAT, line), height, each) for each in range(END_CONDITIONS)]
+        def flat_objects(height: int) -> list[Matrix]:
+            conditions = [vector(Kind.FLAT, height, each) for each in range(END_CONDITIONS)]
             if self._setting.turns and self._folds:  # folding has left each object either way up
                 turned = (self._turned(conditions[each], height) for each in TURNED)
                 half = (self._prime + 1) // 2
@@ -88,35 +84,29 @@ class Stacker:
                     [(a + b) * half for a, b in zip(condition, image, strict=True)]
                     for condition, image in zip(conditions, turned, strict=True)
                 ]
-            return [self._action(condition, line, height) for condition in conditions]
+            return [self._action(condition, height) for condition in conditions]
 
-        flat: list[list[Matrix]] = [[] for _ in range(END_CONDITIONS)]
-        for height in range(1, self._setting.height + 1):
-            for matrices, *by_line in zip(
-                flat, *(flat_objects(k, height) for k in range(self._lines)), strict=True
-            ):
-                matrices.append(_sum(by_line))
-        for matrices in flat:  # no seed is an A alone
-            matrices[0] = self._one | matrices[0]
+        by_height = map(flat_objects, range(1, self._setting.height + 1))
+        flat = [list(matrices) for matrices in zip(*by_height, strict=True)]
+        unseeded = {place: entry * (1 - share) for place, entry in self._one.items()}  # an A alone
+        for matrices in flat:
+            matrices[0] = _sum([matrices[0], unseeded])
 
         tall: dict[int, list[Matrix]] = defaultdict(list)
-        for number, height in {key[:2] for key in terms}:
-            line, kind = divmod(number, len(Kind))
+        for kind, height in {key[:2] for key in terms}:
             if kind != Kind.FLAT:
-                tall[kind].append(self._action(vector(number, height), line, height))
+                tall[kind].append(self._action(vector(kind, height), height))
             if kind == Kind.TOP and self._setting.turns:
-                turned = self._turned(vector(number, height), height)
-                tall[Kind.BOTTOM].append(self._action(turned, -(line + height) % self._lines, height))
+                tall[Kind.BOTTOM].append(self._action(self._turned(vector(kind, height), height), height))
         return flat, tall
 
     def _turned(self, series: Vector, height: int) -> Vector:
         return self._apply(self._heights.rise ** (height - 1) * self._heights.flip, series)
 
-    def _action(self, series: Vector, line: int, height: int) -> Matrix:
-        """Return the matrix by which the objects of one first line and height act, given their totals."""
-        down, across = self._size * line, self._size * ((line + height - 1) % self._lines)
+    def _action(self, series: Vector, height: int) -> Matrix:
+        """Return the matrix by which the objects of one height act, given their totals."""
         entries = {at: self._combined(row, series) for at, row in self._heights.actions(height).items()}
-        return {(down + i, across + j): entry for (i, j), entry in entries.items() if entry}
+        return {at: entry for at, entry in entries.items() if entry}
 
     def _apply(self, constant: Any, series: Vector) -> Vector:
         return [self._combined(row, series) for row in constant.tolist()]
@@ -134,7 +124,7 @@ class Stacker:
         total: Matrix = {}
         for lower, upper in pairs:
             for (i, j), a in lower.items():
-                for k in range(self._order):
+                for k in range(self._size):
                     if b := upper.get((j, k)):
                         total[i, k] = total.get((i, k), self._zero) + a * b
         return {place: kept for place, entry in total.items() if (kept := entry % self._too_large)}

@@ -77,6 +77,7 @@ class Stage:
             "base": keys.base,
             "stride": keys.stride,
             "behind": keys.behind,
+            "replaces": table.replaces,
             "basis_size": plan.lattice.basis_size,
             "climb": plan.lattice.sweeping.climb,
             "bound_base": keys.base + sweep.margin_slots * keys.stride,
@@ -105,7 +106,7 @@ class Stage:
         sweep, width, first = self.sweep, part.width, part.first
         moves = part.stop > part.start
         fields = {
-            "row": part.row * sweep.lines,
+            "row": part.row,
             "key_words": sweep.keys.record_words(width) if width else 1,  # finished objects have no strip
             "start": part.start,
             "stop": part.stop,

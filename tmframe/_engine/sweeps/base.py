@@ -11,7 +11,7 @@ from tmframe._engine.sweeps.keys import Keys
 from tmframe._engine.sweeps.partition import Partition
 from tmframe._engine.sweeps.payload_matrices import PayloadMatrices
 from tmframe._engine.sweeps.steps import Row, Seed
-from tmframe._engine.table import Transition
+from tmframe._engine.table import Table, Transition
 from tmframe._lattices import Site
 from tmframe._model.payload import Payload
 
@@ -30,7 +30,6 @@ class Sweep(ABC):
         bound, row_ends: its modules in `kernel.bounds` and in `kernel.row_ends`.
         sides, entry: the flags of a key for the sides that are touched, and for entering a row late.
         period: the number of rows after which they repeat, apart from the coordinates of their sites.
-        lines: those that one row advances by, in the units of `SiteStep.last_row`.
         last_sites: the sites that an object's last row must have.
         widths, openings: all its strips, and those in which objects start, each when the one before is done.
         last_row: the last that an object can need.
@@ -48,7 +47,7 @@ class Sweep(ABC):
     period: ClassVar[int] = 1
     fold_by: ClassVar[str] = "transpose"
     can_fill: ClassVar[bool] = False
-    last_sites = lines = 1
+    last_sites = 1
     further_sites = 0  # the least that a lone site adds to the bound, for each slot that it lies further out
     drowsy = 0  # see `Job.drowsy`. An empty site among blank slots must then do nothing.
     margin_slots = 0  # those before the first that the bounds read
@@ -65,13 +64,13 @@ class Sweep(ABC):
         length: int | None = None,
     ) -> None:
         """An object has at most so many `rows`, and exactly `length` if that is given."""
-        self.premises, self.table, self.lattice = premises, premises.table, premises.lattice
+        self.premises, self.table, self.lattice = premises, self.table_from(premises.table), premises.lattice
         self.widths, self.openings, self.last_row = widths, widths[:1], length or rows
         self.widest = max(widths, default=0)
         self.keys = Keys(self, rows)  # refuses a count that is too large, before its sites are visited
         self.matrices = self.Matrices(self, payloads)
         if self.matrices.observables.kind_of != premises.observables.kind_of:
-            self.table = premises.table_for(self.matrices.observables)
+            self.table = self.table_from(premises.table_for(self.matrices.observables))
             self.keys = Keys(self, rows)
         self.fills = self.can_fill and self.table.fills
         self.limit = premises.limit
@@ -106,10 +105,9 @@ class Sweep(ABC):
     def gaps(self, kink: int) -> list[int]:
         """Return the three lines of a `sweeping.Gap` for each slot."""
 
-    @property
-    def states(self) -> Sequence[int]:
-        """The states of a key. They are the rule's, unless the sweep's `transitions` have others."""
-        return self.table.states
+    def table_from(self, table: Table) -> Table:
+        """Return the table of its steps, given that of a unit cell."""
+        return table
 
     def like_row(self, row: int, first: int) -> int:
         """Return the first row that is described as this one is."""
@@ -135,7 +133,7 @@ class Sweep(ABC):
         """Return the slots whose occupancy or tag the steps from `start` to `stop` may change."""
         if self.table.retires or self.table.stride > PLAIN:  # then a step changes the neighbours that stay
             return range(start - max(self.fills, self.table.reach - 2), stop + 1)
-        return range(start - self.fills, stop)
+        return range(self.table.replaces * start - self.fills, self.table.replaces * stop)
 
     def wider(self, width: int, first: int) -> range:
         """Return the widths of the strips that a row joins if it starts further left."""

@@ -1,12 +1,12 @@
 """Strips along the diagonal, each exactly as wide as its objects are so far.
 
-Rows are the lines x + y. Step t decides column `first + pitch * t` into slot t. On the square lattice
-the columns are x - y, two to a slot, and rows start in a strip's outermost column and in the next by
-turns; a margin is one more column on the left. On the other lattices the columns are the lines y.
+Rows are the lines x + y. Step t decides column `first + pitch * t` into slot t. The columns are x - y,
+two to a slot, and rows start in a strip's outermost column and in the next by turns; a margin is one more
+column on the left. On the triangular lattice the columns are the lines y.
 """
 
 from abc import abstractmethod
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 
 from tmframe._engine.encoding.job import ALWAYS, EITHER, EMPTY, IF_LESS, NEVER, OCCUPIED
 from tmframe._engine.encoding.layout import MAX_SLOTS, ROW
@@ -21,8 +21,7 @@ class Growing(Sweep):
     entry, can_fill = ROW, True
 
     def __init__(self, premises: Premises, payloads: Sequence[Payload], widths: range, rows: int) -> None:
-        self.pitch = premises.lattice.sweeping.pitch
-        self.further_sites = self.pitch * premises.lattice.basis_size
+        self.pitch = self.further_sites = premises.lattice.sweeping.pitch
         Sweep.__init__(self, premises, payloads, widths, rows)
 
     @abstractmethod
@@ -38,10 +37,6 @@ class Growing(Sweep):
     def late_moves_at(self, width: int) -> int:
         """Return `SiteStep.moves` in column 0, for the objects which that site has just made so wide."""
         return self.moves_at(width, 0)
-
-    def share_at(self, width: int, column: int) -> Hashable:
-        """Return `SiteStep.share` for a column. One below 0 has just become the first of a strip so wide."""
-        return None
 
     def walls(self, width: int, first: int, column: int) -> int:
         """Return `SiteStep.walls`, in a strip that is this wide once the site is decided."""
@@ -72,13 +67,11 @@ class Growing(Sweep):
     def row(self, row: int, width: int, first: int) -> Row:
         def step(slot: int, after: int, allowed: int) -> SiteStep:
             column = first + pitch * slot
-            found = self._step(slot, after, first, self.moves_at(width, column), allowed, after > width)
-            return found._replace(share=self.share_at(width, column))
+            return self._step(slot, after, first, self.moves_at(width, column), allowed, after > width)
 
         pitch, count = self.pitch, self.steps(width, first)
         steps = [step(slot, width, EITHER if first + pitch * slot >= 0 else EMPTY) for slot in range(count)]
         late = self._step(0, width, first, self.late_moves_at(width), OCCUPIED)
-        late = late._replace(share=self.share_at(width, -1))
         closing = [step(count, width, EMPTY)] if pitch == 2 and first + 2 * count == width else []
         endings = [self._ending(row, width, first, count + self.table.margin * len(closing))]
         beyond = []

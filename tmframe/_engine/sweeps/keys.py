@@ -25,7 +25,7 @@ class Keys(KeyLayout):
                 most = 2 * (rows + 1) * slots
             ranges[name] = least, most
         flag_bits, advice = (ROW | sweep.sides | sweep.entry).bit_length(), premises.domain.advice
-        super().__init__(flag_bits, max(sweep.states), ranges, table.stride, table.reach, slots, advice)
+        super().__init__(flag_bits, max(table.states), ranges, table.stride, table.reach, slots, advice)
         self._sweep = sweep
 
     def record_words(self, width: int) -> int:
@@ -39,7 +39,7 @@ class Keys(KeyLayout):
     def encoding(self) -> dict[str, Any]:
         """Say how stored signatures and terms are to be read. Run directories hold this and compare it."""
         sweep, table = self._sweep, self._sweep.table
-        optional = {"states": list(sweep.states), "least": self.least}
+        optional = {"states": list(table.states), "least": self.least}
         return {
             "variables": list(map(list, zip(sweep.premises.variables, self.variable_bits, strict=True))),
             "site_bits": table.stride,

@@ -96,7 +96,7 @@ class Observables:
                     kinds.append(found)
                 self.kind_of[context] = kinds.index(found)
         self.kinds = max(self.kind_of.values()) + 1
-        self.adds = {context: self._adds(context) for context in self.contexts}
+        self.adds = {context: self.amounts(context) for context in self.contexts}
 
     def effect(self, context: Context) -> tuple[int, tuple[int, ...]]:
         return self.kind_of[context], self.adds[context]
@@ -137,7 +137,8 @@ class Observables:
                 found += [max(_whole(payload, payload.factor(sites)), 1)] * len(matrix_of(payload, "read", 1))
         return found
 
-    def _adds(self, context: Context) -> tuple[int, ...]:
+    def amounts(self, context: Context) -> tuple[int, ...]:
+        """Return what some sites add to the variables."""
         unknown: Any = _Unknown()
         moves = moves_in(context, [(unknown, unknown)] * len(context))
         amounts = []

@@ -1,10 +1,13 @@
 """The table that a sweep reads, and what can be proved from it."""
 
+import copy
 from collections import Counter, defaultdict
 from functools import cached_property, lru_cache
+from itertools import product
 
 from tmframe._engine.encoding.layout import PLAIN, ROLE_BITS
 from tmframe._engine.table.corner import where_it_matters, with_gaps
+from tmframe._engine.table.dominoes import dominoes
 from tmframe._engine.table.inside import with_inside
 from tmframe._engine.table.minimal import Fold, Merging, merged, merging, viable
 from tmframe._engine.table.observables import Context, Observables
@@ -22,7 +25,7 @@ class Table:
     """A table is a rule and its payloads as the kernel reads them, with the facts that follow from it.
 
     Attributes:
-        reach: the number of slots that a step reads.
+        reach, replaces: the number of slots that a step reads, and that it gives new sites.
         slots: the bits of each slot that can arise, of which there are `stride`.
         gap_bit: the one of those that keeps the corner, or 0.
         states: those that can arise.
@@ -33,11 +36,13 @@ class Table:
         site_cost, join_cost: see `_costs`.
     """
 
+    replaces = 1
+
     def __init__(
         self, model: Model, observables: Observables, minimise: bool = True, in_region: bool = False
     ) -> None:
         assert observables.lattice == model.lattice
-        self._rule, self.reach = tabulated(model.rule), model.lattice.reach
+        self._rule, self._observables, self.reach = tabulated(model.rule), observables, model.lattice.reach
         self.retires = any(entry.retires for cell in self._rule.all_cells.values() for entry in cell)
         self.hides = bool(self._rule.inner) and any(
             entry.state or any(letter.tag for letter in entry.after) for entry in self._rule.entries()
@@ -80,6 +85,18 @@ class Table:
         self.site_cost, self.join_cost = self._costs() if self.connected else (0, 0)
         self.least_size = self.site_cost - self.join_cost  # of any object
 
+    @cached_property
+    def in_rows(self) -> "Table":
+        """The table for the rows at which objects are cut: of dominoes, if a unit cell has two sites."""
+        if not self._rule.inner:
+            return self
+        table, rule, observables = copy.copy(self), self._rule, self._observables
+        sources = product(self.slots, repeat=2)
+        table.transitions = [move for source in sources for move in dominoes(rule, observables, source)]
+        table.starts = list(dominoes(rule, observables, (Slot(BLANK),) * 2, starting=True))
+        table.replaces, table.fills = 2, False
+        return table
+
     def most(self, occupied: bool) -> int:
         """Return the most outcomes with the site occupied, or empty, that any one site has."""
         groups = [*self._rule.cells.values(), *self._rule.starts.values()]
@@ -94,7 +111,7 @@ class Table:
         """Return the image of each slot, and of each state."""
         fold, slots, states = self._folds[reflection], self._merging.slots[0], self._merging.states
         _check_permutes(fold, list(slots), list(states))
-        if not self._rule.lattice.sweeping.mirrors_strips:  # only tall pieces fold, and they have no tags
+        if not self._rule.lattice.sweeping.mirrors_strips:  # only cuts fold, and they have no tags
             return {}, {}
         slots = self._merging.slots[fold.stage]
         return (

@@ -1,6 +1,6 @@
-"""The bound on a tall piece: bridges, and two sites for each missing line, less what can serve as both.
+"""The bound on a tall piece: bridges, and two sites for each missing row, less what can serve as both.
 
-A *reach* is the line that a leg gets to for nothing. It counts from the end of the row before the kink's.
+A *reach* is the row that a leg gets to for nothing. It counts from the row before the kink's.
 """
 
 from tmframe._engine.encoding.job import Job, Keys, SiteStep
@@ -17,26 +17,17 @@ GAP, CAP, TENT, LEVEL, NOTED = (BATCH * i for i in range(5))  # where each slot'
 @compiled
 def needed(job: Job, keys: Keys, site: SiteStep, missing: int) -> tuple[Vector, Vector]:
     planes, base, gaps, kink = job.bit_planes, job.base, site.gaps, site.kink
-    used = keys[0]
-    for i in range(1, BATCH):
-        used |= keys[i]
-    used >>= base
-    first, stop = (
-        ops.trailing_zeros(used) // PLAIN,
-        (ops.key_bits(used) - ops.leading_zeros(used) + 2) // PLAIN,
-    )
-    scan, notes, lines, climb = new_scan(ops.all_bytes(NONE)), job.stack, job.basis_size, job.climb
+    first, stop = used_slots(keys, base)
+    scan, notes, climb = new_scan(ops.all_bytes(NONE)), job.stack, job.climb
     cost = dearest = second = third = here = level = in_pockets = ops.all_bytes(0)
     for slot in range(first, stop):
         live = bit(planes, base + slot * PLAIN + 1)
         gap, outside = gap_before(scan, live, gaps + 3 * slot), scan.widest == NONE
         scan, bridged = scan_slot(scan, planes, base + slot * PLAIN, gaps + 3 * slot)
         cost = cost + bridged
-        third = ops.maximum(third, ops.minimum(second, bridged))
-        second = ops.maximum(second, ops.minimum(dearest, bridged))
-        dearest = ops.maximum(dearest, bridged)
+        dearest, second, third = ranked(bridged, dearest, second, third)
         in_pockets = select(outside, in_pockets, ops.maximum(in_pockets, bridged))
-        own = select(live, ops.all_bytes(lines * (slot <= kink)), 0)
+        own = select(live, ops.all_bytes(slot <= kink), 0)
         store(notes + GAP, gap)
         store(notes + CAP, select(outside, ops.all_bytes(NONE), 0))
         store(notes + TENT, _rise(gap, climb) + level)
@@ -45,19 +36,33 @@ def needed(job: Job, keys: Keys, site: SiteStep, missing: int) -> tuple[Vector, 
     if missing < 0:
         return cost, scan.components
 
-    lacking = ops.minus_to_zero(ops.all_bytes(2 * lines), here)  # of the sites that make this row thick
-    if job.state_mask:  # which says how many A sites there are
-        one, two = bit(planes, job.state_shift), bit(planes, job.state_shift + 1)
-        of_b = lacking >> 1
-        lacking = of_b + select(two, ops.all_bytes(0), select(one, ops.minimum(of_b, 1), of_b))
-    rows = min(missing, MOST_ROWS)
-    legs = ops.all_bytes(2 * (rows + lines - 1) + job.last_sites)  # from the row before the kink's
-    begun = ops.all_bytes(2 * lines) - lacking
+    rows, begun = min(missing, MOST_ROWS), ops.minimum(here, 2)  # the sites that make this row thick
+    legs = ops.all_bytes(2 * rows + job.last_sites)  # from the row before the kink's
     shared, reach = _most_shared(job, stop - first, in_pockets)
-    shared = ops.maximum(shared, ops.minimum(begun + cost, 2 * lines))
+    shared = ops.maximum(shared, ops.minimum(begun + cost, 2))
     shared = ops.minimum(shared, begun + dearest + _rise(second, climb) + _rise(third, climb))
-    one_leg = ops.minus_to_zero(ops.all_bytes(rows + lines), reach)
+    one_leg = ops.minus_to_zero(ops.all_bytes(rows + 1), reach)
     return cost + ops.maximum(ops.minus_to_zero(legs, shared), one_leg), scan.components
+
+
+@compiled
+def used_slots(keys: Keys, base: int) -> tuple[int, int]:
+    """Return the first slot that is live in any key of a batch, and 1 more than the last."""
+    used = keys[0]
+    for i in range(1, BATCH):
+        used |= keys[i]
+    used >>= base
+    return ops.trailing_zeros(used) // PLAIN, (ops.key_bits(used) - ops.leading_zeros(used) + 2) // PLAIN
+
+
+@compiled
+def ranked(gap: Vector, dearest: Vector, second: Vector, third: Vector) -> tuple[Vector, Vector, Vector]:
+    """Return the three dearest gaps, once there is one more."""
+    return (
+        ops.maximum(dearest, gap),
+        ops.maximum(second, ops.minimum(dearest, gap)),
+        ops.maximum(third, ops.minimum(second, gap)),
+    )
 
 
 @compiled
@@ -82,5 +87,5 @@ def _most_shared(job: Job, slots: int, in_pockets: Vector) -> tuple[Vector, Vect
 
 @compiled
 def _rise(gap: Vector, climb: int) -> Vector:
-    """Return the lines that a leg gains for nothing by going up one side of a bridge."""
+    """Return the rows that a leg gains for nothing by going up one side of a bridge."""
     return ops.minimum((gap + 1) >> 1, climb)

@@ -1,4 +1,7 @@
-"""The ends of a row of a tall piece, which has no strip. Its slots have no tags."""
+"""The ends of a row of a tall piece, which has no strip. Its slots have no tags.
+
+Where a step takes a domino, those of the next row lie one slot further on.
+"""
 
 from tmframe._engine.encoding.job import CHUNK, FINISHED, NEVER, OWN, Job
 from tmframe._engine.encoding.layout import ENTRY, ENTRY_SHIFT, LIVE, PLAIN, ROW, SIZE_MASK
@@ -15,17 +18,18 @@ from tmframe._engine.kernel.stepping import advance
 def begin_row(job: Job, block: Block) -> None:
     """Set each signature to enter beside its first site, or as far before as it can afford a lone one."""
     base, probes, seeking = job.base, scratch(job, 0).keys, job.notes
-    alone = ops.as_key(job.live, LIVE)
+    paired, step_bits = job.replaces - 1, PLAIN * job.replaces
+    alone = ops.as_key(job.live, LIVE << PLAIN * paired)  # of a domino's two sites, the nearer is cheaper
     for at in range(0, block.size, CHUNK):
         keys, polynomials, count = chunk_of(block, at)
         for i in range(count):
-            keys[i] |= ops.trailing_zeros(keys[i] >> base) // PLAIN << ENTRY_SHIFT
+            keys[i] |= (ops.trailing_zeros(keys[i] >> base) // PLAIN >> paired) + paired << ENTRY_SHIFT
             seeking[i] = i
         while count:
             for j in range(count):  # with the step before its entry moved to slot 0
                 key = keys[seeking[j]]
                 before = max(((ops.low_word(key) & ENTRY) >> ENTRY_SHIFT) - 2, 0)
-                probes[j] = (key >> base + PLAIN * before | alone) << base
+                probes[j] = (key >> base + step_bits * before | alone) << base
             find_limits(job, probes, count, job.lefts[0].site[0])
             left = 0
             for j in range(count):
@@ -40,29 +44,26 @@ def begin_row(job: Job, block: Block) -> None:
 
 @compiled
 def end_row(job: Job, block: Block, spare: Block, grown: Block, near: Block) -> None:
-    """Lone sites are always tried in one slot, and the signatures move away from it."""
+    """Lone sites are always tried in one step, and the signatures move away from it."""
     site, one = job.beyond[0], ops.as_key(job.live, 1)
-    flags = (one << job.base) - 1
+    flags, step_bits = (one << job.base) - 1, PLAIN * job.replaces
+    first_step = ((one << step_bits) - 1) << job.base
     _close(job, block)
     while block.size and job.status == 0:
         near, block = affordable(job, block, site, near)
         grown = advance(job, near, site, grown)
         job.steps += grown.size
         _close(job, grown)
-        block = without_bits(joined(job, block, grown), ops.as_key(one, LIVE) << job.base, block)
+        block = without_bits(joined(job, block, grown), first_step, block)
         for i in range(block.size):
-            block.keys[i] = (block.keys[i] & ~flags) >> PLAIN | block.keys[i] & flags
+            block.keys[i] = (block.keys[i] & ~flags) >> step_bits | block.keys[i] & flags
 
 
 @compiled
 def _close(job: Job, block: Block) -> None:
-    """Deal out finished rows: a single site ends its piece, and the others go to the row's last slot.
-
-    A state counts the row's A sites, and has all its bits once there are two. A row with fewer is dropped.
-    """
+    """Deal out finished rows: a single site ends its piece, and the others go to the row's last step."""
     base, end, one = job.base, job.ends[0], ops.as_key(job.live, 1)
-    full = job.state_mask << job.state_shift
-    flags, turns = (one << base) - 1 - full, end.turns != NEVER
+    flags, turns, paired = (one << base) - 1, end.turns != NEVER, job.replaces - 1
     down = ops.key_bits(one) + 1 - PLAIN * end.slots  # from the top bit to the last slot's LIVE
     for at in range(0, block.size, CHUNK):
         chunk, thick, single = chunk_of(block, at), scratch(job, 0), scratch(job, 1)
@@ -71,14 +72,14 @@ def _close(job: Job, block: Block) -> None:
             key, polynomial = chunk.keys[i], chunk.polynomials[i]
             sites = key >> base
             above, below = ops.leading_zeros(sites), ops.trailing_zeros(sites)
-            row, image = sites << above >> down, ops.reversed_bits(sites >> below) >> down
+            row = sites << above >> down + PLAIN * (above & paired)  # a slot has an odd number of bits
+            image = ops.reversed_bits(sites >> below) >> down + PLAIN * (below & paired)
             row = select(turns & (image < row), image, row)
             thick.keys[thick_size] = row << base | (key & flags) ^ ROW
             thick.polynomials[thick_size] = polynomial
             single.keys[single_size], single.polynomials[single_size] = key & flags, polynomial
             extent = ops.key_bits(one) - 1 - above - below
-            uncut = ops.low_word(key) & full == full
-            thick_size += uncut & (extent > 0) & (extent <= PLAIN * (end.slots - 2))
-            single_size += uncut & (extent == 0)
+            thick_size += (extent > 0) & (extent <= PLAIN * (end.slots - 2))
+            single_size += extent == 0
         deal(job, resized(thick, thick_size), OWN, end.key_words, ~ops.as_key(one, 0))
         deal(job, resized(single, single_size), FINISHED, 1, ~ops.as_key(one, 0))

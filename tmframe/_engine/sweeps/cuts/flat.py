@@ -2,21 +2,24 @@
 
 Each series is kept four times, once for each end condition: which of the strip's sides must hold a single
 site. An object's length is not wanted, so a signature waits by its size, and the engine's rows are times.
-
-On the honeycomb a column has two lines, and an object may lack the outer one on either side of its strip.
-The state says which it lacks.
 """
 
 from collections.abc import Hashable, Sequence
 from math import gcd
-from typing import cast
 
-from tmframe._engine.encoding.layout import FIRST_SIDE, LAST_SIDE, LIVE, ROW
+from tmframe._engine.encoding.layout import FIRST_SIDE, LAST_SIDE, ROW
 from tmframe._engine.encoding.places import Part, Phase, Place
 from tmframe._engine.premises import Premises
 from tmframe._engine.sweeps.base import Sweep
-from tmframe._engine.sweeps.cuts.pieces import END_CONDITIONS, TURNED, Kind, Setting, label
-from tmframe._engine.sweeps.cuts.sides import BEYOND, ON, WITHIN, Sides, Spot
+from tmframe._engine.sweeps.cuts.pieces import (
+    END_CONDITIONS,
+    FIRST_SINGLE,
+    LAST_SINGLE,
+    TURNED,
+    Kind,
+    Setting,
+    starts_of,
+)
 from tmframe._engine.sweeps.growing import Growing
 from tmframe._engine.sweeps.partition import Partition
 from tmframe._engine.sweeps.payload_matrices import PayloadMatrices
@@ -26,6 +29,7 @@ from tmframe._engine.table.observables import Sparse
 from tmframe._lattices import Site
 from tmframe._model.payload import Payload
 
+WITHIN, ON, BEYOND = range(3)  # a unit cell is short of a side's column, in it, or makes a new one
 BATCH = 4  # sizes that move together
 LONG_TERM = 12  # words; longer terms move in half batches, which saves a quarter of the memory
 FEW_GROWN = 5000  # signatures with lone sites, that are made sooner than merged
@@ -48,11 +52,16 @@ class _ByEndCondition(PayloadMatrices):
         ]
 
     def moves(self, *site: int) -> list[Sparse]:
-        """A site on a side ends the objects in which that side is single. One beyond it makes it single."""
+        """A site on a side ends the objects in which that side is single. One beyond it makes it single.
+
+        On the honeycomb two sites may come at once, and that is a kind of move of its own.
+        """
         column, first, last = site
+        on, beyond = (FIRST_SINGLE * (first == at) | LAST_SINGLE * (last == at) for at in (ON, BEYOND))
+        thickened = [on, on | beyond][: self._sweep.lattice.basis_size]
         changes = [
-            [None if ends & thickened else ends & ~moved for ends in range(END_CONDITIONS)]
-            for thickened, moved in cast(Flat, self._sweep).outermost.changes(first, last)
+            [None if ends & sides else ends & ~beyond for ends in range(END_CONDITIONS)]
+            for sides in thickened
         ]
         return [
             self._on_each(matrix, sources)
@@ -98,35 +107,27 @@ class Flat(Growing):
     Matrices, Parts = _ByEndCondition, _BySize
 
     def __init__(self, premises: Premises, setting: Setting) -> None:
-        self._setting, self.folds = setting, setting.turns and premises.lattice.sweeping.mirrors_strips
-        self.outermost = Sides(premises.lattice.basis_size, setting.height)
-        widths = range(1, min(self.outermost.widest, premises.sites) + 1)
+        self._setting, self.folds = setting, setting.turns and premises.lattice.sweeping.pitch == 2
+        widths = range(1, min(setting.height, premises.sites) + 1)
         super().__init__(premises, setting.payloads, widths, premises.limit + 2)
 
-    @property
-    def states(self) -> Sequence[int]:
-        return self.outermost.states
-
-    def share_at(self, width: int, column: int) -> Spot:
-        return self.outermost.spot(width, column)
-
     def transitions(self, share: Hashable, seeds: bool = False) -> Sequence[Transition]:
-        return self.outermost.transitions(self.table.transitions, cast(Spot | None, share))
+        most = self.lattice.basis_size
+        return [m._replace(kind=most * m.kind + max(sum(m.sites) - 1, 0)) for m in self.table.transitions]
 
     def sites_in(self, row: int) -> list[Site]:
         return [(column, 0) for column in range(self.widest + 1)]
 
     def seeds(self, width: int) -> list[Seed]:
-        keys, seeds = self.keys, []
-        for cell in self._setting.first_cells:
-            key = keys.in_slots(LIVE, [0]) | ROW | self.outermost.state_of(cell.sites) << keys.state_shift
-            seed = self._setting.seed(cell, Place(0, 1, 1, Phase.READY, 0), 1, key, keys)
-            seeds.append(seed._replace(values=[*seed.values] * END_CONDITIONS))
+        seeds = []
+        for start in starts_of(self.table):
+            seed = self._setting.seed(self, start, Place(0, 1, 1, Phase.READY, 0), 1, 0, ROW)
+            single = [value if start.sites == 1 else 0 for value in seed.values]
+            seeds.append(seed._replace(values=[*seed.values, *single * (END_CONDITIONS - 1)]))
         return seeds
 
     def shapes(self, part: Part, key: int) -> list[tuple[int, ...]]:
-        first_line, lines = self.outermost.lines_of(self.keys.read_state(key), part.width)
-        return [(label(Kind.FLAT, first_line), lines)]
+        return [(Kind.FLAT, part.width + self.keys.widens(key))]
 
     def next_rows(self, row: int) -> Sequence[tuple[int, range]]:
         """A term waits for the roundest time that is still to come and no later than its size.
