@@ -5,9 +5,9 @@ from typing import NamedTuple
 from tmframe._engine.encoding.job import CHUNK, FULL_BLOCK, HASHES_PER_SLOT, Job, Key, Keys, Shorts, Words
 from tmframe._engine.encoding.layout import SIZE_BITS, SIZE_MASK
 from tmframe._engine.kernel.language import vectors as ops
-from tmframe._engine.kernel.language.pointers import load_shorts, load_terms, store
+from tmframe._engine.kernel.language.pointers import load_shorts, load_terms, prefetch, store
 from tmframe._engine.kernel.language.vectors import compiled, select
-from tmframe._engine.kernel.polynomials import add_pairs
+from tmframe._engine.kernel.polynomials import AHEAD, add_pairs
 
 # The keys of a block share their hash for dealing, so the hash table must use another.
 FOR_DEALING, FOR_PROBING = 0x5851F42D4C957F2D, 0x9E3779B97F4A7C15 - (1 << 64)
@@ -114,9 +114,13 @@ def collect(job: Job, chunk: Block, out: Block, bits: int) -> Block:
         return resized(out, 0)
     hashes, keys, polynomials, size, wrap = job.hashes, out.keys, out.polynomials, out.size, (1 << bits) - 1
     pairs = job.pairs + 2 * size  # of the first i, all but those that are new have made a pair
+    places = job.notes
     for i in range(chunk.size):
-        key = chunk.keys[i]
-        place = hash_of(key, FOR_PROBING, bits)
+        places[i] = hash_of(chunk.keys[i], FOR_PROBING, bits)
+        prefetch(hashes + places[i])
+    for i in range(chunk.size):
+        prefetch(keys + (hashes[places[min(i + AHEAD, chunk.size - 1)]] - 1))
+        key, place = chunk.keys[i], places[i]
         found = hashes[place]
         while _collides(keys, found, key):
             place = (place + 1) & wrap

@@ -10,8 +10,11 @@ from typing import Any
 from tmframe._engine.encoding.job import FULL_VALUES, Job, Words
 from tmframe._engine.encoding.layout import AT_SHIFT, RESIDUES, SIZE_BITS, SIZE_MASK
 from tmframe._engine.kernel.language import vectors as ops
-from tmframe._engine.kernel.language.pointers import load_terms, store
+from tmframe._engine.kernel.language.pointers import load_terms, prefetch, store
 from tmframe._engine.kernel.language.vectors import compiled, select
+
+AHEAD = 12  # records or polynomials that are asked of memory before their turn
+STREAM = 128  # the same in words, where they are read or written in order
 
 
 @compiled
@@ -45,6 +48,16 @@ def only(masks: Words, start: int, stop: int) -> Any:
 def moved(polynomial: int, at: int) -> int:
     """Return a polynomial, or a record's header, with its terms at `at`."""
     return at << AT_SHIFT | polynomial & ((1 << AT_SHIFT) - 1)
+
+
+@compiled
+def expect(job: Job, words: Words) -> None:
+    """Have the processor fetch about as many words as a polynomial has. Any address will do."""
+    prefetch(words)
+    prefetch(words + 7)
+    if job.series > 1:
+        prefetch(words + 15)
+        prefetch(words + 23)
 
 
 @compiled
@@ -96,6 +109,9 @@ def add_pairs(job: Job, polynomials: Words, others: Words, count: int) -> None:
     Each pass leaves the pairs that it cannot add at the front of `job.pairs`, and returns their number.
     """
     if job.series == 1:
+        for i in range(count):
+            prefetch(job.values + unpack(polynomials[job.pairs[2 * i]])[0])
+            prefetch(job.values + unpack(others[job.pairs[2 * i + 1]])[0])
         count = _add_short(job, polynomials, others, count)
     count = _add_long(job, polynomials, others, count, False)
     _add_long(job, polynomials, others, count, True)
@@ -135,12 +151,16 @@ def _add_long(job: Job, polynomials: Words, others: Words, count: int, modular: 
     planes = job.series * (job.prime_count if modular else 1)
     used, end, bias, left = job.values_used, job.values_end, 1 << job.exact_bits, 0
     for i in range(count):
+        later = 2 * min(i + AHEAD // 2, count - 1)
+        expect(job, values + unpack(polynomials[pairs[later]])[0])
+        expect(job, values + unpack(others[pairs[later + 1]])[0])
         target, other = pairs[2 * i], pairs[2 * i + 1]
         one, two = polynomials[target], others[other]
         at_a, lo_a, hi_a = unpack(one)
         at_b, lo_b, hi_b = unpack(two)
         lo, hi = min(lo_a, lo_b), max(hi_a, hi_b)
         length = (hi - lo) * planes
+        expect(job, values + (used + STREAM))
         if used + 3 * length > end:
             job.status = FULL_VALUES
             return 0

@@ -7,7 +7,7 @@ from tmframe._engine.kernel import compression
 from tmframe._engine.kernel.blocks import FOR_DEALING, Block, chunk_of, hash_of, resized, scratch
 from tmframe._engine.kernel.language.pointers import prefetch
 from tmframe._engine.kernel.language.vectors import as_key, compiled, key_bits, low_word, select
-from tmframe._engine.kernel.polynomials import copy_words, moved, pack, planes_of, unpack, write_exactly
+from tmframe._engine.kernel.polynomials import AHEAD, STREAM, copy_words, expect, moved, pack, planes_of, unpack, write_exactly
 
 LOW_HALF = 0xFFFFFFFF
 
@@ -19,14 +19,19 @@ def load(job: Job, low: int, high: int, out: Block) -> Block:
     key_words = 1 if key_bits(job.live) == 64 else job.key_words
     used, end, capacity, size = job.values_start, job.values_end, job.capacity, 0
     for segment in range(job.source_count):
-        if segment + 2 < job.source_count:
-            source = job.sources[segment + 2]
-            prefetch(source.records + source.index[low >> source.coarser])
+        source = job.sources[min(segment + 8, job.source_count - 1)]
+        prefetch(source.index + (low >> source.coarser))
+        prefetch(source.index + (high >> source.coarser))
+        source = job.sources[min(segment + 1, job.source_count - 1)]
+        at, stop = source.index[low >> source.coarser], source.index[(high - 1 >> source.coarser) + 1]
+        for word in range(at, min(stop, at + STREAM) + 8, 8):
+            prefetch(source.records + word)
         source = job.sources[segment]
         index, data, shift = source.index, source.records, source.coarser
         at, stop = index[low >> shift], index[((high - 1) >> shift) + 1]
         while at < stop:
             record = data + at
+            expect(job, data + min(at + STREAM, stop))
             header = record[0]
             _, lo, hi = unpack(header)
             length = (hi - lo) * select(header & RESIDUES != 0, planes, series)
@@ -37,6 +42,7 @@ def load(job: Job, low: int, high: int, out: Block) -> Block:
             if size == capacity or used + length > end:
                 job.status = fields.FULL_BLOCK if size == capacity else fields.FULL_VALUES
                 return resized(out, 0)
+            expect(job, values + (used + STREAM))
             key = as_key(job.live, record[1])
             for word in range(1, key_words):
                 key |= as_key(key, record[1 + word]) << 64 * word
@@ -62,6 +68,7 @@ def deal(job: Job, block: Block, destination: int, key_words: int, outside: Key)
     used, end, staged = job.staging_used, job.staging_end, job.staged + job.staged_count
     compresses = job.compresses and destination != FINISHED
     for i in range(block.size):
+        expect(job, values + unpack(block.polynomials[min(i + AHEAD, block.size - 1)])[0])
         key, polynomial = block.keys[i], block.polynomials[i]
         at, lo, hi = unpack(polynomial)
         length = (hi - lo) * select(polynomial & RESIDUES != 0, planes, series)
@@ -69,6 +76,7 @@ def deal(job: Job, block: Block, destination: int, key_words: int, outside: Key)
             job.status = fields.FULL_STAGING
             return
         record, code = staging + used, hash_of(key & outside, FOR_DEALING, HASH_BITS)
+        expect(job, record + STREAM)
         header = code << HASH_SHIFT | polynomial & LOW_HALF
         for word in range(key_words):
             record[1 + word] = low_word(key >> 64 * word)
@@ -149,7 +157,8 @@ def sort(job: Job) -> None:
             continue
         to = sinks[destination].records
         for i in range(count):
-            prefetch(staging + (order[i + 8] >> 32))
+            expect(job, staging + (order[i + 2 * AHEAD] >> 32))
+            expect(job, to + STREAM)
             length = order[i] & LOW_HALF
             copy_words(to, staging + (order[i] >> 32), length)
             to += length

@@ -6,7 +6,7 @@ from tmframe._engine.encoding.layout import RESIDUES
 from tmframe._engine.kernel.language import vectors as ops
 from tmframe._engine.kernel.language.pointers import load_terms, store, words_at
 from tmframe._engine.kernel.language.vectors import compiled, select
-from tmframe._engine.kernel.polynomials import copy_words, moved, planes_of, unpack, write_residues
+from tmframe._engine.kernel.polynomials import AHEAD, copy_words, expect, moved, planes_of, unpack, write_residues
 
 
 @compiled
@@ -34,6 +34,7 @@ def _select(job: Job, polynomials: Words, count: int, matrix: Words) -> None:
     )
     used, end, advance = job.values_used, job.values_end, 8 % series
     for i in range(count):
+        expect(job, values + unpack(polynomials[min(i + AHEAD, count - 1)])[0])
         at, lo, hi = unpack(polynomials[i])
         length = (hi - lo) * planes_of(job, polynomials[i])
         if used + length > end:

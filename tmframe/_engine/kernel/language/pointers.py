@@ -170,12 +170,14 @@ def _as_bytes(builder: Any, pointer: Any) -> Any:
     return cgutils.make_anonymous_struct(builder, [found, *ends])
 
 
+def _prefetch(builder: Any, pointer: Any) -> None:
+    place = builder.bitcast(_bare(builder, pointer), BYTE.as_pointer())
+    _call_void(builder, "llvm.prefetch.p0", place, *map(ir.IntType(32), (0, 3, 1)))
+
+
 as_bytes = primitive(_BYTES, _as_bytes)
 words_at = primitive(_WORDS, lambda b, address: _from_address(b, _WORDS, address))
-prefetch = primitive(
-    types.none,
-    lambda b, pointer: _call_void(b, "llvm.prefetch.p0", _bare(b, pointer), *map(ir.IntType(32), (0, 3, 1))),
-)
+prefetch = primitive(types.none, _prefetch)
 call_address = primitive(  # (address, structure): a C function from that to an int64
     types.int64,
     lambda b, address, value: b.call(
