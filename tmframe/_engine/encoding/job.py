@@ -18,7 +18,7 @@ ROW_ENDS = ("strips", "tall")
 
 CHUNK = 512  # sources that go through all passes of a step together
 MOST_BATCH = 64  # keys that the bounds take at once, on any processor
-SPACES = 5  # for blocks, in a worker
+SPACES = 4  # for blocks, in a worker
 SPARE = 8  # words that a vector may read or write past the end of anything
 MOST_DISCARDS = 1 << 13  # that one task samples, of the signatures that a model's bound cuts terms from
 DISCARD_WORDS = 1 + max(KEY_WORDS)
@@ -182,7 +182,6 @@ class Job:
     mirrored_state: "Words"  # for each, the bits of a key that change
     gap_bits: "Key"  # of every slot, if the rule reads the corner
     fills: "int"
-    drowsy: "int"  # a signature sleeps while so many slots, up to upper, are blank; 0 if none ever does
     mirrored_slot: "Shorts"
     tag_of_slot: "Shorts"
     site_cost: "int"  # N_add = site_cost * sites + join_cost * (components - 1)
@@ -201,7 +200,6 @@ class Job:
     moves: "Pointer[Moves]"  # if there is a payload
     sites: "Pointer[SiteStep]"  # by step
     late_sites: "Pointer[SiteStep]"  # the same, for the signatures that enter the row there
-    lone_sites: "Pointer[SiteStep]"  # and for those that sleep, which only take an occupied site
     closing: "Pointer[SiteStep]"  # the empty site just right of the strip, if an old site touches it
     closing_count: "int"
     beyond: "Pointer[SiteStep]"  # the occupied sites right of the strip

@@ -7,7 +7,17 @@ from tmframe._engine.kernel import compression
 from tmframe._engine.kernel.blocks import FOR_DEALING, Block, chunk_of, hash_of, resized, scratch
 from tmframe._engine.kernel.language.pointers import prefetch
 from tmframe._engine.kernel.language.vectors import as_key, compiled, key_bits, low_word, select
-from tmframe._engine.kernel.polynomials import AHEAD, STREAM, copy_words, expect, moved, pack, planes_of, unpack, write_exactly
+from tmframe._engine.kernel.polynomials import (
+    AHEAD,
+    STREAM,
+    copy_words,
+    expect,
+    moved,
+    pack,
+    planes_of,
+    unpack,
+    write_exactly,
+)
 
 LOW_HALF = 0xFFFFFFFF
 

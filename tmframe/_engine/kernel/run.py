@@ -6,8 +6,6 @@ from tmframe._engine.kernel.bounds import find_limits
 from tmframe._engine.kernel.language.vectors import as_key, compiled, low_word
 from tmframe._engine.kernel.records import load, route, sort
 from tmframe._engine.kernel.row_ends import begin_row, end_row
-from tmframe._engine.kernel.row_ends.lone import joined
-from tmframe._engine.kernel.sleeping import sorted_out, with_room
 from tmframe._engine.kernel.stepping import advance_into
 
 WORK_PER_CALL = 1 << 23  # words and steps; Python looks for an interrupt between calls
@@ -57,23 +55,16 @@ def _run_block(job: Job) -> None:
         begin_row(job.row_ends, job, block)
     late, entering = _space(job, 2), job.entering
     block = _set_aside(job, block, late)
-    asleep = stirring = _space(job, 3)
     for step in range(job.start, job.stop):
         new, site = _between(late, entering[step], entering[step + 1]), job.sites[step]
-        if job.drowsy:
-            block, asleep = sorted_out(job, block, asleep, site)
-            stirring = with_room(job, asleep, site, _space(job, 4))
-        sources = block.size + new.size + stirring.size
+        sources = block.size + new.size
         if sources:
             bits = clear_hashes(job, (site.moving_layers + 2) * sources)
             targets = advance_into(job, block, site, resized(spare, 0), bits)
             if new.size:
                 targets = advance_into(job, new, job.late_sites[step], targets, bits)
-            if stirring.size:
-                targets = advance_into(job, stirring, job.lone_sites[step], targets, bits)
             block, spare = targets, block
             job.steps += block.size
-    block = joined(job, block, asleep)
     if job.route_count:
         route(job, block)
         route(job, _between(late, entering[job.stop], entering[job.stop + 1]))

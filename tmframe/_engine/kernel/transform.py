@@ -6,7 +6,15 @@ from tmframe._engine.encoding.layout import RESIDUES
 from tmframe._engine.kernel.language import vectors as ops
 from tmframe._engine.kernel.language.pointers import load_terms, store, words_at
 from tmframe._engine.kernel.language.vectors import compiled, select
-from tmframe._engine.kernel.polynomials import AHEAD, copy_words, expect, moved, planes_of, unpack, write_residues
+from tmframe._engine.kernel.polynomials import (
+    AHEAD,
+    copy_words,
+    expect,
+    moved,
+    planes_of,
+    unpack,
+    write_residues,
+)
 
 
 @compiled

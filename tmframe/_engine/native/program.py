@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from tmframe._engine.encoding import job as structures
 from tmframe._engine.encoding.arrays import Array, address, aligned
-from tmframe._engine.encoding.job import BOUNDS, OCCUPIED, OWN, ROW_ENDS, SPARE, End, Layer, Left
+from tmframe._engine.encoding.job import BOUNDS, OWN, ROW_ENDS, SPARE, End, Layer, Left
 from tmframe._engine.encoding.layout import LIVE, MAX_SLOTS, ROW, VOID, words_of
 from tmframe._engine.encoding.places import ALL_SIZES, Part, Phase, Route
 from tmframe._engine.native.matrix_words import lay_out
@@ -88,7 +88,6 @@ class Stage:
             "mirrored_state": self._keep(turned),
             "gap_bits": tuple(words_of(keys.in_slots(table.gap_bit, range(MAX_SLOTS)))),
             "fills": sweep.fills,
-            "drowsy": sweep.drowsy,
             "mirrored_slot": self._by_slot({table.slots[a]: table.slots[b] for a, b in images.items()}),
             "tag_of_slot": self._by_slot({bits: slot.letter.tag for slot, bits in table.slots.items()}),
             "site_cost": site_cost,
@@ -179,7 +178,6 @@ class Stage:
         return {
             "sites": self.sites(row.steps, seeds),
             "late_sites": self.sites(row.late_steps, seeds),
-            "lone_sites": self.sites(s._replace(allowed=OCCUPIED) for s in row.steps if self.sweep.drowsy),
             "closing": self.sites(row.closing, seeds),
             "closing_count": len(row.closing),
             "beyond": self.sites(row.beyond, seeds),

@@ -49,7 +49,6 @@ class Sweep(ABC):
     can_fill: ClassVar[bool] = False
     last_sites = 1
     further_sites = 0  # the least that a lone site adds to the bound, for each slot that it lies further out
-    drowsy = 0  # see `Job.drowsy`. An empty site among blank slots must then do nothing.
     margin_slots = 0  # those before the first that the bounds read
     folds = doubles = False
     Matrices: ClassVar[type[PayloadMatrices]] = PayloadMatrices

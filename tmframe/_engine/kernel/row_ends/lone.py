@@ -1,6 +1,6 @@
 """Lone sites, which a row may have beyond its old ones. They are tried ever further out."""
 
-from tmframe._engine.encoding.job import CHUNK, FULL_BLOCK, Job, Key, SiteStep
+from tmframe._engine.encoding.job import CHUNK, FULL_BLOCK, Job, SiteStep
 from tmframe._engine.encoding.layout import LIVE
 from tmframe._engine.kernel.blocks import Block, chunk_of, resized, scratch, within_limits
 from tmframe._engine.kernel.bounds import find_limits
@@ -14,30 +14,18 @@ def first_cost(job: Job) -> int:
 
 
 @compiled
-def _other_slots(job: Job, site: SiteStep) -> Key:
-    one: Key = as_key(job.live, 1)
-    return ~(((one << job.stride) - 1) << job.base + site.slot * job.stride)
-
-
-@compiled
-def probe(job: Job, chunk: Block, site: SiteStep) -> None:
-    """Put in `job.limits` those that a chunk would have with a lone site here."""
-    others, alone = _other_slots(job, site), as_key(job.live, LIVE) << job.base + site.slot * job.stride
-    third = alone >> job.behind if job.behind else as_key(alone, 0)  # if it is live, the site is not alone
-    probes = scratch(job, 0).keys
-    for i in range(chunk.size):
-        key = chunk.keys[i]
-        probes[i] = key & others | alone | (key & third) << 1 | (key & third) << 2
-    find_limits(job, probes, chunk.size, site)
-
-
-@compiled
 def affordable(job: Job, block: Block, site: SiteStep, near: Block) -> tuple[Block, Block]:
     """Return the signatures that can afford a lone site here, and those that can afford a later one."""
-    near, far, others = resized(near, 0), resized(block, 0), _other_slots(job, site)
+    one, shift = as_key(job.live, 1), job.base + site.slot * job.stride
+    others, alone = ~(((one << job.stride) - 1) << shift), as_key(one, LIVE) << shift
+    third = alone >> job.behind if job.behind else as_key(one, 0)  # if it is live, the site is not alone
+    near, far, probes = resized(near, 0), resized(block, 0), scratch(job, 0).keys
     for at in range(0, block.size, CHUNK):
         chunk = chunk_of(block, at)
-        probe(job, chunk, site)
+        for i in range(chunk.size):
+            key = chunk.keys[i]
+            probes[i] = key & others | alone | (key & third) << 1 | (key & third) << 2
+        find_limits(job, probes, chunk.size, site)
         near = within_limits(job, chunk, first_cost(job), near)
         far = within_limits(job, chunk, first_cost(job) + job.further_cost, far)
     for i in range(far.size):

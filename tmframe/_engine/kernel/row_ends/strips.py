@@ -96,7 +96,7 @@ def _fold(job: Job, block: Block, end: End) -> None:
                 key, image, polynomial = kept.keys[i], images[i], chunk.polynomials[i]
                 kept.keys[kept_size], kept.polynomials[kept_size] = key, polynomial
                 turned.keys[turned_size], turned.polynomials[turned_size] = image, polynomial
-                turns = (image < key) | always
+                turns = (key < image) | always
                 turned_size += turns
                 kept_size += not turns
             transform(job, turned.polynomials, turned_size, end.matrix)

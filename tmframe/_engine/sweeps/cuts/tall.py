@@ -18,8 +18,7 @@ from tmframe._engine.sweeps.steps import Ending, Row, Seed, SiteStep, Wider
 from tmframe._engine.table import Table
 from tmframe._lattices import Site
 
-TAILS = (11, 5, 0)  # the slots that are left after each part of a large row
-DROWSY = 3  # blank slots. With only the kink's two, many signatures would sleep unmerged.
+TAILS = (10, 4, 0)  # the slots that are left after each part of a large row
 
 
 class _ByTails(Partition):
@@ -41,7 +40,7 @@ class Tall(Sweep):
         """Its pieces start in row 0, with a single site or with more."""
         table, sweeping = premises.table.in_rows, premises.lattice.sweeping
         self._setting, self._single_start, self.bound = setting, single_start, sweeping.tall_bound
-        self.folds, self.drowsy = setting.turns, DROWSY if table.replaces == 1 else 0
+        self.folds = setting.turns
         self._steps = sweeping.widest_row(premises.sites, setting.height) // table.replaces + 1
         if not single_start and setting.turns:  # the other sweep's top caps serve as bottom caps
             self.last_sites = 2
