@@ -6,7 +6,7 @@ grows. A margin is one more site, always empty, at each side of the strip.
 
 from collections.abc import Iterator
 
-from tmframe._engine.encoding.job import EITHER, EMPTY, IF_LESS
+from tmframe._engine.encoding.job import CANONICAL, EITHER, EMPTY
 from tmframe._engine.encoding.layout import FIRST_SIDE, LAST_SIDE, MAX_SLOTS, ROW
 from tmframe._engine.encoding.places import Part, Phase, Place
 from tmframe._engine.premises import Premises
@@ -67,7 +67,7 @@ class Columns(FixedStrip, WholeSweep):
             flags = ROW | (FIRST_SIDE if index == 0 else 0) | (LAST_SIDE if y == 0 else 0)
             steps.append(SiteStep(index + margin, width, max(index, 0), last_row, y + 1, allowed, flags))
         ending = Ending(width, self.slots(width))
-        return Row(steps, [ending._replace(turns=IF_LESS, shift=(0, width - 1)) if self.folds else ending])
+        return Row(steps, [ending._replace(turns=CANONICAL, shift=(0, width - 1)) if self.folds else ending])
 
     def place_after(self, row: int, width: int, first: int, slot: int) -> Place:
         return Place(row, width, self.slots(width) - slot, Phase.READY, first)

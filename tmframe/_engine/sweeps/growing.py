@@ -8,7 +8,7 @@ column on the left. On the triangular lattice the columns are the lines y.
 from abc import abstractmethod
 from collections.abc import Sequence
 
-from tmframe._engine.encoding.job import ALWAYS, EITHER, EMPTY, IF_LESS, NEVER, OCCUPIED
+from tmframe._engine.encoding.job import ALWAYS, CANONICAL, EITHER, EMPTY, NEVER, OCCUPIED
 from tmframe._engine.encoding.layout import MAX_SLOTS, ROW
 from tmframe._engine.premises import Premises
 from tmframe._engine.sweeps.base import Sweep
@@ -96,6 +96,6 @@ class Growing(Sweep):
         In a strip of even width the mirror swaps such rows with the others: keep the others.
         """
         indented = first + self.table.margin == 1
-        turns = NEVER if not self.folds else IF_LESS if width % 2 else ALWAYS if indented else NEVER
+        turns = NEVER if not self.folds else CANONICAL if width % 2 else ALWAYS if indented else NEVER
         shift = self.fold_at(row, width, first) if turns != NEVER else None
         return Ending(width, slots, indented and turns != ALWAYS, turns, shift)

@@ -12,7 +12,7 @@ from itertools import product
 from math import prod
 from typing import NamedTuple
 
-from tmframe._engine.encoding.job import IF_LESS
+from tmframe._engine.encoding.job import CANONICAL
 from tmframe._engine.encoding.layout import FIRST_SIDE, LAST_SIDE
 from tmframe._engine.encoding.places import Part, Phase, Place
 from tmframe._engine.premises import Premises
@@ -90,7 +90,7 @@ class RegionSweep(FixedStrip):
             index = width - 1 - y
             steps.append(SiteStep(index + margin, width, max(index, 0), -1, y + 1, flags=0, share=share))
         ending, axis = Ending(width, self.slots(width)), 2 * self._strip.origin[1] + width - 1
-        return Row(steps, [ending._replace(turns=IF_LESS, shift=(0, axis)) if self.folds else ending])
+        return Row(steps, [ending._replace(turns=CANONICAL, shift=(0, axis)) if self.folds else ending])
 
     def seeds(self, width: int) -> list[Seed]:
         keys, state = self.keys, self.table.starts[0].entry.state

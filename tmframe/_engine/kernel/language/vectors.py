@@ -171,6 +171,7 @@ def _zeros(name: str) -> Any:
     return primitive(types.int64, lambda b, key: fit(b, _call(b, name, key, ir.IntType(1)(0)), WORD))
 
 
+ones = primitive(types.int64, lambda b, key: fit(b, _call(b, "ctpop", key), WORD))
 highest_bit = primitive(0, _highest_bit)  # 0 for 0
 leading_zeros, trailing_zeros = _zeros("ctlz"), _zeros("cttz")
 

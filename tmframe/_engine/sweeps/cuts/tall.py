@@ -7,7 +7,7 @@ On the honeycomb the rows are armchair rows, and a step takes the two slots of a
 """
 
 from tmframe._engine.encoding import places
-from tmframe._engine.encoding.job import IF_LESS, NEVER, OCCUPIED
+from tmframe._engine.encoding.job import CANONICAL, NEVER, OCCUPIED
 from tmframe._engine.encoding.layout import ENTRY, MAX_SLOTS, ROW
 from tmframe._engine.encoding.places import Part, Phase, Place
 from tmframe._engine.premises import Premises
@@ -69,7 +69,7 @@ class Tall(Sweep):
         *steps, lone = (
             SiteStep(slot, slots, slot + each - 1, self._setting.height) for slot in range(0, slots - 1, each)
         )
-        ending = Ending(1, slots - 2, turns=IF_LESS if self.folds else NEVER)
+        ending = Ending(1, slots - 2, turns=CANONICAL if self.folds else NEVER)
         return Row(steps, [ending], steps, (), [lone._replace(allowed=OCCUPIED)], [Wider(1, 0, steps[0])])
 
     def seeds(self, width: int) -> list[Seed]:
