@@ -28,7 +28,7 @@ class TaskSizes(NamedTuple):
     """
 
     least: int = 1 << 17
-    most: int = 1 << 18  # what is dealt then stays in the last cache until it is sorted
+    most: int = 1 << 19  # larger tasks lose as much in the cache as they spare Python
     share: int = 16
     many: int = 512
     coarseness: int = 1  # larger blocks mean fewer parts, which pays when every part goes through files
