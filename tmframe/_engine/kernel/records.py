@@ -69,7 +69,11 @@ def load(job: Job, low: int, high: int, out: Block) -> Block:
 
 @compiled
 def deal(job: Job, block: Block, destination: int, key_words: int, outside: Key) -> None:
-    """Append a block to the staged records, each with the hash of its `outside` bits."""
+    """Append a block to the staged records, each with the hash of its `outside` bits.
+
+    Filling makes long runs of live sites, whose blocks would be large. So the links between adjacent sites
+    then count too. A part seldom changes one, and equal signatures that this keeps apart meet in the next.
+    """
     if job.status:
         return
     if key_bits(outside) == 64:
@@ -77,6 +81,7 @@ def deal(job: Job, block: Block, destination: int, key_words: int, outside: Key)
     values, staging, series, planes = job.values, job.staging, job.series, job.series * job.prime_count
     used, end, staged = job.staging_used, job.staging_end, job.staged + job.staged_count
     compresses = job.compresses and destination != FINISHED
+    adjacent = outside << 1 & outside >> 2 if job.fills else as_key(outside, 0)
     for i in range(block.size):
         expect(job, values + unpack(block.polynomials[min(i + AHEAD, block.size - 1)])[0])
         key, polynomial = block.keys[i], block.polynomials[i]
@@ -85,7 +90,7 @@ def deal(job: Job, block: Block, destination: int, key_words: int, outside: Key)
         if used + 1 + key_words + 3 * length + SPARE > end:
             job.status = fields.FULL_STAGING
             return
-        record, code = staging + used, hash_of(key & outside, FOR_DEALING, HASH_BITS)
+        record, code = staging + used, hash_of(key & (outside | key >> 1 & adjacent), FOR_DEALING, HASH_BITS)
         expect(job, record + STREAM)
         header = code << HASH_SHIFT | polynomial & LOW_HALF
         for word in range(key_words):

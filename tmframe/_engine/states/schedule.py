@@ -198,7 +198,7 @@ class Schedule:
         whole = phase == Phase.READY and signatures.stop - start >= steps
         edges, below = signatures.blocks(whole)
         crowding = signatures.crowding(below, whole, sizes)
-        longest = 1 if crowding > 1 else sizes.longest
+        longest = 1 if crowding > 1 else min(sizes.longest, sweep.partition.longest(signatures.weight))
         if phase == Phase.READY and not signatures.done and signatures.stop - start > longest:
             self.sets[place._replace(phase=Phase.UNGROUPED)] = self.sets.pop(place)
             return []

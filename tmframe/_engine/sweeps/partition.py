@@ -28,10 +28,15 @@ class Partition:
         """Return where the part from `start` ends, among the fewest equal parts that keep blocks small."""
         if weight <= places.SMALL:
             return steps
-        outside = 1 + (weight // (places.PATTERN * coarseness)).bit_length()
+        pattern = places.PATTERN * coarseness * (places.LINKS if self._sweep.fills else 1)
+        outside = 1 + (weight // pattern).bit_length()
         longest = max(steps - outside, (steps + 5) // 6)
         parts = -(-(steps - start) // longest)
         return start + -(-(steps - start) // max(parts, 1))
+
+    def longest(self, weight: int) -> int:
+        """Return the most steps that a part may have, however small its blocks are when it starts."""
+        return places.END
 
     def onward(self, width: int, first: int, weight: int) -> int:
         """Return `Part.onward` for the end of a row."""

@@ -23,7 +23,7 @@ LAG = 8  # times fewer state steps, that the pilots of a close rival may have
 SHARE, EARLY_SHARE = 0.01, 0.15  # of the count's cost, that a pilot may take, and while none is telling
 TELLING = 400_000  # state steps of a pilot
 MOST_COST = 100_000_000  # of a pilot
-MEMORY_POWER = 1 / 2  # in a large count, half the memory is worth two fifths more work
+MEMORY_POWER = 0.6  # in a large count, half the memory is worth half as much work again
 SPILLING = 10  # what does not fit is chosen only if all that fits is so much dearer
 
 

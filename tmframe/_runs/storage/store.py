@@ -64,7 +64,7 @@ class Store:
         self._short_at = -1  # the state steps at the last shortage
         self.sizes = TaskSizes(share=4 * threads, many=max(128, 4 * threads))
         self._budget = math.inf  # bytes that the signature sets may have in memory
-        self._most_held = self._trim_above = 0
+        self._most_held = self._trim_above = 0.0
         if cap is not None:
             machine.return_free_memory()
             room = cap - machine.resident()
@@ -143,7 +143,9 @@ class Store:
         if stored > max(LARGE, NEAR_PEAK * self.peak):
             _release_done(schedule)
         if held > LITTLE and held > self._untrimmed:
-            self._limit_slack(held)
+            self._limit_slack(
+                sum(each.held * (1 - each.released / ALL_HASHES) for each in schedule.sets.values())
+            )
         if held > LITTLE and now > self._next_ask:
             free, total = machine.free_memory()
             self._next_ask = now + min(max(free / (FILLING * self.threads), ASK_EVERY[0]), ASK_EVERY[1])
@@ -193,7 +195,7 @@ class Store:
     def _untrimmed(self) -> float:
         return min(UNTRIMMED[0], UNTRIMMED[1] * machine.free_memory()[1])
 
-    def _limit_slack(self, held: int) -> None:
+    def _limit_slack(self, held: float) -> None:
         """Segments of many sizes leave holes in the heap. Return those whenever they would raise the peak.
 
         That saves a fifth of the memory, but triples the page faults.
