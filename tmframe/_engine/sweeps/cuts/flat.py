@@ -33,7 +33,7 @@ WITHIN, ON, BEYOND = range(3)  # a unit cell is short of a side's column, in it,
 BATCH = 4  # sizes that move together
 LONG_TERM = 12  # words; longer terms move in half batches, which saves a quarter of the memory
 FEW_GROWN = 5000  # signatures with lone sites, that are made sooner than merged
-LONGEST_PART = 9  # steps
+LONGEST_PART = 11  # steps
 TINY = 300  # the weight of a signature set that is not worth sorting by size
 
 
@@ -97,7 +97,7 @@ class _BySize(Partition):
         return weight > TINY
 
     def longest(self, weight: int) -> int:
-        """The few signatures that move between two batches can afford any sites, and multiply with each step."""
+        """The few signatures that move between two batches can afford any sites, and so multiply fast."""
         return LONGEST_PART if weight > TINY else super().longest(weight)
 
     def onward(self, width: int, first: int, weight: int) -> int:
