@@ -21,12 +21,11 @@ from tmframe._engine.encoding import job
 from tmframe._engine.kernel.blocks import Block
 from tmframe._engine.kernel.bounds import find_limits
 from tmframe._engine.kernel.language.pointers import StructureType, type_of
-from tmframe._engine.kernel.links import fill, mirror, relabel
 from tmframe._engine.kernel.polynomials import add_pairs
 from tmframe._engine.kernel.run import run
 from tmframe._engine.kernel.transform import transform
 
-APART: tuple[Any, ...] = add_pairs, transform, find_limits, relabel, fill, mirror
+APART: tuple[Any, ...] = add_pairs, transform, find_limits
 
 
 def translated(words: int, apart: bool) -> Any:

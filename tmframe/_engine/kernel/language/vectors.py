@@ -22,9 +22,19 @@ BATCH = MOST_BATCH if "+avx512bw" in processor()[2] else 32  # keys that the bou
 
 
 def compiled(function: F) -> F:
-    """Compile a kernel function: no GIL, no allocation, no exceptions, no entry from Python."""
+    """Compile a kernel function: no GIL, no allocation, no exceptions, no entry from Python.
+
+    numba would compile it again for each constant integer that it is called with. LLVM does that better.
+    """
     options = {"nogil": True, "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(F, njit(error_model="numpy", **options)(function))
+    dispatcher = njit(error_model="numpy", **options)(function)
+    for_types = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda kinds, named: for_types(tuple(map(_any_integer, kinds)), named)
+    return cast(F, dispatcher)
+
+
+def _any_integer(kind: Any) -> Any:
+    return types.int64 if isinstance(kind, types.IntegerLiteral) else kind
 
 
 def switch(functions: Sequence[F]) -> Callable[..., Any]:
