@@ -72,9 +72,9 @@ def _honeycomb_row_gap(slot: int, kink: int) -> tuple[int, int, int]:
 
 
 def _armchair_gap(slot: int, kink: int) -> tuple[int, int, int]:
-    """Count the slots, and the lines of dominoes between them. A site leads only to the next in its slot.
+    """A gap costs its slots, and the files of dominoes between those that its two ends lead into.
 
-    That lies in a domino with the slot before or the one after, by turns from row to row.
+    A site leads into the file before its slot or into the one after, by turns from row to row.
     """
     line = slot + (slot + 1 - (slot + (slot <= kink)) % 2)
     return line, line, line

@@ -30,7 +30,7 @@ FINISHED, OWN, ONWARD, LEFT, DESTINATIONS = 0, 1, 127, 128, 192
 assert OWN + 2 * MAX_SLOTS < ONWARD and LEFT + MAX_SLOTS < DESTINATIONS
 
 EMPTY, OCCUPIED, EITHER = 1, 2, 3  # what a site may be
-NEVER, CANONICAL, ALWAYS = range(3)  # when a row's end takes the mirror image
+NEVER, CANONICAL, ALWAYS = range(3)  # when a row's end takes the mirror image in its place
 
 # The head of a payload's matrix: how many sizes it is given for, or 0 if it only selects, its diagonals
 # and entries, and where the layout by entries starts. That by diagonals follows at once.

@@ -1,9 +1,9 @@
-"""The bound on a tall piece of the honeycomb. Legs can share only half as much of a bridge there."""
+"""The bound on a tall piece of the honeycomb. Its legs can share only half of one bridge."""
 
 from tmframe._engine.encoding.job import Job, Keys, SiteStep
 from tmframe._engine.encoding.layout import PLAIN
 from tmframe._engine.kernel.bounds.planes import NONE, Vector, bit, new_scan, scan_slot
-from tmframe._engine.kernel.bounds.tall import MOST_ROWS, ranked, used_slots
+from tmframe._engine.kernel.bounds.tall import MOST_ROWS, used_slots
 from tmframe._engine.kernel.language.vectors import (
     all_bytes,
     compiled,
@@ -19,16 +19,16 @@ def needed(job: Job, keys: Keys, site: SiteStep, missing: int) -> tuple[Vector, 
     planes, base, gaps, kink = job.bit_planes, job.base, site.gaps, site.kink
     first, stop = used_slots(keys, base)
     scan = new_scan(all_bytes(NONE))
-    cost = dearest = second = third = here = all_bytes(0)
+    cost = dearest = second = here = all_bytes(0)
     for slot in range(first, stop):
         if slot <= kink:
             here = select(bit(planes, base + slot * PLAIN + 1), here + 1, here)
         scan, bridged = scan_slot(scan, planes, base + slot * PLAIN, gaps + 3 * slot)
         cost = cost + bridged
-        dearest, second, third = ranked(bridged, dearest, second, third)
+        dearest, second = maximum(dearest, bridged), maximum(second, minimum(dearest, bridged))
     end = minimum(cost, 1)  # the site that a run of bridges has beyond the cost of its gaps
     if missing < 0:
         return cost + end, scan.components
     legs = minus_to_zero(all_bytes(2 * min(missing, MOST_ROWS) + job.last_sites), minimum(here, 2))
-    shared = end + (dearest + 1 >> 1) + (second + 1 >> 2) + (third + 1 >> 2)
+    shared = end + (dearest + 1 >> 1) + minimum(second >> 1, 1)
     return cost + maximum(minus_to_zero(legs, shared), end), scan.components

@@ -25,7 +25,9 @@ def needed(job: Job, keys: Keys, site: SiteStep, missing: int) -> tuple[Vector, 
         gap, outside = gap_before(scan, live, gaps + 3 * slot), scan.widest == NONE
         scan, bridged = scan_slot(scan, planes, base + slot * PLAIN, gaps + 3 * slot)
         cost = cost + bridged
-        dearest, second, third = ranked(bridged, dearest, second, third)
+        third = ops.maximum(third, ops.minimum(second, bridged))
+        second = ops.maximum(second, ops.minimum(dearest, bridged))
+        dearest = ops.maximum(dearest, bridged)
         in_pockets = select(outside, in_pockets, ops.maximum(in_pockets, bridged))
         own = select(live, ops.all_bytes(slot <= kink), 0)
         store(notes + GAP, gap)
@@ -53,16 +55,6 @@ def used_slots(keys: Keys, base: int) -> tuple[int, int]:
         used |= keys[i]
     used >>= base
     return ops.trailing_zeros(used) // PLAIN, (ops.key_bits(used) - ops.leading_zeros(used) + 2) // PLAIN
-
-
-@compiled
-def ranked(gap: Vector, dearest: Vector, second: Vector, third: Vector) -> tuple[Vector, Vector, Vector]:
-    """Return the three dearest gaps, once there is one more."""
-    return (
-        ops.maximum(dearest, gap),
-        ops.maximum(second, ops.minimum(dearest, gap)),
-        ops.maximum(third, ops.minimum(second, gap)),
-    )
 
 
 @compiled
