@@ -51,7 +51,7 @@ def moves_of(model, lattice, in_rows=False):
         """(target or None if complete, which sites are occupied, size)"""
         padded, found = f"0{signature}0", []
         for cell in by_source[padded[lower + 3 - table.reach : lower + 3]]:
-            entry = cell.entry._replace(new=cell.target[-2].letter, upper=cell.target[-1].letter)
+            entry = cell.entry
             after = moved([letters[role] for role in padded], lower + 1, entry, table.reach)
             target = "".join([str(letter.role) for letter in after[1:-1]])
             if not (entry.closed and target.strip("0")):

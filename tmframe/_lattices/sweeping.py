@@ -80,6 +80,11 @@ def _armchair_gap(slot: int, kink: int) -> tuple[int, int, int]:
     return line, line, line
 
 
+def _widest_armchair_row(sites: int, height: int) -> int:
+    """A path along a row has two sites in each slot, and the legs can share at most one of them."""
+    return max(min(sites // 2, sites - 2 * height + 2), 0) + 1
+
+
 RIGHT_ANGLED = Sweeping(
     methods=("diagonal", "cuts", "columns"),
     column_bound="columns",
@@ -111,9 +116,7 @@ SLANTED = Sweeping(
 ZIGZAG = SLANTED._replace(
     tall_bound="armchair",
     pitch=2,
-    widest_row=lambda sites, height: (
-        max(min(sites // 2, sites - 2 * height + 2), 0) + 1
-    ),  # see docs/method.md
+    widest_row=_widest_armchair_row,
     column_gap=across_lines(2),
     row_gap=_honeycomb_row_gap,
     tall_gap=_armchair_gap,

@@ -32,13 +32,10 @@ class Cuts(Method):
         self.height = premises.technique.cut_height or self.usual_height(premises, premises.limit)
         self._first_site = first_site(premises.table)
         first_size, turns = min(self._first_site)[0], "transpose" in reflections
-        self._setting = setting = Setting(
-            self.height, turns, heights.payloads, first_size, heights.first_values
-        )
-        self.sweeps = [
-            Flat(premises, setting),
-            *(Tall(premises, setting, single) for single in (True, False)),
-        ]
+        folds = turns and premises.lattice.sweeping.pitch == 2  # the transpose then maps a strip onto itself
+        self._setting = Setting(self.height, turns, folds, heights.payloads, first_size, heights.first_values)
+        tall = (Tall(premises, self._setting, single_start) for single_start in (True, False))
+        self.sweeps = [Flat(premises, self._setting), *tall]
 
     @staticmethod
     def obstacle(premises: Premises) -> str | None:

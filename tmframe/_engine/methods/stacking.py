@@ -39,7 +39,7 @@ class Stacker:
         self._ring = nmod_mpoly_ctx.get(("v", 1 + len(premises.variables)), modulus=prime, ordering="lex")
         self._zero, self._size = self._ring.constant(0), len(heights.moments.basis)
         self._too_large = self._ring.gen(0) ** (premises.limit - setting.first_size + 1)
-        self._cuts, self._folds = premises.lattice.basis_size, premises.lattice.sweeping.pitch == 2
+        self._kinds_of_cut = premises.lattice.basis_size
         self._one: Matrix = {(i, i): self._zero + 1 for i in range(self._size)}
 
     def columns(self, sums: Sums, index: int, starts: Terms) -> list[Terms]:
@@ -54,7 +54,7 @@ class Stacker:
         cut = self._times(middle, _sum(tops + tall[Kind.TOP]))
         objects = _sum([cut, *flat[0], _negated(_sum(with_cuts)), *tall[Kind.WHOLE]])
 
-        heights, start = self._heights, self._cuts * self._ring.from_dict(starts)
+        heights, start = self._heights, self._kinds_of_cut * self._ring.from_dict(starts)
         empty = {(i, 0): start * int(value) for i, value in enumerate(heights.moments.initial)}
         found = self._times(objects, empty)
         series = self._apply(heights.first_site, [found.get((i, 0), self._zero) for i in range(self._size)])
@@ -65,7 +65,7 @@ class Stacker:
     def _read(self, sums: Sums, index: int) -> tuple[list[list[Matrix]], dict[int, list[Matrix]]]:
         """Return the flat objects by end condition and height, and the tall pieces by kind."""
         terms: dict[tuple[int, int, int], Terms] = defaultdict(dict)
-        share = pow(self._cuts, -1, self._prime)
+        share = pow(self._kinds_of_cut, -1, self._prime)
         for (kind, height, *values), (lo, residues) in sums.items():
             for series, column in enumerate(residues[:, index].T.tolist()):
                 sizes = enumerate(column, lo - self._setting.first_size)
@@ -77,7 +77,7 @@ class Stacker:
 
         def flat_objects(height: int) -> list[Matrix]:
             conditions = [vector(Kind.FLAT, height, each) for each in range(END_CONDITIONS)]
-            if self._setting.turns and self._folds:  # folding has left each object either way up
+            if self._setting.flat_folds:  # folding has left each object either way up
                 turned = (self._turned(conditions[each], height) for each in TURNED)
                 half = (self._prime + 1) // 2
                 conditions = [

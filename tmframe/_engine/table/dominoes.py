@@ -11,7 +11,7 @@ from itertools import product
 from tmframe._engine.table.observables import Decision, Observables
 from tmframe._engine.table.transitions import Slot, Transition
 from tmframe._rules import BLANK, Kink, Letter
-from tmframe._rules.entries import Entry, Relabel
+from tmframe._rules.entries import CUTS, Entry, Relabel
 from tmframe._rules.kink import links
 from tmframe._rules.letters import FIRST, LAST
 from tmframe._rules.stepping import mirrored, moved, relabelled
@@ -39,12 +39,15 @@ def dominoes(
                 occupied=a.occupied or b.occupied,
                 size=a.size + b.size,
                 adds=tuple(map(sum, zip(a.adds, b.adds, strict=True))),
+                new=after[at],
+                upper=after[at + 1],
                 below=_change(mirrored(before[:at]), mirrored(after[:at])),
                 above=_change(before[at + 2 :], after[at + 2 :]),
+                gained=a.gained + b.gained,
                 closed=closed,
             )
             adds = entry.adds + observables.amounts((_decision(a, kink), _decision(b, [upper])))
-            target = tuple(map(Slot, after[at : at + 2]))
+            target = Slot(entry.new), Slot(entry.upper)
             yield Transition(source, target, entry, 0, adds, sites=(a.occupied, b.occupied))
 
 
@@ -60,9 +63,8 @@ def is_reversible(moves: Iterable[Transition]) -> bool:
 
 def _change(before: Sequence[Letter], after: Sequence[Letter]) -> Relabel:
     """Return the one relabelling that does what two have done, to a side with one site for each link."""
-    possible = [Relabel.CUT_NEAR, Relabel.CUT_FAR | Relabel.MERGE][: len(before)]
-    flags = [(Relabel.NONE, flag) for some in possible for flag in some]
-    changes = (Relabel(sum(chosen)) for chosen in product(*flags))
+    flags = (CUTS[0], CUTS[1], Relabel.MERGE) if len(before) > 1 else CUTS[: len(before)]
+    changes = (Relabel(sum(chosen)) for chosen in product(*((0, flag) for flag in flags)))
     return next(change for change in changes if relabelled(before, change) == list(after))
 
 

@@ -112,7 +112,7 @@ class Flat(Growing):
     Matrices, Parts = _ByEndCondition, _BySize
 
     def __init__(self, premises: Premises, setting: Setting) -> None:
-        self._setting, self.folds = setting, setting.turns and premises.lattice.sweeping.pitch == 2
+        self._setting, self.folds = setting, setting.flat_folds
         widths = range(1, min(setting.height, premises.sites) + 1)
         super().__init__(premises, setting.payloads, widths, premises.limit + 2)
 

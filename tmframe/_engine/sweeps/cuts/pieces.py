@@ -79,11 +79,13 @@ class Setting(NamedTuple):
     Attributes:
         height: the most rows of a flat object.
         turns: whether the model is the same upside down.
+        flat_folds: whether the flat sweep merges an object with that image.
         first_size, first_values: of an object's first site.
     """
 
     height: int
     turns: bool
+    flat_folds: bool
     payloads: list[Payload]
     first_size: int
     first_values: list[int]
