@@ -62,7 +62,7 @@ class Store:
         self._roomier: list[tuple[TaskSizes, int]] = []  # the sizes and threads that shortages gave up
         self._relax_at = 0.0
         self._short_at = -1  # the state steps at the last shortage
-        self.sizes = TaskSizes(share=4 * threads, many=max(128, 4 * threads))
+        self.sizes = TaskSizes(share=8 * threads, many=max(128, 4 * threads))
         self._budget = math.inf  # bytes that the signature sets may have in memory
         self._most_held = self._trim_above = 0.0
         if cap is not None:
