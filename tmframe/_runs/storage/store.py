@@ -64,7 +64,7 @@ class Store:
         self._short_at = -1  # the state steps at the last shortage
         self.sizes = TaskSizes(share=8 * threads, many=max(128, 4 * threads))
         self._budget = math.inf  # bytes that the signature sets may have in memory
-        self._most_held = self._trim_above = 0.0
+        self._trim_above = 0.0  # resident bytes, once the heap's slack is limited
         if cap is not None:
             machine.return_free_memory()
             room = cap - machine.resident()
@@ -142,10 +142,8 @@ class Store:
             self._spill(schedule, held - self._budget)
         if stored > max(LARGE, NEAR_PEAK * self.peak):
             _release_done(schedule)
-        if held > LITTLE and held > self._untrimmed:
-            self._limit_slack(
-                sum(each.held * (1 - each.released / ALL_HASHES) for each in schedule.sets.values())
-            )
+        if self._trim_above or (held > LITTLE and held > self._untrimmed):
+            self._limit_slack(held)
         if held > LITTLE and now > self._next_ask:
             free, total = machine.free_memory()
             self._next_ask = now + min(max(free / (FILLING * self.threads), ASK_EVERY[0]), ASK_EVERY[1])
@@ -195,15 +193,14 @@ class Store:
     def _untrimmed(self) -> float:
         return min(UNTRIMMED[0], UNTRIMMED[1] * machine.free_memory()[1])
 
-    def _limit_slack(self, held: float) -> None:
+    def _limit_slack(self, held: int) -> None:
         """Segments of many sizes leave holes in the heap. Return those whenever they would raise the peak.
 
         That saves a fifth of the memory, but triples the page faults.
         """
-        self._most_held = max(self._most_held, held)
-        if machine.resident() > self._trim_above + self._most_held * (1 + SLACK):
+        if machine.resident() > self._trim_above:
             machine.return_free_memory()
-            self._trim_above = max(machine.resident() - held, self._trim_above) + (2 << 20)
+            self._trim_above = max(self._trim_above, machine.resident() + SLACK * held)
 
     def _adjust_budget(self, cap: Cap, held: int) -> None:
         """Leave room for what the workers and the allocator hold besides, and for the tasks under way."""
