@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from counting import last_column, plan_of, published, summed, thorough
+from llvmlite import ir
 from signatures import pack, random_signature
 
 from tmframe import Model, Outcome, Payload, Rule, Symmetry, count
@@ -14,6 +15,7 @@ from tmframe._engine.encoding.layout import ALL_HASHES, ROW
 from tmframe._engine.encoding.places import Part, Phase, Place, Route
 from tmframe._engine.encoding.residues import Remainders, choose_primes
 from tmframe._engine.encoding.segments import Segment
+from tmframe._engine.native import loader
 from tmframe._engine.native.program import Program
 from tmframe._engine.native.worker import Task, Worker
 from tmframe._plugins.registry import load_registry
@@ -149,3 +151,9 @@ def test_primes_and_remainders():
     remainders = Remainders(primes)
     for value in (0, -1, 10**40, -(10**40)):
         assert remainders.lift(remainders.combine([value % p for p in primes]), 10**40, "") == value
+
+
+def test_llvmlite_passes_the_alignment_of_the_stack_on():
+    function = ir.Function(ir.Module(), ir.FunctionType(ir.VoidType(), []), "bound")
+    loader.align_stack(function)
+    assert "alignstack(64)" in str(function)

@@ -24,6 +24,7 @@ from tmframe._engine.kernel.language.pointers import StructureType, type_of
 from tmframe._engine.kernel.polynomials import add_pairs
 from tmframe._engine.kernel.run import run
 from tmframe._engine.kernel.transform import transform
+from tmframe._engine.native.loader import align_stack
 
 APART: tuple[Any, ...] = add_pairs, transform, find_limits
 
@@ -39,6 +40,10 @@ def translated(words: int, apart: bool) -> Any:
     if not apart:
         parts.clear()
         names.update([_translate(run, words, with_body=True)])
+    for part in parts:
+        for function in part.functions:
+            if names.get(function.name) == find_limits.__name__:
+                align_stack(function)
     module, *others = (llvm.parse_assembly(str(part)) for part in parts)
     for other in others:
         module.link_in(other)

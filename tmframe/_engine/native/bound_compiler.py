@@ -15,7 +15,7 @@ from numba.extending import intrinsic, is_jitted
 from tmframe._engine.encoding.job import Query, structure
 from tmframe._engine.encoding.layout import FIRST_SIDE, LAST_SIDE
 from tmframe._engine.native.lanes import LANES, WIDTH, as_lanes
-from tmframe._engine.native.loader import ENTRY, target_machine
+from tmframe._engine.native.loader import ENTRY, align_stack, target_machine
 from tmframe._errors import InputError, ModelError
 from tmframe._model.code_hash import ATTRIBUTES, GLOBALS, is_library, names_in
 from tmframe._model.model import Boundary, is_branch_free
@@ -189,6 +189,7 @@ def _standing_alone(inner: Any) -> bytes | None:
         return None
     wrapper, word = context.create_module(ENTRY), ir.IntType(64)
     entry = ir.Function(wrapper, ir.FunctionType(word, [context.get_value_type(_SIGNATURE.args[0])]), ENTRY)
+    align_stack(entry)
     builder, callee = (
         ir.IRBuilder(entry.append_basic_block()),
         context.declare_function(wrapper, result.fndesc),

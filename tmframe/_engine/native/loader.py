@@ -21,6 +21,7 @@ from typing import Any
 
 from llvmlite import binding as llvm
 
+from tmframe._engine.encoding.arrays import LINE
 from tmframe._engine.encoding.job import CHECKED
 from tmframe._errors import RunError, TmframeError
 from tmframe._files import check_writable, user_cache, write_atomically
@@ -111,6 +112,15 @@ def target_machine() -> Any:
     target = llvm.Target.from_triple(triple)
     reloc = {"x86": "static", "ppc": "pic"}.get(target.name[:3], "default")
     return target.create_target_machine(name, features, opt=3, reloc=reloc, codemodel="jitdefault", jit=True)
+
+
+def align_stack(function: Any) -> None:
+    """Have a function of llvmlite's keep the vectors that it spills within cache lines.
+
+    Otherwise a sweep is up to a third slower, depending on where a thread's stack happens to lie.
+    """
+    function.attributes.add("nounwind")  # llvmlite writes the alignment only beside another attribute
+    function.attributes.alignstack = LINE
 
 
 def _name(words: int) -> str:
