@@ -20,6 +20,7 @@ from tmframe._errors import InputError
 from tmframe._files import user_cache
 
 _CGROUPS, _MEMBERSHIP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+_M_ARENA_MAX = -8  # from malloc.h
 _MEMORY_LIMITS = {"max": "current", "high": "current", "limit_in_bytes": "usage_in_bytes"}
 
 
@@ -67,9 +68,19 @@ def spill_parent() -> str | Path | None:
 
 
 def return_free_memory() -> None:
-    """Ask glibc, if that is the allocator, to give unused pages back to the system."""
+    """Give the heap's unused pages back to the system."""
+    _ask_glibc("malloc_trim", 0)
+
+
+def share_one_heap() -> None:
+    """Let each thread fill the holes that the others leave. They allocate under Python's lock anyway."""
+    _ask_glibc("mallopt", _M_ARENA_MAX, 1)
+
+
+def _ask_glibc(function: str, *arguments: int) -> None:
+    """Call a function of glibc's allocator, if that is the allocator."""
     with contextlib.suppress(AttributeError, OSError, TypeError):
-        ctypes.CDLL(None).malloc_trim(0)
+        getattr(ctypes.CDLL(None), function)(*arguments)
 
 
 def return_pages(start: int, stop: int) -> None:

@@ -155,7 +155,9 @@ def _delivery(
 
     def deliver(problem: Problem, resources: "Resources", *inputs: str, cylinder: str | None = None) -> None:
         from tmframe._runs.counting import counting
+        from tmframe._runs.machine import share_one_heap
 
+        share_one_heap()  # which is not for a Python call to impose on its process
         destination = Destination(output, format, [*resources.plugins, *inputs], resources.run_dir)
         if cylinder is not None:
             from tmframe._matrix.question import count_on_cylinder
