@@ -18,6 +18,7 @@ from tmframe._engine.native.program import Program
 from tmframe._engine.native.worker import Task, Worker
 from tmframe._engine.states.schedule import Schedule
 from tmframe._engine.states.signature_sets import SignatureSet, TaskSizes
+from tmframe._engine.states.sweep_state import SweepState
 from tmframe._plugins.registry import load_registry
 from tmframe._runs import machine
 from tmframe._runs.storage import store
@@ -80,7 +81,7 @@ def test_terms_of_every_length_agree_with_the_documented_form_and_come_back(payl
 def test_counts_agree_whichever_sets_are_compressed(monkeypatch, name, sweep, bits):
     chance = random.Random(bits)
     toss = property(lambda _: chance.random() < 0.7, lambda *_: None)
-    monkeypatch.setattr(Schedule, "compresses", toss, raising=False)
+    monkeypatch.setattr(SweepState, "compresses", toss, raising=False)
     model, *payloads = name.split("-")
     series = count(model, 17, payloads=payloads, sweep=sweep, prime_bits=bits)
     assert last_column(series) == published(name, 17)
@@ -95,11 +96,13 @@ def test_sets_are_compressed_if_large_or_short_of_room(tmp_path, monkeypatch, st
     monkeypatch.setattr(machine, "free_memory", lambda: (9 << 28, 16 << 28))
     monkeypatch.setattr(store, "LOOK_EVERY", 0)
     schedule = Schedule(plan_of(SHIPPED.model("animals"), 5))
-    schedule.sets[Place(1, 1, 0, Phase.READY, 0)] = SignatureSet(1, words=stored << 25, held=held << 28)
+    schedule.leader.sets[Place(1, 1, 0, Phase.READY, 0)] = SignatureSet(
+        1, words=stored << 25, held=held << 28
+    )
     keeper = store.Store(tmp_path, cap and machine.resident() + (cap << 28), 1)
     for _ in range(2):
         keeper.keep_within_memory(schedule)
-    assert schedule.compresses == compresses
+    assert schedule.leader.compresses == compresses
 
 
 def test_a_count_and_its_checkpoints_need_no_record_that_was_given_back(tmp_path, monkeypatch):
@@ -118,8 +121,9 @@ def test_a_count_and_its_checkpoints_need_no_record_that_was_given_back(tmp_path
     monkeypatch.setattr(store, "TaskSizes", lambda **_: TaskSizes(least=4000, most=4000))
     monkeypatch.setattr(places, "SMALL", 500)
     monkeypatch.setattr(places, "BLOCK", 100)
-    for name, value in {"LOOK_EVERY": 0, "LARGE": 0, "NEAR_PEAK": 0}.items():
+    for name, value in {"LOOK_EVERY": 0, "LARGE": 0, "LITTLE": 0}.items():
         monkeypatch.setattr(store, name, value)
+    monkeypatch.setattr(store.Store, "_trim_above", property(lambda _: 0, lambda *_: None))
     options = {"sweep": "diagonal", "run_dir": tmp_path, "threads": 1}
     with pytest.raises(Crash):
         count("animals", 24, checkpoint_every=0.02, **options)

@@ -9,7 +9,7 @@ from counting import plan_of, scaled, small_count, up_to
 
 from tmframe import SQUARE, InputError, Model, ModelError, Outcome, Payload, Rule, Symmetry, count
 from tmframe._engine.encoding.places import Phase
-from tmframe._engine.states.schedule import Schedule
+from tmframe._engine.states.sweep_state import SweepState
 from tmframe._engine.sweeps.cuts import flat
 from tmframe._plugins.registry import load_registry
 
@@ -65,8 +65,10 @@ def test_the_transpose_pruning_and_large_primes_can_be_done_without(model, paylo
 def test_strips_may_hand_on_their_growing_however_small_they_are(monkeypatch, lattice, model, payloads):
     expected, phases = small_count(model, 13, payloads, lattice=lattice, sweep="columns"), set()
     monkeypatch.setattr(flat, "FEW_GROWN", 0)
-    opened = Schedule._open
-    monkeypatch.setattr(Schedule, "_open", lambda s, at, sizes: phases.add(at.phase) or opened(s, at, sizes))
+    opened = SweepState._open
+    monkeypatch.setattr(
+        SweepState, "_open", lambda s, at, sizes: phases.add(at.phase) or opened(s, at, sizes)
+    )
     for height in (7, 8):
         assert small_count(model, 13, payloads, lattice=lattice, cut_height=height) == expected
     assert Phase.GROWING in phases

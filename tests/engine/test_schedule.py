@@ -25,11 +25,16 @@ def shuffled(plan, schedule, chance):
     worker, tasks = Worker(Program(plan)), []
     while not schedule.finished:
         for _ in range(3):
-            tasks += schedule.more_tasks(TaskSizes(least=2000, share=3), light=chance.random() < 0.3)
+            light, sweep = chance.random() < 0.3, chance.choice([None, *schedule.sweeps])
+            tasks += schedule.more_tasks(TaskSizes(least=2000, share=3), light, sweep)
         if tasks:
             task = tasks.pop(chance.randrange(len(tasks)))
             schedule.commit(task, worker.run(task))
             yield tasks
+
+
+def rows_of(tasks):
+    return {task.part.row for task in tasks if task.part.stage == 0}
 
 
 @pytest.mark.parametrize(
@@ -42,23 +47,26 @@ def test_any_order_that_the_schedule_allows_gives_the_same_digits(monkeypatch, s
     plan = plan_of(SHIPPED.model("animals"), 22, **options)
     schedule, most_rows = Schedule(plan), 0
     for tasks in shuffled(plan, schedule, random.Random(seed)):
-        most_rows = max(most_rows, len({task.part.row for task in tasks}))
+        most_rows = max(most_rows, len(rows_of(tasks)))
     assert {key: count for key, (count,) in schedule.totals.rows().items()} == published("animals", 22)
     assert (most_rows > 1) == (plan.sweep == "cuts")
     assert schedule.stored == 0
 
 
-def test_a_checkpoint_may_fall_while_strips_are_in_different_rows(tmp_path):
-    plan = plan_of(SHIPPED.model("trees"), 20, cut_height=9)
+def test_a_checkpoint_may_fall_while_all_sweeps_run_and_strips_are_in_different_rows(tmp_path):
+    plan = plan_of(SHIPPED.model("trees"), 20, cut_height=7)
     schedule = Schedule(plan)
     assert any(
-        len({task.part.row for task in tasks}) > 1 for tasks in shuffled(plan, schedule, random.Random(0))
+        len(rows_of(tasks)) > 1 and all(sweep.sets for sweep in schedule.sweeps)
+        for tasks in shuffled(plan, schedule, random.Random(0))
     )
     state, segments = snapshot.take(schedule, Store(tmp_path, None, 1))
     segment_files = {
         segment.segment_file.path.name: SegmentFile(segment.segment_file.path) for segment in segments
     }
     resumed = snapshot.restore(plan, state, segment_files, room=0)
+    assert (resumed.stored, resumed.effort_ahead) == (schedule.stored, schedule.effort_ahead)
+    assert snapshot.segment_file_names(state) == set(segment_files)
     list(shuffled(plan, resumed, random.Random(1)))
     assert {key: count for key, (count,) in resumed.totals.rows().items()} == published("trees", 20)
 

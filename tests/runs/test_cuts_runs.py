@@ -34,7 +34,7 @@ def stop_in(stage, monkeypatch, folder, *arguments, **options):
     original, sets = directory.RunDirectory.checkpoint, []
 
     def checkpoint(self, schedule, *rest):
-        sets.extend([None] * (schedule.stage == stage))
+        sets.extend([None] * (schedule.leader.stage == stage))
         if len(sets) > 3:
             original(self, schedule, *rest)
             assert schedule.stored
@@ -42,7 +42,7 @@ def stop_in(stage, monkeypatch, folder, *arguments, **options):
 
     with monkeypatch.context() as patch, pytest.raises(Crash):
         patch.setattr(directory.RunDirectory, "checkpoint", checkpoint)
-        count(*arguments, run_dir=folder, checkpoint_every=0, **options)
+        count(*arguments, run_dir=folder, checkpoint_every=0, threads=1, **options)
 
 
 @pytest.mark.parametrize(("lattice", "n", "height"), [("square", scaled(17, 20), 5), ("triangular", 9, 2)])

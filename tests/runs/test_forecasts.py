@@ -57,7 +57,7 @@ def test_the_forecast_follows_the_work_also_within_a_row_or_strip(n, options):
     forecast, (whole, marks) = Forecast(plan), run_small(plan)
     for first, mark in zip([0, *(mark.effort for mark in marks)], marks, strict=False):
         for effort in (first, (first + mark.effort) / 2, mark.effort):
-            partial = SimpleNamespace(position=mark.position, steps=0, effort=effort)
+            partial = SimpleNamespace(position=mark.position, steps=0, effort=effort, effort_ahead=0)
             assert forecast.now(partial, 0).fraction == pytest.approx(effort / whole.effort, abs=0.06)
 
 

@@ -142,7 +142,7 @@ def test_checkpoints_fall_inside_a_signature_set(tmp_path, monkeypatch):
     original = directory.RunDirectory.checkpoint
 
     def checkpoint(self, schedule, *rest):
-        if any(signatures.done for signatures in schedule.sets.values()):
+        if any(signatures.done for signatures in schedule.sets):
             original(self, schedule, *rest)
             raise Crash
 
@@ -317,6 +317,7 @@ def test_folders_that_hold_no_run(tmp_path):
         (1, "trees-gyration", ("trees-gyration", 12)),
         (1, "perimeter", ("site-perimeter", 7)),
         (2, "trees-gyration", ("trees-gyration", 14)),
+        (2, "tall-animals", ("animals", 16)),  # in its second sweep
         (2, "walks", ("walks", 14)),  # with an earlier bound: see REWRITTEN in digests.py
     ],
 )

@@ -9,6 +9,7 @@ from counting import last_column, published
 from tmframe import RunError, count
 from tmframe._engine.native.worker import Worker
 from tmframe._engine.states.schedule import Schedule
+from tmframe._engine.states.sweep_state import SweepState
 from tmframe._runs import driver
 from tmframe._runs.runners import threads
 from tmframe._runs.storage import directory, store
@@ -52,7 +53,7 @@ def test_all_threads_count_and_mind_the_memory_but_only_the_caller_reports(monke
 
 @pytest.mark.parametrize(
     ("owner", "name", "whole"),
-    [(Worker, "run", True), (Schedule, "_take", False), (Schedule, "_open", False)],
+    [(Worker, "run", True), (SweepState, "_take", False), (SweepState, "_open", False)],
 )
 def test_a_failure_in_another_thread_ends_the_count(tmp_path, monkeypatch, owner, name, whole):
     """Checkpoints are due at every turn, and none may hold a schedule that was left half changed."""
@@ -70,3 +71,32 @@ def test_a_failure_in_another_thread_ends_the_count(tmp_path, monkeypatch, owner
     with pytest.raises(RunError, match="--memory"):
         count("trees", 18, threads=4, run_dir=tmp_path, checkpoint_every=0)
     assert bool(late) == whole
+
+
+@pytest.mark.parametrize(
+    ("number", "room", "beside"), [(2, 1 << 20, True), (1, 1 << 20, False), (2, 0, False)]
+)
+def test_sweeps_run_side_by_side_if_there_are_threads_and_room(monkeypatch, number, room, beside):
+    original, early = Schedule.commit, []
+
+    def commit(schedule, task, result):
+        early.append(task.part.stage > schedule.leader.stage)
+        original(schedule, task, result)
+
+    monkeypatch.setattr(Schedule, "commit", commit)
+    monkeypatch.setattr(store, "BESIDE", (room, 1))
+    assert last_column(count("animals", 26, cut_height=11, threads=number)) == published("animals", 26)
+    assert any(early) == beside
+
+
+def test_a_sweep_that_outgrows_its_room_waits_for_its_turn(monkeypatch):
+    original, waited = store.Store.has_room_beside, []
+
+    def has_room_beside(keeper, sweep):
+        waited.append(not original(keeper, sweep) and sweep.opened)
+        return original(keeper, sweep)
+
+    monkeypatch.setattr(store.Store, "has_room_beside", has_room_beside)
+    monkeypatch.setattr(store, "BESIDE", (2000, 1))
+    assert last_column(count("animals", 26, cut_height=10, threads=3)) == published("animals", 26)
+    assert any(waited)

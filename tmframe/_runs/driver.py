@@ -158,7 +158,7 @@ class _Run:
     def _resume(self, directory: RunDirectory) -> None:
         room = 0 if self._store.cap or self._resources.client else machine.free_memory()[0] / 2
         self._schedule, self._earlier = directory.restore(self._store, room, self._resources.say)
-        if self._schedule.opened and not self._schedule.finished:
+        if self._schedule.begun and not self._schedule.finished:
             self._resources.say(f"Resuming after {self._schedule.steps:,} state steps.")
 
     def _runner(self) -> "Threads | Cluster":
@@ -198,8 +198,7 @@ class _Run:
         seconds = self._earlier + time.monotonic() - self._began
         if self._forecast and not self._schedule.finished:
             return self._forecast.now(self._schedule, seconds)
-        fraction = 1 if self._schedule.finished else self._schedule.position
-        return Progress(fraction, None, self._schedule.steps, seconds)
+        return Progress(self._schedule.position, None, self._schedule.steps, seconds)
 
     def _checkpoint(self, due: bool = False) -> None:
         self._watch.take_turn(self._schedule, now=True)  # so that no checkpoint skips the watch

@@ -1,8 +1,4 @@
-"""The state of a count, and the order of its work: which signature sets may move, and where targets go.
-
-A runner asks for tasks, has them done anywhere and in any order, and commits each result once.
-Between two commits the state is whole: signature sets, totals, and how far each signature set is done.
-"""
+"""The state of one sweep, and the order of its work: which signature sets may move, and where targets go."""
 
 import math
 from collections import defaultdict, deque
@@ -17,10 +13,7 @@ from tmframe._engine.encoding.places import ALL_SIZES, END, Part, Phase, Place, 
 from tmframe._engine.encoding.segments import Segment
 from tmframe._engine.native.worker import Result, Task
 from tmframe._engine.plan import Plan
-from tmframe._engine.states.discards import Discards
 from tmframe._engine.states.signature_sets import SignatureSet, TaskSizes
-from tmframe._engine.states.totals import Totals
-from tmframe._engine.sweeps.base import Sweep
 from tmframe._engine.sweeps.steps import Seed
 
 STEP_EFFORT, WORD_EFFORT = 0.64, 0.07  # fitted to the times of pilots; a plain signature has five words
@@ -35,52 +28,39 @@ class _Underway:
     results: dict[Task, Result] = field(default_factory=dict)
 
 
-class Schedule:
-    """A schedule holds the whole state of a count, hands out its tasks and takes their results in.
+class SweepState:
+    """This holds the signature sets of one sweep, and plans their tasks. Only a `Schedule` moves it on.
 
     Attributes:
-        opened: how many strips have been seeded, in all sweeps. Each waits until the one before is done.
-        steps, stored, peak: signatures summed over all steps, those waiting now, and the most that waited.
+        stage: its place among the plan's sweeps.
+        opened: how many strips have been seeded. Each waits until the one before is done.
+        stored: the signatures that wait.
         effort: the work so far in plain state steps, with what long terms add to it.
         compresses: whether new tasks are to compress what they write. It may change at any time.
-        whole: false during a change, and after one that failed. It is then unfit for a checkpoint.
     """
 
-    def __init__(self, plan: Plan, seeds: Iterable[Seed] | None = None) -> None:
-        """With `seeds`, it follows those signatures of the plan's last sweep, and no others."""
-        self.plan = plan
+    def __init__(self, plan: Plan, stage: int, seeds: Iterable[Seed] | None = None) -> None:
+        """Any `seeds` take the place of the sweep's own."""
+        self._plan, self._sweep, self.stage = plan, plan.sweeps[stage], stage
         self.sets: dict[Place, SignatureSet] = {}
-        self.totals = Totals(plan)
-        self.opened = self.steps = self.stored = self.peak = 0
-        self.effort = 0.0
-        self.compresses, self.whole = False, True
-        stages = enumerate(plan.sweeps)
-        self._openings = [(stage, number) for stage, sweep in stages for number in range(len(sweep.openings))]
+        self.opened = self.stored = 0
+        self.effort, self.compresses = 0.0, False
         self._underway: dict[Place, _Underway] = {}
         self._owner: dict[Task, _Underway] = {}
-        self.discards = Discards()
         if seeds is not None:
-            self.opened = len(self._openings)
+            self.opened = len(self._sweep.openings)
             self._sow(seeds)
 
     @property
     def finished(self) -> bool:
-        return not self.sets and self.opened >= len(self._openings)
-
-    @property
-    def stage(self) -> int:
-        """The place among the plan's sweeps of the one that the signature sets belong to."""
-        return self._openings[self.opened - 1][0] if self.opened else 0
+        return not self.sets and self.opened >= len(self._sweep.openings)
 
     @property
     def position(self) -> float:
-        """How far the sweeps are, from 0 to 1, with an equal share for each."""
-        if not self.opened:
-            return float(self.finished)
-        (stage, number), sweep = self._openings[self.opened - 1], self._sweep
-        done = (number + 1) / len(sweep.openings)
-        share = sweep.partition.position(number, min(self.sets).row) if self.sets else done
-        return (stage + share) / len(self.plan.sweeps)
+        """How far it is, from 0 to 1."""
+        if self.sets:
+            return self._sweep.partition.position(self.opened - 1, min(self.sets).row)
+        return 1 if self.finished else self.opened / len(self._sweep.openings)
 
     @property
     def words(self) -> int:
@@ -88,60 +68,44 @@ class Schedule:
         return sum([signatures.words for signatures in self.sets.values()])
 
     def waiting(self) -> list[SignatureSet]:
-        """Return the signature sets that no task reads from yet, the last to be needed first."""
         return [self.sets[place] for place in sorted(self.sets, reverse=True) if place not in self._underway]
 
-    @property
-    def _sweep(self) -> Sweep:
-        return self.plan.sweeps[self.stage]
-
-    def more_tasks(self, sizes: TaskSizes, light: bool = False) -> list[Task]:
-        """Return the tasks of the next set that can move now, or with `light` of the next very small one.
-
-        There are none while every set waits for tasks under way. Small sets come in long chains, which no
-        two cores can share, so a runner does well to put them ahead of the tasks that it holds.
-        """
-        self.whole, tasks = False, list[Task]()
+    def more_tasks(self, sizes: TaskSizes, light: bool) -> list[Task]:
+        tasks: list[Task] = []
         while not (tasks or self.finished):
             if not self.sets:
-                self._seed()
+                self.opened += 1
+                self._sow(self._sweep.seeds(self._sweep.openings[self.opened - 1]))
+                continue
             movable = (place for place in self._free() if place not in self._underway)
             place = next((p for p in movable if not light or self.sets[p].words <= sizes.least), None)
             if place is None:
+                assert light or self._underway
                 break
             tasks = self._open(place, sizes)
-        self.whole = True
         return tasks
 
-    def commit(self, task: Task, result: Result) -> None:
-        self.whole = False
+    def commit(self, task: Task, result: Result) -> Iterator[Result]:
+        """Take in the results of this task's set whose turn has now come, and yield each."""
         underway = self._owner.pop(task)
         underway.results[task] = result
         signatures = self.sets[underway.place]
         while underway.tasks and underway.tasks[0] in underway.results:
             task = underway.tasks.popleft()
             result = underway.results.pop(task)
-            words = task.words * max(task.part.stop - task.part.start, 1)
-            self.effort += STEP_EFFORT * result.steps + WORD_EFFORT * words
-            self._take(task.part, result)
+            self._take(task, result)
             signatures.done = int(task.edges[-1])
+            yield result
         if not underway.tasks:
             assert signatures.done == ALL_HASHES
             del self.sets[underway.place], self._underway[underway.place]
-        self.whole = True
 
     def abandon(self) -> None:
-        """Forget the tasks under way. Their signature sets wait again, as they would after a checkpoint."""
         self._underway.clear()
         self._owner.clear()
 
-    def _seed(self) -> None:
-        number = self._openings[self.opened][1]
-        self.opened += 1
-        self._sow(self._sweep.seeds(self._sweep.openings[number]))
-
     def _sow(self, seeds: Iterable[Seed]) -> None:
-        primes, records = self.plan.primes, defaultdict(list)
+        primes, records = self._plan.primes, defaultdict(list)
         for place, stop, values, key, size in seeds:
             large = max(map(abs, values)) >= min(primes) // 2
             terms = [value % prime for prime in primes for value in values] if large else values
@@ -252,7 +216,7 @@ class Schedule:
             for first in sweep.branches(row, place.first)
         ]
         last, sizes = rows[-1]
-        if sizes.stop <= self.plan.limit:
+        if sizes.stop <= self._plan.limit:
             later, stop = place._replace(row=last), sweep.steps(width, place.first)
             targets.append(self._target(later, stop, ALL_SIZES[sizes.stop :]))
         return tuple(targets)
@@ -290,14 +254,10 @@ class Schedule:
         part = Part(self.stage, row, width, first, start, signatures.stop, tuple(targets), *flags, left_stops)
         return part._replace(onward=sweep.partition.onward(width, first, signatures.weight))
 
-    def _take(self, part: Part, result: Result) -> None:
-        sweep = self._sweep
-        self.steps += result.steps
+    def _take(self, task: Task, result: Result) -> None:
+        sweep, part = self._sweep, task.part
+        self.effort += STEP_EFFORT * result.steps + WORD_EFFORT * task.words * max(part.stop - part.start, 1)
         self.stored -= result.loaded
-        if result.discards is not None:
-            self.discards.add(part, result.discards)
-        for key, lo, residues in result.finished:
-            self.totals.add(part, key, lo, residues)
         for destination, segment, index in result.outputs:
             if destination >= LEFT:
                 width = sweep.wider(part.width, part.first)[destination - LEFT]
@@ -313,4 +273,3 @@ class Schedule:
                 self._target(place, sweep.steps(place.width, 0))
             self.sets[place].add(segment, index)
             self.stored += segment.records
-        self.peak = max(self.peak, self.stored)

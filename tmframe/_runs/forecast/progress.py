@@ -47,7 +47,8 @@ class Forecast:
         if schedule.position != self._position:
             self._position = schedule.position
             share = float(np.interp(self._position, self._positions, SHARES))
-            self._total = effort / share if share and effort else self._extrapolated
+            so_far = effort - schedule.effort_ahead
+            self._total = so_far / share if share and so_far else self._extrapolated
             if self._extrapolated:  # early on, the work so far says little
                 self._total = self._total**share * self._extrapolated ** (1 - share)
         left = max(self._total - effort, effort / 100)

@@ -15,6 +15,7 @@ from tmframe._engine.native.program import Program
 from tmframe._engine.native.worker import Result, Task
 from tmframe._engine.states.schedule import Schedule
 from tmframe._engine.states.signature_sets import TaskSizes
+from tmframe._engine.states.sweep_state import SweepState
 from tmframe._errors import InputError, RunError, TmframeError
 from tmframe._runs.resources import Resources
 from tmframe._runs.runners.threads import Threads
@@ -68,23 +69,26 @@ class Cluster(Threads):
         with contextlib.closing(self):
             super().run(goes_on, patience)
 
-    def _refill(self) -> None:
-        """Commit what the workers have done, and send them all that can move, up to the backlog."""
+    def _take(self) -> Task | None:
+        """First commit what the workers have done."""
         if time.monotonic() - self._counted > RECOUNT_EVERY:
             self._recount()
         for _ in range(self._done.qsize()):
             task, future = self._done.get()
             if result := self._collect(task, future):
                 self._schedule.commit(task, result)
+        return super()._take()
+
+    def _refill(self, sweep: SweepState) -> None:
+        """Send the workers all that can move, up to the backlog."""
         sizes = self.sizes._replace(small=(LOCAL_WORDS, self._sizes()))
-        while len(self._sent) < self.depth and (tasks := self._schedule.more_tasks(sizes)):
+        while len(self._sent) < self.depth and (tasks := self._schedule.more_tasks(sizes, sweep=sweep)):
             steps = max(tasks[0].part.stop - tasks[0].part.start, 1)
             if sum(task.words for task in tasks) * steps < LOCAL_WORDS:
-                self._ready.extend(tasks)
+                self._ready[sweep.stage].extend(tasks)
             else:
                 for task in tasks:
                     self._submit(task)
-        assert self._ready or self._busy or self._sent or self._schedule.finished
 
     def _submit(self, task: Task) -> None:
         stored = [*task.stored, *self._store.on_disk(task.held)]

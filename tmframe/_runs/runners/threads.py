@@ -13,9 +13,11 @@ from tmframe._engine.native.program import Program
 from tmframe._engine.native.worker import Cancelled, Result, Task, Worker
 from tmframe._engine.states.schedule import Schedule
 from tmframe._engine.states.signature_sets import LARGEST_TASK, TaskSizes
+from tmframe._engine.states.sweep_state import SweepState
 from tmframe._runs.storage.store import Store
 
 SMALL_TASK = 1 << 13  # words; a count with no larger task is mostly Python, so it stays on one thread
+PLENTY = 3  # tasks of the leader that are ready, from which every thread takes those
 TAPER = 3  # halvings of a signature set's last task, so that the threads that share it finish together
 
 
@@ -25,9 +27,9 @@ class Threads:
     def __init__(self, program: Program, schedule: Schedule, store: Store) -> None:
         self._program, self._schedule, self._store = program, schedule, store
         self._turn = threading.Lock()  # guards the schedule, the store's choices and the next four
-        self._ready: deque[Task] = deque()
+        self._ready = [deque[Task]() for _ in schedule.sweeps]
+        self._busy = [0 for _ in schedule.sweeps]  # threads
         self._helpers: list[threading.Thread] = []
-        self._busy = 0
         self._over = False
         self._calls: queue.SimpleQueue[None] = queue.SimpleQueue()  # each wakes one idle thread
         self._closed = threading.Event()
@@ -68,7 +70,7 @@ class Threads:
                         return
                     self._over = True  # so that nobody meets what a failure here leaves behind
                     if done:
-                        self._busy -= 1
+                        self._busy[done[0][0].part.stage] -= 1
                         self._schedule.commit(*done.pop())
                     if not goes_on():
                         return
@@ -89,32 +91,45 @@ class Threads:
 
     def _sizes(self) -> TaskSizes:
         """While the other threads have work, fewer tasks mean fewer segments and less Python."""
-        sizes, shared = self._store.sizes, self._busy < self._store.threads - 1
+        sizes, shared = self._store.sizes, sum(self._busy) < self._store.threads - 1
         return sizes._replace(taper=TAPER) if shared else sizes._replace(least=LARGEST_TASK)
 
-    def _refill(self) -> None:
+    def _refill(self, sweep: SweepState) -> None:
         """Get the next set's tasks. While some are ready, only a very small set is put before them."""
-        light = bool(self._ready)
-        if not light or self._helpers:
-            tasks = self._schedule.more_tasks(self._store.sizes if light else self._sizes(), light)
-            self._ready.extendleft(reversed(tasks))
-        assert self._ready or self._busy or self._schedule.finished
+        ready = self._ready[sweep.stage]
+        light = bool(ready)
+        if not light or self._busy[sweep.stage]:
+            tasks = self._schedule.more_tasks(self._store.sizes if light else self._sizes(), light, sweep)
+            ready.extendleft(reversed(tasks))
 
     def _take(self) -> Task | None:
+        """Take a task of the sweep that has the fewest threads, unless the leader has plenty.
+
+        Threads that share small sets wait for each other, so the later sweeps are saved up for those times.
+        """
+        sweeps = self._schedule.sweeps
+        if len(self._ready[self._schedule.leader.stage]) < PLENTY:
+            sweeps = sorted(sweeps, key=lambda sweep: self._busy[sweep.stage])
+        for sweep in sweeps:
+            if sweep is self._schedule.leader or (self._helpers and self._store.has_room_beside(sweep)):
+                self._refill(sweep)
+                if self._ready[sweep.stage]:
+                    task = self._ready[sweep.stage].popleft()
+                    self._busy[sweep.stage] += 1
+                    self._call_another(task)
+                    return task
+        return None
+
+    def _call_another(self, task: Task) -> None:
         """Whoever gets a task has one more thread look for another."""
-        self._refill()
-        if not self._ready:
-            return None
-        task = self._ready.popleft()
-        self._busy += 1
-        if self._busy <= len(self._helpers):
+        busy = sum(self._busy)
+        if busy <= len(self._helpers):
             if self._calls.empty():
                 self._calls.put(None)
-        elif self._busy < self._store.threads and task.words > SMALL_TASK:
+        elif busy < self._store.threads and task.words > SMALL_TASK:
             helper = threading.Thread(target=self._help, name="tmframe-worker", daemon=True)
             helper.start()
             self._helpers.append(helper)
-        return task
 
     def _close(self) -> None:
         self._closed.set()

@@ -223,7 +223,7 @@ class RunDirectory:
             except Damaged as damage:
                 damages.append(damage)
         if damages:
-            where = "the newest checkpoint that is whole" if restored[0].opened else "the start"
+            where = "the newest checkpoint that is whole" if restored[0].begun else "the start"
             say(f"Damage: {damages[0]}. Going on from {where}.")
         return restored
 

@@ -16,6 +16,7 @@ from tmframe._engine.encoding.layout import ALL_HASHES
 from tmframe._engine.encoding.segments import Segment, StoredSegment
 from tmframe._engine.states.schedule import Schedule
 from tmframe._engine.states.signature_sets import TaskSizes
+from tmframe._engine.states.sweep_state import SweepState
 from tmframe._errors import InputError, RunError
 from tmframe._runs import machine
 from tmframe._runs.cap import Cap
@@ -30,10 +31,13 @@ SMALL = 1 << 17  # bytes of a segment that is spilled last, since every task tha
 LEAST_ROOM = 24 << 20  # bytes that a cap must leave, for each thread
 LITTLE = 1 << 24  # bytes of segments, up to which the system is asked nothing
 ROOMY = 0.2  # signature sets are compressed once they fill this share of their room, or any is in files
-LARGE = 3 << 27  # bytes, from which they are compressed in any room, until they fall to a quarter of that
-NEAR_PEAK = 0.75  # the share of their peak from which large sets give back what is done at once
+LARGE = 3 << 27  # bytes, from which a sweep's are compressed in any room, until they fall to a quarter
+BESIDE = (
+    80 << 20,
+    1 / 16,
+)  # the bytes, and the share of the room, with which a sweep may run before its turn
 SLACK = 0.14  # the share by which the heap may outgrow the segments in it
-UNTRIMMED = LARGE, 1 / 16  # the bytes of segments, and the share of memory, up to which it grows freely
+UNTRIMMED = 920 << 20, 1 / 16  # the resident bytes, and the share of memory, up to which it grows freely
 ASK_EVERY = 0.1, 1.0  # seconds between asking the system what it has left: the fewest and the most
 FILLING = 4 << 30  # more bytes than a thread can fill in a second
 LOOK_EVERY = 0.02  # seconds between looks at the memory in use
@@ -64,7 +68,6 @@ class Store:
         self._short_at = -1  # the state steps at the last shortage
         self.sizes = TaskSizes(share=8 * threads, many=max(128, 4 * threads))
         self._budget = math.inf  # bytes that the signature sets may have in memory
-        self._trim_above = 0.0  # resident bytes, once the heap's slack is limited
         if cap is not None:
             machine.return_free_memory()
             room = cap - machine.resident()
@@ -82,6 +85,10 @@ class Store:
     def folder(self) -> Path:
         assert self._folder is not None, "only a count with a cap or a run directory has one"
         return self._folder
+
+    def has_room_beside(self, sweep: SweepState) -> bool:
+        """Say whether a sweep may go on before its turn. What it stores adds to the leader's peak."""
+        return 8 * sweep.words < min(BESIDE[0], BESIDE[1] * self._budget)
 
     def adopt(self, segment_file: SegmentFile) -> SegmentFile:
         """Remove the file as soon as nothing refers to it."""
@@ -131,19 +138,18 @@ class Store:
         if now - self._looked < LOOK_EVERY:
             return
         self._looked = now
-        stored, held = 8 * schedule.words, sum(signatures.held for signatures in schedule.sets.values())
+        stored, held = 8 * schedule.words, sum(signatures.held for signatures in schedule.sets)
         self.peak = max(self.peak, stored)
-        large = LARGE / 4 if schedule.compresses else LARGE
-        schedule.compresses = stored > min(held, ROOMY * self._budget, large)
+        short = stored > min(held, ROOMY * self._budget)
+        for sweep in schedule.sweeps:
+            sweep.compresses = short or 8 * sweep.words > (LARGE / 4 if sweep.compresses else LARGE)
         if self._roomier and now > self._relax_at and schedule.steps > self._short_at:
             (self.sizes, self.threads), self._relax_at = self._roomier.pop(), now + RELAX_AFTER
         if self.cap is not None:
-            self._adjust_budget(self.cap, held)
+            self._adjust_budget(schedule, self.cap, held)
             self._spill(schedule, held - self._budget)
-        if stored > max(LARGE, NEAR_PEAK * self.peak):
-            _release_done(schedule)
-        if self._trim_above or (held > LITTLE and held > self._untrimmed):
-            self._limit_slack(held)
+        if self.peak > LITTLE:
+            self._limit_slack(schedule, held)
         if held > LITTLE and now > self._next_ask:
             free, total = machine.free_memory()
             self._next_ask = now + min(max(free / (FILLING * self.threads), ASK_EVERY[0]), ASK_EVERY[1])
@@ -160,7 +166,7 @@ class Store:
         assert self.cap
         schedule.abandon()
         self._relax_at = time.monotonic() + RELAX_AFTER
-        held, sizes = sum(signatures.held for signatures in schedule.sets.values()), self.sizes
+        held, sizes = sum(signatures.held for signatures in schedule.sets), self.sizes
         if self._budget > 0:
             self._budget = max(min(self._budget, held) - (need - self.cap.size) - self.cap.size / 16, 0)
         elif self.threads > 1 and (len(self._roomier) % 2 or sizes.longest == 1):
@@ -190,23 +196,23 @@ class Store:
             path.unlink()
 
     @cached_property
-    def _untrimmed(self) -> float:
+    def _trim_above(self) -> float:
         return min(UNTRIMMED[0], UNTRIMMED[1] * machine.free_memory()[1])
 
-    def _limit_slack(self, held: int) -> None:
+    def _limit_slack(self, schedule: Schedule, held: int) -> None:
         """Segments of many sizes leave holes in the heap. Return those whenever they would raise the peak.
 
         That saves a fifth of the memory, but triples the page faults.
         """
         if machine.resident() > self._trim_above:
-            machine.return_free_memory()
+            _give_back(schedule)
             self._trim_above = max(self._trim_above, machine.resident() + SLACK * held)
 
-    def _adjust_budget(self, cap: Cap, held: int) -> None:
+    def _adjust_budget(self, schedule: Schedule, cap: Cap, held: int) -> None:
         """Leave room for what the workers and the allocator hold besides, and for the tasks under way."""
         ceiling = cap.ceiling - 4 * 8 * self.sizes.most * self.threads
         if machine.resident() > ceiling:
-            machine.return_free_memory()
+            _give_back(schedule)
             self._budget = min(self._budget, max(0.95 * ceiling - (machine.resident() - held), 0))
 
     def _spill(self, schedule: Schedule, excess: float) -> None:
@@ -223,9 +229,13 @@ class Store:
                     signatures.segments[number] = stored
 
 
-def _release_done(schedule: Schedule) -> None:
-    """A set is freed only after its last task, when its targets are as large. So free its records sooner."""
-    for signatures in schedule.sets.values():
+def _give_back(schedule: Schedule) -> None:
+    """Return the heap's holes, and the records that have been advanced.
+
+    A set is freed only after its last task, when its targets are as large.
+    """
+    machine.return_free_memory()
+    for signatures in schedule.sets:
         if signatures.done - signatures.released >= ALL_HASHES // 16:
             for segment in signatures.segments:
                 if isinstance(segment, Segment):
