@@ -17,7 +17,6 @@ from tmframe._engine.states.sweep_state import SweepState
 from tmframe._runs.storage.store import Store
 
 SMALL_TASK = 1 << 13  # words; a count with no larger task is mostly Python, so it stays on one thread
-PLENTY = 3  # tasks of the leader that are ready, from which every thread takes those
 TAPER = 3  # halvings of a signature set's last task, so that the threads that share it finish together
 
 
@@ -103,14 +102,8 @@ class Threads:
             ready.extendleft(reversed(tasks))
 
     def _take(self) -> Task | None:
-        """Take a task of the sweep that has the fewest threads, unless the leader has plenty.
-
-        Threads that share small sets wait for each other, so the later sweeps are saved up for those times.
-        """
-        sweeps = self._schedule.sweeps
-        if len(self._ready[self._schedule.leader.stage]) < PLENTY:
-            sweeps = sorted(sweeps, key=lambda sweep: self._busy[sweep.stage])
-        for sweep in sweeps:
+        """Take a task of the sweep that has the fewest threads, since those in one wait for each other."""
+        for sweep in sorted(self._schedule.sweeps, key=lambda sweep: self._busy[sweep.stage]):
             if sweep is self._schedule.leader or (self._helpers and self._store.has_room_beside(sweep)):
                 self._refill(sweep)
                 if self._ready[sweep.stage]:
