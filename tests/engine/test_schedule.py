@@ -65,7 +65,7 @@ def test_a_checkpoint_may_fall_while_all_sweeps_run_and_strips_are_in_different_
         segment.segment_file.path.name: SegmentFile(segment.segment_file.path) for segment in segments
     }
     resumed = snapshot.restore(plan, state, segment_files, room=0)
-    assert (resumed.stored, resumed.effort_ahead) == (schedule.stored, schedule.effort_ahead)
+    assert (resumed.stored, resumed.effort) == (schedule.stored, schedule.effort)
     assert snapshot.segment_file_names(state) == set(segment_files)
     list(shuffled(plan, resumed, random.Random(1)))
     assert {key: count for key, (count,) in resumed.totals.rows().items()} == published("trees", 20)

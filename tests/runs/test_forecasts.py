@@ -1,7 +1,6 @@
 """What is said of a count before it is done: whether it can finish, and its time, memory and disk."""
 
 from dataclasses import replace
-from types import SimpleNamespace
 from unittest.mock import Mock
 
 import numpy as np
@@ -9,6 +8,10 @@ import pytest
 from counting import plan_of, refusal, scaled
 
 from tmframe import get_model
+from tmframe._engine.native.program import Program
+from tmframe._engine.native.worker import Worker
+from tmframe._engine.states.schedule import Schedule
+from tmframe._engine.states.signature_sets import TaskSizes
 from tmframe._engine.states.small import run_small
 from tmframe._runs import identity, machine
 from tmframe._runs.forecast import memo
@@ -54,11 +57,31 @@ def test_a_count_that_is_merely_long_is_not_refused(laptop, model, n, options):
 )
 def test_the_forecast_follows_the_work_also_within_a_row_or_strip(n, options):
     plan = plan_of("animals", n, **options)
-    forecast, (whole, marks) = Forecast(plan), run_small(plan)
-    for first, mark in zip([0, *(mark.effort for mark in marks)], marks, strict=False):
-        for effort in (first, (first + mark.effort) / 2, mark.effort):
-            partial = SimpleNamespace(position=mark.position, steps=0, effort=effort, effort_ahead=0)
-            assert forecast.now(partial, 0).fraction == pytest.approx(effort / whole.effort, abs=0.06)
+    assert worst_error(Forecast(plan), plan) < 0.06
+
+
+def worst_error(forecast, plan):
+    """The most by which the share that is said to be done differs from the true one, after any task."""
+    schedule, worker, said = Schedule(plan), Worker(Program(plan)), {}
+    while tasks := schedule.more_tasks(TaskSizes()):
+        for task in tasks:
+            said[schedule.effort] = forecast.now(schedule, 0).fraction
+            schedule.commit(task, worker.run(task))
+    return max(abs(fraction - effort / schedule.effort) for effort, fraction in said.items())
+
+
+def test_the_forecast_recovers_from_pilots_that_underrate_a_later_sweep():
+    plan = plan_of("animals", 36, cut_height=14)
+    forecast, schedule, worker = Forecast(plan), Schedule(plan), Worker(Program(plan))
+    for tall in forecast._sweeps[1:]:
+        tall._extrapolated /= 5
+    nearly_done = 0
+    while tasks := schedule.more_tasks(TaskSizes()):
+        if forecast.now(schedule, 0).fraction < 0.98:
+            nearly_done = schedule.effort
+        for task in tasks:
+            schedule.commit(task, worker.run(task))
+    assert nearly_done > 0.9 * schedule.effort
 
 
 def test_estimate_extrapolates_the_work():

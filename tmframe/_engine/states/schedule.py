@@ -51,17 +51,12 @@ class Schedule:
 
     @property
     def position(self) -> float:
-        """How far the leader and the sweeps before it are, from 0 to 1, with an equal share for each."""
-        return (self.leader.stage + self.leader.position) / len(self.sweeps)
+        """How far the sweeps are, from 0 to 1, with an equal share for each."""
+        return sum(sweep.position for sweep in self.sweeps) / len(self.sweeps)
 
     @property
     def effort(self) -> float:
         return sum(sweep.effort for sweep in self.sweeps)
-
-    @property
-    def effort_ahead(self) -> float:
-        """The part of the effort that lies past `position`."""
-        return sum(sweep.effort for sweep in self.sweeps[self.leader.stage + 1 :])
 
     @property
     def stored(self) -> int:

@@ -27,7 +27,7 @@ def run_small(
     """Do a small count here and now, or leave it unfinished after `most_steps`."""
     schedule, worker, waypoints = Schedule(plan), Worker(Program(plan), allocate=allocate), []
     while schedule.steps <= most_steps and (tasks := schedule.more_tasks(TaskSizes())):
-        stage, position, words = schedule.leader.stage, schedule.position, schedule.words
+        stage, position, words = schedule.leader.stage, schedule.leader.position, schedule.words
         for task in tasks:
             result = worker.run(task)
             words += sum(segment.words for _, segment, _ in result.outputs)

@@ -45,7 +45,7 @@ class Pilot(NamedTuple):
     plan: Plan
     work: Work
     seconds: float
-    profile: Floats  # rows of (position, effort so far)
+    profile: Floats  # rows of (stage, position, effort so far)
 
 
 class Pilots:
@@ -167,7 +167,7 @@ class Pilots:
             (steps[own].sum(), own.sum(), 8 * words[own].max(initial=0), added[own].sum())
             for own in (stages == stage for stage in range(len(plan.sweeps)))
         ]
-        profile = np.column_stack([positions, effort - added])
+        profile = np.column_stack([stages, positions, effort - added])
         work = Work._make(np.array(figures, float).T)
         return Pilot(plan, work, time.perf_counter() - began, profile)
 
