@@ -202,6 +202,25 @@ def test_the_bound_on_tall_pieces_never_overestimates(model, sites, lattice, las
     assert exact_share(plan, least, last_sites) > 0.25
 
 
+@pytest.mark.parametrize("lattice", LATTICES)
+@pytest.mark.parametrize("model", ["animals", "bond-animals"])
+def test_no_piece_can_afford_to_cross_a_gap_that_is_narrowed(model, lattice):
+    """Two lone sites of a finished row are completed by the cheapest crossing of their gap."""
+    if lattice == "honeycomb":
+        least, last = least_in_armchair_rows(model, 3, 1), 5
+    else:
+        least, last = least_on_diagonal(model, lattice, 5, 1), 4
+    crossing = defaultdict(lambda: inf)
+    for (signature, _, kink, missing, _), size in least.items():
+        if kink == last and missing < 0 and signature.replace("0", "") == "11":
+            slots = len(signature.strip("0")) - 1
+            crossing[slots] = min(crossing[slots], size)
+    far = plan_of(model, 30, lattice=lattice, sweep="cuts").sweeps[1].far_gaps()
+    spare = [crossing[slots] - (30 - size) for slots in crossing for size in range(31) if far[size] <= slots]
+    assert len(crossing) >= 3
+    assert 0 < min(spare) <= 3
+
+
 def depth_at(signature, slot):
     return signature[:slot].count("2") - signature[:slot].count("4")
 

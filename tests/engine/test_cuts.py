@@ -9,8 +9,10 @@ from counting import plan_of, scaled, small_count, up_to
 
 from tmframe import SQUARE, InputError, Model, ModelError, Outcome, Payload, Rule, Symmetry, count
 from tmframe._engine.encoding.places import Phase
+from tmframe._engine.states.small import run_small
 from tmframe._engine.states.sweep_state import SweepState
 from tmframe._engine.sweeps.cuts import flat
+from tmframe._engine.sweeps.cuts.tall import Tall
 from tmframe._plugins.registry import load_registry
 
 MODELS = load_registry().models
@@ -259,3 +261,17 @@ def test_where_cuts_are_unsound_they_say_why_and_are_never_chosen(model, options
 def test_bad_requests(options, message):
     with pytest.raises(InputError, match=message):
         count("animals", 9, **options)
+
+
+@pytest.mark.parametrize("lattice", ["square", "triangular", "honeycomb"])
+def test_narrowing_gaps_spares_steps_and_two_slots_more_would_show(monkeypatch, lattice):
+    def counted(change):
+        monkeypatch.setattr(Tall, "far_gaps", lambda sweep: [change(far) for far in far_gaps(sweep)])
+        schedule, _ = run_small(plan_of("animals", 16, lattice=lattice, cut_height=4))
+        return schedule.totals.rows(), schedule.steps
+
+    far_gaps = Tall.far_gaps
+    (whole, most), (rows, steps) = counted(lambda _: 60), counted(lambda far: far)
+    assert rows == whole
+    assert steps < most
+    assert counted(lambda far: max(far - 2, 2))[0] != whole

@@ -189,6 +189,7 @@ class Job:
     further_cost: "int"  # the least that N_add grows if a lone site moves one slot further out
     last_sites: "int"  # that the last row needs, where the bound asks
     climb: "int"  # the most rows that a bridge can gain at no cost
+    far_gaps: "Words"  # see `Sweep.far_gaps`
     own_bound: "int"  # the address of the model's bound, or 0
     watches: "int"  # whether to sample what that bound discards
     series: "int"

@@ -108,6 +108,10 @@ class Sweep(ABC):
         """Return the table of its steps, given that of a unit cell."""
         return table
 
+    def far_gaps(self) -> list[int]:
+        """Return for each size how many slots apart two sites are too far to meet, if its row ends ask."""
+        return []
+
     def like_row(self, row: int, first: int) -> int:
         """Return the first row that is described as this one is."""
         return row % self.period

@@ -3,7 +3,7 @@
 Where a step takes a domino, those of the next row lie one slot further on.
 """
 
-from tmframe._engine.encoding.job import CHUNK, FINISHED, NEVER, OWN, Job
+from tmframe._engine.encoding.job import CHUNK, FINISHED, NEVER, OWN, Job, Key
 from tmframe._engine.encoding.layout import ENTRY, ENTRY_SHIFT, LIVE, PLAIN, ROW, SIZE_MASK
 from tmframe._engine.kernel.blocks import Block, chunk_of, resized, scratch, without_bits
 from tmframe._engine.kernel.bounds import find_limits
@@ -76,7 +76,8 @@ def _close(job: Job, block: Block) -> None:
         thick_size = single_size = 0
         for i in range(chunk.size):
             key, polynomial = chunk.keys[i], chunk.polynomials[i]
-            sites = key >> base
+            far = job.far_gaps[min(polynomial & SIZE_MASK, job.limit)]  # a seed may be past the limit
+            sites = _narrowed(job, key, far) >> base
             above, below = ops.leading_zeros(sites), ops.trailing_zeros(sites)
             row = sites << above >> down + PLAIN * (above & paired)  # a slot has an odd number of bits
             image = ops.reversed_bits(sites >> below) >> down + PLAIN * (below & paired)
@@ -90,3 +91,18 @@ def _close(job: Job, block: Block) -> None:
             single_size += extent == 0
         deal(job, resized(thick, thick_size), OWN, end.key_words, ~ops.as_key(one, 0))
         deal(job, resized(single, single_size), FINISHED, 1, ~ops.as_key(one, 0))
+
+
+@compiled
+def _narrowed(job: Job, key: Key, far: int) -> Key:
+    """Take whole steps out of each gap, as long as its two ends stay `far` slots apart."""
+    live, step_bits = key & job.live, PLAIN * job.replaces
+    while ops.key_bits(key) - ops.leading_zeros(live) - ops.trailing_zeros(live) > PLAIN * far + step_bits:
+        start = ops.trailing_zeros(live)
+        live &= live - 1
+        excess = ops.trailing_zeros(live) - start - PLAIN * far
+        if excess >= step_bits:
+            excess -= excess % step_bits
+            before = (ops.as_key(key, 1) << start + PLAIN - 1) - 1
+            key, live = key & before | (key & ~before) >> excess, live >> excess
+    return key

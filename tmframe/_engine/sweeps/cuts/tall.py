@@ -6,6 +6,8 @@ the next row at the first step at which it can afford a site.
 On the honeycomb the rows are armchair rows, and a step takes the two slots of a domino.
 """
 
+from bisect import bisect_right
+
 from tmframe._engine.encoding import places
 from tmframe._engine.encoding.job import CANONICAL, NEVER, OCCUPIED
 from tmframe._engine.encoding.layout import ENTRY, MAX_SLOTS, ROW
@@ -63,6 +65,16 @@ class Tall(Sweep):
 
     def gaps(self, kink: int) -> list[int]:
         return [line for slot in range(MAX_SLOTS) for line in self.lattice.sweeping.tall_gap(slot, kink)]
+
+    def far_gaps(self) -> list[int]:
+        """Nothing that a piece can still afford crosses such a gap, so any wider one has the same future."""
+        gap, site_cost = self.lattice.sweeping.tall_gap, self.costs[0]
+        bridges = [
+            min(gap(start + slots, 2 * MAX_SLOTS)[0] - gap(start, 2 * MAX_SLOTS)[2] for start in (0, 1))
+            for slots in range(MAX_SLOTS)
+        ]
+        sizes = [site_cost * sites for sites in bridges]
+        return [bisect_right(sizes, self.limit - size, lo=2) for size in range(self.limit + 1)]
 
     def row(self, row: int, width: int, first: int) -> Row:
         each, slots = self.table.replaces, self.slots(1)
