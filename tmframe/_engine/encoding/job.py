@@ -265,6 +265,7 @@ class Job:
     totals: "Words"  # records << 32 | words, by destination
     sinks: "Pointer[Sink]"  # for SORT, by destination
     buckets: "Words"
+    bucket_count: "int"
     order: "Words"
 
 

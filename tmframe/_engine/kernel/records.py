@@ -144,6 +144,8 @@ def sort(job: Job) -> None:
     each record can be copied in whole vectors.
     """
     staged, staging, sinks, buckets, order = job.staged, job.staging, job.sinks, job.buckets, job.order
+    for bucket in range(job.bucket_count):
+        buckets[bucket] = 0
     for i in range(job.staged_count):
         buckets[_bucket(sinks, staged[i])] += 1 << 32 | staged[i] >> 32
 

@@ -101,6 +101,7 @@ class Worker:
             ("letters", CHUNK * (1 + 2 * MAX_SLOTS), np.int8),
             ("discards", sampled * fields.DISCARD_WORDS, np.int64),
             ("totals", 2 * DESTINATIONS, np.int64),
+            ("buckets", 0, np.int64),
             ("sinks", 4 * DESTINATIONS, np.int64),
         ]:
             self._allocate(name, size, dtype)
@@ -192,18 +193,18 @@ class Worker:
 
     def _sort(self, most_bits: int) -> dict[int, Segment]:
         totals, segments, buckets = self._arrays["totals"][:DESTINATIONS], {}, 0
-        for destination in totals.nonzero()[0].tolist():
-            records, words = divmod(int(totals[destination]), 1 << 32)
-            new = self._lent.take if self._lent else self._new
+        new, (destinations,) = self._lent.take if self._lent else self._new, totals.nonzero()
+        for destination, total in zip(destinations.tolist(), totals[destinations].tolist(), strict=True):
+            records, words = divmod(total, 1 << 32)
             segment = segments[destination] = Segment(
                 min(records.bit_length(), most_bits), records, words, new
             )
             self._sinks[destination] = *segment.source[:2], segment.bits, buckets
             buckets += 1 << segment.bits
         if segments:
-            counters = self._new(buckets)
-            counters[:] = 0
-            self._job.action, self._job.buckets = fields.SORT, address(counters)
+            if buckets > len(self._arrays["buckets"]):
+                self._allocate("buckets", buckets)
+            self._job.action, self._job.bucket_count = fields.SORT, buckets
             self._call(1)
         return segments
 

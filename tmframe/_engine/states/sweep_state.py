@@ -122,8 +122,9 @@ class SweepState:
         Signatures pass only to wider strips and later rows, so a strip may run ahead of all wider ones.
         It stops short of the row that most signatures go to next, whose parts are yet to be planned.
         """
+        yield (earliest := min(self.sets))  # which is often all that is wanted
         ordered = sorted(self.sets)
-        horizon = self._sweep.next_rows(ordered[0].row)[-1][0]
+        horizon = self._sweep.next_rows(earliest.row)[-1][0]
         behind = math.inf  # the narrowest strip in an earlier row
         for row, places_in_row in groupby(ordered, attrgetter("row")):
             if row >= horizon:
@@ -142,7 +143,7 @@ class SweepState:
                     moving = min(moving, width)
                     if start == 0:
                         growing = min(growing, width)
-                if free:
+                if free and place != earliest:
                     yield place
             behind = ahead[0].width if ahead else behind
 
