@@ -9,6 +9,7 @@ import random
 import resource
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable
 from itertools import chain, pairwise
@@ -149,9 +150,17 @@ def in_turns(groups: list[list[list[str]]], turns: list[float]) -> list[float]:
 
 
 def print_threads() -> None:
-    """Two separate counts at once show what the machine's second core is worth."""
-    one, two = ([*COUNT, "animals", "-n", "54", "--quiet", "--threads", threads] for threads in "12")
-    alone, shared, both = in_turns([[one], [two], [one, one]], [0.85, 0.5, 0.9])
+    """Two separate counts at once show what the machine's second core is worth.
+
+    Each has a run directory, or it would save itself after a minute, suspended or not.
+    """
+
+    def count(threads: int) -> list[str]:
+        options = f"animals -n 54 --quiet --threads {threads} --checkpoint-every 9999 --run-dir"
+        return [*COUNT, *options.split(), tempfile.mkdtemp(dir=folder)]
+
+    with tempfile.TemporaryDirectory() as folder:
+        alone, shared, both = in_turns([[count(1)], [count(2)], [count(1), count(1)]], [0.85, 0.5, 0.9])
     print("| `animals -n 54` | Time | Counts in a given time |\n|---|---|---|")
     print(f"| One thread | {alone:.1f} s | 1 |")
     print(f"| Two threads | {shared:.1f} s | {alone / shared:.2f} |")
