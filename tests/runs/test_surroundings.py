@@ -21,7 +21,7 @@ from tmframe import InputError, RunError, count
 from tmframe._engine.native import loader
 from tmframe._engine.native.bound_compiler import compile_bound
 from tmframe._engine.native.worker import Worker
-from tmframe._engine.states.schedule import Schedule
+from tmframe._engine.states.sweep_state import SweepState
 from tmframe._runs import driver, machine
 from tmframe._runs.storage import directory, lock, store
 from tmframe._runs.storage.documents import read_document
@@ -81,7 +81,7 @@ def test_under_nohup_a_hang_up_stops_nothing(hang_up, tmp_path):
     assert last_column(count("trees", 18, run_dir=tmp_path)) == published("trees", 18)
 
 
-@pytest.mark.parametrize(("owner", "name", "kept"), [(Worker, "run", 1), (Schedule, "_take", 0)])
+@pytest.mark.parametrize(("owner", "name", "kept"), [(Worker, "run", 1), (SweepState, "_take", 0)])
 def test_a_memory_error_checkpoints_only_a_state_that_is_whole(tmp_path, monkeypatch, owner, name, kept):
     with monkeypatch.context() as patch, pytest.raises(RunError, match="--memory"):
         midway(patch, lambda: patch.setattr(owner, name, raising(MemoryError())))

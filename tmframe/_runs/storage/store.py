@@ -32,10 +32,7 @@ LEAST_ROOM = 24 << 20  # bytes that a cap must leave, for each thread
 LITTLE = 1 << 24  # bytes of segments, up to which the system is asked nothing
 ROOMY = 0.2  # signature sets are compressed once they fill this share of their room, or any is in files
 LARGE = 3 << 27  # bytes, from which a sweep's are compressed in any room, until they fall to a quarter
-BESIDE = (
-    80 << 20,
-    1 / 16,
-)  # the bytes, and the share of the room, with which a sweep may run before its turn
+BESIDE = 80 << 20, 1 / 16  # the bytes, and the share of the room, that a sweep may fill before its turn
 SLACK = 0.14  # the share by which the heap may outgrow the segments in it
 UNTRIMMED = 920 << 20, 1 / 16  # the resident bytes, and the share of memory, up to which it grows freely
 ASK_EVERY = 0.1, 1.0  # seconds between asking the system what it has left: the fewest and the most
