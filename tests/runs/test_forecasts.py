@@ -1,6 +1,7 @@
 """What is said of a count before it is done: whether it can finish, and its time, memory and disk."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 from unittest.mock import Mock
 
 import numpy as np
@@ -57,17 +58,20 @@ def test_a_count_that_is_merely_long_is_not_refused(laptop, model, n, options):
 )
 def test_the_forecast_follows_the_work_also_within_a_row_or_strip(n, options):
     plan = plan_of("animals", n, **options)
-    assert worst_error(Forecast(plan), plan) < 0.06
+    forecast, (whole, marks) = Forecast(plan), run_small(plan)
+    ends = np.cumsum([sweep.effort for sweep in whole.sweeps])
 
+    def state_of(sweep, mark, effort):
+        finished = sweep.stage < mark.stage
+        position = mark.position if sweep.stage == mark.stage else finished
+        own = np.clip(effort - (ends[sweep.stage] - sweep.effort), 0, sweep.effort)
+        return SimpleNamespace(position=position, finished=finished, effort=own)
 
-def worst_error(forecast, plan):
-    """The most by which the share that is said to be done differs from the true one, after any task."""
-    schedule, worker, said = Schedule(plan), Worker(Program(plan)), {}
-    while tasks := schedule.more_tasks(TaskSizes()):
-        for task in tasks:
-            said[schedule.effort] = forecast.now(schedule, 0).fraction
-            schedule.commit(task, worker.run(task))
-    return max(abs(fraction - effort / schedule.effort) for effort, fraction in said.items())
+    for first, mark in zip([0, *(mark.effort for mark in marks)], marks, strict=False):
+        for effort in (first, (first + mark.effort) / 2, mark.effort):
+            sweeps = [state_of(sweep, mark, effort) for sweep in whole.sweeps]
+            partial = SimpleNamespace(sweeps=sweeps, steps=0, effort=effort)
+            assert forecast.now(partial, 0).fraction == pytest.approx(effort / whole.effort, abs=0.06)
 
 
 def test_the_forecast_recovers_from_pilots_that_underrate_a_later_sweep():
