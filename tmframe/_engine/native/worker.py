@@ -193,7 +193,8 @@ class Worker:
 
     def _sort(self, most_bits: int) -> dict[int, Segment]:
         totals, segments, buckets = self._arrays["totals"][:DESTINATIONS], {}, 0
-        new, (destinations,) = self._lent.take if self._lent else self._new, totals.nonzero()
+        new = self._lent.take if self._lent else self._new
+        destinations = totals.nonzero()[0]
         for destination, total in zip(destinations.tolist(), totals[destinations].tolist(), strict=True):
             records, words = divmod(total, 1 << 32)
             segment = segments[destination] = Segment(
