@@ -109,18 +109,18 @@ def least_in_columns(model, lattice, width):
     )
 
 
-def least_on_diagonal(model, lattice, sites, last_sites=None):
+def least_on_diagonal(model, lattice, sites, tall=False):
     """In a strip whose rows have `sites` sites and one fewer by turns.
 
-    With `last_sites` it is of a tall piece, which a row of one site ends, and whose last row needs so many.
+    If the piece is `tall`, a row of one site ends it.
     """
     moves, slots = moves_of(model, lattice), sites + (lattice != "triangular")
 
     def successors(state):
         signature, flags, kink, missing, short = state
         if kink == sites - 1:
-            if last_sites and len(signature.replace("0", "")) == 1:
-                yield from [(None, 0)] * (missing <= 0 and last_sites == 1)
+            if tall and len(signature.replace("0", "")) == 1:
+                yield from [(None, 0)] * (missing <= 0)
                 return
             signature = "0" + signature[:-1] if short else signature
             flags, kink, missing, short = 0, -1, max(missing - 1, -1), not short
@@ -132,11 +132,11 @@ def least_on_diagonal(model, lattice, sites, last_sites=None):
             elif missing < 0:
                 yield None, size
 
-    rows = (6, 7) if last_sites or lattice == "square" else (-1,)  # a flat object needs no length
+    rows = (6, 7) if tall or lattice == "square" else (-1,)  # a flat object needs no length
     return search([(single(i, slots), ROW, i, m, False) for i in range(sites) for m in rows], successors)
 
 
-def least_in_armchair_rows(model, dominoes, last_sites):
+def least_in_armchair_rows(model, dominoes):
     """Of a tall piece, in a strip whose rows have so many dominoes and one fewer by turns."""
     moves, slots = moves_of(model, "honeycomb", in_rows=True), 2 * dominoes
 
@@ -144,7 +144,7 @@ def least_in_armchair_rows(model, dominoes, last_sites):
         signature, _, kink, missing, short = state
         if kink == slots - 1:
             if len(signature.replace("0", "")) == 1:
-                yield from [(None, 0)] * (missing <= 0 and last_sites == 1)
+                yield from [(None, 0)] * (missing <= 0)
                 return
             if signature[-1 if short else 0] != "0":
                 return
@@ -189,17 +189,15 @@ def test_the_bound_on_the_diagonal_never_overestimates(model, sites, lattice):
     assert exact_share(plan, least_on_diagonal(model, lattice, sites)) > 0.5
 
 
-@pytest.mark.parametrize("last_sites", [1, 2])
 @pytest.mark.parametrize("lattice", LATTICES)
 @pytest.mark.parametrize(("model", "sites"), [("animals", scaled(6, 8)), ("trees", 5), ("bond-animals", 4)])
-def test_the_bound_on_tall_pieces_never_overestimates(model, sites, lattice, last_sites):
+def test_the_bound_on_tall_pieces_never_overestimates(model, sites, lattice):
     plan = plan_of(model, 50, lattice=lattice, sweep="cuts")
-    assert plan.sweeps[last_sites].last_sites == last_sites
     if lattice == "honeycomb":
-        least = least_in_armchair_rows(model, sites // 2 + 1, last_sites)
+        least = least_in_armchair_rows(model, sites // 2 + 1)
     else:
-        least = least_on_diagonal(model, lattice, sites, last_sites)
-    assert exact_share(plan, least, last_sites) > 0.25
+        least = least_on_diagonal(model, lattice, sites, tall=True)
+    assert exact_share(plan, least, stage=1) > 0.25
 
 
 @pytest.mark.parametrize("lattice", LATTICES)

@@ -48,7 +48,7 @@ def stop_in(stage, monkeypatch, folder, *arguments, **options):
 @pytest.mark.parametrize(("lattice", "n", "height"), [("square", scaled(17, 20), 5), ("triangular", 9, 2)])
 def test_a_run_stops_in_each_sweep_and_keeps_its_height(tmp_path, monkeypatch, capsys, lattice, n, height):
     options = {"payloads": ["gyration"], "lattice": lattice, "prime_bits": 20}
-    for stage in range(3):
+    for stage in range(2):
         stop_in(stage, monkeypatch, tmp_path, "trees", n, cut_height=None if stage else height, **options)
         assert status_of(tmp_path)["sweep"] == f"cuts, height {height}"
     with pytest.raises(InputError, match=f"cut_height = {height} and not 6"):

@@ -18,6 +18,7 @@ class Technique:
         prune: whether to discard the signatures that cannot finish within the limit.
         prime_bits: the size of the moduli.
         minimise: whether to simplify the rule's table. Some stored runs began without that.
+        one_tall_sweep: whether all tall pieces are swept together. Some stored runs began with two sweeps.
     """
 
     sweep: str | None = None
@@ -25,6 +26,7 @@ class Technique:
     prune: bool = True
     prime_bits: int = PRIME_BITS[-1]
     minimise: bool = True
+    one_tall_sweep: bool = True
 
     def __post_init__(self) -> None:
         bits = check_whole("--prime-bits", self.prime_bits, PRIME_BITS[0], PRIME_BITS[-1])

@@ -187,7 +187,6 @@ class Job:
     site_cost: "int"  # N_add = site_cost * sites + join_cost * (components - 1)
     join_cost: "int"
     further_cost: "int"  # the least that N_add grows if a lone site moves one slot further out
-    last_sites: "int"  # that the last row needs, where the bound asks
     climb: "int"  # the most rows that a bridge can gain at no cost
     far_gaps: "Words"  # see `Sweep.far_gaps`
     own_bound: "int"  # the address of the model's bound, or 0

@@ -14,6 +14,7 @@ from tmframe._engine.kernel.language.pointers import load_terms, prefetch, store
 from tmframe._engine.kernel.language.vectors import compiled, select
 
 AHEAD = 12  # records or polynomials that are asked of memory before their turn
+FEW_SERIES = 2  # with no more, a polynomial usually fits one vector
 STREAM = 128  # the same in words, where they are read or written in order
 
 
@@ -55,7 +56,7 @@ def expect(job: Job, words: Words) -> None:
     """Have the processor fetch about as many words as a polynomial has. Any address will do."""
     prefetch(words)
     prefetch(words + 7)
-    if job.series > 1:
+    if job.series > FEW_SERIES:
         prefetch(words + 15)
         prefetch(words + 23)
 
@@ -108,7 +109,7 @@ def add_pairs(job: Job, polynomials: Words, others: Words, count: int) -> None:
 
     Each pass leaves the pairs that it cannot add at the front of `job.pairs`, and returns their number.
     """
-    if job.series == 1:
+    if job.series <= FEW_SERIES:
         for i in range(count):
             prefetch(job.values + unpack(polynomials[job.pairs[2 * i]])[0])
             prefetch(job.values + unpack(others[job.pairs[2 * i + 1]])[0])
@@ -119,25 +120,27 @@ def add_pairs(job: Job, polynomials: Words, others: Words, count: int) -> None:
 
 @compiled
 def _add_short(job: Job, polynomials: Words, others: Words, count: int) -> int:
-    """Add the usual pairs: plain exact counts, whose sum fits one vector."""
+    """Add the usual pairs: exact ones, whose sum fits one vector."""
     values, pairs, masks, used = job.values, job.pairs, job.masks, job.values_used
     if used + 8 * count > job.values_end:
         job.status = FULL_VALUES
         return 0
-    too_large, left = ops.all_terms(-1 << job.exact_bits), 0
+    too_large, series, left = ops.all_terms(-1 << job.exact_bits), job.series, 0
     for i in range(count):
         target, other = pairs[2 * i], pairs[2 * i + 1]
         one, two = polynomials[target], others[other]
         at_a, lo_a, hi_a = unpack(one)
         at_b, lo_b, hi_b = unpack(two)
         lo, hi = min(lo_a, lo_b), max(hi_a, hi_b)
-        if hi - lo + ((one | two) & RESIDUES) <= 8:
-            a = load_terms(values + (at_a + lo - lo_a)) & only(masks, lo_a - lo, hi_a - lo)
-            b = load_terms(values + (at_b + lo - lo_b)) & only(masks, lo_b - lo, hi_b - lo)
+        length = (hi - lo) * series
+        if length + ((one | two) & RESIDUES) <= 8:
+            start_a, start_b = (lo_a - lo) * series, (lo_b - lo) * series
+            a = load_terms(values + (at_a - start_a)) & only(masks, start_a, (hi_a - lo) * series)
+            b = load_terms(values + (at_b - start_b)) & only(masks, start_b, (hi_b - lo) * series)
             if ops.any_bits((a + b) & too_large) == 0:
                 store(values + used, a + b)
                 polynomials[target] = pack(used, lo, hi)
-                used += hi - lo
+                used += length
                 continue
         pairs[2 * left], pairs[2 * left + 1] = target, other
         left += 1

@@ -11,7 +11,7 @@ from tmframe._engine.encoding.layout import PLAIN
 from tmframe._engine.methods.base import Method, Sums
 from tmframe._engine.premises import Premises
 from tmframe._engine.sweeps.cuts.flat import Flat
-from tmframe._engine.sweeps.cuts.pieces import Setting, first_site, starts_of
+from tmframe._engine.sweeps.cuts.pieces import First, Setting, first_site, starts_of
 from tmframe._engine.sweeps.cuts.tall import Tall
 from tmframe._engine.table import Table
 from tmframe._engine.table.dominoes import is_reversible
@@ -34,8 +34,8 @@ class Cuts(Method):
         first_size, turns = min(self._first_site)[0], "transpose" in reflections
         folds = turns and premises.lattice.sweeping.pitch == 2  # the transpose then maps a strip onto itself
         self._setting = Setting(self.height, turns, folds, heights.payloads, first_size, heights.first_values)
-        tall = (Tall(premises, self._setting, single_start) for single_start in (True, False))
-        self.sweeps = [Flat(premises, self._setting), *tall]
+        firsts = [[*First]] if premises.technique.one_tall_sweep else [[first] for first in First]
+        self.sweeps = [Flat(premises, self._setting), *(Tall(premises, self._setting, f) for f in firsts)]
 
     @staticmethod
     def obstacle(premises: Premises) -> str | None:

@@ -9,6 +9,7 @@ On the honeycomb a cut is an A or a B. A mirror exchanges those, so half of each
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import product
 from typing import Any
 
 from flint import nmod_mpoly_ctx
@@ -21,6 +22,7 @@ from tmframe._engine.sweeps.cuts.pieces import (
     FIRST_SINGLE,
     LAST_SINGLE,
     TURNED,
+    First,
     Kind,
     Setting,
 )
@@ -71,8 +73,8 @@ class Stacker:
                 sizes = enumerate(column, lo - self._setting.first_size)
                 terms[kind, height, series] |= {(n, *values): value for n, value in sizes if value}
 
-        def vector(kind: int, height: int, condition: int = 0) -> Vector:
-            places = range(condition * self._size, (condition + 1) * self._size)
+        def vector(kind: int, height: int, copy: int) -> Vector:
+            places = range(copy * self._size, (copy + 1) * self._size)
             return [share * self._ring.from_dict(terms.get((kind, height, place), {})) for place in places]
 
         def flat_objects(height: int) -> list[Matrix]:
@@ -93,11 +95,13 @@ class Stacker:
             matrices[0] = _sum([matrices[0], unseeded])
 
         tall: dict[int, list[Matrix]] = defaultdict(list)
-        for kind, height in {key[:2] for key in terms}:
-            if kind != Kind.FLAT:
-                tall[kind].append(self._action(vector(kind, height), height))
-            if kind == Kind.TOP and self._setting.turns:
-                tall[Kind.BOTTOM].append(self._action(self._turned(vector(kind, height), height), height))
+        for (kind, height), copy in product({key[:2] for key in terms if key[0] != Kind.FLAT}, First):
+            if (kind, height, copy * self._size) in terms:
+                pieces, totals = Kind(kind).starting(copy), vector(kind, height, copy)
+                if pieces == Kind.TOP and self._setting.turns:  # some stored runs have no other bottom caps
+                    tall[Kind.BOTTOM].append(self._action(self._turned(totals, height), height))
+                if pieces != Kind.BOTTOM or not self._setting.turns:
+                    tall[pieces].append(self._action(totals, height))
         return flat, tall
 
     def _turned(self, series: Vector, height: int) -> Vector:

@@ -93,7 +93,6 @@ class Stage:
             "site_cost": site_cost,
             "join_cost": join_cost if site_cost else 0,
             "further_cost": sweep.further_sites * site_cost,
-            "last_sites": sweep.last_sites,
             "far_gaps": self._keep(sweep.far_gaps()),
             "own_bound": self.own_bound.address if self.own_bound else 0,
             "watches": plan.watches_bound,

@@ -30,7 +30,7 @@ class Sweep(ABC):
         bound, row_ends: its modules in `kernel.bounds` and in `kernel.row_ends`.
         sides, entry: the flags of a key for the sides that are touched, and for entering a row late.
         period: the number of rows after which they repeat, apart from the coordinates of their sites.
-        last_sites: the sites that an object's last row must have.
+        copies: how many times a signature holds each series, for objects that are counted apart.
         widths, openings: all its strips, and those in which objects start, each when the one before is done.
         last_row: the last that an object can need.
         folds, fold_by: whether a signature is merged with its mirror image, and by which reflection.
@@ -47,7 +47,7 @@ class Sweep(ABC):
     period: ClassVar[int] = 1
     fold_by: ClassVar[str] = "transpose"
     can_fill: ClassVar[bool] = False
-    last_sites = 1
+    copies = 1
     further_sites = 0  # the least that a lone site adds to the bound, for each slot that it lies further out
     margin_slots = 0  # those before the first that the bounds read
     folds = doubles = False

@@ -19,6 +19,10 @@ class Seed(NamedTuple):
     key: int = 0
     size: int = 0
 
+    def in_copies(self, chosen: Sequence[bool]) -> "Seed":
+        """Return the seed for a sweep with several copies of each series, of which some are to start at 0."""
+        return self._replace(values=[value * each for each in chosen for value in self.values])
+
 
 class SiteStep(NamedTuple):
     """One site of a row. `job.SiteStep` explains the fields."""

@@ -11,6 +11,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -94,12 +95,12 @@ def identity_of(plan: Plan, fingerprint: str) -> dict[str, Any]:
 
 
 def as_begun(plan: Plan, manifest: dict[str, Any]) -> Plan:
-    """A run that began with a table that was not minimised goes on with that."""
-    if not snapshot.reads_alike(plan, manifest["encoding"]):
+    """Return the plan of a stored run, which goes on with the table and the sweeps that it began with."""
+    for minimise, one_tall_sweep in product((True, False), repeat=2):
         with contextlib.suppress(InputError):
-            whole = plan.varied(minimise=False)
-            if snapshot.reads_alike(whole, manifest["encoding"]):
-                return whole
+            begun = plan.varied(minimise=minimise, one_tall_sweep=one_tall_sweep)
+            if snapshot.reads_alike(begun, manifest["encoding"]):
+                return begun
     return plan
 
 

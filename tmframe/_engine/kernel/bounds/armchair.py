@@ -29,6 +29,6 @@ def needed(job: Job, keys: Keys, site: SiteStep, missing: int) -> tuple[Vector, 
     end = minimum(cost, 1)  # the site that a run of bridges has beyond the cost of its gaps
     if missing < 0:
         return cost + end, scan.components
-    legs = minus_to_zero(all_bytes(2 * min(missing, MOST_ROWS) + job.last_sites), minimum(here, 2))
+    legs = minus_to_zero(all_bytes(2 * min(missing, MOST_ROWS) + 1), minimum(here, 2))
     shared = end + (dearest + 1 >> 1) + minimum(second >> 1, 1)
     return cost + maximum(minus_to_zero(legs, shared), end), scan.components

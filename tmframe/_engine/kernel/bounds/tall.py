@@ -39,7 +39,7 @@ def needed(job: Job, keys: Keys, site: SiteStep, missing: int) -> tuple[Vector, 
         return cost, scan.components
 
     rows, begun = min(missing, MOST_ROWS), ops.minimum(here, 2)  # the sites that make this row thick
-    legs = ops.all_bytes(2 * rows + job.last_sites)  # from the row before the kink's
+    legs = ops.all_bytes(2 * rows + 1)  # from the row before the kink's
     shared, reach = _most_shared(job, stop - first, in_pockets)
     shared = ops.maximum(shared, ops.minimum(begun + cost, 2))
     shared = ops.minimum(shared, begun + dearest + _rise(second, climb) + _rise(third, climb))

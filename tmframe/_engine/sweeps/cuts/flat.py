@@ -10,7 +10,6 @@ from math import gcd
 from tmframe._engine.encoding.layout import FIRST_SIDE, LAST_SIDE, ROW
 from tmframe._engine.encoding.places import Part, Phase, Place
 from tmframe._engine.premises import Premises
-from tmframe._engine.sweeps.base import Sweep
 from tmframe._engine.sweeps.cuts.pieces import (
     END_CONDITIONS,
     FIRST_SINGLE,
@@ -27,7 +26,6 @@ from tmframe._engine.sweeps.steps import Seed, Shift
 from tmframe._engine.table import Transition
 from tmframe._engine.table.observables import Sparse
 from tmframe._lattices import Site
-from tmframe._model.payload import Payload
 
 WITHIN, ON, BEYOND = range(3)  # a unit cell is short of a side's column, in it, or makes a new one
 BATCH = 4  # sizes that move together
@@ -39,10 +37,6 @@ TINY = 300  # the weight of a signature set that is not worth sorting by size
 
 class _ByEndCondition(PayloadMatrices):
     """The matrices act on each end condition's copy of the series, and move series between the copies."""
-
-    def __init__(self, sweep: Sweep, payloads: Sequence[Payload]) -> None:
-        super().__init__(sweep, payloads)
-        self.series *= END_CONDITIONS
 
     def places_in(self, row: int) -> Sequence[tuple[int, ...]]:
         """First comes a late site. Then each column comes within the strip, on its last side and beyond."""
@@ -77,18 +71,6 @@ class _ByEndCondition(PayloadMatrices):
     def shifted(self, dx: int, dy: int) -> list[Sparse]:
         return [self._on_each(self.observables.translation(dx, dy, 0))]
 
-    def _on_each(self, matrix: Sparse, sources: Sequence[int | None] | None = None) -> Sparse:
-        """Return the matrix that fills each copy through `matrix`, from its source or else from itself."""
-        size = self.series // END_CONDITIONS
-        whole = matrix | {(i, i): matrix.get((i, i), 0) + 1 for i in range(size)}
-        found = {(i, i): -1 for i in range(self.series)}
-        for ends, source in enumerate(sources or range(END_CONDITIONS)):
-            if source is not None:
-                for (row, column), value in whole.items():
-                    place = ends * size + row, source * size + column
-                    found[place] = found.get(place, 0) + value
-        return {place: value for place, value in found.items() if value}
-
 
 class _BySize(Partition):
     powers = (0, 0)
@@ -108,7 +90,7 @@ class _BySize(Partition):
 
 
 class Flat(Growing):
-    name = "flat"
+    name, copies = "flat", END_CONDITIONS
     Matrices, Parts = _ByEndCondition, _BySize
 
     def __init__(self, premises: Premises, setting: Setting) -> None:
@@ -124,12 +106,13 @@ class Flat(Growing):
         return [(column, 0) for column in range(self.widest + 1)]
 
     def seeds(self, width: int) -> list[Seed]:
-        seeds = []
-        for start in starts_of(self.table):
-            seed = self._setting.seed(self, start, Place(0, 1, 1, Phase.READY, 0), 1, 0, ROW)
-            single = [value if start.sites == 1 else 0 for value in seed.values]
-            seeds.append(seed._replace(values=[*seed.values, *single * (END_CONDITIONS - 1)]))
-        return seeds
+        place = Place(0, 1, 1, Phase.READY, 0)
+        return [
+            self._setting.seed(self, start, place, 1, 0, ROW).in_copies(
+                [start.sites == 1 or not ends for ends in range(END_CONDITIONS)]
+            )
+            for start in starts_of(self.table)
+        ]
 
     def shapes(self, part: Part, key: int) -> list[tuple[int, ...]]:
         return [(Kind.FLAT, part.width + self.keys.widens(key))]

@@ -16,14 +16,28 @@ from tmframe._model.payload import Payload
 Weights = dict[tuple[int, ...], int]  # the number of outcomes, by what they add to the size and the variables
 
 
+class First(IntEnum):
+    """A tall piece starts with one of these rows."""
+
+    SINGLE = 0
+    THICK = 1
+
+
 class Kind(IntEnum):
-    """A total of the cut method is known by one of these kinds, and by its height."""
+    """A total of the cut method is known by one of these kinds, and by its height.
+
+    One of tall pieces may have a second copy of the series, for the kind that starts thick and ends alike.
+    """
 
     FLAT = 0  # all objects of that height, for each end condition
     LINK = 1  # tall pieces: a single site in the first row and in the last,
     TOP = 2  # only in the first,
     BOTTOM = 3  # only in the last,
     WHOLE = 4  # or in neither
+
+    def starting(self, first: int) -> "Kind":
+        """Return this kind of tall piece, with its first row made thick if `first` says so."""
+        return Kind(self + 2 * first)
 
 
 FIRST_SINGLE, LAST_SINGLE = 1, 2  # the bits of an end condition. The condition 0 holds for every object.

@@ -1,5 +1,8 @@
 """The cut method's sweep of tall pieces, whose rows have two or more sites, but perhaps the first and last.
 
+A piece's future does not depend on how it started, so each series is kept twice: for the pieces that start
+with a single site, and for those that start with more.
+
 There is no strip. A finished row is moved so that its last site is in the last step, and a signature enters
 the next row at the first step at which it can afford a site.
 
@@ -7,6 +10,8 @@ On the honeycomb the rows are armchair rows, and a step takes the two slots of a
 """
 
 from bisect import bisect_right
+from collections.abc import Sequence
+from itertools import product
 
 from tmframe._engine.encoding import places
 from tmframe._engine.encoding.job import CANONICAL, NEVER, OCCUPIED
@@ -14,7 +19,7 @@ from tmframe._engine.encoding.layout import ENTRY, MAX_SLOTS, ROW
 from tmframe._engine.encoding.places import Part, Phase, Place
 from tmframe._engine.premises import Premises
 from tmframe._engine.sweeps.base import Sweep
-from tmframe._engine.sweeps.cuts.pieces import Kind, Setting, starts_of
+from tmframe._engine.sweeps.cuts.pieces import First, Kind, Setting, starts_of
 from tmframe._engine.sweeps.partition import Partition
 from tmframe._engine.sweeps.steps import Ending, Row, Seed, SiteStep, Wider
 from tmframe._engine.table import Table
@@ -38,14 +43,12 @@ class Tall(Sweep):
     name = row_ends = "tall"
     entry, can_fill, Parts = ENTRY, True, _ByTails
 
-    def __init__(self, premises: Premises, setting: Setting, single_start: bool) -> None:
-        """Its pieces start in row 0, with a single site or with more."""
+    def __init__(self, premises: Premises, setting: Setting, firsts: Sequence[First]) -> None:
+        """Its pieces start in row 0, in one of these ways."""
         table, sweeping = premises.table.in_rows, premises.lattice.sweeping
-        self._setting, self._single_start, self.bound = setting, single_start, sweeping.tall_bound
-        self.folds = setting.turns
+        self._setting, self._firsts, self.bound = setting, firsts, sweeping.tall_bound
+        self.folds, self.copies = setting.turns, len(firsts)
         self._steps = sweeping.widest_row(premises.sites, setting.height) // table.replaces + 1
-        if not single_start and setting.turns:  # the other sweep's top caps serve as bottom caps
-            self.last_sites = 2
         super().__init__(premises, setting.payloads, range(1, 2), premises.sites)
 
     def table_from(self, table: Table) -> Table:
@@ -86,18 +89,17 @@ class Tall(Sweep):
 
     def seeds(self, width: int) -> list[Seed]:
         """A first row that is to have more sites has yet to end. One that has a single site is over."""
-        over, slot = self._single_start, self.table.replaces * (self._steps - 1)
-        place = Place(1, 1, 0, Phase.READY, 0) if over else Place(0, 1, self._steps, Phase.READY, 0)
-        return [
-            self._setting.seed(self, start, place, self._steps, slot, 0 if over else ROW)
-            for start in starts_of(self.table)
-            if start.sites == 1 or not over
-        ]
+        slot, seeds = self.table.replaces * (self._steps - 1), []
+        for first, start in product(self._firsts, starts_of(self.table)):
+            over = first == First.SINGLE
+            place = Place(1, 1, 0, Phase.READY, 0) if over else Place(0, 1, self._steps, Phase.READY, 0)
+            if start.sites == 1 or not over:
+                seed = self._setting.seed(self, start, place, self._steps, slot, 0 if over else ROW)
+                seeds.append(seed.in_copies([each == first for each in self._firsts]))
+        return seeds
 
     def shapes(self, part: Part, key: int) -> list[tuple[int, ...]]:
         """A piece ends with its row, at a single site, or else within the next, in which it has no site."""
         single_end = key & ROW
-        kind = [[Kind.WHOLE, Kind.BOTTOM], [Kind.TOP, Kind.LINK]][self._single_start][single_end]
-        if part.row + single_end > self._setting.height and self.last_sites + single_end < 3:
-            return [(kind, part.row + single_end)]
-        return []
+        kind = (Kind.LINK if single_end else Kind.TOP).starting(self._firsts[0])
+        return [(kind, part.row + single_end)] if part.row + single_end > self._setting.height else []
