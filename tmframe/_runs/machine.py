@@ -15,12 +15,14 @@ from pathlib import Path
 from typing import Any
 
 import humanize
+import numpy as np
 
 from tmframe._errors import InputError
 from tmframe._files import user_cache
 
 _CGROUPS, _MEMBERSHIP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
-_M_ARENA_MAX = -8  # from malloc.h
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_MMAP_MAX, _M_ARENA_MAX = -1, -3, -4, -8  # from malloc.h
+_USUAL_MAPPING = {_M_MMAP_THRESHOLD: 32 << 20, _M_MMAP_MAX: 1 << 16}  # where glibc settles if left alone
 _MEMORY_LIMITS = {"max": "current", "high": "current", "limit_in_bytes": "usage_in_bytes"}
 
 
@@ -72,9 +74,17 @@ def return_free_memory() -> None:
     _ask_glibc("malloc_trim", 0)
 
 
-def share_one_heap() -> None:
-    """Let each thread fill the holes that the others leave. They allocate under Python's lock anyway."""
-    _ask_glibc("mallopt", _M_ARENA_MAX, 1)
+def prepare_heap(size: int) -> None:
+    """Give all threads one heap, whose next `size` bytes are in large pages and stay until they are returned.
+
+    Each thread then fills the holes that the others leave. They allocate under Python's lock anyway.
+    """
+    for option, value in [(_M_ARENA_MAX, 1), (_M_TRIM_THRESHOLD, 2 * size), (_M_MMAP_MAX, 0)]:
+        _ask_glibc("mallopt", option, value)
+    with contextlib.suppress(MemoryError):
+        np.empty(size, np.uint8)  # numpy asks for large pages, and that outlasts its array
+    for option, value in _USUAL_MAPPING.items():
+        _ask_glibc("mallopt", option, value)
 
 
 def _ask_glibc(function: str, *arguments: int) -> None:

@@ -29,7 +29,7 @@ TAILS = (10, 4, 0)  # the slots that are left after each part of a large row
 
 
 class _ByTails(Partition):
-    powers = (6, 6)  # the rows, and where its legs and their few spare sites are
+    powers = (5, 5)  # the rows, and where its legs and their few spare sites are
 
     def stop(self, start: int, steps: int, weight: int, coarseness: int) -> int:
         """Signatures differ most in their last slots, so the parts are short there."""
