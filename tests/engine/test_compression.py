@@ -48,9 +48,9 @@ def records_of(segment, series, primes):
 
 def regrouped(worker, segments, compresses):
     part = Part(0, 3, 3, 0, 0, 0, (Route(Place(3, 3, END, Phase.ENDED, 0), 0),))
-    sources = np.array([segment.source for segment in segments])
-    task = Task(part, np.array([0, ALL_HASHES]), segments, sources, [], 0, 4, compresses)
-    ((_, segment, _),) = worker.run(task).outputs
+    sources = b"".join(segment.source for segment in segments)
+    task = Task(part, [0, ALL_HASHES], segments, sources, [], 0, 4, compresses)
+    (segment,) = worker.run(task).outputs.values()
     return segment
 
 

@@ -52,18 +52,18 @@ def test_steps_on_wide_keys_agree_with_the_plain_rule(model, width):
             for target, occupied, size in moves(signature, step):
                 if target:
                     expected[pack(plan, target, ROW * occupied), 5 + size] += value
-        sources = np.array([segment.source for segment in segments])
+        sources = b"".join(segment.source for segment in segments)
         onward = Route(Place(3, width, step + 1, Phase.READY, 0), step + 2)
         task = Task(
             Part(0, 3, width, 0, step, step + 1, (onward,)),
-            np.array([0, ALL_HASHES]),
+            [0, ALL_HASHES],
             segments,
             sources,
             [],
             0,
             0,
         )
-        ((_, segment, _),) = worker.run(task).outputs
+        (segment,) = worker.run(task).outputs.values()
         found, data = Counter(), segment.data
         while len(data):
             lo, hi = int(data[0]) & 0xFFFF, int(data[0]) >> 16 & 0xFFFF

@@ -2,7 +2,6 @@
 
 import random
 
-import numpy as np
 import pytest
 from counting import plan_of, published
 
@@ -88,5 +87,5 @@ def test_a_large_cap_is_mostly_given_to_the_sets(tmp_path):
 )
 def test_a_large_signatures_may_have_larger_blocks(signatures, in_largest, sizes, too_large):
     signatures = SignatureSet(stop=3, records=signatures, words=5 * signatures)
-    below = 5 * np.array([0, 1000, 1000 + in_largest, 2000 + in_largest])
+    below = [0, 5000, 5000 + 5 * in_largest, 10_000 + 5 * in_largest]
     assert (signatures.crowding(below, False, sizes) > 1) == too_large

@@ -124,20 +124,11 @@ class Route:
 
 
 class Source:
-    """A segment to read."""
+    """A segment to read or write."""
 
     index: "Ints"
     records: "Words"
     coarser: "int"  # the hash bits that its index lacks
-
-
-class Sink:
-    """A segment to write."""
-
-    index: "Ints"
-    records: "Words"
-    bits: "int"
-    first_bucket: "int"
 
 
 class Query:
@@ -262,9 +253,9 @@ class Job:
     staged: "Words"  # length << 32 | destination << HASH_BITS | hash, of each record in `staging`
     staged_count: "int"
     totals: "Words"  # records << 32 | words, by destination
-    sinks: "Pointer[Sink]"  # for SORT, by destination
+    sinks: "Pointer[Source]"  # for SORT, by destination
+    first_buckets: "Words"  # where each one's begin among the `buckets`
     buckets: "Words"
-    bucket_count: "int"
     order: "Words"
 
 

@@ -1,5 +1,6 @@
 """Segments: records for one signature set, in order of hash, behind an index. `layout` describes a record."""
 
+import struct
 from collections.abc import Iterator, Sequence
 from typing import Protocol
 
@@ -10,7 +11,7 @@ from tmframe._engine.encoding.arrays import Allocate, Array, address, first_byte
 from tmframe._engine.encoding.job import SPARE
 from tmframe._engine.encoding.layout import HASH_BITS, read_header
 
-Source = tuple[int, int, int]  # a `job.Source`
+SOURCE = struct.Struct("3q")  # a `job.Source`
 
 
 def index_words(bits: int) -> int:
@@ -42,6 +43,7 @@ class Segment:
 
     Attributes:
         array: the index, then `words` words of records, then SPARE more.
+        source: its addresses, as the kernel reads them.
         copy: where a runner has stored it too, if anywhere.
     """
 
@@ -53,7 +55,7 @@ class Segment:
         array[head - 1] = 0
         self.array, self.bits, self.records, self.words = array, bits, records, words
         start = first_byte(array)
-        self.source: Source = address(array, 0, start), address(array, head, start), HASH_BITS - bits
+        self.source = SOURCE.pack(address(array, 0, start), address(array, head, start), HASH_BITS - bits)
         self.copy: StoredSegment | None = None
 
     @classmethod
@@ -85,7 +87,7 @@ class StoredSegment(Protocol):
     records: int
     words: int
 
-    def fetch(self, low: int, high: int, allocate: Allocate) -> tuple[Source, object] | None:
+    def fetch(self, low: int, high: int, allocate: Allocate) -> tuple[bytes, object] | None:
         """Bring in the hashes from `low` to `high` - 1: a source and what keeps it alive, if any."""
 
 

@@ -1,8 +1,8 @@
 """Between blocks and stored records: loading a block, dealing it out, and sorting what was dealt."""
 
 from tmframe._engine.encoding import job as fields
-from tmframe._engine.encoding.job import DESTINATIONS, FINISHED, OWN, SPARE, Job, Key, Pointer, Sink
-from tmframe._engine.encoding.layout import COMPRESSED, HASH_BITS, HASH_SHIFT, RESIDUES
+from tmframe._engine.encoding.job import DESTINATIONS, FINISHED, OWN, SPARE, Job, Key, Pointer, Source, Words
+from tmframe._engine.encoding.layout import ALL_HASHES, COMPRESSED, HASH_BITS, HASH_SHIFT, RESIDUES
 from tmframe._engine.kernel import compression
 from tmframe._engine.kernel.blocks import FOR_DEALING, Block, chunk_of, hash_of, resized, scratch
 from tmframe._engine.kernel.language.pointers import prefetch
@@ -144,26 +144,31 @@ def sort(job: Job) -> None:
     each record can be copied in whole vectors.
     """
     staged, staging, sinks, buckets, order = job.staged, job.staging, job.sinks, job.buckets, job.order
-    for bucket in range(job.bucket_count):
+    firsts, count = job.first_buckets, 0
+    for destination in range(DESTINATIONS):
+        if job.totals[destination]:
+            firsts[destination] = count
+            count += ALL_HASHES >> sinks[destination].coarser
+    for bucket in range(count):
         buckets[bucket] = 0
     for i in range(job.staged_count):
-        buckets[_bucket(sinks, staged[i])] += 1 << 32 | staged[i] >> 32
+        buckets[_bucket(sinks, firsts, staged[i])] += 1 << 32 | staged[i] >> 32
 
     records = 0
     for destination in range(DESTINATIONS):
         if job.totals[destination]:
             sink = sinks[destination]
-            index, own, words = sink.index, buckets + sink.first_bucket, 0
-            for bucket in range(1 << sink.bits):
+            index, own, words = sink.index, buckets + firsts[destination], 0
+            for bucket in range(ALL_HASHES >> sink.coarser):
                 found = own[bucket]
                 index[bucket], own[bucket] = words, records
                 words += found & LOW_HALF
                 records += found >> 32
-            index[1 << sink.bits] = words
+            index[ALL_HASHES >> sink.coarser] = words
 
     at = 0
     for i in range(job.staged_count):
-        bucket, length = _bucket(sinks, staged[i]), staged[i] >> 32
+        bucket, length = _bucket(sinks, firsts, staged[i]), staged[i] >> 32
         order[buckets[bucket]] = at << 32 | length
         buckets[bucket] += 1
         at += length
@@ -183,6 +188,6 @@ def sort(job: Job) -> None:
 
 
 @compiled
-def _bucket(sinks: Pointer[Sink], staged: int) -> int:
-    sink = sinks[(staged & LOW_HALF) >> HASH_BITS]
-    return sink.first_bucket + ((staged & ((1 << HASH_BITS) - 1)) >> (HASH_BITS - sink.bits))
+def _bucket(sinks: Pointer[Source], firsts: Words, staged: int) -> int:
+    destination = (staged & LOW_HALF) >> HASH_BITS
+    return firsts[destination] + ((staged & ALL_HASHES - 1) >> sinks[destination].coarser)

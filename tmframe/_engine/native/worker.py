@@ -2,7 +2,8 @@
 
 import ctypes
 import secrets
-from collections.abc import Callable, Sequence
+import struct
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,16 +12,17 @@ from numpy.typing import NDArray
 
 from tmframe._engine.encoding import job as fields
 from tmframe._engine.encoding.arrays import Allocate, Array, address, aligned, first_byte, fresh
-from tmframe._engine.encoding.job import CHUNK, DESTINATIONS, Job, Query, Sink, structure
+from tmframe._engine.encoding.job import CHUNK, DESTINATIONS, Job, Query, structure
 from tmframe._engine.encoding.layout import ALL_HASHES, KEY_WORDS, MAX_SLOTS, MOST_WORDS
 from tmframe._engine.encoding.places import END, Part, Phase, Place, Route
-from tmframe._engine.encoding.segments import Arena, Segment, StoredSegment, terms_of
+from tmframe._engine.encoding.segments import SOURCE, Arena, Segment, StoredSegment, terms_of
 from tmframe._engine.native import loader
 from tmframe._engine.native.program import Program
 from tmframe._engine.sweeps.steps import SiteStep
 from tmframe._errors import RunError
 
 ALL_SAMPLED, ONE_IN = 2e7, 5  # after so many state steps, one task in so many gives the watch enough
+PAST = 32 * fields.SPARE  # items that the kernel may touch past the end of an array
 MERGE_FINISHED = 8  # more finished records than this are merged by the kernel before Python reads them
 
 
@@ -28,13 +30,13 @@ class Cancelled(Exception):
     """The run was told to stop while this task was under way."""
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Task:
     """A task takes some blocks of one signature set through one part of a row.
 
     Attributes:
         edges: block i has the hashes from edges[i] to edges[i + 1] - 1.
-        held, sources: the signature set's segments in memory, and their rows for the kernel.
+        held, sources: the signature set's segments in memory, and their sources end to end.
         stored: its other segments.
         words: about how much it will read.
         bits: the most hash bits by which to index what it writes.
@@ -42,20 +44,21 @@ class Task:
     """
 
     part: Part
-    edges: Array
+    edges: Sequence[int]
     held: Sequence[Segment]
-    sources: Array
+    sources: bytes
     stored: Sequence[StoredSegment]
     words: int
     bits: int
     compresses: bool = False
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Result:
-    """A task gives this. `outputs` has a segment and its index for each destination that got any."""
+    """A task gives this: a segment for each destination that got records, and the index of a stored one."""
 
-    outputs: list[tuple[int, Segment | StoredSegment, NDArray[np.int32]]] = field(default_factory=list)
+    outputs: Mapping[int, Segment | StoredSegment] = field(default_factory=dict)
+    indexes: Mapping[int, NDArray[np.int32]] = field(default_factory=dict)
     finished: list[tuple[int, int, Array]] = field(default_factory=list)
     steps: int = 0
     loaded: int = 0
@@ -102,11 +105,15 @@ class Worker:
             ("discards", sampled * fields.DISCARD_WORDS, np.int64),
             ("totals", 2 * DESTINATIONS, np.int64),
             ("buckets", 0, np.int64),
-            ("sinks", 4 * DESTINATIONS, np.int64),
+            ("order", 0, np.int64),
+            ("first_buckets", DESTINATIONS, np.int64),
+            ("sinks", SOURCE.size * DESTINATIONS, np.uint8),
+            ("sources", 0, np.uint8),
+            ("edges", 0, np.uint8),
         ]:
             self._allocate(name, size, dtype)
         self._arrays["sizes"][:] = 0
-        self._sinks = (structure(Sink) * DESTINATIONS).from_buffer(self._arrays["sinks"])
+        self._sinks, self._totals = self._arrays["sinks"].data, self._arrays["totals"][:DESTINATIONS]
         self._query = structure(Query).from_buffer(self._arrays["query"])
         self._query.limit, self._query.slack = program.plan.limit, slack
         self._query.letters, self._query.limits = (first_byte(self._arrays[a]) for a in ("letters", "limits"))
@@ -115,14 +122,12 @@ class Worker:
         self._size_staging(1 << 17)
 
     def run(self, task: Task) -> Result:
-        low, high = int(task.edges[0]), int(task.edges[-1])
+        low, high = task.edges[0], task.edges[-1]
         self._fetched.clear()
         if self._lent:
             self._lent.clear()
         fetched = [found for each in task.stored if (found := each.fetch(low, high, self._fetched.take))]
-        sources = task.sources
-        if fetched:
-            sources = np.concatenate([sources, [source for source, _ in fetched]])
+        sources = task.sources + b"".join([source for source, _ in fetched])
         self._advance(task.part, task.edges, sources, task.compresses)
         del fetched
         result = Result(steps=self._job.steps, loaded=self._job.loaded)
@@ -134,10 +139,10 @@ class Worker:
             if finished.records > MERGE_FINISHED:
                 together = Route(Place(0, 0, END, Phase.ENDED, 0), 0)
                 part = Part(task.part.stage, 0, 0, 0, 0, 0, (together,), merges=True)
-                self._advance(part, np.array([0, ALL_HASHES]), np.array([finished.source]))
+                self._advance(part, [0, ALL_HASHES], finished.source)
                 (finished,) = self._sort(0).values()
             result.finished = list(terms_of(finished, self._job.series, self._primes))
-        result.outputs = [(destination, segment, segment.index) for destination, segment in segments.items()]
+        result.outputs = segments
         return result
 
     def limits(self, keys: Sequence[int], part: Part, step: SiteStep) -> list[int]:
@@ -155,12 +160,14 @@ class Worker:
         loader.kernel(words)(ctypes.addressof(self._job))
         return int(self._job.status)
 
-    def _advance(self, part: Part, edges: Array, sources: Array, compresses: bool = False) -> None:
+    def _advance(self, part: Part, edges: Sequence[int], sources: bytes, compresses: bool = False) -> None:
         """Take every block through the part, making room whenever the kernel asks for it."""
         job, stage, blocks = self._job, self._program.stages[part.stage], len(edges) - 1
         self._program.aim(job, part)
-        self._arrays["totals"][:] = 0
-        job.sources, job.source_count, job.edges = address(sources), len(sources), address(edges)
+        self._totals.fill(0)
+        self._write("edges", struct.pack(f"{len(edges)}q", *edges))
+        self._write("sources", sources)
+        job.source_count = len(sources) // SOURCE.size
         job.action, job.block, job.block_count = fields.ADVANCE, 0, blocks
         if self._program.plan.watches_bound and not self._program.plan.table.margin:
             self._steps += job.steps
@@ -192,29 +199,37 @@ class Worker:
                     raise stage.own_bound.failure(self._query, self._arrays["letters"])
 
     def _sort(self, most_bits: int) -> dict[int, Segment]:
-        totals, segments, buckets = self._arrays["totals"][:DESTINATIONS], {}, 0
-        new = self._lent.take if self._lent else self._new
-        destinations = totals.nonzero()[0]
-        for destination, total in zip(destinations.tolist(), totals[destinations].tolist(), strict=True):
-            records, words = divmod(total, 1 << 32)
+        new, segments, buckets = self._lent.take if self._lent else self._new, {}, 0
+        totals = self._totals.data
+        for destination in self._totals.nonzero()[0].tolist():
+            records, words = divmod(totals[destination], 1 << 32)
             segment = segments[destination] = Segment(
                 min(records.bit_length(), most_bits), records, words, new
             )
-            self._sinks[destination] = *segment.source[:2], segment.bits, buckets
+            self._sinks[SOURCE.size * destination : SOURCE.size * (destination + 1)] = segment.source
             buckets += 1 << segment.bits
         if segments:
-            if buckets > len(self._arrays["buckets"]):
-                self._allocate("buckets", buckets)
-            self._job.action, self._job.bucket_count = fields.SORT, buckets
+            self._ensure("buckets", buckets)
+            self._ensure("order", self._job.staged_count)
+            self._job.action = fields.SORT
             self._call(1)
         return segments
+
+    def _write(self, name: str, data: bytes) -> None:
+        self._ensure(name, len(data)).data[: len(data)] = data
+
+    def _ensure(self, name: str, size: int) -> NDArray[Any]:
+        """Return an array with room for so many items. Whatever it held may be lost."""
+        if size + PAST > len(self._arrays[name]):
+            self._allocate(name, size + size // 4, self._arrays[name].dtype)
+        return self._arrays[name]
 
     def _allocate(self, name: str, size: int, dtype: Any = np.int64, keep: int = 0) -> None:
         if size > MOST_WORDS:
             raise RunError("One block of signatures has outgrown 16 GB: lower n, or drop a payload.")
         if not keep:
             self._arrays.pop(name, None)  # or both would take memory at once
-        array = aligned(size + 32 * fields.SPARE, dtype, self._new)
+        array = aligned(size + PAST, dtype, self._new)
         if keep:
             array[:keep] = self._arrays[name][:keep]
         self._arrays[name] = array
@@ -236,4 +251,3 @@ class Worker:
         job.staging_end = size
         self._allocate("staging", size, keep=job.staging_used)
         self._allocate("staged", size // 3, keep=job.staged_count)  # a record has three words or more
-        self._allocate("order", size // 3)

@@ -1,9 +1,10 @@
 """Signature sets: the signatures that wait at one place of one strip, and how they split into tasks."""
 
+from bisect import bisect_left
 from dataclasses import dataclass, field
 from functools import reduce
 from itertools import pairwise
-from operator import add
+from operator import add, sub
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from tmframe._engine.encoding.segments import Segment, StoredSegment
 from tmframe._engine.native.worker import Task
 
 SHORT_PART = 3  # steps; a longer part does more work for each word
+FEW_BITS = 6  # a segment with no finer an index is too small to matter in placing the blocks
 LARGEST_TASK = 1 << 25  # words
 
 
@@ -58,25 +60,29 @@ class SignatureSet:
     released: int = 0  # the hashes below this may be gone from memory
     _indexes: dict[int, Array] = field(default_factory=dict)  # the sum of the segments' indexes, by bits
 
-    def add(self, segment: Segment | StoredSegment, index: NDArray[np.int32]) -> None:
+    def add(self, segment: Segment | StoredSegment, index: NDArray[np.int32] | None = None) -> None:
+        """A stored segment comes with its `index`."""
         self.segments.append(segment)
         self.records += segment.records
         self.words += segment.words
-        self.held += segment.array.nbytes if isinstance(segment, Segment) else 0
-        if segment.bits in self._indexes:
-            self._indexes[segment.bits] += index
-        else:
-            self._indexes[segment.bits] = index.astype(np.int64)
+        if isinstance(segment, Segment):
+            self.held += segment.array.nbytes
+            index = segment.index if segment.bits > FEW_BITS else None
+        if index is not None:
+            if segment.bits in self._indexes:
+                self._indexes[segment.bits] += index
+            else:
+                self._indexes[segment.bits] = index.astype(np.int64)
 
     @property
     def weight(self) -> int:
         """Its signatures, with those that hold very many terms counted as several."""
         return max(self.records, self.words // 6)
 
-    def blocks(self, whole: bool) -> tuple[Array, Array]:
+    def blocks(self, whole: bool) -> tuple[list[int], list[int]]:
         """Return the edges of the blocks still to do, and about how many words lie below each edge."""
-        if whole or self.weight <= places.BLOCK:
-            return np.array([self.done, ALL_HASHES]), np.array([0, self.words])
+        if whole or self.weight <= places.BLOCK or not self._indexes:
+            return [self.done, ALL_HASHES], [0, self.words]
         # Go by the segments that hold most. Edges then fall between their buckets, which are read but once.
         known = 0
         for bits in sorted(self._indexes, reverse=True):
@@ -86,12 +92,11 @@ class SignatureSet:
         below = reduce(add, (each[:: 1 << own - bits] for own, each in self._indexes.items() if own >= bits))
         first = self.done >> HASH_BITS - bits
         goals = np.arange(below[first], known, max(known * places.BLOCK // self.weight, 1))[1:]
-        cuts = np.array(sorted({first, *below.searchsorted(goals).tolist(), 1 << bits}))
-        edges = cuts << HASH_BITS - bits
-        edges[0] = self.done
-        return edges, (below[cuts] * (self.words / known)).astype(np.int64)
+        cuts = sorted({first, *below.searchsorted(goals).tolist(), 1 << bits})
+        edges = [self.done, *(cut << HASH_BITS - bits for cut in cuts[1:])]
+        return edges, [words * self.words // known for words in below[cuts].tolist()]
 
-    def crowding(self, below: Array, whole: bool, sizes: TaskSizes) -> float:
+    def crowding(self, below: list[int], whole: bool, sizes: TaskSizes) -> float:
         """Return its largest block, as a share of the most that one should have.
 
         A few patterns hold far more than the rest. Shorter parts would make every signature pay for
@@ -99,10 +104,11 @@ class SignatureSet:
         """
         words_each = self.words / self.weight
         most = (2 * places.SMALL if whole else places.LARGEST_BLOCK * sizes.coarseness) * words_each
-        largest = (below[1:] - below[:-1]).max() if len(below) > 2 else below[1] - below[0]
-        return int(largest) / max(most, min(self.words / (2 * sizes.share), sizes.block))
+        return max(map(sub, below[1:], below)) / max(most, min(self.words / (2 * sizes.share), sizes.block))
 
-    def tasks(self, part: Part, edges: Array, below: Array, sizes: TaskSizes, compresses: bool) -> list[Task]:
+    def tasks(
+        self, part: Part, edges: list[int], below: list[int], sizes: TaskSizes, compresses: bool
+    ) -> list[Task]:
         if sizes.small and self.words * max(part.stop - part.start, 1) < sizes.small[0]:
             sizes = sizes.small[1]
         least = sizes.least // max((part.stop - part.start) // SHORT_PART, 1)
@@ -111,12 +117,12 @@ class SignatureSet:
         cuts = [0, len(edges) - 1]
         if below[-1] - below[0] > size:
             left = [*range(size, below[-1] - below[0], size), *(size >> k + 1 for k in range(sizes.taper))]
-            cuts = sorted({*cuts, *below.searchsorted(below[-1] - np.array(left)).tolist()})
+            cuts = sorted({*cuts, *(bisect_left(below, below[-1] - words) for words in left)})
         held = [segment for segment in self.segments if isinstance(segment, Segment)]
         stored = [segment for segment in self.segments if not isinstance(segment, Segment)]
-        sources = np.array([segment.source for segment in held], np.int64).reshape(-1, 3)
+        sources = b"".join([segment.source for segment in held])
         bits = min(max(12, (self.weight // 500).bit_length()), HASH_BITS)
         return [
-            Task(part, edges[a : b + 1], held, sources, stored, int(below[b] - below[a]), bits, compresses)
+            Task(part, edges[a : b + 1], held, sources, stored, below[b] - below[a], bits, compresses)
             for a, b in pairwise(cuts)
         ]

@@ -30,7 +30,7 @@ def run_small(
         stage, position, words = schedule.leader.stage, schedule.leader.position, schedule.words
         for task in tasks:
             result = worker.run(task)
-            words += sum(segment.words for _, segment, _ in result.outputs)
+            words += sum(segment.words for segment in result.outputs.values())
             schedule.commit(task, result)
         waypoints.append(Waypoint(stage, position, schedule.steps, schedule.effort, words))
     return schedule, waypoints

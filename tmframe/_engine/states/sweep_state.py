@@ -94,7 +94,7 @@ class SweepState:
             task = underway.tasks.popleft()
             result = underway.results.pop(task)
             self._take(task, result)
-            signatures.done = int(task.edges[-1])
+            signatures.done = task.edges[-1]
             yield result
         if not underway.tasks:
             assert signatures.done == ALL_HASHES
@@ -113,7 +113,7 @@ class SweepState:
             records[place, stop].append([header(size, size + 1, large), *key_words, *terms])
         for (place, stop), some in records.items():
             segment = Segment.of_records(some)
-            self.sets.setdefault(place, SignatureSet(stop)).add(segment, segment.index)
+            self.sets.setdefault(place, SignatureSet(stop)).add(segment)
             self.stored += segment.records
 
     def _free(self) -> Iterator[Place]:
@@ -259,7 +259,7 @@ class SweepState:
         sweep, part = self._sweep, task.part
         self.effort += STEP_EFFORT * result.steps + WORD_EFFORT * task.words * max(part.stop - part.start, 1)
         self.stored -= result.loaded
-        for destination, segment, index in result.outputs:
+        for destination, segment in result.outputs.items():
             if destination >= LEFT:
                 width = sweep.wider(part.width, part.first)[destination - LEFT]
                 place = Place(part.row, width, 0, Phase.READY, 0)
@@ -272,5 +272,5 @@ class SweepState:
                 place = Place(part.row, width, END, Phase.ENDED, sweep.next_first(part.first, width))
             if place not in self.sets:
                 self._target(place, sweep.steps(place.width, 0))
-            self.sets[place].add(segment, index)
+            self.sets[place].add(segment, result.indexes.get(destination))
             self.stored += segment.records

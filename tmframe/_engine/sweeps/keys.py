@@ -1,5 +1,6 @@
 """How the signatures of one sweep are packed into keys."""
 
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from tmframe._engine.encoding.layout import KEY_WORDS, ROW, KeyLayout
@@ -27,12 +28,13 @@ class Keys(KeyLayout):
         flag_bits, advice = (ROW | sweep.sides | sweep.entry).bit_length(), premises.domain.advice
         super().__init__(flag_bits, max(table.states), ranges, table.stride, table.reach, slots, advice)
         self._sweep = sweep
+        self.record_words, self.kernel_words = cache(self._record_words), cache(self._kernel_words)
 
-    def record_words(self, width: int) -> int:
+    def _record_words(self, width: int) -> int:
         """Return the number of words that a key of this strip takes when it is stored."""
         return self.words(self._sweep.slots(width))
 
-    def kernel_words(self, width: int) -> int:
+    def _kernel_words(self, width: int) -> int:
         """Return the size of key of the smallest kernel that can advance this strip."""
         return next(words for words in KEY_WORDS if words >= self.record_words(width))
 

@@ -92,7 +92,7 @@ class Cluster(Threads):
 
     def _submit(self, task: Task) -> None:
         stored = [*task.stored, *self._store.on_disk(task.held)]
-        remote = replace(task, held=(), sources=task.sources[:0], stored=stored)
+        remote = replace(task, held=(), sources=b"", stored=stored)
         # Pickled here, so that Dask does not search through it for the keys of other tasks.
         self._sent[task] = _Sent(cloudpickle.dumps(remote))
         self._send(task)
@@ -137,7 +137,7 @@ class Cluster(Threads):
         except (Exception, distributed.CancelledError) as error:
             raise _explained(error) from None
         del self._sent[task]
-        stored = (segment for _, segment, _ in result.outputs if isinstance(segment, FileSegment))
+        stored = (segment for segment in result.outputs.values() if isinstance(segment, FileSegment))
         for segment_file in {segment.segment_file for segment in stored}:
             self._store.adopt(segment_file)
         return result

@@ -109,9 +109,8 @@ def release() -> None:
 
 
 def _stored(result: Result, path: Path) -> Result:
-    segments = [segment for _, segment, _ in result.outputs if isinstance(segment, Segment)]
-    stored = write_segment_file(path, segments) if segments else []
-    result.outputs = [
-        (to, file, np.array(index)) for (to, _, index), file in zip(result.outputs, stored, strict=True)
-    ]
+    segments = {to: segment for to, segment in result.outputs.items() if isinstance(segment, Segment)}
+    stored = write_segment_file(path, [*segments.values()]) if segments else []
+    result.outputs = dict(zip(segments, stored, strict=True))
+    result.indexes = {to: np.array(segment.index) for to, segment in segments.items()}
     return result

@@ -13,7 +13,7 @@ from xxhash import xxh3_64_intdigest
 from tmframe._engine.encoding.arrays import Allocate, Array, address, fresh
 from tmframe._engine.encoding.job import SPARE
 from tmframe._engine.encoding.layout import HASH_BITS
-from tmframe._engine.encoding.segments import Segment, Source, index_words
+from tmframe._engine.encoding.segments import SOURCE, Segment, index_words
 from tmframe._errors import RunError
 from tmframe._files import replacing
 
@@ -54,7 +54,7 @@ class FileSegment:
     def length(self) -> int:
         return index_words(self.bits) + self.words
 
-    def fetch(self, low: int, high: int, allocate: Allocate) -> tuple[Source, object] | None:
+    def fetch(self, low: int, high: int, allocate: Allocate) -> tuple[bytes, object] | None:
         shift, head = HASH_BITS - self.bits, index_words(self.bits)
         first, last = low >> shift, ((high - 1) >> shift) + 1
         with self._open() as file:
@@ -67,7 +67,7 @@ class FileSegment:
             if head + stop > skipped + len(pages) - SPARE:
                 pages, skipped = self._read(file, head + start, head + stop, allocate)
         # The kernel is given where the whole index and all the records would begin.
-        return (address(index, -first), address(pages, head - skipped), shift), (index, pages)
+        return SOURCE.pack(address(index, -first), address(pages, head - skipped), shift), (index, pages)
 
     def load(self) -> Segment:
         segment = Segment(self.bits, self.records, self.words)

@@ -108,8 +108,7 @@ def restore(
         stored = FileSegment(segment_files[fields["parcel"]], *(fields[name] for name in _SEGMENT_FIELDS))
         room -= 8 * stored.length
         if room > 0:
-            segment = stored.load()
-            signatures.add(segment, segment.index)
+            signatures.add(stored.load())
         else:
             signatures.add(stored, stored.verify())
     return schedule
