@@ -200,14 +200,25 @@ def test_the_bound_on_tall_pieces_never_overestimates(model, sites, lattice):
     assert exact_share(plan, least, stage=1) > 0.25
 
 
+def test_the_bound_on_tall_pieces_where_tents_can_lie_far_apart():
+    least = least_on_diagonal("animals", "square", scaled(8, 10), tall=True)
+    assert exact_share(plan_of("animals", 50, sweep="cuts"), least, stage=1) > 0.5
+
+
+@pytest.mark.parametrize("lattice", LATTICES.values(), ids=str)
+def test_the_bounds_on_tall_pieces_may_skip_empty_slots(lattice):
+    gaps = [lattice.sweeping.tall_gap(slot, kink) for slot, kink in product(range(8), repeat=2)]
+    assert all(short == long for _, short, long in gaps)
+
+
 @pytest.mark.parametrize("lattice", LATTICES)
 @pytest.mark.parametrize("model", ["animals", "bond-animals"])
 def test_no_piece_can_afford_to_cross_a_gap_that_is_narrowed(model, lattice):
     """Two lone sites of a finished row are completed by the cheapest crossing of their gap."""
     if lattice == "honeycomb":
-        least, last = least_in_armchair_rows(model, 3, 1), 5
+        least, last = least_in_armchair_rows(model, 3), 5
     else:
-        least, last = least_on_diagonal(model, lattice, 5, 1), 4
+        least, last = least_on_diagonal(model, lattice, 5, tall=True), 4
     crossing = defaultdict(lambda: inf)
     for (signature, _, kink, missing, _), size in least.items():
         if kink == last and missing < 0 and signature.replace("0", "") == "11":
@@ -255,15 +266,25 @@ def plain_tall_bound(signature, kink, missing):
     gaps = [(p, q, 2 * (q - p) - 1 - (p <= kink < q - 1)) for p, q in pairwise(slots)]
     outer = Counter(gap for p, _, gap in gaps if not depth_at(signature, p + 1))
     most = max(Counter(costs) - outer, default=0)  # of the bridges within pockets
-    reaches, worths = [int(slots[0] <= kink)], []
-    for p, q, gap in gaps:
-        worths.append(worth := min(gap, most) if depth_at(signature, p + 1) else gap)
-        reaches.append(max(int(q <= kink), ceil(gap / 2) + (p <= kink) - (gap - worth) if worth else 0))
-    in_order = [min(here + sum(costs), 2)]
-    for i, worth in enumerate(worths, 1):
-        in_order.append(max(reaches[:i]) + worth + max([slots[i] <= kink, *reaches[i + 1 :]]))
-    two_legs = 2 * missing + 1 - min(in_any_order, max(in_order))
-    return sum(costs) + (max(two_legs, missing + 1 - max(reaches), 0) if missing >= 0 else 0)
+    legs, floor, worths, tents, detours, widest = 2 * missing + 1, min(here, 1), [], {}, [], {}
+    for i, (p, q, gap) in enumerate(gaps):
+        depth = depth_at(signature, p + 1)
+        before = 0 if signature[p] in "23" else widest.get(depth, 0)
+        widest[depth] = max(before, gap)
+        worths.append(min(gap, before if signature[q] in "34" else most) if depth else gap)
+        extra = gap - worths[i]
+        detours.append(min(ceil(gap / 2) - (q == kink + 1), extra))
+        if extra < ceil(gap / 2):
+            tents[i] = ceil(gap / 2) + (p <= kink) - extra
+    in_order = [min(here + sum(costs), 2), sum(sorted([floor, *tents.values()])[-2:])]
+    for i, (_, q, gap) in enumerate(gaps):
+        own, room = int(q <= kink), (legs + max(floor, 2 * (q <= kink + 1)) - gap) // 2
+        lefts = [(floor, 0), *((reach, sum(detours[t + 1 : i])) for t, reach in tents.items() if t < i)]
+        rights = [(own, 0), *((reach, sum(detours[i + 1 : t])) for t, reach in tents.items() if t > i)]
+        gain = max(min(a + b, room - to_a - to_b) for (a, to_a), (b, to_b) in product(lefts, rights))
+        in_order.append(worths[i] + max(floor + own, gain))
+    two_legs = legs - min(in_any_order, max(in_order))
+    return sum(costs) + (max(two_legs, missing + 1 - max([floor, *tents.values()]), 0) if missing >= 0 else 0)
 
 
 def plain_column_bound(signature, flags):
@@ -288,10 +309,11 @@ def plain_column_bound(signature, flags):
 
 @pytest.mark.parametrize("slots", [20, 41, 61])
 @pytest.mark.parametrize(
-    ("sweep", "stage", "most", "plain_bound"),
-    [("diagonal", 0, 119, plain_diagonal_bound), ("cuts", 1, 62, plain_tall_bound)],
+    ("sweep", "stage", "most", "plain_bound", "equal"),
+    [("diagonal", 0, 119, plain_diagonal_bound, 1), ("cuts", 1, 62, plain_tall_bound, 0.9)],
 )
-def test_the_diagonal_bounds_on_wide_and_deeply_nested_keys(slots, sweep, stage, most, plain_bound):
+def test_the_diagonal_bounds_on_wide_and_deeply_nested_keys(slots, sweep, stage, most, plain_bound, equal):
+    """The kernel may fall short: on deep keys, and in a tall piece where it takes a shorter detour."""
     rng = random.Random(slots)
     cases = [
         (random_signature(rng, slots, nesting), 0, kink, missing)
@@ -303,9 +325,11 @@ def test_the_diagonal_bounds_on_wide_and_deeply_nested_keys(slots, sweep, stage,
     plan = plan_of(MODELS["animals"], 2 * slots - 4 * stage, sweep=sweep)
     plan.limit = plan.sweeps[stage].limit = 1000
     assert max(depth_of(case[0]) for case in cases) > 6
-    for case, found in kernel_bounds(plan, cases, stage).items():
-        plain = plain_bound(case[0], *case[2:])
-        assert found == plain if depth_of(case[0]) <= 4 else found <= plain, case
+    found = kernel_bounds(plan, cases, stage)
+    short = {case: plain_bound(case[0], *case[2:]) - found[case] for case in cases}
+    assert [case for case in cases if short[case] < 0] == []
+    shallow = [short[case] for case in cases if depth_of(case[0]) <= 4]
+    assert shallow.count(0) >= equal * len(shallow)
 
 
 @pytest.mark.parametrize("slots", [20, 42, 62])

@@ -18,6 +18,7 @@ ROW_ENDS = ("strips", "tall")
 
 CHUNK = 512  # sources that go through all passes of a step together
 MOST_BATCH = 64  # keys that the bounds take at once, on any processor
+SLOT_NOTES = 6  # bytes that a bound may keep for each slot of each key
 SPACES = 4  # for blocks, in a worker
 SPARE = 8  # words that a vector may read or write past the end of anything
 MOST_DISCARDS = 1 << 13  # that one task samples, of the signatures that a model's bound cuts terms from

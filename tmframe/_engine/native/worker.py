@@ -100,7 +100,7 @@ class Worker:
             ("entering", MAX_SLOTS + 4, np.int64),
             ("query", len(Query.__annotations__), np.int64),
             ("bit_planes", fields.MOST_BATCH * 8 * most, np.int8),
-            ("stack", 4 * fields.MOST_BATCH * (MAX_SLOTS + 1), np.int8),
+            ("stack", fields.SLOT_NOTES * fields.MOST_BATCH * (MAX_SLOTS + 1), np.int8),
             ("letters", CHUNK * (1 + 2 * MAX_SLOTS), np.int8),
             ("discards", sampled * fields.DISCARD_WORDS, np.int64),
             ("totals", 2 * DESTINATIONS, np.int64),

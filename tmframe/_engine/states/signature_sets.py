@@ -104,7 +104,8 @@ class SignatureSet:
         """
         words_each = self.words / self.weight
         most = (2 * places.SMALL if whole else places.LARGEST_BLOCK * sizes.coarseness) * words_each
-        return max(map(sub, below[1:], below)) / max(most, min(self.words / (2 * sizes.share), sizes.block))
+        largest: int = max(map(sub, below[1:], below))
+        return largest / max(most, min(self.words / (2 * sizes.share), sizes.block))
 
     def tasks(
         self, part: Part, edges: list[int], below: list[int], sizes: TaskSizes, compresses: bool

@@ -2,8 +2,8 @@
 
 from tmframe._engine.encoding.job import Job, Keys, SiteStep
 from tmframe._engine.encoding.layout import PLAIN
-from tmframe._engine.kernel.bounds.planes import NONE, Vector, bit, new_scan, scan_slot
-from tmframe._engine.kernel.bounds.tall import MOST_ROWS, used_slots
+from tmframe._engine.kernel.bounds.planes import NONE, Vector, bit, live_slots, new_scan, scan_slot
+from tmframe._engine.kernel.bounds.tall import MOST_ROWS
 from tmframe._engine.kernel.language.vectors import (
     all_bytes,
     compiled,
@@ -11,16 +11,18 @@ from tmframe._engine.kernel.language.vectors import (
     minimum,
     minus_to_zero,
     select,
+    trailing_zeros,
 )
 
 
 @compiled
 def needed(job: Job, keys: Keys, site: SiteStep, missing: int) -> tuple[Vector, Vector]:
     planes, base, gaps, kink = job.bit_planes, job.base, site.gaps, site.kink
-    first, stop = used_slots(keys, base)
+    used = live_slots(job, keys)
     scan = new_scan(all_bytes(NONE))
     cost = dearest = second = here = all_bytes(0)
-    for slot in range(first, stop):
+    while used != 0:
+        slot, used = trailing_zeros(used) // PLAIN, used & used - 1
         if slot <= kink:
             here = select(bit(planes, base + slot * PLAIN + 1), here + 1, here)
         scan, bridged = scan_slot(scan, planes, base + slot * PLAIN, gaps + 3 * slot)

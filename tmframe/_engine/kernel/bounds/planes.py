@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from tmframe._engine.encoding.job import Bytes
+from tmframe._engine.encoding.job import Bytes, Job, Key, Keys
 from tmframe._engine.encoding.layout import ROW
 from tmframe._engine.kernel.language import vectors as ops
 from tmframe._engine.kernel.language.pointers import load_bytes
@@ -22,6 +22,18 @@ def bit(planes: Bytes, place: int) -> Vector:
 def letter(planes: Bytes, place: int) -> tuple[Vector, Vector, Vector]:
     """Return eARLIER, LIVE and LATER of the slot that starts at this bit."""
     return bit(planes, place), bit(planes, place + 1), bit(planes, place + 2)
+
+
+@compiled
+def live_slots(job: Job, keys: Keys) -> Key:
+    """Return the LIVE bits of the slots that any key of a batch uses.
+
+    A scan may skip the others, if its gaps start on the same line however long they are.
+    """
+    used = keys[0]
+    for i in range(1, ops.BATCH):
+        used |= keys[i]
+    return (used & job.live) >> job.base
 
 
 @compiled

@@ -1,83 +1,95 @@
 """The bound on a tall piece: bridges, and two sites for each missing row, less what can serve as both.
 
-A *reach* is the row that a leg gets to for nothing. It counts from the row before the kink's.
+A *reach* is the row that a leg gets to for nothing. It counts from the row before the kink's. A gap's *worth*
+is its cost, less the *extra* that bridging it adds to the cheapest bridges. Its *room* is the most that two
+reaches beside it can come to, if the legs that start there are still to meet.
 """
 
-from tmframe._engine.encoding.job import Job, Keys, SiteStep
+from tmframe._engine.encoding.job import SLOT_NOTES, Job, Keys, SiteStep
 from tmframe._engine.encoding.layout import PLAIN
-from tmframe._engine.kernel.bounds.planes import NONE, Vector, bit, gap_before, new_scan, scan_slot
+from tmframe._engine.kernel.bounds.planes import (
+    NONE,
+    Vector,
+    bit,
+    gap_before,
+    live_slots,
+    new_scan,
+    scan_slot,
+)
 from tmframe._engine.kernel.language import vectors as ops
 from tmframe._engine.kernel.language.pointers import load_bytes, store
-from tmframe._engine.kernel.language.vectors import BATCH, compiled, select
+from tmframe._engine.kernel.language.vectors import BATCH, compiled, maximum, minimum, minus_to_zero, select
 
 MOST_ROWS = 64  # that are charged, so that the sum fits a byte
-GAP, CAP, TENT, LEVEL, NOTED = (BATCH * i for i in range(5))  # where each slot's notes are in `job.stack`
+GAP, WORTH, TENT, LEVEL, ROOM, DETOUR = range(0, SLOT_NOTES * BATCH, BATCH)  # a slot's notes in `job.stack`
 
 
 @compiled
 def needed(job: Job, keys: Keys, site: SiteStep, missing: int) -> tuple[Vector, Vector]:
-    planes, base, gaps, kink = job.bit_planes, job.base, site.gaps, site.kink
-    first, stop = used_slots(keys, base)
-    scan, notes, climb = new_scan(ops.all_bytes(NONE)), job.stack, job.climb
+    planes, base, gaps, kink, climb = job.bit_planes, job.base, site.gaps, site.kink, job.climb
+    rows, used = min(missing, MOST_ROWS), live_slots(job, keys)
+    slots, legs = ops.ones(used), 2 * rows + 1
+    spread = legs if climb > 1 else NONE - 2  # flat bridges give legs too little reach to be kept apart
+    scan, notes = new_scan(ops.all_bytes(NONE)), job.stack
     cost = dearest = second = third = here = level = in_pockets = ops.all_bytes(0)
-    for slot in range(first, stop):
-        live = bit(planes, base + slot * PLAIN + 1)
+    for _ in range(slots):
+        slot, used = ops.trailing_zeros(used) // PLAIN, used & used - 1
+        closes, live = bit(planes, base + slot * PLAIN), bit(planes, base + slot * PLAIN + 1)
         gap, outside = gap_before(scan, live, gaps + 3 * slot), scan.widest == NONE
         scan, bridged = scan_slot(scan, planes, base + slot * PLAIN, gaps + 3 * slot)
         cost = cost + bridged
-        third = ops.maximum(third, ops.minimum(second, bridged))
-        second = ops.maximum(second, ops.minimum(dearest, bridged))
-        dearest = ops.maximum(dearest, bridged)
-        in_pockets = select(outside, in_pockets, ops.maximum(in_pockets, bridged))
+        third = maximum(third, minimum(second, bridged))
+        second = maximum(second, minimum(dearest, bridged))
+        dearest = maximum(dearest, bridged)
+        in_pockets = select(outside, in_pockets, maximum(in_pockets, bridged))
         own = select(live, ops.all_bytes(slot <= kink), 0)
+        floors = maximum(minimum(here, 1), 2 * (slot <= kink + 1))  # the way into upper is in the kink's row
         store(notes + GAP, gap)
-        store(notes + CAP, select(outside, ops.all_bytes(NONE), 0))
+        store(notes + WORTH, select(outside | closes, bridged, NONE))
         store(notes + TENT, _rise(gap, climb) + level)
         store(notes + LEVEL, own)
-        here, level, notes = here + own, select(live, own, level), notes + NOTED
+        store(notes + ROOM, minus_to_zero(floors + spread, gap) >> 1)
+        store(notes + DETOUR, minus_to_zero(_rise(gap, climb), slot == kink + 1))
+        here, level, notes = here + own, select(live, own, level), notes + SLOT_NOTES * BATCH
     if missing < 0:
         return cost, scan.components
 
-    rows, begun = min(missing, MOST_ROWS), ops.minimum(here, 2)  # the sites that make this row thick
-    legs = ops.all_bytes(2 * rows + 1)  # from the row before the kink's
-    shared, reach = _most_shared(job, stop - first, in_pockets)
-    shared = ops.maximum(shared, ops.minimum(begun + cost, 2))
-    shared = ops.minimum(shared, begun + dearest + _rise(second, climb) + _rise(third, climb))
-    one_leg = ops.minus_to_zero(ops.all_bytes(rows + 1), reach)
-    return cost + ops.maximum(ops.minus_to_zero(legs, shared), one_leg), scan.components
+    begun = minimum(here, 2)  # the sites that make this row thick
+    shared, reach = _most_shared(job, slots, minimum(here, 1), in_pockets)
+    shared = maximum(shared, minimum(begun + cost, 2))
+    shared = minimum(shared, begun + dearest + _rise(second, climb) + _rise(third, climb))
+    one_leg = minus_to_zero(ops.all_bytes(rows + 1), reach)
+    return cost + maximum(minus_to_zero(ops.all_bytes(legs), shared), one_leg), scan.components
 
 
 @compiled
-def used_slots(keys: Keys, base: int) -> tuple[int, int]:
-    """Return the first slot that is live in any key of a batch, and 1 more than the last."""
-    used = keys[0]
-    for i in range(1, BATCH):
-        used |= keys[i]
-    used >>= base
-    return ops.trailing_zeros(used) // PLAIN, (ops.key_bits(used) - ops.leading_zeros(used) + 2) // PLAIN
+def _most_shared(job: Job, slots: int, floor: Vector, in_pockets: Vector) -> tuple[Vector, Vector]:
+    """Return the greatest sum of a gap's worth and a reach on either side of it, and the greatest reach.
 
-
-@compiled
-def _most_shared(job: Job, slots: int, in_pockets: Vector) -> tuple[Vector, Vector]:
-    """Return the greatest sum of a gap and a reach on either side of it, and the greatest reach.
-
-    Bridging a pocket's widest gap in place of another costs their difference, which is taken off its worth.
+    The live sites alone reach `floor`. Each gap between a tent and the gap in the middle takes up room.
     """
-    notes = job.stack
-    left = left_and_gap = all_three = ops.all_bytes(0)
+    notes, zero = job.stack, ops.all_bytes(0)
+    shared = left = floor
+    since_tent = left_and_gap = gap_and_room = zero
     for _ in range(slots):
-        gap, level = load_bytes(notes + GAP), load_bytes(notes + LEVEL)
-        worth = ops.minimum(gap, load_bytes(notes + CAP) | in_pockets)
-        reach = select(worth == 0, level, ops.minus_to_zero(load_bytes(notes + TENT), gap - worth))
-        reach = ops.maximum(reach, level)
-        all_three = ops.maximum(all_three, left_and_gap + reach)
-        left_and_gap = ops.maximum(left_and_gap, left + worth)
-        all_three = ops.maximum(all_three, left_and_gap + level)
-        left, notes = ops.maximum(left, reach), notes + NOTED
-    return all_three, left
+        gap, worth, level = load_bytes(notes + GAP), load_bytes(notes + WORTH), load_bytes(notes + LEVEL)
+        room, detour = load_bytes(notes + ROOM), load_bytes(notes + DETOUR)
+        worth = select(worth == NONE, minimum(gap, in_pockets), worth)
+        extra = gap - worth
+        has_tent = extra < _rise(gap, job.climb)
+        reach = select(has_tent, load_bytes(notes + TENT) - extra, level)
+        as_right = select(has_tent, minimum(left_and_gap + reach, gap_and_room), 0)
+        with_left = worth + maximum(floor, minimum(left, minus_to_zero(room, since_tent + level)))
+        shared = maximum(maximum(shared, left + reach), maximum(as_right, with_left + level))
+
+        left, left_and_gap = maximum(left, reach), maximum(left_and_gap, with_left)
+        gap_and_room = minus_to_zero(gap_and_room, minimum(detour, extra))
+        gap_and_room = maximum(gap_and_room, select(gap == 0, zero, worth + room))
+        since_tent, notes = select(has_tent, zero, since_tent + detour), notes + SLOT_NOTES * BATCH
+    return shared, left
 
 
 @compiled
 def _rise(gap: Vector, climb: int) -> Vector:
     """Return the rows that a leg gains for nothing by going up one side of a bridge."""
-    return ops.minimum((gap + 1) >> 1, climb)
+    return minimum((gap + 1) >> 1, climb)
