@@ -15,14 +15,19 @@ from pathlib import Path
 from typing import Any
 
 import humanize
-import numpy as np
 
 from tmframe._errors import InputError
 from tmframe._files import user_cache
 
 _CGROUPS, _MEMBERSHIP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_MMAP_MAX, _M_ARENA_MAX = -1, -3, -4, -8  # from malloc.h
-_USUAL_MAPPING = {_M_MMAP_THRESHOLD: 32 << 20, _M_MMAP_MAX: 1 << 16}  # where glibc settles if left alone
+_M_TRIM_THRESHOLD, _M_TOP_PAD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -2, -3, -8  # from malloc.h
+_HEAP_STEP = 128 << 20
+_HEAP_OPTIONS = {
+    _M_ARENA_MAX: 1,
+    _M_TOP_PAD: _HEAP_STEP,
+    _M_TRIM_THRESHOLD: 2 * _HEAP_STEP,
+    _M_MMAP_THRESHOLD: 32 << 20,  # which glibc would reach by itself, but not once the others are set
+}
 _MEMORY_LIMITS = {"max": "current", "high": "current", "limit_in_bytes": "usage_in_bytes"}
 
 
@@ -74,17 +79,22 @@ def return_free_memory() -> None:
     _ask_glibc("malloc_trim", 0)
 
 
-def prepare_heap(size: int) -> None:
-    """Give all threads one heap, whose next `size` bytes are in large pages and stay until they are returned.
+def prepare_heap() -> None:
+    """Give all threads one heap, which grows in steps that are worth large pages.
 
     Each thread then fills the holes that the others leave. They allocate under Python's lock anyway.
     """
-    for option, value in [(_M_ARENA_MAX, 1), (_M_TRIM_THRESHOLD, 2 * size), (_M_MMAP_MAX, 0)]:
+    for option, value in _HEAP_OPTIONS.items():
         _ask_glibc("mallopt", option, value)
-    with contextlib.suppress(MemoryError):
-        np.empty(size, np.uint8)  # numpy asks for large pages, and that outlasts its array
-    for option, value in _USUAL_MAPPING.items():
-        _ask_glibc("mallopt", option, value)
+
+
+def use_large_pages() -> None:
+    """On Linux, ask for those at the end of the heap, which is yet to be used. They save page faults."""
+    if sys.platform == "linux":
+        libc = ctypes.CDLL(None)
+        libc.sbrk.restype = ctypes.c_size_t
+        start = (libc.sbrk(ctypes.c_ssize_t(0)) - _HEAP_STEP) & -mmap.PAGESIZE
+        libc.madvise(ctypes.c_void_p(start), ctypes.c_size_t(_HEAP_STEP), mmap.MADV_HUGEPAGE)
 
 
 def _ask_glibc(function: str, *arguments: int) -> None:

@@ -156,9 +156,8 @@ def _delivery(
     def deliver(problem: Problem, resources: "Resources", *inputs: str, cylinder: str | None = None) -> None:
         from tmframe._runs.counting import counting
         from tmframe._runs.machine import prepare_heap
-        from tmframe._runs.storage.store import UNTRIMMED
 
-        prepare_heap(UNTRIMMED[0])  # which is not for a Python call to impose on its process
+        prepare_heap()  # which is not for a Python call to impose on its process
         destination = Destination(output, format, [*resources.plugins, *inputs], resources.run_dir)
         if cylinder is not None:
             from tmframe._matrix.question import count_on_cylinder

@@ -10,7 +10,7 @@ BLOCK = 2_000  # patterns are gathered into blocks of about this size
 SMALL = 12_000  # a signature set of no more is one block, and goes through a row in one part
 PATTERN = 10_000  # parts are so short that a pattern has no more than this, on average
 LINKS = 5  # times as many, where the links of adjacent sites split it further: see `kernel.records.deal`
-LARGEST_BLOCK = 200_000  # and are shortened again if one has more than this: see `SignatureSet.crowding`
+LARGEST_BLOCK = 64_000  # and are shortened again if one has more than this: see `SignatureSet.crowding`
 
 END = 255
 ALL_SIZES = range(MAX_SIZE + 1)

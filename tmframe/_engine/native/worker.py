@@ -22,6 +22,7 @@ from tmframe._engine.sweeps.steps import SiteStep
 from tmframe._errors import RunError
 
 ALL_SAMPLED, ONE_IN = 2e7, 5  # after so many state steps, one task in so many gives the watch enough
+AMPLE = 1 << 23  # words of terms, that the blocks of most counts never outgrow
 PAST = 32 * fields.SPARE  # items that the kernel may touch past the end of an array
 MERGE_FINISHED = 8  # more finished records than this are merged by the kernel before Python reads them
 
@@ -189,11 +190,11 @@ class Worker:
                     if widened < 2 + job.block // 4:
                         job.block_count = job.block + 1
                 case fields.FULL_BLOCK:
-                    self._size_blocks(2 * job.capacity)
+                    self._size_blocks(self._larger(job.capacity, AMPLE // 32))
                 case fields.FULL_VALUES:
-                    self._size_values(2 * (job.values_end - job.values_start))
+                    self._size_values(self._larger(job.values_end - job.values_start, AMPLE))
                 case fields.FULL_STAGING:
-                    self._size_staging(2 * job.staging_end)
+                    self._size_staging(self._larger(job.staging_end, AMPLE // 2))
                 case fields.BOUND_FAILED:
                     assert stage.own_bound is not None
                     raise stage.own_bound.failure(self._query, self._arrays["letters"])
@@ -234,6 +235,10 @@ class Worker:
             array[:keep] = self._arrays[name][:keep]
         self._arrays[name] = array
         setattr(self._job, name, address(array))
+
+    def _larger(self, size: int, ample: int) -> int:
+        """Each array that is outgrown leaves a hole, while fresh pages cost nothing until they are used."""
+        return max(2 * size, ample if self._new is fresh else 0)
 
     def _size_blocks(self, capacity: int) -> None:
         self._job.capacity = capacity

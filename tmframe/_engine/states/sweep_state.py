@@ -67,6 +67,10 @@ class SweepState:
         """The words of all signature sets, wherever their segments are."""
         return sum([signatures.words for signatures in self.sets.values()])
 
+    @property
+    def between_rows(self) -> bool:
+        return not self._underway and all(place.start == 0 for place in self.sets)
+
     def waiting(self) -> list[SignatureSet]:
         return [self.sets[place] for place in sorted(self.sets, reverse=True) if place not in self._underway]
 

@@ -17,6 +17,7 @@ from tmframe._engine.states.sweep_state import SweepState
 from tmframe._runs.storage.store import Store
 
 SMALL_TASK = 1 << 13  # words; a count with no larger task is mostly Python, so it stays on one thread
+LARGE_TASK = 1 << 18  # words; threads that share smaller tasks wait for Python's lock
 TAPER = 3  # halvings of a signature set's last task, so that the threads that share it finish together
 
 
@@ -25,9 +26,10 @@ class Threads:
 
     def __init__(self, program: Program, schedule: Schedule, store: Store) -> None:
         self._program, self._schedule, self._store = program, schedule, store
-        self._turn = threading.Lock()  # guards the schedule, the store's choices and the next four
+        self._turn = threading.Lock()  # guards the schedule, the store's choices and the next five
         self._ready = [deque[Task]() for _ in schedule.sweeps]
         self._busy = [0 for _ in schedule.sweeps]  # threads
+        self._beside: list[SweepState] = []  # the later sweeps that may go on
         self._helpers: list[threading.Thread] = []
         self._over = False
         self._calls: queue.SimpleQueue[None] = queue.SimpleQueue()  # each wakes one idle thread
@@ -90,31 +92,34 @@ class Threads:
 
     def _sizes(self) -> TaskSizes:
         """While the other threads have work, fewer tasks mean fewer segments and less Python."""
-        sizes, shared = self._store.sizes, sum(self._busy) < self._store.threads - 1
+        sizes, shared = self._store.sizes, not self._beside and sum(self._busy) < self._store.threads - 1
         return sizes._replace(taper=TAPER) if shared else sizes._replace(least=LARGEST_TASK)
 
     def _refill(self, sweep: SweepState) -> None:
         """Get the next set's tasks. While some are ready, only a very small set is put before them."""
         ready = self._ready[sweep.stage]
         light = bool(ready)
-        if not light or self._busy[sweep.stage]:
+        if not light or (self._busy[sweep.stage] and not self._beside):
             tasks = self._schedule.more_tasks(self._store.sizes if light else self._sizes(), light, sweep)
             ready.extendleft(reversed(tasks))
 
     def _take(self) -> Task | None:
-        """Take a task of the sweep that has the fewest threads, since those in one wait for each other."""
-        for sweep in sorted(self._schedule.sweeps, key=lambda sweep: self._busy[sweep.stage]):
-            if sweep is self._schedule.leader or (self._helpers and self._store.has_room_beside(sweep)):
+        """Take the leader's next task, unless it is small and another thread can do it: then a later sweep's."""
+        leader = self._schedule.leader
+        later = self._schedule.sweeps[leader.stage + 1 :] if self._helpers else []
+        self._beside = [sweep for sweep in later if not sweep.finished and self._store.has_room_beside(sweep)]
+        self._refill(leader)
+        ready = self._ready[leader.stage]
+        if not ready or (self._busy[leader.stage] and ready[0].words < LARGE_TASK):
+            for sweep in self._beside:
                 self._refill(sweep)
                 if self._ready[sweep.stage]:
-                    task = self._ready[sweep.stage].popleft()
-                    self._busy[sweep.stage] += 1
-                    self._call_another(task)
-                    return task
-        return None
+                    return self._begin(self._ready[sweep.stage].popleft())
+        return self._begin(ready.popleft()) if ready else None
 
-    def _call_another(self, task: Task) -> None:
+    def _begin(self, task: Task) -> Task:
         """Whoever gets a task has one more thread look for another."""
+        self._busy[task.part.stage] += 1
         busy = sum(self._busy)
         if busy <= len(self._helpers):
             if self._calls.empty():
@@ -123,6 +128,7 @@ class Threads:
             helper = threading.Thread(target=self._help, name="tmframe-worker", daemon=True)
             helper.start()
             self._helpers.append(helper)
+        return task
 
     def _close(self) -> None:
         self._closed.set()

@@ -32,9 +32,9 @@ LEAST_ROOM = 24 << 20  # bytes that a cap must leave, for each thread
 LITTLE = 1 << 24  # bytes of segments, up to which the system is asked nothing
 ROOMY = 0.2  # signature sets are compressed once they fill this share of their room, or any is in files
 LARGE = 3 << 27  # bytes, from which a sweep's are compressed in any room, until they fall to a quarter
-BESIDE = 80 << 20, 1 / 16  # the bytes, and the share of the room, that a sweep may fill before its turn
+BESIDE = 20 << 20, 1 / 64  # the bytes, and the share of the room, that a sweep may fill before its turn
 SLACK = 0.14  # the share by which the heap may outgrow the segments in it
-UNTRIMMED = 920 << 20, 1 / 16  # the resident bytes, and the share of memory, up to which it grows freely
+UNTRIMMED = 960 << 20, 1 / 16  # the resident bytes, and the share of memory, up to which it grows freely
 ASK_EVERY = 0.1, 1.0  # seconds between asking the system what it has left: the fewest and the most
 FILLING = 4 << 30  # more bytes than a thread can fill in a second
 LOOK_EVERY = 0.02  # seconds between looks at the memory in use
@@ -85,7 +85,7 @@ class Store:
 
     def has_room_beside(self, sweep: SweepState) -> bool:
         """Say whether a sweep may go on before its turn. What it stores adds to the leader's peak."""
-        return 8 * sweep.words < min(BESIDE[0], BESIDE[1] * self._budget)
+        return 8 * sweep.words < min(BESIDE[0], BESIDE[1] * self._budget) or not sweep.between_rows
 
     def adopt(self, segment_file: SegmentFile) -> SegmentFile:
         """Remove the file as soon as nothing refers to it."""
@@ -204,6 +204,8 @@ class Store:
         if machine.resident() > self._trim_above:
             _give_back(schedule)
             self._trim_above = max(self._trim_above, machine.resident() + SLACK * held)
+        elif self.cap is None and machine.resident() < UNTRIMMED[0]:
+            machine.use_large_pages()
 
     def _adjust_budget(self, schedule: Schedule, cap: Cap, held: int) -> None:
         """Leave room for what the workers and the allocator hold besides, and for the tasks under way."""
