@@ -350,6 +350,7 @@ def test_the_column_bound_on_wide_and_deeply_nested_keys(slots):
         ({"width": 8, "lattice": "triangular"}, 0, ("10010204", FIRST_SIDE | LAST_SIDE, 0, 6), 10),
         ({"sweep": "diagonal"}, 0, ("100102040", 0, 7, 6), 11),
         ({"sweep": "cuts"}, 1, ("100102040", 0, 7, 6), 12),
+        ({"sweep": "cuts"}, 1, ("1020400010", 0, 8, 5), 12),
         ({"lattice": "honeycomb"}, 0, ("100102040", 0, 8, -1), 12),
         ({"lattice": "honeycomb"}, 1, ("10010204", 0, 7, 6), 16),
     ],

@@ -1,6 +1,7 @@
 """The cut method against the other sweeps, and what it refuses."""
 
 import random
+from collections import Counter
 from dataclasses import replace
 from itertools import product
 
@@ -12,6 +13,7 @@ from tmframe._engine.encoding.places import Phase
 from tmframe._engine.states.small import run_small
 from tmframe._engine.states.sweep_state import SweepState
 from tmframe._engine.sweeps.cuts import flat
+from tmframe._engine.sweeps.cuts.pieces import First, Kind
 from tmframe._engine.sweeps.cuts.tall import Tall
 from tmframe._plugins.registry import load_registry
 
@@ -74,6 +76,25 @@ def test_strips_may_hand_on_their_growing_however_small_they_are(monkeypatch, la
     for height in (7, 8):
         assert small_count(model, 13, payloads, lattice=lattice, cut_height=height) == expected
     assert Phase.GROWING in phases
+
+
+@pytest.mark.parametrize("symmetry", [SQUARE, MIRROR], ids=["square", "mirror"])
+def test_the_two_tall_sweeps_of_older_runs_agree_with_the_one(symmetry):
+    agree(replace(MODELS["trees"], symmetry=symmetry), 13, ["gyration"], [1, 4], one_tall_sweep=False)
+
+
+@pytest.mark.parametrize("lattice", ["square", "triangular", "honeycomb"])
+def test_the_tall_sweep_finds_as_many_bottom_caps_as_top_caps(lattice):
+    """They are each other upside down, but meet the bound in quite different signatures."""
+    sums = run_small(plan_of("animals", 30, lattice=lattice, cut_height=12))[0].totals.sums
+
+    def caps(kind, first):
+        totals = ((height, *total) for (each, height), total in sums.items() if each == kind)
+        found = {(h, n): v for h, lo, terms in totals for n, v in enumerate(terms[:, 0, first].tolist(), lo)}
+        return +Counter(found)
+
+    assert len(caps(Kind.TOP, First.SINGLE)) > 5
+    assert caps(Kind.TOP, First.SINGLE) == caps(Kind.LINK, First.THICK)
 
 
 def test_a_height_far_past_the_limit():

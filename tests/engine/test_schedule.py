@@ -77,8 +77,8 @@ def test_a_large_cap_is_mostly_given_to_the_sets(tmp_path):
 @pytest.mark.parametrize(
     ("signatures", "in_largest", "sizes", "too_large"),
     [
-        (10**6, 150_000, TaskSizes(share=8), False),
-        (10**6, 250_000, TaskSizes(share=8), True),
+        (10**6, 50_000, TaskSizes(share=8), False),
+        (10**6, 80_000, TaskSizes(share=8), True),
         (10**8, 2_000_000, TaskSizes(share=8), False),
         (10**8, 6_500_000, TaskSizes(share=8), True),
         (10**8, 2_000_000, TaskSizes(share=256), True),  # many threads would wait for it

@@ -111,6 +111,12 @@ def test_a_middling_count_needs_no_pilots_to_choose_as_they_would(model, monkeyp
     assert (predicted.sweep, predicted.method.height) == (measured.sweep, measured.method.height)
 
 
+@pytest.mark.parametrize(("n", "height"), [(52, 22), (54, 23), (56, 23)])
+def test_the_heights_of_the_performance_page(n, height):
+    """To 54, a row less would take twice as long. To 56, a row more would take 400 MB more."""
+    assert choice.choose_method(plan_of("animals", n), Resources(memory="64G")).method.height == height
+
+
 def test_less_memory_lowers_the_height(monkeypatch):
     """The cap is what the least demanding height is forecast to need."""
     plan, resident, needs = plan_of("animals", 48, sweep="cuts"), choice.resident, []

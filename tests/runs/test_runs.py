@@ -318,6 +318,7 @@ def test_folders_that_hold_no_run(tmp_path):
         (1, "perimeter", ("site-perimeter", 7)),
         (2, "trees-gyration", ("trees-gyration", 14)),
         (2, "tall-animals", ("animals", 16)),  # in its second sweep
+        (2, "thick-animals", ("animals", 16)),  # in its third, whose bound has pruned the bottom caps
         (2, "walks", ("walks", 14)),  # with an earlier bound: see REWRITTEN in digests.py
     ],
 )

@@ -104,7 +104,7 @@ class Threads:
             ready.extendleft(reversed(tasks))
 
     def _take(self) -> Task | None:
-        """Take the leader's next task, unless it is small and another thread can do it: then a later sweep's."""
+        """Take the leader's next task, or a later sweep's if that one is small and has a thread at hand."""
         leader = self._schedule.leader
         later = self._schedule.sweeps[leader.stage + 1 :] if self._helpers else []
         self._beside = [sweep for sweep in later if not sweep.finished and self._store.has_room_beside(sweep)]

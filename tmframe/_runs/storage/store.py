@@ -32,7 +32,7 @@ LEAST_ROOM = 24 << 20  # bytes that a cap must leave, for each thread
 LITTLE = 1 << 24  # bytes of segments, up to which the system is asked nothing
 ROOMY = 0.2  # signature sets are compressed once they fill this share of their room, or any is in files
 LARGE = 3 << 27  # bytes, from which a sweep's are compressed in any room, until they fall to a quarter
-BESIDE = 20 << 20, 1 / 64  # the bytes, and the share of the room, that a sweep may fill before its turn
+BESIDE = 20 << 20, 1 / 64  # the bytes, and the share of the room, with which a sweep may begin a row early
 SLACK = 0.14  # the share by which the heap may outgrow the segments in it
 UNTRIMMED = 960 << 20, 1 / 16  # the resident bytes, and the share of memory, up to which it grows freely
 ASK_EVERY = 0.1, 1.0  # seconds between asking the system what it has left: the fewest and the most
@@ -84,7 +84,10 @@ class Store:
         return self._folder
 
     def has_room_beside(self, sweep: SweepState) -> bool:
-        """Say whether a sweep may go on before its turn. What it stores adds to the leader's peak."""
+        """Say whether a sweep may go on before its turn. What it stores adds to the leader's peak.
+
+        Within a row it stores several times as much, so it is never stopped there.
+        """
         return 8 * sweep.words < min(BESIDE[0], BESIDE[1] * self._budget) or not sweep.between_rows
 
     def adopt(self, segment_file: SegmentFile) -> SegmentFile:

@@ -25,23 +25,21 @@ from tmframe._engine.sweeps.steps import Ending, Row, Seed, SiteStep, Wider
 from tmframe._engine.table import Table
 from tmframe._lattices import Site
 
-TAILS = (10, 4, 0)  # the slots that are left after each part of a large row
+TAIL = 10  # slots, in the second part of a large row
 
 
-class _ByTails(Partition):
+class _ByTail(Partition):
     powers = (5, 5)  # the rows, and where its legs and their few spare sites are
 
     def stop(self, start: int, steps: int, weight: int, coarseness: int) -> int:
-        """Signatures differ most in their last slots, so the parts are short there."""
-        if weight <= places.SMALL:
-            return steps
-        stops = (steps - tail // self._sweep.table.replaces for tail in TAILS)
-        return next(stop for stop in stops if stop > start)
+        """Signatures differ most in their last slots, so those make a part of their own."""
+        tail = steps - TAIL // self._sweep.table.replaces
+        return tail if weight > places.SMALL and tail > start else steps
 
 
 class Tall(Sweep):
     name = row_ends = "tall"
-    entry, can_fill, Parts = ENTRY, True, _ByTails
+    entry, can_fill, Parts = ENTRY, True, _ByTail
 
     def __init__(self, premises: Premises, setting: Setting, firsts: Sequence[First]) -> None:
         """Its pieces start in row 0, in one of these ways."""
