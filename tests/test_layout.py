@@ -16,7 +16,7 @@ ORDER = {
     "_symmetric": "__init__ tallies plain rings records waiting listing_kernel listing outward_kernel "
     "outward cuts burnside",
     "_matrix": "__init__ automaton growth objects question",
-    "_runs": "__init__ machine cap display resources stopping watch identity storage runners forecast "
+    "_runs": "__init__ machine heap cap display resources stopping watch identity storage runners forecast "
     "preflight status driver symmetric counting",
 }
 

@@ -20,7 +20,7 @@ from tmframe._engine.states.schedule import Schedule
 from tmframe._engine.states.signature_sets import SignatureSet, TaskSizes
 from tmframe._engine.states.sweep_state import SweepState
 from tmframe._plugins.registry import load_registry
-from tmframe._runs import machine
+from tmframe._runs import heap, machine
 from tmframe._runs.storage import store
 
 SHIPPED = load_registry()
@@ -117,7 +117,7 @@ def test_a_count_and_its_checkpoints_need_no_record_that_was_given_back(tmp_path
             raise Crash
 
     crashed = []
-    monkeypatch.setattr(machine, "return_pages", wipe)
+    monkeypatch.setattr(heap, "return_pages", wipe)
     monkeypatch.setattr(store, "TaskSizes", lambda **_: TaskSizes(least=4000, most=4000))
     monkeypatch.setattr(places, "SMALL", 500)
     monkeypatch.setattr(places, "BLOCK", 100)
@@ -132,6 +132,6 @@ def test_a_count_and_its_checkpoints_need_no_record_that_was_given_back(tmp_path
 
 def test_only_whole_pages_are_given_back():
     array = np.ones(1 << 16, np.int64)
-    machine.return_pages(first_byte(array) + 8 * 1001, first_byte(array) + 8 * 50_001)
+    heap.return_pages(first_byte(array) + 8 * 1001, first_byte(array) + 8 * 50_001)
     assert array[:1001].all() and array[50_001:].all()
     assert array[20_000] == (sys.platform != "linux")

@@ -4,7 +4,9 @@ import errno
 import fcntl
 import io
 import os
+import platform
 import queue
+import re
 import subprocess
 import sys
 import time
@@ -94,3 +96,21 @@ def test_on_macos_a_file_and_its_folder_reach_the_disk(tmp_path, monkeypatch):
     monkeypatch.setattr(fcntl, "fcntl", flush := Mock())
     write_atomically(tmp_path / "a", "new")
     assert [call.args[1] for call in flush.mock_calls] == [51, 51]
+
+
+@pytest.mark.skipif(
+    platform.libc_ver()[0] != "glibc" or not os.path.exists("/sys/kernel/mm/transparent_hugepage"),
+    reason="the heap is glibc's, and the large pages are Linux's",
+)
+@pytest.mark.parametrize("prepared", [True, False])
+def test_only_a_prepared_heap_gets_large_pages(prepared):
+    """A count from Python leaves its caller's heap as it is."""
+    code = (
+        f"from tmframe._runs import heap; {prepared} and heap.prepare()\n"
+        "held = [bytearray(100_000) for _ in range(50)]; heap.use_large_pages()\n"
+        "print(open('/proc/self/smaps').read())"
+    )
+    mappings = subprocess.check_output([sys.executable, "-c", code], text=True)
+    flags = re.findall(r"\[heap\].*?VmFlags:([^\n]*)", mappings, re.S)
+    assert flags
+    assert any("hg" in each.split() for each in flags) == prepared

@@ -2,11 +2,13 @@
 
 import sys
 import threading
+from dataclasses import replace
 
 import pytest
-from counting import last_column, published
+from counting import last_column, plan_of, published
 
 from tmframe import RunError, count
+from tmframe._engine.native.program import Program
 from tmframe._engine.native.worker import Worker
 from tmframe._engine.states.schedule import Schedule
 from tmframe._engine.states.sweep_state import SweepState
@@ -89,14 +91,27 @@ def test_sweeps_run_side_by_side_if_there_are_threads_and_room(monkeypatch, numb
     assert any(early) == beside
 
 
-def test_a_sweep_that_outgrows_its_room_waits_for_its_turn(monkeypatch):
+def test_small_tasks_stay_with_one_thread_while_the_others_have_another_sweep():
+    plan = plan_of("animals", 26, cut_height=11)
+    runner = threads.Threads(Program(plan), Schedule(plan), store.Store(None, None, 1))
+    runner._helpers.append(None)
+    flat, tall = runner._take(), runner._take()
+    assert (flat.part.stage, tall.part.stage) == (0, 1)
+    small, large = replace(flat, words=1), replace(flat, words=threads.LARGE_TASK)
+    runner._ready[0].extend([large, small])
+    runner._ready[1].append(tall)
+    assert [runner._take() for _ in range(3)] == [large, tall, small]
+
+
+def test_a_sweep_that_outgrows_its_room_waits_between_rows(monkeypatch):
     original, waited = store.Store.has_room_beside, []
 
     def has_room_beside(keeper, sweep):
-        waited.append(not original(keeper, sweep) and sweep.opened)
+        if not original(keeper, sweep):
+            waited.append({place.start for place in sweep.sets})
         return original(keeper, sweep)
 
     monkeypatch.setattr(store.Store, "has_room_beside", has_room_beside)
     monkeypatch.setattr(store, "BESIDE", (2000, 1))
     assert last_column(count("animals", 26, cut_height=10, threads=3)) == published("animals", 26)
-    assert any(waited)
+    assert waited and all(starts == {0} for starts in waited)

@@ -3,7 +3,7 @@
 import threading
 
 from tmframe._engine.encoding.arrays import Array, fresh
-from tmframe._runs import machine
+from tmframe._runs import heap, machine
 
 MARGIN = 12 << 20, 0.02  # bytes, and the share of a cap, left for Python's objects and for checkpoints
 UNCHECKED = 1 << 20  # bytes that may be allocated between two looks at the resident size
@@ -40,7 +40,7 @@ class Cap:
 
     def _check(self, coming: int) -> None:
         if machine.resident() + coming > self.ceiling:
-            machine.return_free_memory()
+            heap.return_free_memory()
             if (excess := machine.resident() + coming - self.ceiling) > 0:
                 raise Shortage(self.size + excess / (1 - MARGIN[1]))
         self._unchecked = 0

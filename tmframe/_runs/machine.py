@@ -1,13 +1,10 @@
 """What this process may use: cores and memory, with a container's limits taken into account."""
 
 import contextlib
-import ctypes
 import math
-import mmap
 import os
 import re
 import shutil
-import sys
 from collections.abc import Iterator
 from functools import cache
 from itertools import product
@@ -20,14 +17,6 @@ from tmframe._errors import InputError
 from tmframe._files import user_cache
 
 _CGROUPS, _MEMBERSHIP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
-_M_TRIM_THRESHOLD, _M_TOP_PAD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -2, -3, -8  # from malloc.h
-_HEAP_STEP = 128 << 20
-_HEAP_OPTIONS = {
-    _M_ARENA_MAX: 1,
-    _M_TOP_PAD: _HEAP_STEP,
-    _M_TRIM_THRESHOLD: 2 * _HEAP_STEP,
-    _M_MMAP_THRESHOLD: 32 << 20,  # which glibc would reach by itself, but not once the others are set
-}
 _MEMORY_LIMITS = {"max": "current", "high": "current", "limit_in_bytes": "usage_in_bytes"}
 
 
@@ -72,42 +61,6 @@ def free_disk(path: Path) -> int:
 def spill_parent() -> str | Path | None:
     """Return where to spill. The system's temporary folder is often memory, so it serves only if asked."""
     return os.environ.get("TMPDIR") or user_cache()
-
-
-def return_free_memory() -> None:
-    """Give the heap's unused pages back to the system."""
-    _ask_glibc("malloc_trim", 0)
-
-
-def prepare_heap() -> None:
-    """Give all threads one heap, which grows in steps that are worth large pages.
-
-    Each thread then fills the holes that the others leave. They allocate under Python's lock anyway.
-    """
-    for option, value in _HEAP_OPTIONS.items():
-        _ask_glibc("mallopt", option, value)
-
-
-def use_large_pages() -> None:
-    """On Linux, ask for those at the end of the heap, which is yet to be used. They save page faults."""
-    if sys.platform == "linux":
-        libc = ctypes.CDLL(None)
-        libc.sbrk.restype = ctypes.c_size_t
-        start = (libc.sbrk(ctypes.c_ssize_t(0)) - _HEAP_STEP) & -mmap.PAGESIZE
-        libc.madvise(ctypes.c_void_p(start), ctypes.c_size_t(_HEAP_STEP), mmap.MADV_HUGEPAGE)
-
-
-def _ask_glibc(function: str, *arguments: int) -> None:
-    """Call a function of glibc's allocator, if that is the allocator."""
-    with contextlib.suppress(AttributeError, OSError, TypeError):
-        getattr(ctypes.CDLL(None), function)(*arguments)
-
-
-def return_pages(start: int, stop: int) -> None:
-    """On Linux, give back the whole pages between two addresses. They read as zeros from then on."""
-    start, stop = start + -start % mmap.PAGESIZE, stop - stop % mmap.PAGESIZE
-    if sys.platform == "linux" and stop > start:
-        ctypes.CDLL(None).madvise(ctypes.c_void_p(start), ctypes.c_size_t(stop - start), mmap.MADV_DONTNEED)
 
 
 def parse_size(size: int | str) -> int:

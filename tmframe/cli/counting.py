@@ -154,10 +154,10 @@ def _delivery(
     """Return the function that counts, and delivers the result as these options say."""
 
     def deliver(problem: Problem, resources: "Resources", *inputs: str, cylinder: str | None = None) -> None:
+        from tmframe._runs import heap
         from tmframe._runs.counting import counting
-        from tmframe._runs.machine import prepare_heap
 
-        prepare_heap()  # which is not for a Python call to impose on its process
+        heap.prepare()  # which is not for a Python call to impose on its process
         destination = Destination(output, format, [*resources.plugins, *inputs], resources.run_dir)
         if cylinder is not None:
             from tmframe._matrix.question import count_on_cylinder

@@ -16,7 +16,7 @@ from tmframe._engine.native.worker import Result, Worker
 from tmframe._engine.plan import Plan
 from tmframe._errors import InputError, RunError
 from tmframe._plugins.folders import PRIVATE
-from tmframe._runs import identity, machine
+from tmframe._runs import heap, identity, machine
 from tmframe._runs.storage.segment_files import write_segment_file
 
 KEPT_SHARE = 0.5  # of a worker's memory limit, past which it keeps no buffers; Dask pauses it at 0.8
@@ -105,7 +105,7 @@ def do(order: bytes, packed: bytes, path: Path) -> Result:
 def release() -> None:
     """Free the buffers that no task is using."""
     _idle.clear()
-    machine.return_free_memory()
+    heap.return_free_memory()
 
 
 def _stored(result: Result, path: Path) -> Result:

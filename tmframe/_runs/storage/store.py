@@ -18,7 +18,7 @@ from tmframe._engine.states.schedule import Schedule
 from tmframe._engine.states.signature_sets import TaskSizes
 from tmframe._engine.states.sweep_state import SweepState
 from tmframe._errors import InputError, RunError
-from tmframe._runs import machine
+from tmframe._runs import heap, machine
 from tmframe._runs.cap import Cap
 from tmframe._runs.storage.segment_files import FileSegment, SegmentFile, new_name, write_segment_file
 from tmframe._runs.storage.spill import spill_folder
@@ -66,7 +66,7 @@ class Store:
         self.sizes = TaskSizes(share=8 * threads, many=max(128, 4 * threads))
         self._budget = math.inf  # bytes that the signature sets may have in memory
         if cap is not None:
-            machine.return_free_memory()
+            heap.return_free_memory()
             room = cap - machine.resident()
             if room < LEAST_ROOM * (threads + 1):
                 least = machine.size_in_words(cap - room + LEAST_ROOM * (threads + 1) + (1 << 20))
@@ -138,11 +138,12 @@ class Store:
         if now - self._looked < LOOK_EVERY:
             return
         self._looked = now
-        stored, held = 8 * schedule.words, sum(signatures.held for signatures in schedule.sets)
+        sizes = {sweep: 8 * sweep.words for sweep in schedule.sweeps}
+        stored, held = sum(sizes.values()), sum(signatures.held for signatures in schedule.sets)
         self.peak = max(self.peak, stored)
         short = stored > min(held, ROOMY * self._budget)
-        for sweep in schedule.sweeps:
-            sweep.compresses = short or 8 * sweep.words > (LARGE / 4 if sweep.compresses else LARGE)
+        for sweep, size in sizes.items():
+            sweep.compresses = short or size > (LARGE / 4 if sweep.compresses else LARGE)
         if self._roomier and now > self._relax_at and schedule.steps > self._short_at:
             (self.sizes, self.threads), self._relax_at = self._roomier.pop(), now + RELAX_AFTER
         if self.cap is not None:
@@ -204,11 +205,11 @@ class Store:
 
         That saves a fifth of the memory, but triples the page faults.
         """
-        if machine.resident() > self._trim_above:
+        if (resident := machine.resident()) > self._trim_above:
             _give_back(schedule)
             self._trim_above = max(self._trim_above, machine.resident() + SLACK * held)
-        elif self.cap is None and machine.resident() < UNTRIMMED[0]:
-            machine.use_large_pages()
+        elif self.cap is None and resident < UNTRIMMED[0]:
+            heap.use_large_pages()
 
     def _adjust_budget(self, schedule: Schedule, cap: Cap, held: int) -> None:
         """Leave room for what the workers and the allocator hold besides, and for the tasks under way."""
@@ -236,12 +237,12 @@ def _give_back(schedule: Schedule) -> None:
 
     A set is freed only after its last task, when its targets are as large.
     """
-    machine.return_free_memory()
+    heap.return_free_memory()
     for signatures in schedule.sets:
         if signatures.done - signatures.released >= ALL_HASHES // 16:
             for segment in signatures.segments:
                 if isinstance(segment, Segment):
-                    machine.return_pages(*segment.between(signatures.released, signatures.done))
+                    heap.return_pages(*segment.between(signatures.released, signatures.done))
             signatures.released = signatures.done
 
 

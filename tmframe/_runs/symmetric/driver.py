@@ -11,7 +11,7 @@ from pathlib import Path
 from tmframe._engine.native import loader
 from tmframe._engine.plan import Plan
 from tmframe._errors import RunError, TmframeError
-from tmframe._runs import identity, machine
+from tmframe._runs import heap, identity, machine
 from tmframe._runs.display import Progress
 from tmframe._runs.driver import REPORT_EVERY, WORTH_KEEPING, Finished, execute, explaining
 from tmframe._runs.forecast.choice import choose_method
@@ -178,7 +178,7 @@ class _Run:
             while not is_little and self._room() - sum(self._promised.values()) <= part.working:
                 part.spill(lambda: stack.enter_context(spill_folder()))
                 if not self._promised:
-                    machine.return_free_memory()
+                    heap.return_free_memory()
                     if self._room() <= part.working:
                         return False
                     break
@@ -189,7 +189,7 @@ class _Run:
     def _make_room(self, part: Part, stack: contextlib.ExitStack) -> None:
         if self._is_cramped(part):
             part.spill(lambda: stack.enter_context(spill_folder()))
-            machine.return_free_memory()
+            heap.return_free_memory()
 
     def _is_cramped(self, part: Part) -> bool:
         return (
