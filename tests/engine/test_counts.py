@@ -84,7 +84,7 @@ def test_tiny_blocks_and_short_parts_change_no_digit(model, sweep, lattice, monk
     options = {"payloads": ["gyration"], "sweep": sweep, "lattice": lattice}
     options |= {"cut_height": 3} if sweep == "cuts" else {}
     expected = count(model, n, **options)
-    for name, value in [("BLOCK", 5), ("SMALL", 6), ("PATTERN", 8), ("LARGEST_BLOCK", 12)]:
+    for name, value in [("BLOCK", 5), ("SMALL", 6), ("PATTERN", 8), ("LARGEST_BLOCK", 12), ("FEW_WORDS", 20)]:
         monkeypatch.setattr(places, name, value)
     monkeypatch.setattr(
         sets.TaskSizes.__new__, "__defaults__", sets.TaskSizes(least=200, most=400, share=4)[:]

@@ -6,6 +6,8 @@ import pytest
 from counting import plan_of, published
 
 from tmframe._engine.encoding import places
+from tmframe._engine.encoding.layout import ALL_HASHES
+from tmframe._engine.encoding.segments import Segment
 from tmframe._engine.native.program import Program
 from tmframe._engine.native.worker import Worker
 from tmframe._engine.states.schedule import Schedule
@@ -41,7 +43,7 @@ def rows_of(tasks):
     [(1, {"cut_height": 9}), (2, {"cut_height": 8, "prime_bits": 15}), (3, {"sweep": "diagonal"})],
 )
 def test_any_order_that_the_schedule_allows_gives_the_same_digits(monkeypatch, seed, options):
-    for name, size in {"BLOCK": 100, "SMALL": 400, "PATTERN": 200}.items():
+    for name, size in {"BLOCK": 100, "SMALL": 400, "PATTERN": 200, "FEW_WORDS": 0}.items():
         monkeypatch.setattr(places, name, size)
     plan = plan_of(SHIPPED.model("animals"), 22, **options)
     schedule, most_rows = Schedule(plan), 0
@@ -85,7 +87,16 @@ def test_a_large_cap_is_mostly_given_to_the_sets(tmp_path):
         (10**8, 2_000_000, TaskSizes(share=8, block=1 << 20), True),  # a cap has no room for it
     ],
 )
-def test_a_large_signatures_may_have_larger_blocks(signatures, in_largest, sizes, too_large):
+def test_a_large_set_may_have_larger_blocks(signatures, in_largest, sizes, too_large):
     signatures = SignatureSet(stop=3, records=signatures, words=5 * signatures)
     below = [0, 5000, 5000 + 5 * in_largest, 10_000 + 5 * in_largest]
     assert (signatures.crowding(below, False, sizes) > 1) == too_large
+
+
+def test_a_few_signatures_with_very_many_terms_are_split_into_blocks():
+    signatures, segment = SignatureSet(stop=3), Segment(4, 16, 160_000)
+    segment.index[:] = range(0, 160_001, 10_000)
+    signatures.add(segment)
+    edges, below = signatures.blocks(whole=False)
+    assert len(edges) > 8
+    assert (edges[0], edges[-1], below[-1]) == (0, ALL_HASHES, 160_000)

@@ -12,6 +12,7 @@ PATTERN = 10_000  # parts are so short that a pattern has no more than this, on 
 LINKS = 5  # times as many, where the links of adjacent sites split it further: see `kernel.records.deal`
 LARGEST_BLOCK = 64_000  # and are shortened again if one has more than this: see `SignatureSet.crowding`
 
+FEW_WORDS = 1000  # of a segment that is too small to matter in placing the blocks
 END = 255
 ALL_SIZES = range(MAX_SIZE + 1)
 assert END > MAX_SLOTS

@@ -18,7 +18,6 @@ from tmframe._engine.encoding.segments import Segment, StoredSegment
 from tmframe._engine.native.worker import Task
 
 SHORT_PART = 3  # steps; a longer part does more work for each word
-FEW_BITS = 6  # a segment with no finer an index is too small to matter in placing the blocks
 LARGEST_TASK = 1 << 25  # words
 
 
@@ -67,7 +66,7 @@ class SignatureSet:
         self.words += segment.words
         if isinstance(segment, Segment):
             self.held += segment.array.nbytes
-            index = segment.index if segment.bits > FEW_BITS else None
+            index = segment.index if segment.words > places.FEW_WORDS else None
         if index is not None:
             if segment.bits in self._indexes:
                 self._indexes[segment.bits] += index
