@@ -24,7 +24,7 @@ MODELS = load_registry().models
 
 
 def kernel_bounds(plan, cases, stage=0):
-    """N_add for each (signature, flags, kink, missing)."""
+    """N_add for each (signature, flags, kink, missing), in a late row, where every sweep prunes."""
     worker, groups, found = Worker(Program(plan)), {}, {}
     for case in cases:
         groups.setdefault((len(case[0]), *case[2:]), []).append(case)
@@ -32,8 +32,8 @@ def kernel_bounds(plan, cases, stage=0):
         for at in range(0, len(group), CHUNK):
             chunk = group[at : at + CHUNK]
             keys = [pack(plan, signature, flags, stage) for signature, flags, *_ in chunk]
-            part = Part(stage, 0, plan.sweeps[stage].widest, 0, 0, 0)
-            limits = worker.limits(keys, part, SiteStep(kink, slots, kink, missing))
+            part = Part(stage, plan.limit, plan.sweeps[stage].widest, 0, 0, 0)
+            limits = worker.limits(keys, part, SiteStep(kink, slots, kink, part.row + missing))
             found |= {case: plan.limit + 1 - limit for case, limit in zip(chunk, limits, strict=True)}
     return found
 

@@ -121,6 +121,7 @@ def test_a_count_and_its_checkpoints_need_no_record_that_was_given_back(tmp_path
     monkeypatch.setattr(store, "TaskSizes", lambda **_: TaskSizes(least=4000, most=4000))
     monkeypatch.setattr(places, "SMALL", 500)
     monkeypatch.setattr(places, "BLOCK", 100)
+    monkeypatch.setattr(places, "FEW_WORDS", 0)
     for name, value in {"LOOK_EVERY": 0, "LARGE": 0, "LITTLE": 0}.items():
         monkeypatch.setattr(store, name, value)
     monkeypatch.setattr(store.Store, "_trim_above", property(lambda _: 0, lambda *_: None))

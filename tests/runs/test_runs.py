@@ -219,6 +219,7 @@ def test_everything_spilled(tmp_path, monkeypatch, threads, options):
     monkeypatch.setenv("TMPDIR", str(tmp_path))
     monkeypatch.setattr(places, "SMALL", 600)  # so that signature sets are read in parts
     monkeypatch.setattr(places, "BLOCK", 150)
+    monkeypatch.setattr(places, "FEW_WORDS", 0)
     assert last_column(count("trees", 18, memory="64G", threads=threads, **options)) == published("trees", 18)
     assert list(tmp_path.iterdir()) == []
 

@@ -176,9 +176,6 @@ class Job:
     fills: "int"
     mirrored_slot: "Shorts"
     tag_of_slot: "Shorts"
-    site_cost: "int"  # N_add = site_cost * sites + join_cost * (components - 1)
-    join_cost: "int"
-    further_cost: "int"  # the least that N_add grows if a lone site moves one slot further out
     climb: "int"  # the most rows that a bridge can gain at no cost
     far_gaps: "Words"  # see `Sweep.far_gaps`
     own_bound: "int"  # the address of the model's bound, or 0
@@ -188,6 +185,9 @@ class Job:
 
     # The row.
     row: "int"
+    site_cost: "int"  # N_add = site_cost * sites + join_cost * (components - 1)
+    join_cost: "int"
+    further_cost: "int"  # the least that N_add grows if a lone site moves one slot further out
     key_words: "int"  # of a record
     moves: "Pointer[Moves]"  # if there is a payload
     sites: "Pointer[SiteStep]"  # by step

@@ -60,7 +60,6 @@ class Stage:
     @cached_property
     def of_sweep(self) -> Fields:
         plan, sweep, table, keys = self._plan, self.sweep, self.sweep.table, self.sweep.keys
-        site_cost, join_cost = sweep.costs
         images, states = table.mirrored(sweep.fold_by)
         turned = [
             (state ^ states.get(state, state)) << keys.state_shift for state in range(1 << keys.state_bits)
@@ -90,9 +89,6 @@ class Stage:
             "fills": sweep.fills,
             "mirrored_slot": self._by_slot({table.slots[a]: table.slots[b] for a, b in images.items()}),
             "tag_of_slot": self._by_slot({bits: slot.letter.tag for slot, bits in table.slots.items()}),
-            "site_cost": site_cost,
-            "join_cost": join_cost if site_cost else 0,
-            "further_cost": sweep.further_sites * site_cost,
             "far_gaps": self._keep(sweep.far_gaps()),
             "own_bound": self.own_bound.address if self.own_bound else 0,
             "watches": plan.watches_bound,
@@ -103,9 +99,12 @@ class Stage:
 
     def of_part(self, part: Part) -> Fields:
         sweep, width, first = self.sweep, part.width, part.first
-        moves = part.stop > part.start
+        moves, (site_cost, join_cost) = part.stop > part.start, sweep.costs_in(part.row)
         fields = {
             "row": part.row,
+            "site_cost": site_cost,
+            "join_cost": join_cost if site_cost else 0,
+            "further_cost": sweep.further_sites * site_cost,
             "key_words": sweep.keys.record_words(width) if width else 1,  # finished objects have no strip
             "start": part.start,
             "stop": part.stop,

@@ -108,6 +108,10 @@ class Sweep(ABC):
         """Return the table of its steps, given that of a unit cell."""
         return table
 
+    def costs_in(self, row: int) -> tuple[int, int]:
+        """Return the `costs`, or zeros for a row that is not worth pruning."""
+        return self.costs
+
     def far_gaps(self) -> list[int]:
         """Return for each size how many slots apart two sites are too far to meet, if its row ends ask."""
         return []

@@ -17,7 +17,7 @@ from tmframe._engine.states.sweep_state import SweepState
 from tmframe._runs.storage.store import Store
 
 SMALL_TASK = 1 << 13  # words; a count with no larger task is mostly Python, so it stays on one thread
-LARGE_TASK = 1 << 18  # words; threads that share smaller tasks wait for Python's lock
+LARGE_TASK = 1 << 16  # words; threads that share smaller tasks wait for Python's lock
 TAPER = 3  # halvings of a signature set's last task, so that the threads that share it finish together
 
 

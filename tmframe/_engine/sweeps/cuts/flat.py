@@ -30,9 +30,9 @@ from tmframe._lattices import Site
 WITHIN, ON, BEYOND = range(3)  # a unit cell is short of a side's column, in it, or makes a new one
 BATCH = 4  # sizes that move together
 LONG_TERM = 12  # words; longer terms move in half batches, which saves a quarter of the memory
-FEW_GROWN = 5000  # signatures with lone sites, that are made sooner than merged
+FEW_GROWN = 2000  # signatures with lone sites, that are made sooner than merged
 LONGEST_PART = 11  # steps
-TINY = 300  # the weight of a signature set that is not worth sorting by size
+TINY = 30  # the weight of a signature set that is not worth sorting by size
 
 
 class _ByEndCondition(PayloadMatrices):
@@ -135,6 +135,10 @@ class Flat(Growing):
         primes = self.premises.primes
         copies = len(primes) if 2 * row > min(primes).bit_length() else 1
         return BATCH // 2 if self.matrices.series * copies > LONG_TERM else BATCH
+
+    def costs_in(self, row: int) -> tuple[int, int]:
+        """Bridges cost about a site for each column at most, so early on the bound would prune nothing."""
+        return self.costs if row + BATCH + self.costs[0] * self.widest > self.limit else (0, 0)
 
     def walls(self, width: int, first: int, column: int) -> int:
         if width < self.widest or column == first:
