@@ -8,9 +8,11 @@ import pytest
 from counting import last_column, plan_of, published
 
 from tmframe import RunError, count
+from tmframe._engine.encoding.places import Phase, Place
 from tmframe._engine.native.program import Program
 from tmframe._engine.native.worker import Worker
 from tmframe._engine.states.schedule import Schedule
+from tmframe._engine.states.signature_sets import SignatureSet
 from tmframe._engine.states.sweep_state import SweepState
 from tmframe._runs import driver
 from tmframe._runs.runners import threads
@@ -101,6 +103,15 @@ def test_small_tasks_stay_with_one_thread_while_the_others_have_another_sweep():
     runner._ready[0].extend([large, small])
     runner._ready[1].append(tall)
     assert [runner._take() for _ in range(3)] == [large, tall, small]
+
+
+def test_one_thread_does_not_wait_after_a_sweep_whose_last_set_is_empty():
+    plan = plan_of("animals", 12, cut_height=3)
+    schedule = Schedule(plan)
+    schedule.sweeps[0].opened = 1
+    schedule.sweeps[0].sets[Place(12, 3, 0, Phase.READY, 0)] = SignatureSet(stop=2)
+    task = threads.Threads(Program(plan), schedule, store.Store(None, None, 1))._take()
+    assert task.part.stage == 1
 
 
 def test_a_sweep_that_outgrows_its_room_waits_between_rows(monkeypatch):

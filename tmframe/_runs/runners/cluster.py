@@ -30,7 +30,7 @@ except ImportError:
 
 from tmframe._runs.runners.remote import admit, do, pack, release
 
-LOCAL_WORDS = 8_000_000  # times steps: a signature set with fewer is done sooner than it is sent
+LOCAL_WORDS = 11_000_000  # times steps: a signature set with fewer is done sooner than it is sent
 OWN_THREADS = 4  # by default, at most: small sets have work for no more, and the machine may be shared
 RECOUNT_EVERY = 5.0  # seconds between looks at the workers
 BACKLOG = 1024  # tasks to show the scheduler, which sizes an adaptive cluster by them

@@ -109,6 +109,8 @@ class Threads:
         later = self._schedule.sweeps[leader.stage + 1 :] if self._helpers else []
         self._beside = [sweep for sweep in later if not sweep.finished and self._store.has_room_beside(sweep)]
         self._refill(leader)
+        if leader is not self._schedule.leader:  # its last sets were empty
+            return self._take()
         ready = self._ready[leader.stage]
         if not ready or (self._busy[leader.stage] and ready[0].words < LARGE_TASK):
             for sweep in self._beside:
