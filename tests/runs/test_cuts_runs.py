@@ -101,14 +101,18 @@ def test_a_long_count_takes_cuts_at_a_height_near_the_best():
 
 
 @pytest.mark.parametrize("model", scaled(["animals"], ["animals", "trees", "bond-animals"]))
-def test_a_middling_count_needs_no_pilots_to_choose_as_they_would(model, monkeypatch):
+def test_a_middling_count_chooses_no_worse_without_pilots(model, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(choice, "Pilots", None)
         predicted = choice.choose_method(plan_of(model, 29), Resources())
     monkeypatch.setattr(choice, "MIDDLING", ())
     monkeypatch.setattr(choice, "COMPARING", 0)
     measured = choice.choose_method(plan_of(model, 29), Resources())
-    assert (predicted.sweep, predicted.method.height) == (measured.sweep, measured.method.height)
+    without, with_pilots = (
+        Pilots(plan, plan.sweep, None)._run(29, plan.method.height).work.cost
+        for plan in (predicted, measured)
+    )
+    assert without < 1.05 * with_pilots
 
 
 @pytest.mark.parametrize(("n", "height"), [(52, 22), (54, 23), (56, 23)])

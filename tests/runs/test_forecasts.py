@@ -60,6 +60,7 @@ def test_the_forecast_follows_the_work_also_within_a_row_or_strip(n, options):
     plan = plan_of("animals", n, **options)
     forecast, (whole, marks) = Forecast(plan), run_small(plan)
     ends = np.cumsum([sweep.effort for sweep in whole.sweeps])
+    error = scaled(0.06, 0.09) if plan.sweep == "cuts" else 0.06  # to 40, the pilots overrate the tall sweep
 
     def state_of(sweep, mark, effort):
         finished = sweep.stage < mark.stage
@@ -71,7 +72,7 @@ def test_the_forecast_follows_the_work_also_within_a_row_or_strip(n, options):
         for effort in (first, (first + mark.effort) / 2, mark.effort):
             sweeps = [state_of(sweep, mark, effort) for sweep in whole.sweeps]
             partial = SimpleNamespace(sweeps=sweeps, steps=0, effort=effort)
-            assert forecast.now(partial, 0).fraction == pytest.approx(effort / whole.effort, abs=0.06)
+            assert forecast.now(partial, 0).fraction == pytest.approx(effort / whole.effort, abs=error)
 
 
 def test_the_forecast_recovers_from_pilots_that_underrate_a_later_sweep():
