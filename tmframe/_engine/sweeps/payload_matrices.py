@@ -32,7 +32,7 @@ class PayloadMatrices:
 
     def moves(self, *site: int) -> list[Sparse]:
         """Return two matrices for each kind of move at a site: for leaving it empty, and for occupying it."""
-        return [self._on_each(matrix) for matrix in self.observables.moves(*site) for _ in (False, True)]
+        return [matrix for matrix in map(self._on_each, self.observables.moves(*site)) for _ in (False, True)]
 
     def shifted(self, dx: int, dy: int) -> list[Sparse]:
         """Return, for each size, the matrix that translates a partial object."""
