@@ -10,7 +10,7 @@ from counting import COMMAND, last_column, published
 
 from tmframe import RunError, count
 from tmframe._engine.native.worker import Worker
-from tmframe._runs import cap, machine
+from tmframe._runs import cap, heap, machine
 from tmframe._runs.storage import store
 
 
@@ -34,6 +34,7 @@ def short_of_memory(monkeypatch, is_short):
 
 
 def test_an_array_that_would_pass_the_cap_is_refused():
+    heap.return_free_memory()  # as a count does, or what earlier tests have freed would pass for room
     limit = cap.Cap(machine.resident() + (100 << 20))
     with pytest.raises(cap.Shortage) as refused:
         limit.allocate((1 << 30) // 8)
